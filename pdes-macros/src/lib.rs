@@ -1,0 +1,1 @@
+//! The macros of pdes. Use them through `pdes-runtime`.
