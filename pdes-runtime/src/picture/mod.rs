@@ -1,5 +1,7 @@
 //! Pictures of a state, and plots of samples.
 
-/// What entities draw themselves on.
-#[derive(Debug, Default)]
-pub struct Canvas {}
+mod canvas;
+mod color;
+
+pub use canvas::Canvas;
+pub use color::Color;
