@@ -2,6 +2,10 @@
 
 mod error;
 mod memory;
+mod numeric;
+mod output;
+mod program;
+mod topology;
 
 #[cfg(feature = "files")]
 pub mod input;
@@ -13,4 +17,12 @@ pub mod study;
 
 pub use error::{Error, ErrorKind, Result};
 pub use memory::ensure_memory;
-pub use {rand, rand_distr, serde, smallvec};
+pub use numeric::random::Random;
+pub use output::{Cell, Histogram, Row, Sample};
+pub use program::{Parameter, Parameters, Sampling};
+pub use topology::{EntityId, Graph, Partition, Topology};
+pub use {libm as math, rand, rand_distr, serde, smallvec};
+
+/// Plumbing for the macros. It is no part of the interface.
+#[doc(hidden)]
+pub mod __private;

@@ -14,7 +14,8 @@ pub fn ensure_memory(cause: &str, bytes: f64) -> Result<()> {
     }
     let (wanted, limit) = (bytes / 1e9, limit / 1e9);
     let wanted = if wanted < 1e6 { format!("{wanted:.1}") } else { format!("{wanted:.1e}") };
-    let message = format!("{cause}: needs about {wanted} GB of memory, and there are {limit:.1} GB");
+    let message =
+        format!("{cause}: needs about {wanted} GB of memory, and there are {limit:.1} GB");
     Err(Error::new(ErrorKind::TooLarge, message))
 }
 

@@ -1,0 +1,3 @@
+pub use crate::numeric::digest::digest;
+pub use crate::output::ledger::{Ledger, Measure, Output};
+pub use crate::program::*;

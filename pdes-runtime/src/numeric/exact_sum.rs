@@ -1,0 +1,119 @@
+//! A sum of floats with no rounding, so that its order cannot matter.
+
+use serde::{Deserialize, Serialize};
+
+const DIGIT_BITS: usize = 32;
+/// Every exponent of an `f64`, and room for the carries.
+const DIGITS: usize = 2048 / DIGIT_BITS + 4;
+
+/// A fixed-point number as wide as the whole range of `f64`.
+///
+/// A term adds at most 85 bits to one digit, so 2⁴² terms fit between carries.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(from = "Stored", into = "Stored")]
+pub(crate) struct ExactSum {
+    digits: Box<[i128; DIGITS]>,
+    non_finite: f64,
+}
+
+impl Default for ExactSum {
+    fn default() -> Self {
+        Self { digits: Box::new([0; DIGITS]), non_finite: 0.0 }
+    }
+}
+
+impl ExactSum {
+    #[inline]
+    pub(crate) fn add(&mut self, term: f64) {
+        let bits = term.to_bits();
+        let exponent = (bits >> 52 & 0x7ff) as usize;
+        if exponent == 0x7ff {
+            self.non_finite += term;
+            return;
+        }
+        let mantissa = (bits & ((1 << 52) - 1) | u64::from(exponent != 0) << 52) as i64;
+        let sign = bits as i64 >> 63;
+        let place = exponent.max(1);
+        let scale = 1i64 << (place % DIGIT_BITS);
+        self.digits[place / DIGIT_BITS] += i128::from((mantissa ^ sign) - sign) * i128::from(scale);
+    }
+
+    pub(crate) fn merge(&mut self, other: &Self) {
+        self.digits.iter_mut().zip(other.digits.iter()).for_each(|(mine, its)| *mine += its);
+        self.non_finite += other.non_finite;
+        self.carry();
+    }
+
+    /// The sum, rounded.
+    pub(crate) fn value(&self) -> f64 {
+        if self.non_finite != 0.0 {
+            return if self.non_finite.is_nan() { f64::NAN } else { self.non_finite };
+        }
+        let mut sum = self.clone();
+        sum.carry();
+        let negative = sum.digits[DIGITS - 1] < 0;
+        if negative {
+            sum.digits.iter_mut().for_each(|digit| *digit = -*digit);
+            sum.carry();
+        }
+        let top = sum.digits.iter().rposition(|&digit| digit != 0).unwrap_or(0).max(2);
+        let (rest, leading) = sum.digits[..=top].split_at(top - 2);
+        let leading = leading.iter().rev().fold(0, |high, &digit| high << DIGIT_BITS | digit);
+        let sticky = i128::from(rest.iter().any(|&digit| digit != 0));
+        let size = libm::scalbn((leading | sticky) as f64, (rest.len() * DIGIT_BITS) as i32 - 1075);
+        if negative { -size } else { size }
+    }
+
+    /// Brings every digit but the top one into `0..2³²`, which makes the form unique.
+    fn carry(&mut self) {
+        for k in 0..DIGITS - 1 {
+            self.digits[k + 1] += self.digits[k] >> DIGIT_BITS;
+            self.digits[k] &= (1 << DIGIT_BITS) - 1;
+        }
+    }
+}
+
+/// The digits that are not zero, with their places.
+#[derive(Serialize, Deserialize)]
+struct Stored(Vec<(u8, i64)>, f64);
+
+impl From<ExactSum> for Stored {
+    fn from(mut sum: ExactSum) -> Self {
+        sum.carry();
+        let digits = (0..).zip(sum.digits.iter()).filter(|(_, digit)| **digit != 0);
+        let non_finite = if sum.non_finite.is_nan() { f64::NAN } else { sum.non_finite };
+        Self(digits.map(|(place, &digit)| (place, digit as i64)).collect(), non_finite)
+    }
+}
+
+impl From<Stored> for ExactSum {
+    fn from(Stored(digits, non_finite): Stored) -> Self {
+        let mut sum = Self { non_finite, ..Self::default() };
+        for (place, digit) in digits {
+            sum.digits[usize::from(place).min(DIGITS - 1)] = digit.into();
+        }
+        sum
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::ExactSum;
+
+    fn sum(terms: &[f64]) -> f64 {
+        let mut sum = ExactSum::default();
+        terms.iter().for_each(|&term| sum.add(term));
+        postcard::from_bytes::<ExactSum>(&postcard::to_stdvec(&sum).unwrap()).unwrap().value()
+    }
+
+    #[test]
+    fn keeps_what_floats_would_lose() {
+        assert_eq!(sum(&[1e300, 1.5, -1e300]), 1.5);
+        assert_eq!(sum(&[0.1; 10]), 1.0);
+        assert_eq!(sum(&[-3.0, 1e-320, -0.25]), -3.25);
+        assert_eq!(sum(&[5e-324, 5e-324]), 1e-323);
+        assert_eq!(sum(&[f64::MAX, f64::MAX, -f64::MAX]), f64::MAX);
+        assert_eq!(sum(&[]), 0.0);
+        assert!(sum(&[f64::INFINITY, f64::NEG_INFINITY]).is_nan());
+    }
+}

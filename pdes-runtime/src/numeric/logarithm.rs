@@ -1,0 +1,38 @@
+//! A logarithm of plain IEEE operations with no branch and no table, so that scalar code and
+//! vector code on any machine give the same bits.
+
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
+
+/// The natural logarithm of a positive normal number, within a few units in the last place.
+#[inline(always)]
+pub(crate) fn ln(x: f64) -> f64 {
+    const ONE: u64 = 1f64.to_bits();
+    const MANTISSA: u64 = (1 << 52) - 1;
+    const TWO_52: f64 = (1u64 << 52) as f64;
+    // x = m·2^e, with m between √½ and √2.
+    let shifted = x.to_bits() + (ONE - FRAC_1_SQRT_2.to_bits());
+    let m = f64::from_bits((shifted & MANTISSA) + FRAC_1_SQRT_2.to_bits());
+    // AVX2 cannot convert a 64-bit integer, so the exponent goes through a mantissa.
+    let e = f64::from_bits(TWO_52.to_bits() | shifted >> 52) - (TWO_52 + 1023.0);
+    // ln m = 2·atanh s, by its series. Here s² < 0.03, so ten terms are enough.
+    let s = (m - 1.0) / (m + 1.0);
+    let z = s * s;
+    let z2 = z * z;
+    let z4 = z2 * z2;
+    let low = (2.0 / 3.0 + z * (2.0 / 5.0)) + z2 * (2.0 / 7.0 + z * (2.0 / 9.0));
+    let high = (2.0 / 11.0 + z * (2.0 / 13.0)) + z2 * (2.0 / 15.0 + z * (2.0 / 17.0));
+    let tail = low + z4 * (high + z4 * (2.0 / 19.0));
+    (e * LN_2 + 2.0 * s) + (s * z) * tail
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn agrees_with_the_system_logarithm() {
+        let spread = (1..200_000).map(|k| f64::from(k) / 199_999.0);
+        let extremes = (1..53).flat_map(|k| [0.5f64.powi(k), 1.0 - 0.5f64.powi(k)]);
+        for x in spread.chain(extremes) {
+            assert!((super::ln(x) - x.ln()).abs() <= 4.0 * f64::EPSILON * x.ln().abs(), "{x}");
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! Arithmetic whose bits depend on neither the machine nor the order of work.
+
+pub(crate) mod digest;
+pub(crate) mod exact_sum;
+pub(crate) mod logarithm;
+pub(crate) mod random;
+
+/// The time `delay` after `now`. A positive delay always moves time forward.
+#[inline(always)]
+pub(crate) fn after(now: f64, delay: f64) -> f64 {
+    let time = now + delay;
+    if time == now && delay > 0.0 { now.next_up() } else { time }
+}

@@ -1,0 +1,200 @@
+//! Running totals of a model's outputs. Merging ledgers is exact, so no partition changes a bit.
+
+use super::{Histogram, Sample};
+use crate::numeric::exact_sum::ExactSum;
+use serde::{Deserialize, Serialize};
+
+/// An observable, as declared.
+#[derive(Clone, Copy, Debug)]
+pub struct Output {
+    /// Its name in reports.
+    pub name: &'static str,
+    /// Its doc comment.
+    pub doc: &'static str,
+    /// How its terms become one number.
+    pub measure: Measure,
+    /// Whether it only feeds derived observables, and stays out of reports.
+    pub hidden: bool,
+}
+
+/// How an observable is made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    /// The sum over a scan of the entities.
+    Sum,
+    /// The mean over a scan; 0 if it has no terms.
+    Mean,
+    /// The least over a scan; 0 if it has no terms.
+    Min,
+    /// The greatest over a scan; 0 if it has no terms.
+    Max,
+    /// The sum of what handlers add.
+    Tally,
+    /// A level that handlers move. `NAME_mean` is its mean over time.
+    Gauge,
+    /// Values that handlers add; the observable is their mean.
+    Histogram,
+    /// Computed from the others by the model.
+    Derived,
+}
+
+impl Output {
+    /// The names under which it is reported.
+    pub(crate) fn names(&self) -> impl Iterator<Item = String> + use<> {
+        let mean = (self.measure == Measure::Gauge).then(|| format!("{}_mean", self.name));
+        std::iter::once(self.name.to_owned()).chain(mean)
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+enum Account {
+    Sum {
+        sum: ExactSum,
+        terms: u64,
+    },
+    Least(Option<f64>),
+    Greatest(Option<f64>),
+    /// The level's integral up to `t` is `t·level − moment`.
+    Gauge {
+        level: ExactSum,
+        moment: ExactSum,
+    },
+    Histogram {
+        sum: ExactSum,
+        bins: Histogram,
+    },
+}
+
+/// One account for each of a model's outputs.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Ledger(Vec<Account>);
+
+impl Ledger {
+    pub(crate) fn new(outputs: &[Output], bin_width: impl Fn(usize) -> f64) -> Self {
+        let sum = ExactSum::default;
+        let account = |(index, output): (usize, &Output)| match output.measure {
+            Measure::Min => Account::Least(None),
+            Measure::Max => Account::Greatest(None),
+            Measure::Gauge => Account::Gauge { level: sum(), moment: sum() },
+            Measure::Histogram => {
+                Account::Histogram { sum: sum(), bins: Histogram::new(bin_width(index)) }
+            }
+            _ => Account::Sum { sum: sum(), terms: 0 },
+        };
+        Self(outputs.iter().enumerate().map(account).collect())
+    }
+
+    /// Adds one entity's term to a scanned observable.
+    #[inline(always)]
+    pub fn add(&mut self, output: usize, value: f64) {
+        self.post(output, value, 0.0);
+    }
+
+    #[inline(always)]
+    pub(crate) fn post(&mut self, output: usize, value: f64, time: f64) {
+        match &mut self.0[output] {
+            Account::Sum { sum, terms } => {
+                sum.add(value);
+                *terms += 1;
+            }
+            other => other.post(value, time),
+        }
+    }
+
+    /// Whether the two have the same accounts, as a checkpoint's must have.
+    pub(crate) fn matches(&self, other: &Self) -> bool {
+        self.0.iter().map(std::mem::discriminant).eq(other.0.iter().map(std::mem::discriminant))
+    }
+
+    pub(crate) fn merge(&mut self, other: &Self) {
+        self.0.iter_mut().zip(&other.0).for_each(|(mine, its)| mine.merge(its));
+    }
+
+    /// The observables at `time`. `derive` computes a derived one from those before it.
+    pub(crate) fn sample(
+        &self,
+        outputs: &[Output],
+        time: f64,
+        derive: impl Fn(usize, &Sample) -> f64,
+    ) -> Sample {
+        let mut sample =
+            Sample { time, values: Vec::new(), hidden: Vec::new(), histograms: Vec::new() };
+        let mut derived = Vec::new();
+        for (index, (output, account)) in outputs.iter().zip(&self.0).enumerate() {
+            let list = if output.hidden { &mut sample.hidden } else { &mut sample.values };
+            if output.measure == Measure::Derived {
+                derived.push((index, list.len()));
+            }
+            list.extend(output.names().zip(account.values(output.measure, time)));
+            if let Account::Histogram { bins, .. } = account {
+                sample.histograms.push((output.name, bins.clone()));
+            }
+        }
+        for (index, position) in derived {
+            let value = derive(index, &sample);
+            let list = if outputs[index].hidden { &mut sample.hidden } else { &mut sample.values };
+            list[position].1 = value;
+        }
+        sample
+    }
+}
+
+impl Account {
+    fn post(&mut self, value: f64, time: f64) {
+        match self {
+            Self::Sum { .. } => unreachable!("the ledger posts sums itself"),
+            Self::Least(least) => {
+                *least =
+                    Some(least.map_or(value, |old| std::cmp::min_by(old, value, f64::total_cmp)))
+            }
+            Self::Greatest(most) => {
+                *most = Some(most.map_or(value, |old| std::cmp::max_by(old, value, f64::total_cmp)))
+            }
+            Self::Gauge { level, moment } => {
+                level.add(value);
+                moment.add(value * time);
+            }
+            Self::Histogram { sum, bins } => {
+                sum.add(value);
+                bins.add(value);
+            }
+        }
+    }
+
+    fn merge(&mut self, other: &Self) {
+        match (self, other) {
+            (Self::Sum { sum, terms }, Self::Sum { sum: its_sum, terms: its_terms }) => {
+                sum.merge(its_sum);
+                *terms = terms.wrapping_add(*its_terms);
+            }
+            (
+                Self::Gauge { level, moment },
+                Self::Gauge { level: its_level, moment: its_moment },
+            ) => {
+                level.merge(its_level);
+                moment.merge(its_moment);
+            }
+            (Self::Histogram { sum, bins }, Self::Histogram { sum: its_sum, bins: its_bins }) => {
+                sum.merge(its_sum);
+                bins.merge(its_bins);
+            }
+            (mine, Self::Least(Some(value)) | Self::Greatest(Some(value))) => {
+                mine.post(*value, 0.0)
+            }
+            _ => {}
+        }
+    }
+
+    /// The observable and, for a gauge, its mean over time.
+    fn values(&self, measure: Measure, time: f64) -> [f64; 2] {
+        let mean = |sum: &ExactSum, terms: u64| sum.value() / terms.max(1) as f64;
+        match self {
+            Self::Sum { sum, terms } if measure == Measure::Mean => [mean(sum, *terms); 2],
+            Self::Sum { sum, .. } => [sum.value(); 2],
+            Self::Least(value) | Self::Greatest(value) => [value.unwrap_or(0.0); 2],
+            Self::Gauge { level, .. } if time == 0.0 => [level.value(); 2],
+            Self::Gauge { level, moment } => [level.value(), level.value() - moment.value() / time],
+            Self::Histogram { sum, bins } => [mean(sum, bins.count()); 2],
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! What a run gives back: samples of observables, and records.
+
+mod histogram;
+pub(crate) mod ledger;
+pub(crate) mod record;
+mod sample;
+
+pub use histogram::Histogram;
+pub use record::{Cell, Row};
+pub use sample::Sample;

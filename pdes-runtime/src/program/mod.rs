@@ -1,0 +1,128 @@
+//! The contract between generated code and the kernel.
+//!
+//! The macros implement [`Program`] for a model. The typed language wraps [`Sight`] and [`Scope`],
+//! which themselves check only what a run alone can show.
+
+pub(crate) mod declarations;
+pub(crate) mod effects;
+pub(crate) mod parameters;
+pub(crate) mod scope;
+pub(crate) mod sight;
+
+pub use declarations::{
+    Access, Clock, Field, Fields, Handler, HandlerId, Kind, RecordType, Trigger,
+};
+pub use effects::{Status, When};
+pub use parameters::{Parameter, Parameters};
+pub use scope::Scope;
+pub use sight::{Birth, Links, Sight};
+
+use crate::Result;
+use crate::output::Sample;
+use crate::output::ledger::{Ledger, Output};
+use crate::picture::Canvas;
+use crate::topology::{EntityId, Topology};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+/// How Poisson clocks are drawn. The two give different histories of the same law.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Sampling {
+    /// Attempts arrive at the clock's bound, and are accepted with probability rate/bound.
+    /// A clock that declares no bound is rejection-free.
+    Thinned,
+    /// Each clock holds its next firing time, renewed when its rate changes.
+    RejectionFree,
+}
+
+/// A model, as the kernel runs it. `handler` is always an index among the handlers of the state's
+/// own kind, and `output` an index into [`OUTPUTS`](Self::OUTPUTS).
+pub trait Program: Sized + Send + Sync + 'static {
+    /// One entity: the user's struct, or an enum of them.
+    type State: Send + Sync + 'static;
+    /// The shared fields of one entity, owned.
+    type Shared: Serialize + DeserializeOwned + Send + 'static;
+    /// A message together with the handler that receives it.
+    type Message: Clone + Serialize + DeserializeOwned + Send + 'static;
+    /// The data on an edge.
+    type Edge: Send + Sync + 'static;
+
+    /// The model's name.
+    const NAME: &'static str;
+    /// Its doc comment.
+    const DOC: &'static str;
+    /// The dependency graph.
+    const KINDS: &'static [Kind];
+    /// The observables.
+    const OUTPUTS: &'static [Output];
+    /// The types of record.
+    const RECORDS: &'static [RecordType];
+    /// Whether an observable or a drawing reads neighbours.
+    const OBSERVES_NEIGHBORS: bool;
+    /// Whether any entity draws itself.
+    const DRAWS: bool;
+
+    /// The parameters, with their defaults.
+    fn parameters() -> Vec<Parameter>;
+    /// Parses and checks the parameters, then computes the tables.
+    fn build(parameters: &Parameters) -> Result<Self>;
+    /// Each parameter's value, such that [`Parameters::from_values`] builds this model again.
+    fn values(&self) -> Vec<(&'static str, serde_json::Value)>;
+
+    /// The entities and their neighbours.
+    fn topology(&self) -> Result<Topology<Self::Edge>>;
+    /// The sampling, unless a run chooses another.
+    fn sampling(&self) -> Sampling;
+    /// How long a run is, unless it says otherwise.
+    fn until(&self) -> f64;
+    /// The least delay of what the handler sends.
+    fn lookahead(&self, handler: HandlerId) -> f64;
+    /// The bound on a Poisson handler's rate.
+    fn bound(&self, handler: HandlerId) -> Option<f64>;
+    /// The width of a histogram's bins.
+    fn bin_width(&self, output: usize) -> f64;
+
+    /// The kind of the entity with this number.
+    fn kind_at(&self, id: EntityId) -> usize;
+    /// The entity's initial state, which is of kind `kind_at(birth.id())`.
+    fn create(birth: &mut Birth<'_, Self>) -> Self::State;
+    /// The state's index into [`KINDS`](Self::KINDS).
+    fn kind(state: &Self::State) -> usize;
+
+    /// Runs a start, timer, Poisson or change handler.
+    fn handle(handler: usize, state: &mut Self::State, scope: &mut Scope<'_, Self>);
+    /// The handler that a message is for.
+    fn receiver(message: &Self::Message) -> HandlerId;
+    /// Whether the message's guard, if it has one, lets it in.
+    fn accepts(&self, message: &Self::Message, state: &Self::State) -> bool;
+    /// Runs a message handler.
+    fn receive(message: Self::Message, state: &mut Self::State, scope: &mut Scope<'_, Self>);
+    /// The rate of a Poisson handler; for a clock on each edge, along [`Sight::subject`].
+    fn rate(handler: usize, state: &Self::State, sight: &Sight<'_, Self>) -> f64;
+
+    /// Adds the entity's terms to the scanned observables.
+    fn observe(state: &Self::State, sight: &Sight<'_, Self>, time: f64, ledger: &mut Ledger);
+    /// Computes a derived observable.
+    fn derive(&self, output: usize, sample: &Sample) -> f64;
+    /// Whether the model's own stop condition holds.
+    fn stops(&self, sample: &Sample) -> bool;
+    /// Draws the entity.
+    fn draw(state: &Self::State, sight: &Sight<'_, Self>, time: f64, canvas: &mut Canvas);
+
+    /// A clone of the state.
+    fn duplicate(state: &Self::State) -> Self::State;
+    /// `clone_from`, field by field, so that saving a state reuses its allocations.
+    fn copy(from: &Self::State, into: &mut Self::State);
+    /// A clone of the shared fields.
+    fn shared(state: &Self::State) -> Self::Shared;
+    /// Swaps the shared fields with those in `shared`, which is of the same kind.
+    fn swap_shared(state: &mut Self::State, shared: &mut Self::Shared);
+    /// The digest of a shared field.
+    fn digest_field(state: &Self::State, field: usize) -> u64;
+    /// Writes every field, under its name where the format has names.
+    fn store<S: Serializer>(state: &Self::State, serializer: S) -> Result<S::Ok, S::Error>;
+    /// Reads what [`store`](Self::store) wrote.
+    fn load<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self::State, D::Error>;
+}

@@ -1,0 +1,246 @@
+//! What an entity can see: the model, its place in the topology, and its neighbours.
+
+use super::Program;
+use crate::numeric::random::Random;
+use crate::topology::layout::{Edges, Layout, Place};
+use crate::topology::{EntityId, shape::Shape};
+use std::sync::Arc;
+
+/// What never changes during a run.
+pub(crate) struct World<M: Program> {
+    pub(crate) model: Arc<M>,
+    pub(crate) edge_data: Arc<[M::Edge]>,
+    pub(crate) layout: Layout,
+}
+
+/// An entity that is being created.
+pub struct Birth<'a, M> {
+    pub(crate) model: &'a M,
+    pub(crate) shape: &'a Shape,
+    pub(crate) id: EntityId,
+    pub(crate) random: Random,
+}
+
+impl<'a, M> Birth<'a, M> {
+    /// The model.
+    #[inline(always)]
+    pub fn model(&self) -> &'a M {
+        self.model
+    }
+
+    /// The entity's number.
+    #[inline(always)]
+    pub fn id(&self) -> EntityId {
+        self.id
+    }
+
+    /// Its lattice coordinates, with 0 on unused axes. Off a lattice, its number and two zeros.
+    #[inline]
+    pub fn position(&self) -> [u32; 3] {
+        self.shape.position(self.id)
+    }
+
+    /// How many neighbours it has.
+    #[inline]
+    pub fn degree(&self) -> usize {
+        self.shape.degree(self.id)
+    }
+
+    /// Its random generator.
+    #[inline(always)]
+    pub fn rng(&mut self) -> &mut Random {
+        &mut self.random
+    }
+}
+
+/// The states of a region, around one that may be borrowed for writing.
+pub(crate) struct Others<'a, S> {
+    before: &'a [S],
+    /// A copy of the borrowed state, where an entity can be its own neighbour.
+    stand_in: Option<&'a S>,
+    after: &'a [S],
+}
+
+impl<'a, S> Others<'a, S> {
+    #[inline(always)]
+    pub(crate) fn all(states: &'a [S]) -> Self {
+        Self { before: states, stand_in: None, after: &[] }
+    }
+
+    #[inline(always)]
+    pub(crate) fn around(
+        states: &'a mut [S],
+        place: Place,
+        stand_in: Option<&'a S>,
+    ) -> (&'a mut S, Self) {
+        let (before, rest) = states.split_at_mut(place.index());
+        let (own, after) = rest.split_first_mut().expect("the region holds the entity");
+        (own, Self { before, stand_in, after })
+    }
+
+    #[inline(always)]
+    fn get(&self, place: usize) -> &'a S {
+        let beyond = || self.after.get(place.wrapping_sub(self.before.len() + 1)).or(self.stand_in);
+        self.before.get(place).or_else(beyond).expect("a neighbour that is read has been declared")
+    }
+}
+
+/// One entity's view of the simulation. Edges are numbered from 0 to its degree.
+pub struct Sight<'a, M: Program> {
+    pub(crate) world: &'a World<M>,
+    pub(crate) id: EntityId,
+    pub(crate) place: Place,
+    pub(crate) others: Others<'a, M::State>,
+    pub(crate) subject: Option<usize>,
+    /// Given where the caller knows them already, as along a line of a lattice.
+    pub(crate) edges: Option<Edges<'a>>,
+}
+
+impl<'a, M: Program> Sight<'a, M> {
+    #[inline(always)]
+    pub(crate) fn new(world: &'a World<M>, place: Place, others: Others<'a, M::State>) -> Self {
+        Self { world, id: world.layout.id(place), place, others, subject: None, edges: None }
+    }
+
+    /// The model.
+    #[inline(always)]
+    pub fn model(&self) -> &'a M {
+        &self.world.model
+    }
+
+    /// The entity's number.
+    #[inline(always)]
+    pub fn id(&self) -> EntityId {
+        self.id
+    }
+
+    /// How many entities the model has.
+    #[inline(always)]
+    pub fn entities(&self) -> u32 {
+        self.world.layout.entities()
+    }
+
+    /// The lattice coordinates of any entity; off a lattice, its number and two zeros.
+    #[inline(always)]
+    pub fn position(&self, id: EntityId) -> [u32; 3] {
+        self.world.layout.shape.position(id)
+    }
+
+    /// The edge whose clock fired or is being rated, or whose neighbour changed.
+    #[inline(always)]
+    pub fn subject(&self) -> Option<usize> {
+        self.subject
+    }
+
+    /// How many edges the entity has.
+    #[inline(always)]
+    pub fn degree(&self) -> usize {
+        self.edges.map_or_else(|| self.world.layout.shape.degree(self.id), |edges| edges.ids.len())
+    }
+
+    /// The entity's edges. Take them once for a whole loop: finding them costs a division.
+    #[inline(always)]
+    pub fn links(&self) -> Links<'a, M> {
+        let edges = match self.edges {
+            Some(edges) => edges,
+            None => self.world.layout.edges(self.id, self.place),
+        };
+        Links { edges, others: self.others }
+    }
+
+    /// The data on an edge.
+    #[inline(always)]
+    pub fn edge_data(&self, edge: usize) -> &'a M::Edge {
+        match &self.world.layout.shape {
+            Shape::Graph(lists) => &self.world.edge_data[lists.edges(self.id)][edge],
+            _ => &self.world.edge_data[0],
+        }
+    }
+
+    /// The delay of an edge.
+    #[inline(always)]
+    pub fn edge_delay(&self, edge: usize) -> f64 {
+        match &self.world.layout.shape {
+            Shape::Graph(lists) if !lists.delays.is_empty() => {
+                lists.delays[lists.edges(self.id)][edge]
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// The lattice step of each edge, in order; empty off a lattice.
+    #[inline(always)]
+    pub fn directions(&self) -> &'a [[i32; 3]] {
+        match &self.world.layout.shape {
+            Shape::Grid(grid) => &grid.stencil(self.id).directions,
+            _ => &[],
+        }
+    }
+
+    /// The first edge that leads to `target`.
+    #[inline(always)]
+    pub fn edge_to(&self, target: EntityId) -> Option<usize> {
+        if let Shape::Complete(size) = self.world.layout.shape {
+            let edge = target.0.wrapping_sub(self.id.0 + 1);
+            let edge = edge.min(edge.wrapping_add(size));
+            return (target.0 < size && target != self.id).then_some(edge as usize);
+        }
+        let links = self.links();
+        (0..links.len()).find(|&edge| links.id(edge) == target)
+    }
+}
+
+impl<M: Program> Clone for Sight<'_, M> {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<M: Program> Copy for Sight<'_, M> {}
+
+impl<S> Clone for Others<'_, S> {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<S> Copy for Others<'_, S> {}
+
+/// An entity's edges, and the neighbours at their ends as they were when the event began.
+pub struct Links<'a, M: Program> {
+    edges: Edges<'a>,
+    others: Others<'a, M::State>,
+}
+
+#[allow(clippy::len_without_is_empty)]
+impl<'a, M: Program> Links<'a, M> {
+    /// How many edges there are.
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.edges.places.len()
+    }
+
+    /// The neighbour's number.
+    #[inline(always)]
+    pub fn id(&self, edge: usize) -> EntityId {
+        EntityId(self.edges.id_base.wrapping_add(self.edges.ids[edge]))
+    }
+
+    /// The neighbour's state. Only declared shared fields are current, and a handler that
+    /// declares none must not call this.
+    #[inline(always)]
+    pub fn state(&self, edge: usize) -> &'a M::State {
+        self.others.get(self.edges.place_base.wrapping_add(self.edges.places[edge]) as usize)
+    }
+}
+
+impl<M: Program> Clone for Links<'_, M> {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<M: Program> Copy for Links<'_, M> {}

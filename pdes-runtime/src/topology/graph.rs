@@ -1,0 +1,154 @@
+//! General graphs: the builder, and the compressed lists that a run uses.
+
+use super::{EntityId, Flaw, Topology, counted, shape::Shape};
+use crate::memory::ensure_memory;
+use std::sync::{Arc, OnceLock};
+
+/// A graph under construction, with data of type `E` and a delay on each edge.
+///
+/// An entity's neighbours are the ends of its outgoing edges, in the order they were added. An
+/// edge's delay is added to every message sent along it, and counts as lookahead.
+///
+/// ```
+/// use pdes_runtime::{Graph, Topology};
+///
+/// let mut network = Graph::new(3);
+/// network.link(0, 1, 100.0, 0.002); // both ways, with a bandwidth and a delay
+/// network.arc(1, 2, 10.0, 0.030); // one way
+/// let topology: Topology<f64> = network.into();
+/// ```
+#[derive(Clone, Debug)]
+pub struct Graph<E = ()> {
+    entities: u32,
+    ends: Vec<(u32, u32)>,
+    data: Vec<E>,
+    /// Empty until an edge has a delay.
+    delays: Vec<f64>,
+}
+
+impl Graph {
+    /// A graph with an edge each way for every pair.
+    pub fn undirected(entities: u32, pairs: impl IntoIterator<Item = (u32, u32)>) -> Self {
+        let mut graph = Self::new(entities);
+        pairs.into_iter().for_each(|(a, b)| graph.link(a, b, (), 0.0));
+        graph
+    }
+
+    /// A graph with an edge from the first of every pair to the second.
+    pub fn directed(entities: u32, pairs: impl IntoIterator<Item = (u32, u32)>) -> Self {
+        let mut graph = Self::new(entities);
+        pairs.into_iter().for_each(|(from, to)| graph.arc(from, to, (), 0.0));
+        graph
+    }
+}
+
+impl<E: Clone> Graph<E> {
+    /// A graph with no edges yet.
+    pub fn new(entities: u32) -> Self {
+        Self { entities, ends: Vec::new(), data: Vec::new(), delays: Vec::new() }
+    }
+
+    /// Adds an edge one way.
+    pub fn arc(&mut self, from: u32, to: u32, data: E, delay: f64) {
+        if delay != 0.0 || !self.delays.is_empty() {
+            self.delays.resize(self.ends.len(), 0.0);
+            self.delays.push(delay);
+        }
+        self.ends.push((from, to));
+        self.data.push(data);
+    }
+
+    /// Adds an edge each way; just one if the ends are the same.
+    pub fn link(&mut self, a: u32, b: u32, data: E, delay: f64) {
+        if a != b {
+            self.arc(a, b, data.clone(), delay);
+        }
+        self.arc(b, a, data, delay);
+    }
+
+    fn check(&self) -> Result<(), Flaw> {
+        let entities = counted(self.entities.into())?;
+        if ensure_memory("", 16.0 * f64::from(entities)).is_err() {
+            return Err(Flaw::TooMany(entities.into()));
+        }
+        if let Some((from, to)) = self.ends.iter().find(|(a, b)| *a.max(b) >= entities) {
+            let reason = format!("the edge {from} → {to} leaves a graph of {entities} entities");
+            return Err(Flaw::Malformed(reason));
+        }
+        let bad = |(_, delay): &(_, &f64)| !(0.0..f64::INFINITY).contains(*delay);
+        match self.ends.iter().zip(&self.delays).find(bad) {
+            None => Ok(()),
+            Some(((from, to), delay)) => Err(Flaw::Malformed(format!(
+                "the edge {from} → {to} has delay {delay}, but a delay is finite and at least 0"
+            ))),
+        }
+    }
+}
+
+impl<E: Clone> From<Graph<E>> for Topology<E> {
+    fn from(graph: Graph<E>) -> Self {
+        if let Err(flaw) = graph.check() {
+            return Self { shape: Err(flaw), data: Arc::new([]), partition: None };
+        }
+        let (offsets, order) = group(graph.entities, graph.ends.iter().map(|ends| ends.0));
+        let lists = Lists {
+            offsets,
+            targets: order.iter().map(|&k| graph.ends[k].1).collect(),
+            delays: order.iter().filter_map(|&k| graph.delays.get(k).copied()).collect(),
+            has_loops: graph.ends.iter().any(|(from, to)| from == to),
+            incoming: OnceLock::new(),
+        };
+        let data = order.iter().map(|&k| graph.data[k].clone()).collect();
+        Self { shape: Ok(Shape::Graph(Arc::new(lists))), data, partition: None }
+    }
+}
+
+/// Each entity's outgoing edges, side by side.
+#[derive(Debug)]
+pub(crate) struct Lists {
+    pub(crate) offsets: Vec<usize>,
+    pub(crate) targets: Vec<u32>,
+    /// Empty if all are zero.
+    pub(crate) delays: Vec<f64>,
+    pub(crate) has_loops: bool,
+    incoming: OnceLock<Incoming>,
+}
+
+#[derive(Debug)]
+struct Incoming {
+    offsets: Vec<usize>,
+    edges: Vec<(EntityId, u32)>,
+}
+
+impl Lists {
+    #[inline(always)]
+    pub(crate) fn edges(&self, id: EntityId) -> std::ops::Range<usize> {
+        self.offsets[id.index()]..self.offsets[id.index() + 1]
+    }
+
+    /// The edges that end at `id`: where each starts, and its place among that entity's edges.
+    #[inline]
+    pub(crate) fn incoming(&self, id: EntityId) -> &[(EntityId, u32)] {
+        let incoming = self.incoming.get_or_init(|| {
+            let entities = self.offsets.len() as u32 - 1;
+            let from = |id| (0..self.edges(id).len() as u32).map(move |edge| (id, edge));
+            let all: Vec<_> = (0..entities).map(EntityId).flat_map(from).collect();
+            let (offsets, order) = group(entities, self.targets.iter().copied());
+            Incoming { offsets, edges: order.iter().map(|&k| all[k]).collect() }
+        });
+        &incoming.edges[incoming.offsets[id.index()]..incoming.offsets[id.index() + 1]]
+    }
+}
+
+/// A stable counting sort: where each group starts, and the items' places in sorted order.
+fn group(groups: u32, keys: impl Iterator<Item = u32> + Clone) -> (Vec<usize>, Vec<usize>) {
+    let mut offsets = vec![0; groups as usize + 1];
+    keys.clone().for_each(|key| offsets[key as usize + 1] += 1);
+    (0..groups as usize).for_each(|k| offsets[k + 1] += offsets[k]);
+    let (mut next, mut order) = (offsets.clone(), vec![0; offsets[groups as usize]]);
+    for (place, key) in keys.enumerate() {
+        order[next[key as usize]] = place;
+        next[key as usize] += 1;
+    }
+    (offsets, order)
+}

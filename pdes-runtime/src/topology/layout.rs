@@ -1,0 +1,276 @@
+//! One region's share of a topology: the entities that it owns, and ghosts of their neighbours.
+//!
+//! Owned entities take consecutive places, in order of their numbers, so that comparing places
+//! breaks ties as comparing numbers would.
+
+use super::grid::{Boundary, Grid};
+use super::partition::{Owners, RegionId};
+use super::{EntityId, shape::Shape};
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+/// Where a region keeps an entity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Place(pub(crate) u32);
+
+impl Place {
+    #[inline(always)]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// An entity's edges. Numbers and places are wrapping offsets from the bases.
+#[derive(Clone, Copy)]
+pub(crate) struct Edges<'a> {
+    pub(crate) id_base: u32,
+    pub(crate) ids: &'a [u32],
+    pub(crate) place_base: u32,
+    pub(crate) places: &'a [u32],
+}
+
+#[derive(Debug)]
+struct Table {
+    ids: Vec<EntityId>,
+    places: Vec<u32>,
+    /// The places of each owned entity's neighbours.
+    offsets: Vec<usize>,
+    neighbors: Vec<u32>,
+    on_rim: Vec<bool>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Layout {
+    pub(crate) shape: Shape,
+    pub(crate) owners: Arc<Owners>,
+    pub(crate) region: RegionId,
+    pub(crate) has_loops: bool,
+    entities: u32,
+    /// Without a table, places are the numbers from this one on, wrapping.
+    start: u32,
+    held: u32,
+    own: Range<u32>,
+    /// Without a table, the owned places that no other region is next to.
+    interior: Range<u32>,
+    /// Whether the lattice continues into ghost layers, and so does not wrap along its last axis.
+    slab: bool,
+    table: Option<Table>,
+    /// `0..entities` twice over, of which a slice is the neighbours in a complete graph.
+    everyone: OnceLock<Vec<u32>>,
+}
+
+impl Layout {
+    /// `reads` says whether entities read their neighbours, and so need ghosts on a complete graph.
+    pub(crate) fn new(shape: Shape, owners: Arc<Owners>, region: RegionId, reads: bool) -> Self {
+        let entities = shape.entities();
+        let mut layout = Self {
+            has_loops: shape.has_loops(),
+            shape: shape.clone(),
+            region,
+            entities,
+            start: 0,
+            held: entities,
+            own: 0..entities,
+            interior: 0..entities,
+            slab: false,
+            table: None,
+            everyone: OnceLock::new(),
+            owners,
+        };
+        match (&shape, layout.owners.block(region)) {
+            (_, Some(block)) if block.len() == entities as usize => {}
+            (_, Some(block)) if block.is_empty() => layout.span(0, 0, 0..0, 0..0),
+            (Shape::Complete(_), Some(block)) if reads => layout.span(0, entities, block, 0..0),
+            (Shape::Complete(_), Some(Range { start, end })) => {
+                layout.span(start, end - start, 0..end - start, 0..0);
+            }
+            (Shape::Grid(grid), Some(block)) => layout.cut_slab(grid, block),
+            _ => layout.tabulate(),
+        }
+        layout
+    }
+
+    fn span(&mut self, start: u32, held: u32, own: Range<u32>, interior: Range<u32>) {
+        (self.start, self.held, self.own, self.interior) = (start, held, own, interior);
+    }
+
+    fn cut_slab(&mut self, grid: &Grid, block: Range<u32>) {
+        let margin =
+            |inside| u32::from(inside || grid.boundary == Boundary::Periodic) * grid.layer_size();
+        let (below, above) = (margin(block.start > 0), margin(block.end < self.entities));
+        let own = below..below + block.len() as u32;
+        if own.end + above > self.entities {
+            // One layer would be a ghost on both sides.
+            return self.tabulate();
+        }
+        let start = (block.start + self.entities - below) % self.entities;
+        self.span(start, own.end + above, own.clone(), own.start + below..own.end - above);
+        self.slab = true;
+    }
+
+    fn tabulate(&mut self) {
+        let foreign = |id| self.owners.of(id) != self.region;
+        let mut ids: Vec<_> = (0..self.entities).map(EntityId).filter(|&id| !foreign(id)).collect();
+        let owned = ids.len();
+        let mut places = vec![u32::MAX; self.entities as usize];
+        (0..).zip(&ids).for_each(|(place, id)| places[id.index()] = place);
+        let (mut offsets, mut neighbors, mut on_rim) = (vec![0], Vec::new(), vec![false; owned]);
+        for (place, on_rim) in on_rim.iter_mut().enumerate() {
+            self.shape.each_watcher(ids[place], |watcher, _| *on_rim |= foreign(watcher));
+            self.shape.each_neighbor(ids[place], |neighbor, _| {
+                if places[neighbor.index()] == u32::MAX {
+                    places[neighbor.index()] = ids.len() as u32;
+                    ids.push(neighbor);
+                }
+                *on_rim |= foreign(neighbor);
+                neighbors.push(places[neighbor.index()]);
+            });
+            offsets.push(neighbors.len());
+        }
+        self.span(0, ids.len() as u32, 0..owned as u32, 0..0);
+        self.table = Some(Table { ids, places, offsets, neighbors, on_rim });
+    }
+
+    #[inline(always)]
+    pub(crate) fn entities(&self) -> u32 {
+        self.entities
+    }
+
+    pub(crate) fn held(&self) -> impl ExactSizeIterator<Item = Place> + use<> {
+        (0..self.held).map(Place)
+    }
+
+    pub(crate) fn own(&self) -> impl ExactSizeIterator<Item = Place> + use<> {
+        self.own.clone().map(Place)
+    }
+
+    /// The index of an owned entity in arrays that leave out the ghosts.
+    #[inline(always)]
+    pub(crate) fn own_index(&self, place: Place) -> usize {
+        place.0.wrapping_sub(self.own.start) as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn own_place(&self, index: usize) -> Place {
+        Place(self.own.start + index as u32)
+    }
+
+    #[inline(always)]
+    pub(crate) fn owns(&self, place: Place) -> bool {
+        place.0.wrapping_sub(self.own.start) < self.own.end - self.own.start
+    }
+
+    /// Whether the entity is owned, and no edge joins it to another region.
+    #[inline(always)]
+    pub(crate) fn is_interior(&self, place: Place) -> bool {
+        match &self.table {
+            None => self.interior.contains(&place.0),
+            Some(table) => table.on_rim.get(place.index()) == Some(&false),
+        }
+    }
+
+    /// The owned entities that an edge joins to another region.
+    pub(crate) fn rim(&self) -> Vec<Place> {
+        self.own().filter(|&place| !self.is_interior(place)).collect()
+    }
+
+    #[inline(always)]
+    pub(crate) fn id(&self, place: Place) -> EntityId {
+        match &self.table {
+            None => {
+                let id = place.0 + self.start;
+                EntityId(id.min(id.wrapping_sub(self.entities)))
+            }
+            Some(table) => table.ids[place.index()],
+        }
+    }
+
+    /// The entity's place. It is past the end if the region does not hold the entity.
+    #[inline(always)]
+    pub(crate) fn place(&self, id: EntityId) -> Place {
+        match &self.table {
+            None => {
+                let place = id.0.wrapping_sub(self.start);
+                Place(place.min(place.wrapping_add(self.entities)))
+            }
+            Some(table) => Place(table.places[id.index()]),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn holds(&self, place: Place) -> bool {
+        place.0 < self.held
+    }
+
+    /// The lattice, if places follow it line by line.
+    pub(crate) fn lattice(&self) -> Option<&Grid> {
+        match &self.shape {
+            Shape::Grid(grid) if self.table.is_none() => Some(grid),
+            _ => None,
+        }
+    }
+
+    /// The edges of an owned entity.
+    #[inline(always)]
+    pub(crate) fn edges(&self, id: EntityId, place: Place) -> Edges<'_> {
+        let edges = match &self.shape {
+            Shape::Grid(grid) => {
+                let stencil = grid.stencil(id);
+                let places = if self.slab { &stencil.slab_offsets } else { &stencil.offsets };
+                Edges { id_base: id.0, ids: &stencil.offsets, place_base: place.0, places }
+            }
+            Shape::Graph(lists) => Edges::listed(&lists.targets[lists.edges(id)]),
+            Shape::Complete(_) => Edges::listed(self.all_but(id)),
+        };
+        let Some(table) = &self.table else { return edges };
+        let listed = table.offsets[place.index()]..table.offsets[place.index() + 1];
+        Edges { place_base: 0, places: &table.neighbors[listed], ..edges }
+    }
+
+    fn all_but(&self, id: EntityId) -> &[u32] {
+        let twice =
+            self.everyone.get_or_init(|| (0..self.entities).chain(0..self.entities).collect());
+        &twice[id.index() + 1..id.index() + self.entities as usize]
+    }
+
+    /// Visits the other regions that hold `id`, some of them more than once.
+    #[inline]
+    pub(crate) fn each_holder(&self, id: EntityId, mut visit: impl FnMut(RegionId)) {
+        let mut visit = |region| {
+            if region != self.region {
+                visit(region);
+            }
+        };
+        visit(self.owners.of(id));
+        match (&self.shape, &*self.owners) {
+            (Shape::Complete(_), Owners::Blocks(starts)) => {
+                let occupied =
+                    |region: &RegionId| starts[region.index()] < starts[region.index() + 1];
+                RegionId::all(starts.len() - 1).filter(occupied).for_each(visit);
+            }
+            _ => self.shape.each_watcher(id, |watcher, _| visit(self.owners.of(watcher))),
+        }
+    }
+
+    /// For each region, whether an edge joins it to this one.
+    pub(crate) fn adjacent(&self) -> Vec<bool> {
+        let mut adjacent = vec![false; self.owners.regions()];
+        let mut rim = self.rim();
+        if matches!(self.shape, Shape::Complete(_)) {
+            rim.truncate(1);
+        }
+        for id in rim.into_iter().map(|place| self.id(place)) {
+            self.each_holder(id, |region| adjacent[region.index()] = true);
+            self.shape.each_neighbor(id, |other, _| adjacent[self.owners.of(other).index()] = true);
+        }
+        adjacent[self.region.index()] = false;
+        adjacent
+    }
+}
+
+impl<'a> Edges<'a> {
+    #[inline(always)]
+    fn listed(ids: &'a [u32]) -> Self {
+        Self { id_base: 0, ids, place_base: 0, places: ids }
+    }
+}

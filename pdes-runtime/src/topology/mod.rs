@@ -1,0 +1,146 @@
+//! Who neighbours whom, and how that is split among regions.
+
+mod graph;
+pub(crate) mod grid;
+pub(crate) mod layout;
+pub(crate) mod partition;
+pub(crate) mod shape;
+
+pub use graph::Graph;
+pub use partition::Partition;
+
+use grid::{Boundary, Grid};
+use serde::{Deserialize, Serialize};
+use shape::Shape;
+use std::{fmt, sync::Arc};
+
+/// The most entities that a model may have.
+pub(crate) const MAX_ENTITIES: u64 = i32::MAX as u64;
+
+/// An entity's number, from 0. On a lattice the first axis runs fastest.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+pub struct EntityId(pub u32);
+
+impl EntityId {
+    /// The number, for indexing a table.
+    #[inline(always)]
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl From<u32> for EntityId {
+    fn from(number: u32) -> Self {
+        Self(number)
+    }
+}
+
+impl fmt::Display for EntityId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// The entities of a model and their neighbours, with data of type `E` on each edge.
+///
+/// An entity reads and sends to its neighbours only. Cloning a topology is cheap.
+///
+/// ```
+/// use pdes_runtime::{Graph, Topology};
+///
+/// assert_eq!(Topology::torus([64, 64]).entities(), 4096);
+/// assert_eq!(Topology::from(Graph::undirected(3, [(0, 1), (1, 2)])).entities(), 3);
+/// ```
+pub struct Topology<E = ()> {
+    /// A topology that cannot be built keeps the reason, which the run reports.
+    pub(crate) shape: Result<Shape, Flaw>,
+    /// One value for each edge of a graph; a single one for the other shapes.
+    pub(crate) data: Arc<[E]>,
+    pub(crate) partition: Option<Partition>,
+}
+
+/// Why a topology cannot be built.
+#[derive(Clone, Debug)]
+pub(crate) enum Flaw {
+    TooMany(f64),
+    Malformed(String),
+}
+
+impl Topology {
+    /// `size` entities in a circle. Each one's neighbours are the previous and the next.
+    pub fn ring(size: u32) -> Self {
+        Self::torus([size])
+    }
+
+    /// A periodic lattice with the given one to three sides.
+    ///
+    /// Neighbours come in the order −x, +x, −y, +y, −z, +z. Where a side is 1 or 2, the same
+    /// entity is a neighbour more than once.
+    pub fn torus(sides: impl AsRef<[u32]>) -> Self {
+        Self::of(Grid::new(sides.as_ref(), Boundary::Periodic).map(Shape::grid))
+    }
+
+    /// An open lattice with the given one to three sides: entities on a face have fewer neighbours.
+    pub fn grid(sides: impl AsRef<[u32]>) -> Self {
+        Self::of(Grid::new(sides.as_ref(), Boundary::Open).map(Shape::grid))
+    }
+
+    /// `size` entities, each a neighbour of all the others.
+    pub fn complete(size: u32) -> Self {
+        Self::of(counted(size.into()).map(Shape::Complete))
+    }
+
+    /// One entity alone, as for a well-mixed system.
+    pub fn single() -> Self {
+        Self::complete(1)
+    }
+
+    /// Gives a lattice the full neighbourhood of 2, 8 or 26, in order of z, then y, then x.
+    #[must_use]
+    pub fn with_diagonals(self) -> Self {
+        let shape = self.shape.and_then(|shape| match shape {
+            Shape::Grid(grid) => Ok(Shape::grid(grid.with_diagonals())),
+            _ => Err(Flaw::Malformed("only a lattice has diagonals".to_owned())),
+        });
+        Self { shape, ..self }
+    }
+
+    fn of(shape: Result<Shape, Flaw>) -> Self {
+        Self { shape, data: Arc::new([()]), partition: None }
+    }
+}
+
+impl<E> Topology<E> {
+    /// How many entities there are; 0 if the topology is impossible.
+    pub fn entities(&self) -> u32 {
+        self.shape.as_ref().map_or(0, Shape::entities)
+    }
+
+    /// Splits the entities among workers in your own way. The history does not depend on it.
+    #[must_use]
+    pub fn with_partition(self, partition: Partition) -> Self {
+        Self { partition: Some(partition), ..self }
+    }
+}
+
+impl<E> Clone for Topology<E> {
+    fn clone(&self) -> Self {
+        Self {
+            shape: self.shape.clone(),
+            data: self.data.clone(),
+            partition: self.partition.clone(),
+        }
+    }
+}
+
+impl<E> fmt::Debug for Topology<E> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Topology").field("entities", &self.entities()).finish_non_exhaustive()
+    }
+}
+
+fn counted(entities: f64) -> Result<u32, Flaw> {
+    if entities > MAX_ENTITIES as f64 { Err(Flaw::TooMany(entities)) } else { Ok(entities as u32) }
+}

@@ -1,0 +1,108 @@
+//! Which region owns each entity.
+
+use super::{EntityId, shape::Shape};
+use crate::{Error, ErrorKind, Result};
+use std::{fmt, ops::Range, sync::Arc};
+
+/// Your own split of the entities among workers.
+///
+/// ```
+/// use pdes_runtime::Partition;
+///
+/// let round_robin = Partition::new(|entity, workers| entity.index() % workers);
+/// ```
+#[derive(Clone)]
+pub struct Partition(Arc<dyn Fn(EntityId, usize) -> usize + Send + Sync>);
+
+impl Partition {
+    /// `owner` takes an entity and the number of workers, and gives a worker from 0.
+    pub fn new(owner: impl Fn(EntityId, usize) -> usize + Send + Sync + 'static) -> Self {
+        Self(Arc::new(owner))
+    }
+}
+
+impl fmt::Debug for Partition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Partition")
+    }
+}
+
+/// A region's number. Each region has one worker.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct RegionId(pub(crate) u16);
+
+impl RegionId {
+    pub(crate) fn index(self) -> usize {
+        self.0.into()
+    }
+
+    pub(crate) fn all(regions: usize) -> impl Iterator<Item = Self> + Clone {
+        (0..regions).map(|region| Self(region as u16))
+    }
+}
+
+#[derive(Debug)]
+pub(crate) enum Owners {
+    /// Region `r` owns the numbers from element `r` up to element `r + 1`.
+    Blocks(Vec<u32>),
+    Table {
+        owners: Vec<RegionId>,
+        regions: usize,
+    },
+}
+
+impl Owners {
+    pub(crate) fn new(shape: &Shape, regions: usize, own: Option<&Partition>) -> Result<Self> {
+        let blocks = |units: u32, unit: u32| {
+            let start = |region| (u64::from(units) * region / regions as u64) as u32 * unit;
+            Self::Blocks((0..=regions as u64).map(start).collect())
+        };
+        Ok(match (shape, own) {
+            _ if regions == 1 => blocks(shape.entities(), 1),
+            (_, Some(partition)) => Self::chosen(shape, regions, partition)?,
+            (Shape::Grid(grid), None) => blocks(grid.layers(), grid.layer_size()),
+            (Shape::Complete(size), None) => blocks(*size, 1),
+            (Shape::Graph(_), None) => {
+                Self::chosen(shape, regions, &Partition::new(|id, regions| id.index() % regions))?
+            }
+        })
+    }
+
+    fn chosen(shape: &Shape, regions: usize, partition: &Partition) -> Result<Self> {
+        let owner = |id| match partition.0(id, regions) {
+            region if region < regions => Ok(RegionId(region as u16)),
+            region => Err(Error::new(
+                ErrorKind::Options,
+                format!(
+                    "the partition gives entity {id} to worker {region}, but the {regions} workers count from 0"
+                ),
+            )),
+        };
+        let owners = (0..shape.entities()).map(EntityId).map(owner).collect::<Result<_>>()?;
+        Ok(Self::Table { owners, regions })
+    }
+
+    pub(crate) fn regions(&self) -> usize {
+        match self {
+            Self::Blocks(starts) => starts.len() - 1,
+            Self::Table { regions, .. } => *regions,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn of(&self, id: EntityId) -> RegionId {
+        match self {
+            Self::Blocks(starts) => {
+                RegionId(starts[1..].partition_point(|&end| end <= id.0) as u16)
+            }
+            Self::Table { owners, .. } => owners[id.index()],
+        }
+    }
+
+    pub(crate) fn block(&self, region: RegionId) -> Option<Range<u32>> {
+        match self {
+            Self::Blocks(starts) => Some(starts[region.index()]..starts[region.index() + 1]),
+            Self::Table { .. } => None,
+        }
+    }
+}
