@@ -1,0 +1,106 @@
+//! A graph as plain data.
+
+use super::names::Names;
+use crate::input::message::{in_file, quoted};
+use crate::input::text::Text;
+use crate::{Error, ErrorKind, Result, ensure_memory};
+
+/// The nodes and edges in a file.
+///
+/// Nodes are numbered from 0 in the order of their names, numbers before words, so neither the
+/// format of the file nor the order of its lines changes the numbering.
+#[derive(Clone, Debug)]
+pub struct Network {
+    pub(super) file: String,
+    pub(super) names: Names,
+    pub(super) edges: Vec<(u32, u32)>,
+    pub(super) weights: Result<Option<Vec<f64>>>,
+    pub(super) symmetric: bool,
+}
+
+impl Network {
+    /// A graph with no edges yet whose nodes are named from 1, if the sizes that the header on
+    /// `line` claims are possible. They allocate nothing.
+    pub(super) fn claimed(text: &Text, line: usize, nodes: u64, edges: f64) -> Result<Self> {
+        /// The least that a run needs for each.
+        const NODE_BYTES: f64 = 32.0;
+        const EDGE_BYTES: f64 = 16.0;
+        let cause = format!("{}:{line}: a graph of {nodes} nodes and {edges} edges", text.name());
+        ensure_memory(&cause, nodes as f64 * NODE_BYTES + edges * EDGE_BYTES)?;
+        let nodes = u32::try_from(nodes).map_err(|_| {
+            Error::new(ErrorKind::TooLarge, format!("{cause}: the limit is {} nodes", u32::MAX))
+        })?;
+        if nodes == 0 {
+            return Err(text.error(line, "the header says that there are no nodes"));
+        }
+        let (file, names) = (text.name().to_owned(), Names::FromOne(nodes));
+        Ok(Self { file, names, edges: Vec::new(), weights: Ok(None), symmetric: false })
+    }
+
+    /// The number of nodes.
+    pub fn nodes(&self) -> u32 {
+        self.names.len()
+    }
+
+    /// The edges in the order of the file, loops and repeats included.
+    ///
+    /// A METIS file lists each edge at both ends; here it stands once.
+    pub fn edges(&self) -> &[(u32, u32)] {
+        &self.edges
+    }
+
+    /// The weight of each of the [`edges`](Self::edges), if the file has weights.
+    ///
+    /// A missing or ambiguous weight is an error only here, as many models need none.
+    pub fn weights(&self) -> Result<Option<&[f64]>> {
+        self.weights.as_ref().map(Option::as_deref).map_err(Error::clone)
+    }
+
+    /// Whether the file says that each edge goes both ways.
+    pub fn is_symmetric(&self) -> bool {
+        self.symmetric
+    }
+
+    /// The edges in sorted order, without loops or repeats.
+    ///
+    /// If `directed`, a [symmetric](Self::is_symmetric) file gives each edge in both directions.
+    /// If not, each edge stands once, with its lower end first.
+    pub fn simple_edges(&self, directed: bool) -> Vec<(u32, u32)> {
+        let proper = self.edges.iter().filter(|(from, to)| from != to);
+        let mut edges = Vec::with_capacity(self.edges.len());
+        match (directed, self.symmetric) {
+            (true, true) => edges.extend(proper.flat_map(|&(a, b)| [(a, b), (b, a)])),
+            (true, false) => edges.extend(proper),
+            (false, _) => edges.extend(proper.map(|&(a, b)| (a.min(b), a.max(b)))),
+        }
+        edges.sort_unstable_by_key(|&(from, to)| u64::from(from) << 32 | u64::from(to));
+        edges.dedup();
+        edges
+    }
+
+    /// The name of a node in the file.
+    ///
+    /// # Panics
+    /// If `node` is not below [`nodes`](Self::nodes).
+    pub fn name(&self, node: u32) -> String {
+        assert!(node < self.nodes(), "there is no node {node}");
+        self.names.name(node)
+    }
+
+    /// The node that the file calls `name`. The error suggests a similar name.
+    pub fn find(&self, name: &str) -> Result<u32> {
+        let name = name.trim();
+        self.names.find(name).ok_or_else(|| {
+            let advice = self.names.advice(name);
+            in_file(&self.file, format!("there is no node {}; {advice}", quoted(name)))
+        })
+    }
+}
+
+/// The node that `word` names, in a file that numbers its `nodes` from 1.
+pub(super) fn numbered(word: &str, nodes: u32) -> Result<u32, String> {
+    match crate::input::number::digits(word) {
+        Some(node) if (1..=u64::from(nodes)).contains(&node) => Ok(node as u32 - 1),
+        _ => Err(format!("{} is not a node; the header numbers them 1 to {nodes}", quoted(word))),
+    }
+}

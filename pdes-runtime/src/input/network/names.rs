@@ -1,0 +1,141 @@
+//! The names of nodes, and their numbering.
+
+use crate::input::message::suggest;
+use crate::input::number::{Spelling, digits, exact};
+use std::collections::HashMap;
+
+/// The names of all nodes, in the order of their ids.
+#[derive(Clone, Debug)]
+pub(super) enum Names {
+    /// 1, 2, 3 and so on, up to this count.
+    FromOne(u32),
+    /// Sorted numbers, then sorted words.
+    Listed { numbers: Vec<u64>, words: Vec<Box<str>> },
+}
+
+impl Names {
+    pub fn len(&self) -> u32 {
+        match self {
+            Self::FromOne(count) => *count,
+            Self::Listed { numbers, words } => (numbers.len() + words.len()) as u32,
+        }
+    }
+
+    pub fn name(&self, node: u32) -> String {
+        match self {
+            Self::FromOne(_) => (node + 1).to_string(),
+            Self::Listed { numbers, words } => match numbers.get(node as usize) {
+                Some(number) => number.to_string(),
+                None => words[node as usize - numbers.len()].to_string(),
+            },
+        }
+    }
+
+    pub fn find(&self, name: &str) -> Option<u32> {
+        let number = digits(name).or_else(|| whole_float(name));
+        let node = match self {
+            Self::FromOne(count) => number?.checked_sub(1).filter(|&n| n < u64::from(*count))?,
+            Self::Listed { numbers, words } => {
+                let word = words.binary_search_by(|word| (**word).cmp(name)).ok();
+                let word = word.map(|at| numbers.len() + at);
+                word.or_else(|| numbers.binary_search(&number?).ok())? as u64
+            }
+        };
+        Some(node as u32)
+    }
+
+    /// The end of the message about an unknown name.
+    pub fn advice(&self, unknown: &str) -> String {
+        match self {
+            Self::FromOne(count) => format!("the nodes are numbered 1 to {count}"),
+            Self::Listed { numbers, words } => match numbers[..] {
+                [first, .., last] if words.is_empty() || digits(unknown).is_some() => {
+                    let full = last - first == numbers.len() as u64 - 1;
+                    let gaps = if full { "" } else { ", with gaps" };
+                    format!("the nodes are numbered {first} to {last}{gaps}")
+                }
+                [only] if words.is_empty() => format!("the only node is {only}"),
+                _ => suggest(unknown, words.iter().map(|word| &**word)),
+            },
+        }
+    }
+}
+
+/// A whole number as NumPy, pandas and R write one: `7.0`, `7.000e+00`, `1e+05`.
+fn whole_float(name: &str) -> Option<u64> {
+    let is_float = name.contains('.') || name.contains("e+") || name.contains("E+");
+    match Spelling::of(name).filter(|_| is_float)? {
+        Spelling::Clear(value, _) => exact(value)?.try_into().ok(),
+        Spelling::Ambiguous(..) => None,
+    }
+}
+
+/// Whether a name is a number. `007` is a word: it may be a postal code beside `7`.
+pub(super) fn number(name: &str) -> Option<u64> {
+    match digits(name) {
+        Some(number) => (name.len() == 1 || !name.starts_with('0')).then_some(number),
+        None => whole_float(name),
+    }
+}
+
+/// Gives each name an id as it is first seen.
+pub(super) struct Register {
+    /// The ids of small numbers, which spares most files any hashing.
+    small: Vec<u32>,
+    small_limit: u64,
+    large: HashMap<u64, u32>,
+    words: HashMap<Box<str>, u32>,
+    count: u32,
+}
+
+const UNSEEN: u32 = u32::MAX;
+
+impl Register {
+    /// A register whose table stays no larger than a file of `bytes`.
+    pub fn new(bytes: usize) -> Self {
+        let (large, words) = (HashMap::new(), HashMap::new());
+        Self { small: Vec::new(), small_limit: bytes as u64 / 4, large, words, count: 0 }
+    }
+
+    /// The id of a name and whether it is a number; none once the ids have run out.
+    pub fn id(&mut self, name: &str) -> Option<(u32, bool)> {
+        let number = number(name);
+        let slot = match number {
+            Some(number) if number < self.small_limit => {
+                if number as usize >= self.small.len() {
+                    self.small.resize(number as usize + 1, UNSEEN);
+                }
+                &mut self.small[number as usize]
+            }
+            Some(number) => self.large.entry(number).or_insert(UNSEEN),
+            None => match self.words.get(name) {
+                Some(&id) => return Some((id, false)),
+                None => self.words.entry(name.into()).or_insert(UNSEEN),
+            },
+        };
+        if *slot == UNSEEN {
+            *slot = self.count;
+            self.count = self.count.checked_add(1)?;
+        }
+        Some((*slot, number.is_some()))
+    }
+
+    /// Sorts the names, and numbers the ends of `edges` in that order.
+    pub fn finish(self, edges: &mut [(u32, u32)]) -> Names {
+        let mut large: Vec<_> = self.large.into_iter().collect();
+        let mut words: Vec<_> = self.words.into_iter().collect();
+        large.sort_unstable();
+        words.sort_unstable();
+        let small = (0..).zip(self.small).filter(|&(_, id)| id != UNSEEN);
+        let (numbers, number_ids): (Vec<u64>, Vec<u32>) = small.chain(large).unzip();
+        let (words, word_ids): (Vec<Box<str>>, Vec<u32>) = words.into_iter().unzip();
+        let mut rank = vec![0; self.count as usize];
+        for (place, id) in (0..).zip(number_ids.into_iter().chain(word_ids)) {
+            rank[id as usize] = place;
+        }
+        for (from, to) in edges {
+            (*from, *to) = (rank[*from as usize], rank[*to as usize]);
+        }
+        Names::Listed { numbers, words }
+    }
+}

@@ -1,0 +1,101 @@
+//! A decoded file that knows its name and its line numbers.
+
+use super::{decode, message};
+use crate::{Error, Result, ensure_memory};
+use std::{fmt::Display, fs::File, io::Read, path::Path};
+
+/// The memory that a file needs for each of its bytes: its text, and what is parsed from it.
+const FOOTPRINT: f64 = 3.0;
+
+/// The text of a file, with `\n` line ends, plain spaces and no byte-order mark.
+///
+/// Every reader starts from one, and so can the reader of a format of your own.
+#[derive(Clone, Debug)]
+pub struct Text {
+    name: String,
+    text: String,
+}
+
+impl Text {
+    /// Reads a file in UTF-8, UTF-16, UTF-32 or Windows-1252.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        const CHUNK: u64 = 1 << 20;
+        let name = path.as_ref().display().to_string();
+        let failed = |error| message::in_file(&name, format!("cannot read the file: {error}"));
+        let mut file = File::open(path).map_err(failed)?;
+        let size = file.metadata().map_err(failed)?.len();
+        ensure_memory(&name, size as f64 * FOOTPRINT)?;
+        let mut bytes = Vec::with_capacity(size as usize);
+        // A pipe or a device has no size, and may have no end.
+        while file.by_ref().take(CHUNK).read_to_end(&mut bytes).map_err(failed)? > 0 {
+            ensure_memory(&name, bytes.len() as f64 * FOOTPRINT)?;
+            if bytes.starts_with(&[0; 4]) {
+                return Err(message::in_file(&name, "this is not a text file"));
+            }
+        }
+        Self::decode(&name, bytes)
+    }
+
+    /// Decodes the bytes of a file. Errors call it `name`.
+    pub fn decode(name: &str, bytes: Vec<u8>) -> Result<Self> {
+        let text = decode::decode(bytes).map_err(|cause| message::in_file(name, cause))?;
+        Ok(Self { name: name.to_owned(), text })
+    }
+
+    /// Text that a program holds already. Errors call it `name`.
+    pub fn new(name: &str, text: &str) -> Self {
+        Self { name: name.to_owned(), text: decode::tidy(text.to_owned()) }
+    }
+
+    /// The name of the file.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The whole text.
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+
+    /// Each line that is neither blank nor a comment, trimmed, with its number counted from 1.
+    ///
+    /// A comment is a line that starts with `#`, `%` or `//`.
+    pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> + Clone {
+        self.lines_and_blanks().filter(|(_, line)| !line.is_empty())
+    }
+
+    /// Refuses a line, as `FILE:LINE: cause`.
+    pub fn error(&self, line: usize, cause: impl Display) -> Error {
+        message::at_line(&self.name, line, cause)
+    }
+
+    /// Refuses the file as a whole.
+    pub(super) fn refuse(&self, cause: impl Display) -> Error {
+        message::in_file(&self.name, cause)
+    }
+
+    pub(super) fn lines_and_blanks(&self) -> impl Iterator<Item = (usize, &str)> + Clone {
+        (1..).zip(self.text.lines().map(str::trim_ascii)).filter(|(_, line)| !is_comment(line))
+    }
+
+    /// The comments above the first line of data, with their marks.
+    pub(super) fn preface(&self) -> impl Iterator<Item = (usize, &str)> {
+        let lines = (1..).zip(self.text.lines().map(str::trim_ascii));
+        lines.filter(|(_, line)| !line.is_empty()).take_while(|(_, line)| is_comment(line))
+    }
+
+    pub(super) fn has_extension(&self, extensions: &[&str]) -> bool {
+        let own = Path::new(&self.name).extension().unwrap_or_default();
+        extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension))
+    }
+}
+
+pub(super) fn is_comment(line: &str) -> bool {
+    matches!(line.as_bytes(), [b'#' | b'%', ..] | [b'/', b'/', ..])
+}
+
+/// A line without the comment at its end, in a format that has no quotes.
+pub(super) fn before_comment(line: &str) -> &str {
+    let line = line.split(['#', '%']).next().unwrap_or(line);
+    line.split_once("//").map_or(line, |(data, _)| data).trim_ascii()
+}
