@@ -82,6 +82,12 @@ impl<'a> Rows<'a> {
         self
     }
 
+    /// The cells of the last comment above the data, where SNAP and NumPy name the columns.
+    pub fn last_comment(text: &'a Text, separator: Separator) -> Option<(usize, Cells<'a>)> {
+        let (line, comment) = text.preface().last()?;
+        Some((line, Self::split(text, comment.trim_start_matches(['#', '%', '/', ' ']), separator)))
+    }
+
     /// The first rows with their lines, passing over those whose quotes are broken.
     pub fn sample(mut self, count: usize) -> Vec<(usize, Cells<'a>)> {
         let mut sample = Vec::new();
@@ -118,7 +124,9 @@ impl<'a> Rows<'a> {
             self.skip_padding();
             match self.rest.as_bytes() {
                 [] | [b'\n', ..] | [b'#' | b'%', b' ', ..] => return Ok(()),
-                [b'#', ..] if self.separator == Separator::Spaces => return Ok(()),
+                [b'#', ..] if self.separator == Separator::Spaces && is_comment(self.rest) => {
+                    return Ok(());
+                }
                 [b'"', ..] => cells.push(self.quoted_cell()?),
                 _ => cells.push(Cow::Borrowed(self.plain_cell())),
             }
@@ -188,6 +196,11 @@ impl<'a> Rows<'a> {
         self.rest = end.map_or("", |end| &self.rest[end + 1..]);
         self.line += 1;
     }
+}
+
+/// The [key](column_key) of each cell.
+pub(super) fn column_keys(cells: &[Cow<str>]) -> Vec<String> {
+    cells.iter().map(|name| column_key(name)).collect()
 }
 
 /// The name of a column without its letter case, spaces and punctuation.

@@ -76,15 +76,12 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
     units.iter().map(|&u| char::from_u32(unit(u)).unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
 }
 
-/// Windows-1252, line by line, as two programs may have written to one file.
+/// Windows-1252 for just the bytes that are not UTF-8, as two programs may have written one file.
 fn legacy(bytes: &[u8]) -> String {
-    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
     let mut text = String::with_capacity(bytes.len());
-    for line in bytes.split_inclusive(|&byte| byte == b'\n' || byte == b'\r') {
-        match std::str::from_utf8(line) {
-            Ok(line) => text.push_str(line),
-            Err(_) => text.push_str(&WINDOWS_1252.decode_without_bom_handling(line).0),
-        }
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
     }
     text
 }

@@ -23,6 +23,8 @@ mod netlist;
 mod network;
 mod number;
 mod table;
+#[cfg(test)]
+mod tests;
 mod text;
 
 pub use config::{Config, Setting};

@@ -14,6 +14,12 @@ pub(super) fn digits(word: &str) -> Option<u64> {
     })
 }
 
+/// A size in a header. One that overflows is still a size, to be refused as too large.
+pub(super) fn size(word: &str) -> Option<u64> {
+    let is_whole = !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit());
+    is_whole.then(|| digits(word).unwrap_or(u64::MAX))
+}
+
 /// The whole number that `value` is, if a float holds it exactly.
 pub(super) fn exact(value: f64) -> Option<i64> {
     (value.fract() == 0.0 && value.abs() < (1u64 << f64::MANTISSA_DIGITS) as f64)

@@ -1,6 +1,6 @@
 //! Tables with named columns.
 
-use super::cells::{Cells, Rows, Separator, column_key};
+use super::cells::{Cells, Rows, Separator, column_key, column_keys};
 use super::message::{at_line, counted, quoted, suggest};
 use super::number::{Notation, Spelling, exact};
 use super::text::Text;
@@ -45,7 +45,7 @@ impl Table {
             file: text.name().to_owned(),
             header_line: header.line,
             columns: header.cells.iter().map(|name| name.to_string()).collect(),
-            keys: header.cells.iter().map(|name| column_key(name)).collect(),
+            keys: column_keys(&header.cells),
             notation: Notation::new(header.separator),
             contents: String::new(),
             starts: vec![0],
@@ -185,13 +185,10 @@ impl<'a> Header<'a> {
         let mut best = None;
         for separator in Separator::candidates(text) {
             let rows = Rows::new(text, separator).sample(HEADER_ROWS);
-            // NumPy and gnuplot write the header as the last comment.
-            let commented = text.preface().last().map(|(line, comment)| {
-                (line, Rows::split(text, comment.trim_start_matches(['#', '%', '/']), separator))
-            });
+            let commented = Rows::last_comment(text, separator);
             let all: Vec<_> = commented.iter().chain(&rows).collect();
             for (at, (line, cells)) in all.iter().enumerate() {
-                let keys: Vec<String> = cells.iter().map(|name| column_key(name)).collect();
+                let keys = column_keys(cells);
                 let found = wanted.iter().filter(|key| keys.contains(key)).count();
                 let is_row = at > 0 || commented.is_none();
                 let below = all.get(at + 1).map(|(_, below)| below.len());

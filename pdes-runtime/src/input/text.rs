@@ -91,11 +91,18 @@ impl Text {
 }
 
 pub(super) fn is_comment(line: &str) -> bool {
-    matches!(line.as_bytes(), [b'#' | b'%', ..] | [b'/', b'/', ..])
+    matches!(line.as_bytes(), [b'#' | b'%', ..] | [b'/', b'/', ..]) && !is_failed_formula(line)
+}
+
+/// Whether a cell starts with what a spreadsheet saves for a failed formula, which is no comment.
+pub(super) fn is_failed_formula(cell: &str) -> bool {
+    const FAILURES: [&str; 7] =
+        ["#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!"];
+    cell.starts_with('#') && FAILURES.iter().any(|failure| cell.starts_with(failure))
 }
 
 /// A line without the comment at its end, in a format that has no quotes.
 pub(super) fn before_comment(line: &str) -> &str {
-    let line = line.split(['#', '%']).next().unwrap_or(line);
-    line.split_once("//").map_or(line, |(data, _)| data).trim_ascii()
+    let mut marks = line.bytes().enumerate().filter(|(_, byte)| b"#%/".contains(byte));
+    marks.find(|&(at, _)| is_comment(&line[at..])).map_or(line, |(at, _)| &line[..at]).trim_ascii()
 }

@@ -1,7 +1,7 @@
 //! Tells the formats of graphs apart.
 
 use super::{edge_list, graph::Network, matrix_market, metis};
-use crate::input::number::digits;
+use crate::input::number::size;
 use crate::input::text::{Text, before_comment};
 use crate::{Error, ErrorKind, Result};
 
@@ -17,7 +17,7 @@ pub(super) fn parse(text: &Text) -> Result<Network> {
     let top: Vec<Vec<&str>> = (text.lines().take(64))
         .map(|(_, row)| before_comment(row).split_ascii_whitespace().collect())
         .collect();
-    let whole = |row: &Vec<&str>| row.iter().all(|word| digits(word).is_some());
+    let whole = |row: &Vec<&str>| row.iter().all(|word| size(word).is_some());
     if !whole(&top[0]) || !(2..=4).contains(&top[0].len()) {
         return edge_list::parse(text);
     }

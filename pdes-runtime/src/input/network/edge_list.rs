@@ -1,12 +1,15 @@
 //! Edge lists: plain, SNAP and CSV.
 
-use super::{graph::Network, layout::Layout, names::Register};
+use super::{
+    graph::Network,
+    layout::{Layout, tidy},
+    names::Register,
+};
 use crate::Result;
 use crate::input::cells::{Cells, Rows, Separator};
 use crate::input::message::{counted, quoted};
 use crate::input::number::{Notation, Spelling, not_a_number};
-use crate::input::text::Text;
-use std::borrow::Cow;
+use crate::input::text::{Text, is_failed_formula};
 
 pub(super) fn parse(text: &Text) -> Result<Network> {
     let layout = Layout::of(text)?;
@@ -38,57 +41,62 @@ pub(super) fn parse(text: &Text) -> Result<Network> {
     if edges.is_empty() {
         return Err(text.refuse("there are no edges"));
     }
-    if worded_rows == 1 && edges.len() > 2 {
-        refuse_stray_word(text, worded_line)?;
-    }
     if is_matrix(&layout, edges.len()) {
         let cause = "this looks like an adjacency matrix; list the edges under `source,target`";
         return Err(text.refuse(cause));
     }
     edges.shrink_to_fit();
     let names = register.finish(&mut edges);
+    let only_gaps = !names.words().is_empty() && names.words().iter().all(|word| is_missing(word));
+    if (worded_rows == 1 || only_gaps) && edges.len() > worded_rows + 1 {
+        refuse_stray_word(text, worded_line)?;
+    }
     let weights = layout.weight.map(|_| weights.finish(text)).transpose();
     let symmetric = text.preface().any(|(_, comment)| declares_symmetry(comment));
     Ok(Network { file: text.name().to_owned(), names, edges, weights, symmetric })
-}
-
-/// Mends the rows of lists that are typed by hand, or written by NetworkX.
-fn tidy<'a>(text: &'a Text, cells: &mut Cells<'a>, separator: Separator) {
-    if separator == Separator::TAB {
-        cells.retain(|cell| !cell.is_empty());
-        if let [Cow::Borrowed(row)] = cells[..] {
-            *cells = Rows::split(text, row, Separator::Spaces);
-        }
-    }
-    if cells.get(2).is_some_and(|cell| cell.starts_with('{')) {
-        cells.truncate(2);
-    } else if cells.len() > 2 && matches!(&*cells[1], "->" | "--") {
-        cells.remove(1);
-    }
 }
 
 /// The names of an edge's two nodes.
 fn ends<'c>(cells: &'c Cells, layout: &Layout) -> Result<[&'c str; 2], String> {
     if cells.len() > layout.width {
         let (found, width) = (counted(cells.len(), "cell"), layout.width);
-        return Err(format!("{found}, but an edge in this file has at most {width}"));
+        let advice = match (&layout.header, layout.separator) {
+            (Some(_), _) => "give each column a name in the header",
+            (None, Separator::Spaces) => "write one edge on a line, and quote a name with spaces",
+            (None, _) => "write one edge on a line",
+        };
+        return Err(format!("{found}, but an edge in this file has {width}; {advice}"));
+    }
+    // `New York Boston` among pairs of names is no edge from New to York.
+    if layout.header.is_none() && layout.weight.is_none() && cells.len().max(2) != layout.width {
+        let (found, width) = (counted(cells.len(), "cell"), layout.width);
+        return Err(format!("{found}, but the first edge has {width}; quote a name with spaces"));
     }
     match layout.ends.map(|end| cells.get(end).map_or("", |cell| cell)) {
         ["", _] | [_, ""] => {
             Err(format!("an edge needs two nodes, and this row has {}", quoted(&cells.join(" "))))
         }
+        [from, to] if is_failed_formula(from) || is_failed_formula(to) => {
+            Err(format!("a formula failed in {}", quoted(&cells.join(" "))))
+        }
         names => Ok(names),
     }
 }
 
-/// One row of words among numbered nodes is a total or a slip, unless its author quoted it.
+/// Whether a cell says that it has no value.
+fn is_missing(cell: &str) -> bool {
+    let markers = ["", "-", "na", "n/a", "nan", "null", "none", "inf"];
+    is_failed_formula(cell) || markers.iter().any(|marker| cell.eq_ignore_ascii_case(marker))
+}
+
+/// A lone word among numbered nodes is a total, a gap or a slip, unless its author quoted it.
 fn refuse_stray_word(text: &Text, line: usize) -> Result<()> {
     let source = text.as_str().lines().nth(line - 1).unwrap_or_default();
     if source.contains('"') {
         return Ok(());
     }
     let advice = "mend it, start it with `#`, or put the name in double quotes";
-    let cause = format!("only {} names a node that is not a number; {advice}", quoted(source));
+    let cause = format!("the nodes are numbers, but not in {}; {advice}", quoted(source));
     Err(text.error(line, cause))
 }
 
@@ -125,7 +133,7 @@ impl Weights {
 
     fn push(&mut self, text: &Text, line: usize, cell: &str) -> Result<()> {
         let Some(spelling) = Spelling::of(cell) else {
-            if !["", "-", "na", "n/a", "nan", "null", "inf"].contains(&&*cell.to_lowercase()) {
+            if !is_missing(cell) {
                 return Err(text.error(line, format!("the weight {}", not_a_number(cell))));
             }
             self.missing.get_or_insert(line);

@@ -3,7 +3,7 @@
 use super::graph::{Network, numbered};
 use crate::Result;
 use crate::input::message::{counted, quoted};
-use crate::input::number::{Spelling, digits, not_a_number};
+use crate::input::number::{Spelling, not_a_number, size};
 use crate::input::text::{Text, before_comment};
 
 /// What the banner says.
@@ -122,7 +122,7 @@ impl Kind {
 
     /// The numbers of nodes and of entries.
     fn sizes(&self, line: &str) -> Result<(u64, f64), String> {
-        let sizes: Option<Vec<u64>> = line.split_ascii_whitespace().map(digits).collect();
+        let sizes: Option<Vec<u64>> = line.split_ascii_whitespace().map(size).collect();
         match (self.dense, sizes.as_deref()) {
             (_, Some(&[rows, columns, ..])) if rows != columns => {
                 Err(format!("the matrix is {rows} by {columns}, and that of a graph is square"))

@@ -3,7 +3,7 @@
 use super::graph::{Network, numbered};
 use crate::Result;
 use crate::input::message::{counted, quoted};
-use crate::input::number::{Spelling, digits, not_a_number};
+use crate::input::number::{Spelling, not_a_number, size};
 use crate::input::text::{Text, before_comment};
 
 struct Header {
@@ -88,7 +88,7 @@ fn one_sided(mut low: Vec<(u32, u32)>, mut high: Vec<(u32, u32)>) -> Option<(u32
 
 impl Header {
     fn parse(line: &str) -> Result<Self, String> {
-        let numbers: Option<Vec<u64>> = line.split_ascii_whitespace().map(digits).collect();
+        let numbers: Option<Vec<u64>> = line.split_ascii_whitespace().map(size).collect();
         let (nodes, edges, format, constraints) = match numbers.as_deref() {
             Some(&[nodes, edges]) => (nodes, edges, 0, 1),
             Some(&[nodes, edges, format]) => (nodes, edges, format, 1),

@@ -3,6 +3,7 @@
 mod detect;
 mod edge_list;
 mod graph;
+mod header;
 mod layout;
 mod matrix_market;
 mod metis;

@@ -2,7 +2,8 @@
 
 use crate::input::message::suggest;
 use crate::input::number::{Spelling, digits, exact};
-use std::collections::HashMap;
+use std::{borrow::Cow, collections::HashMap};
+use unicode_normalization::UnicodeNormalization;
 
 /// The names of all nodes, in the order of their ids.
 #[derive(Clone, Debug)]
@@ -32,6 +33,7 @@ impl Names {
     }
 
     pub fn find(&self, name: &str) -> Option<u32> {
+        let name = &*composed(name);
         let number = digits(name).or_else(|| whole_float(name));
         let node = match self {
             Self::FromOne(count) => number?.checked_sub(1).filter(|&n| n < u64::from(*count))?,
@@ -42,6 +44,14 @@ impl Names {
             }
         };
         Some(node as u32)
+    }
+
+    /// The names that are not numbers.
+    pub fn words(&self) -> &[Box<str>] {
+        match self {
+            Self::FromOne(_) => &[],
+            Self::Listed { words, .. } => words,
+        }
     }
 
     /// The end of the message about an unknown name.
@@ -59,6 +69,11 @@ impl Names {
             },
         }
     }
+}
+
+/// One spelling for an accented letter, which some systems write as two characters.
+fn composed(name: &str) -> Cow<'_, str> {
+    if name.is_ascii() { name.into() } else { name.nfc().collect() }
 }
 
 /// A whole number as NumPy, pandas and R write one: `7.0`, `7.000e+00`, `1e+05`.
@@ -100,6 +115,7 @@ impl Register {
     /// The id of a name and whether it is a number; none once the ids have run out.
     pub fn id(&mut self, name: &str) -> Option<(u32, bool)> {
         let number = number(name);
+        let name = &*if number.is_some() { name.into() } else { composed(name) };
         let slot = match number {
             Some(number) if number < self.small_limit => {
                 if number as usize >= self.small.len() {
