@@ -39,7 +39,8 @@ pub(super) fn decode(bytes: Vec<u8>) -> Result<String, &'static str> {
 
 /// Makes line ends `\n` and unusual spaces plain, and drops invisible marks.
 pub(super) fn tidy(text: String) -> String {
-    if text.is_ascii() && !text.contains('\r') {
+    const VERTICAL_TAB: char = '\x0b';
+    if text.is_ascii() && !text.contains('\r') && !text.contains(VERTICAL_TAB) {
         return text;
     }
     let mut plain = String::with_capacity(text.len());
@@ -52,7 +53,7 @@ pub(super) fn tidy(text: String) -> String {
             '\r' | '\u{2028}' | '\u{2029}' => plain.push('\n'),
             '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}' | '\u{ad}' => {}
             '\u{202a}'..='\u{202e}' => {}
-            c if !c.is_ascii() && c.is_whitespace() => plain.push(' '),
+            c if c.is_whitespace() && !c.is_ascii_whitespace() => plain.push(' '),
             c => plain.push(c),
         }
     }

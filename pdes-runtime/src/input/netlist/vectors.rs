@@ -21,7 +21,7 @@ pub(super) fn parse(text: &Text, names: &[&str]) -> Result<Vec<Vec<bool>>> {
     for (line, source) in text.lines() {
         let words = before_comment(source).split(SEPARATORS).filter(|word| !word.is_empty());
         let words: Vec<&str> = words.collect();
-        if words.is_empty() {
+        if words.is_empty() || words == ["sep="] {
             continue;
         }
         match header.vector(&words) {

@@ -82,7 +82,7 @@ fn above_named_nodes(
     let (Some((line, first)), Some((_, second))) = (rows.get(at), rows.get(at + 1)) else {
         return Ok(None);
     };
-    if first[0].is_empty() {
+    if first[0].is_empty() && first.len() > 2 {
         return Ok(Some(at));
     }
     let has_data = first.iter().any(|cell| is_number(cell) || cell.starts_with('{'));

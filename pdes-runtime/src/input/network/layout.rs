@@ -53,6 +53,10 @@ impl<'a> Layout<'a> {
             width,
         };
         match header {
+            Some(header) if lacks_an_end(&header) => {
+                let cause = "the header has one column of nodes, and an edge needs two";
+                return Err(text.error(start - 1, cause));
+            }
             Some(header) => layout.follow(header, &rows),
             None => layout.infer(text, &mut rows),
         }
@@ -91,6 +95,12 @@ impl<'a> Layout<'a> {
             (self.weight, self.width) = (Some(2), self.width.max(3));
         }
     }
+}
+
+/// Whether a header is like `origin,count`. In `v,w` both are nodes.
+fn lacks_an_end(header: &Cells) -> bool {
+    header.len() == 2
+        && column_keys(header).iter().any(|key| key != "w" && WEIGHTS.contains(&&**key))
 }
 
 fn has_number(cells: &Cells, column: usize) -> bool {

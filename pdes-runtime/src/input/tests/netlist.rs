@@ -59,7 +59,7 @@ fn vectors_as_people_save_them_read_like_clean_ones() {
         "011\n100",
         "Test vectors\n\n0 1 1 # first\n,,\n1_00\n",
         "'011\n\"100\"\n",
-        "C;A;B\n1;0;1\n0;1;0\n",
+        "sep=;\nC;A;B\n1;0;1\n0;1;0\n",
         "c b a\n110\n001\n",
         "time,a,b,c\n10,0.0,1.0,1.0\n20,1.0,0.0,0.0\n",
     ] {

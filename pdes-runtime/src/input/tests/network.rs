@@ -123,6 +123,8 @@ fn a_malformed_graph_is_refused_at_its_line() {
         ("0 1 .5\n1 2 heavy\n", "f:2: the weight `heavy` is not a number"),
         ("0,1\n1,2\nTotal,3\n", "f:3: the nodes are numbers, but not in `Total,3`"),
         ("0,1\n1,NA\n1,2\n2,NA\n", "f:4: the nodes are numbers, but not in `2,NA`"),
+        ("origin,count\na,5\n", "f:1: the header has one column of nodes"),
+        (",2\n2,3\n", "f:1: an edge needs two nodes"),
         ("from,to\n#REF!,a\n", "f:2: a formula failed"),
         ("person,friend\nann,bob\n", "f:1: `person,friend` may be a header or an edge"),
         ("0,1,0,1\n1,0,1,0\n0,1,0,1\n1,0,1,0\n", "f: this looks like an adjacency matrix"),

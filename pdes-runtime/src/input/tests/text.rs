@@ -30,6 +30,7 @@ proptest! {
 fn legacy_bytes_and_invisible_characters_are_made_plain() {
     assert_eq!(decoded(b"Z\xfcrich \x80\xa05\x1a"), "Zürich € 5");
     assert_eq!(decoded(b"Z\xc3\xbcrich,Z\xfcrich"), "Zürich,Zürich");
+    assert_eq!(decoded(b"a\x0bb"), "a b");
     assert_eq!(decoded("a\u{200b}\u{202f}b\n\u{feff}c".as_bytes()), "a b\nc");
 }
 
