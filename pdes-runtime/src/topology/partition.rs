@@ -1,6 +1,6 @@
 //! Which region owns each entity.
 
-use super::{EntityId, shape::Shape};
+use super::{EntityId, cut, shape::Shape};
 use crate::{Error, ErrorKind, Result};
 use std::{fmt, ops::Range, sync::Arc};
 
@@ -62,8 +62,10 @@ impl Owners {
             (_, Some(partition)) => Self::chosen(shape, regions, partition)?,
             (Shape::Grid(grid), None) => blocks(grid.layers(), grid.layer_size()),
             (Shape::Complete(size), None) => blocks(*size, 1),
-            (Shape::Graph(_), None) => {
-                Self::chosen(shape, regions, &Partition::new(|id, regions| id.index() % regions))?
+            (Shape::Graph(lists), None) => {
+                let parts = cut::partition(&lists.offsets, &lists.targets, regions);
+                let owners = parts.into_iter().map(|part| RegionId(part as u16)).collect();
+                Self::Table { owners, regions }
             }
         })
     }
