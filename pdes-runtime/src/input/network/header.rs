@@ -59,8 +59,7 @@ pub(super) fn find(
     if named.is_some() {
         return Ok(named);
     }
-    let numbers =
-        |(_, cells): &(usize, Cells)| cells.iter().take(2).filter(|c| is_number(c)).count();
+    let numbers = |(_, cells): &(usize, Cells)| cells.iter().take(2).filter(is_number).count();
     let worded = rows.iter().take_while(|row| numbers(row) == 0).count();
     let (words, rest) = rows.split_at(worded);
     if rest.len() >= words.len().div_ceil(3).max(1)
