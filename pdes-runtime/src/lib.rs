@@ -1,6 +1,10 @@
 //! A language for discrete-event simulation: one model, one history, four back ends.
 
+// Generated code names this crate from outside, in its own tests too.
+extern crate self as pdes_runtime;
+
 mod error;
+mod language;
 mod memory;
 mod numeric;
 mod output;
@@ -11,11 +15,17 @@ mod topology;
 pub mod input;
 
 pub mod picture;
+pub mod prelude;
 
 #[cfg(feature = "studies")]
 pub mod study;
 
 pub use error::{Error, ErrorKind, Result};
+pub use language::{
+    Address, AnyKind, Bins, Context, Data, Derived, Entity, Gauge, Model, Neighbor, Neighbors,
+    Tally, Timer, View,
+};
+pub use pdes_macros::{Choice, Data, Entity, Model, Record, handlers};
 pub use memory::ensure_memory;
 pub use numeric::random::Random;
 pub use output::{Cell, Histogram, Row, Sample};

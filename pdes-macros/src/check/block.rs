@@ -1,0 +1,148 @@
+//! Mistakes in the attributes of a `#[handlers]` block.
+
+use super::{literal, signature::signature};
+use crate::analyze::{SelfUse, self_uses};
+use crate::errors::{Errors, suggest};
+use crate::parse::{Block, Method, Role};
+use crate::tokens::{mention, name, text};
+
+pub fn block(block: &mut Block, errors: &mut Errors) {
+    for k in 0..block.methods.len() {
+        let (method, before) = (&block.methods[k], errors.count());
+        signature(method, errors);
+        if !method.broken {
+            values(method, errors);
+            pairing(block, method, errors);
+        }
+        duplicates(&block.methods[..k], method, errors);
+        block.methods[k].broken |= errors.count() > before;
+    }
+}
+
+fn values(method: &Method, errors: &mut Errors) {
+    for (key, value) in
+        [("lookahead", &method.lookahead), ("bound", &method.bound), ("rate", &method.rate)]
+    {
+        let Some(value) = value else { continue };
+        if literal(value).is_some_and(|number| number < 0.0) {
+            errors.at(value, format!("a {key} cannot be negative; give 0 or more"));
+        }
+        if key != "rate" && !self_uses(value).is_empty() {
+            errors.at(
+                value,
+                format!(
+                    "a {key} is the same for every entity; write `model.parameter`, not `self`"
+                ),
+            );
+        }
+    }
+    let expressions = [&method.lookahead, &method.bound, &method.rate, &method.when];
+    for cx in expressions.into_iter().flatten().filter_map(|value| mention(value, "cx")) {
+        errors.at(cx, "an attribute has no `cx`; write `model.parameter`, or a `#[rate]` method to read neighbours");
+    }
+    let in_range = |number: f64| number.fract() == 0.0 && number.abs() <= 100.0;
+    if let Some(priority) =
+        method.priority.as_ref().filter(|it| literal(it).is_some_and(|it| !in_range(it)))
+    {
+        errors.at(priority, "a priority is a whole number from -100 to 100");
+    }
+    let declared = &method.declarations;
+    if method.role == Role::Change && declared.watches.is_empty() && declared.own_watches.is_empty()
+    {
+        errors.at(
+            &method.attribute,
+            "say which changes run it, as in `#[change(watches(neighbors.field))]`",
+        );
+    }
+}
+
+/// Each Poisson handler has one rate, and each rate one handler.
+fn pairing(block: &Block, method: &Method, errors: &mut Errors) {
+    let ident = method.ident();
+    let pairs_up =
+        |rate: &Method| block.with_role(Role::Poisson).any(|handler| rate.rates(handler));
+    match (method.role, &method.of, block.rate_of(method)) {
+        (Role::Rate, None, _) => {
+            errors.at(&method.attribute, "say whose rate this is: add `of = handler`")
+        }
+        (Role::Rate, Some(of), _) if !pairs_up(method) => {
+            let known: Vec<_> = block.with_role(Role::Poisson).map(|it| name(it.ident())).collect();
+            let written = text(of);
+            errors.at(
+                of,
+                format!(
+                    "there is no `#[poisson]` handler `{written}`; {}",
+                    suggest(&written, &known)
+                ),
+            );
+        }
+        // A rate that names no handler is probably this one's, and is reported already.
+        (Role::Poisson, _, None)
+            if method.rate.is_none() && block.with_role(Role::Rate).all(pairs_up) =>
+        {
+            errors.at(ident, format!("`{ident}` has no rate; add `rate = ..`, or a method with `#[rate(of = {ident})]`"));
+        }
+        (Role::Poisson, _, Some(rate)) => {
+            if let Some(own) = &method.rate {
+                errors.conflict(
+                    own,
+                    &rate.attribute,
+                    format!("`{ident}` has two rates; remove one"),
+                );
+            }
+            if let (Some(first), Some(second)) = (&rate.bound, &method.bound) {
+                errors.conflict(first, second, format!("`{ident}` has two bounds; remove one"));
+            }
+        }
+        _ => {}
+    }
+    let narrowed = &method.declarations.own_reads;
+    if method.role == Role::Rate && !narrowed.is_empty() {
+        own_reads(block, method, errors);
+    }
+}
+
+/// A rate that lists own fields uses no others.
+fn own_reads(block: &Block, rate: &Method, errors: &mut Errors) {
+    let listed = &rate.declarations.own_reads;
+    let beyond = "reaches fields that `reads(..)` does not list; list them, or list no own field";
+    for found in self_uses(&rate.item.block) {
+        match found {
+            SelfUse::Field(field) if !listed.contains(&field) => {
+                errors
+                    .at(&field, format!("`{field}` is not among this rate's `reads(..)`; add it"));
+            }
+            SelfUse::Call(callee) => {
+                let fields = crate::analyze::own_reads(block, quote::quote!(self.#callee()));
+                if fields.is_none_or(|fields| fields.iter().any(|field| !listed.contains(field))) {
+                    errors.at(&callee, format!("`{callee}` {beyond}"));
+                }
+            }
+            SelfUse::Whole(this) => errors.at(this, format!("`self` alone {beyond}")),
+            SelfUse::Field(_) => {}
+        }
+    }
+}
+
+fn duplicates(earlier: &[Method], method: &Method, errors: &mut Errors) {
+    for other in earlier.iter().filter(|other| other.role == method.role) {
+        if let (Some(first), Some(second)) = (other.message(), method.message())
+            && text(&first.ty) == text(&second.ty)
+        {
+            let message = format!(
+                "`{}` already has a handler; merge the two, or send another type",
+                text(&first.ty)
+            );
+            return errors.conflict(&first.ty, &second.ty, message);
+        }
+        if let (Some(first), Some(second)) = (&other.of, &method.of)
+            && text(first) == text(second)
+        {
+            return errors.conflict(
+                first,
+                second,
+                format!("`{}` has two rates; remove one", text(first)),
+            );
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! Whether a method's signature suits its role.
+
+use crate::errors::Errors;
+use crate::parse::{Method, Role, type_name};
+use syn::{ReceiverKind, ReturnType, Type};
+
+/// The signature that the role calls for.
+fn pattern(method: &Method) -> String {
+    let rest = match method.role {
+        Role::Message => "&mut self, cx: &mut Context<Self>, message: YourMessage)",
+        Role::Rate | Role::Observe => "&self, cx: &View<Self>) -> f64",
+        Role::Draw => "&self, cx: &View<Self>, canvas: &mut Canvas)",
+        _ => "&mut self, cx: &mut Context<Self>)",
+    };
+    format!("`fn {}({rest}`", method.ident())
+}
+
+pub fn signature(method: &Method, errors: &mut Errors) {
+    let (sig, role) = (&method.item.sig, method.role);
+    let (subject, pattern) = (format!("a `#[{}]` method", role.name()), pattern(method));
+    let mut refuse = |tokens: &dyn quote::ToTokens, fault: &str| {
+        errors.at(tokens, format!("{subject} {fault}; write {pattern}"));
+    };
+    let only_looks = matches!(role, Role::Rate | Role::Observe | Role::Draw);
+    match sig.receiver().map(|receiver| (receiver, &receiver.kind)) {
+        Some((it, ReceiverKind::Reference(_, _, Some(_)))) if only_looks => {
+            refuse(it, "changes nothing")
+        }
+        Some((_, ReceiverKind::Reference(..))) => {}
+        Some((it, _)) => refuse(it, "borrows its entity"),
+        None if role == Role::Helper => {}
+        None => refuse(&sig.ident, "takes `self` by reference"),
+    }
+    if let Some(word) = &sig.asyncness {
+        refuse(word, "cannot be `async`, as it takes no model time");
+    }
+    if let Some(cx) = method.cx() {
+        let mutable = match &*cx.ty {
+            Type::Reference(reference) => Some(reference.mutability.is_some()),
+            _ => None,
+        };
+        match (method.takes_context(), mutable) {
+            (true, _) if only_looks => refuse(&cx.ty, "takes a `View`, not a `Context`"),
+            (false, _) if role.is_handler() => refuse(&cx.ty, "takes a `Context`, not a `View`"),
+            (true, Some(true)) | (false, Some(false)) => {}
+            (true, _) => refuse(&cx.ty, "takes its `Context` by `&mut`"),
+            (false, _) => refuse(&cx.ty, "takes its `View` by `&`"),
+        }
+    }
+    if let Some(second) = method.arguments().filter(|it| Method::cx_type(it).is_some()).nth(1) {
+        refuse(second, "takes one `cx`");
+    }
+    if role == Role::Helper {
+        return;
+    }
+    if sig.generics.type_params().count() + sig.generics.const_params().count() > 0 {
+        refuse(&sig.generics, "has no generics of its own");
+    }
+    let expected = usize::from(matches!(role, Role::Message | Role::Draw));
+    match (method.payload().next(), method.payload().nth(expected)) {
+        (_, Some(extra)) => refuse(extra, "has no use for this argument"),
+        (None, _) if role == Role::Message => refuse(&sig.ident, "takes its message"),
+        (None, _) if role == Role::Draw => refuse(&sig.ident, "takes a canvas"),
+        (Some(message), _)
+            if role == Role::Message && matches!(*message.ty, Type::Reference(_)) =>
+        {
+            refuse(&message.ty, "takes its message by value");
+        }
+        _ => {}
+    }
+    match (&sig.output, role) {
+        (ReturnType::Default, Role::Rate | Role::Observe) => refuse(&sig.ident, "returns a number"),
+        (ReturnType::Type(_, ty), Role::Rate) if type_name(ty).is_none_or(|name| name != "f64") => {
+            refuse(ty, "returns an `f64`");
+        }
+        (ReturnType::Type(_, ty), _) if role.is_handler() || role == Role::Draw => {
+            refuse(ty, "returns nothing");
+        }
+        _ => {}
+    }
+}

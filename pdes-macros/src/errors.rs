@@ -1,0 +1,52 @@
+//! Collects mistakes, so that all are reported at once.
+
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+use std::fmt::Display;
+
+#[derive(Default)]
+pub struct Errors(Vec<syn::Error>);
+
+impl Errors {
+    /// Puts an error on the user's tokens.
+    pub fn at(&mut self, tokens: impl ToTokens, message: impl Display) {
+        self.0.push(syn::Error::new_spanned(tokens, message));
+    }
+
+    /// Puts an error on the second of two things that conflict, and marks the first.
+    pub fn conflict(&mut self, first: impl ToTokens, second: impl ToTokens, message: impl Display) {
+        self.at(second, message);
+        self.at(first, "the first one is here");
+    }
+
+    pub fn keep<T>(&mut self, result: syn::Result<T>) -> Option<T> {
+        result.map_err(|error| self.0.push(error)).ok()
+    }
+
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+}
+
+impl ToTokens for Errors {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        tokens.extend(self.0.iter().map(syn::Error::to_compile_error));
+    }
+}
+
+/// The known name that `unknown` is most likely a slip for.
+pub fn nearest<S: AsRef<str>>(unknown: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
+    let distance = |name: &S| strsim::osa_distance(&unknown.to_lowercase(), name.as_ref());
+    let close = |name: &S| distance(name) <= name.as_ref().len().max(unknown.len()) / 3;
+    known.into_iter().filter(close).min_by_key(distance)
+}
+
+/// The end of a message about an unknown name: the nearest known one, or else all of them.
+pub fn suggest<S: AsRef<str>>(unknown: &str, known: &[S]) -> String {
+    let quoted: Vec<_> = known.iter().map(|name| format!("`{}`", name.as_ref())).collect();
+    match nearest(unknown, known) {
+        Some(name) => format!("did you mean `{}`?", name.as_ref()),
+        None if known.is_empty() => "there are none".to_owned(),
+        None => format!("choose from {}", quoted.join(", ")),
+    }
+}

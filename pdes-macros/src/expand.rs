@@ -1,0 +1,65 @@
+//! Runs the stages for each macro.
+
+use crate::errors::Errors;
+use crate::{analyze, check, generate, parse};
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{DeriveInput, ItemImpl};
+
+fn derive(
+    input: TokenStream,
+    stages: impl FnOnce(&DeriveInput, &mut Errors) -> Option<TokenStream>,
+) -> TokenStream {
+    let mut errors = Errors::default();
+    let code = errors.keep(syn::parse2(input)).and_then(|input| stages(&input, &mut errors));
+    quote!(#errors #code)
+}
+
+pub fn model(input: TokenStream) -> TokenStream {
+    derive(input, |input, errors| {
+        let mut model = parse::model(input, errors)?;
+        check::model(&mut model, errors);
+        Some(generate::model(&model))
+    })
+}
+
+pub fn entity(input: TokenStream) -> TokenStream {
+    derive(input, |input, errors| {
+        let mut entity = parse::entity(input, errors)?;
+        check::entity(&mut entity, errors);
+        Some(generate::entity(&entity))
+    })
+}
+
+pub fn handlers(arguments: TokenStream, input: TokenStream) -> TokenStream {
+    let item: ItemImpl = match syn::parse2(input.clone()) {
+        Ok(item) => item,
+        Err(error) => {
+            let message = "`#[handlers]` goes on the `impl` block of a kind of entity";
+            let error = syn::Error::new(error.span(), message).into_compile_error();
+            return quote!(#error #input);
+        }
+    };
+    if let Some(branches) = parse::split_on_cfg(&arguments, &item) {
+        return branches;
+    }
+    let mut errors = Errors::default();
+    let mut block = parse::block(arguments, item, &mut errors);
+    check::block(&mut block, &mut errors);
+    analyze::inherit(&mut block, &mut errors);
+    check::bodies(&mut block, &mut errors);
+    let code = generate::block(&block);
+    quote!(#errors #code)
+}
+
+pub fn data(input: TokenStream) -> TokenStream {
+    derive(input, generate::data)
+}
+
+pub fn choice(input: TokenStream) -> TokenStream {
+    derive(input, generate::choice)
+}
+
+pub fn record(input: TokenStream) -> TokenStream {
+    derive(input, generate::record)
+}

@@ -1,0 +1,152 @@
+//! `#[derive(Entity)]`: the shared and private parts, and the initial state.
+
+use super::compound::{Compound, Part, each};
+use super::{index, observables, scoped, variable, while_building};
+use crate::parse::{Entity, EntityField};
+use crate::tokens::{at, local, mention, name, text, without_self};
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote, quote_spanned};
+
+pub fn entity(entity: &Entity) -> TokenStream {
+    let Entity { ident, generics, model, fields, .. } = entity;
+    let (parameters, arguments, bounds) = generics.split_for_impl();
+    let this = quote!(#ident #arguments);
+    let parts = |keep: fn(&EntityField) -> bool| -> Vec<Part<'_>> {
+        let kept = fields.iter().filter(|field| keep(field));
+        kept.map(|it| Part { vis: &it.vis, ident: &it.ident, ty: without_self(&it.ty, &this) })
+            .collect()
+    };
+    let (all, shared, private) = (parts(|_| true), parts(|it| it.shared), parts(|it| !it.shared));
+    let [whole, shared_part, private_part] = ["", "Shared", "Private"].map(|part| {
+        let ident = if part.is_empty() {
+            ident.clone()
+        } else {
+            format_ident!("__{ident}{part}", span = at(ident))
+        };
+        Compound::new(ident, generics, &this)
+    });
+
+    let shared_struct = shared_part.structure("The fields that neighbours see.", &shared);
+    let private_struct = private_part.structure("The fields that only the entity sees.", &private);
+    let (shared_clone, private_clone) =
+        (shared_part.cloned_from_self(&shared), private_part.cloned_from_self(&private));
+    let shared_impl = shared_part.implement_struct(
+        &name(ident),
+        &shared,
+        &shared_clone,
+        shared_part.phantom_field(),
+    );
+    let [all_names, shared_names, private_names] = [&all, &shared, &private]
+        .map(|parts| parts.iter().map(|part| part.ident).collect::<Vec<_>>());
+    let private_ty = private_part.ty();
+    let duplicate = quote! {
+        let shared = __pdes::Anatomy::shared(self);
+        let private: #private_ty = #private_clone;
+        Self { #(#shared_names: shared.#shared_names,)* #(#private_names: private.#private_names,)* }
+    };
+    let whole_impl = whole.implement_struct(&name(ident), &all, &duplicate, None);
+
+    let described = fields.iter().map(|EntityField { ident, ty, shared, .. }| {
+        let (name, type_name) = (name(ident), text(ty));
+        quote!(__pdes::Field { name: #name, type_name: #type_name, shared: #shared })
+    });
+    let shared_numbers = (0..fields.len()).filter(|&k| fields[k].shared).map(index);
+    let (copy, digest) = (each(&all, "copy_from"), each(&shared, "digest"));
+    let (shared_ty, create, observing) = (shared_part.ty(), create(entity), observing(entity));
+    let holds = quote!(<#model as __pdes::Holds<Self>>);
+    scoped(quote! {
+        #shared_struct
+        #private_struct
+        #shared_impl
+        #whole_impl
+
+        impl #parameters ::pdes_runtime::Entity for #this #bounds {
+            type Model = #model;
+            type Index = #holds::Index;
+
+            #[inline(always)]
+            fn of(state: &<Self::Model as __pdes::Program>::State) -> Option<&Self> {
+                #holds::of(state)
+            }
+
+            #[inline(always)]
+            fn of_mut(state: &mut <Self::Model as __pdes::Program>::State) -> Option<&mut Self> {
+                #holds::of_mut(state)
+            }
+        }
+
+        impl #parameters __pdes::Anatomy for #this #bounds {
+            type Shared = #shared_ty;
+
+            const FIELDS: &'static [__pdes::Field] = &[#(#described),*];
+
+            #create
+
+            #[inline(always)]
+            fn copy_from(&mut self, other: &Self) {
+                #(#copy(&mut self.#all_names, &other.#all_names);)*
+            }
+
+            #[inline(always)]
+            fn shared(&self) -> Self::Shared {
+                #shared_clone
+            }
+
+            #[inline(always)]
+            fn swap_shared(&mut self, shared: &mut Self::Shared) {
+                #(::core::mem::swap(&mut self.#shared_names, &mut shared.#shared_names);)*
+            }
+
+            #[inline(always)]
+            fn digest(&self, field: usize) -> u64 {
+                match field { #(#shared_numbers => #digest(&self.#shared_names),)* _ => 0 }
+            }
+
+            #observing
+        }
+    })
+}
+
+fn create(entity: &Entity) -> TokenStream {
+    let body = match &entity.init {
+        Some(init) => quote!(#init),
+        None => {
+            let values = entity.fields.iter().map(|EntityField { ident, ty, init, .. }| {
+                let value = init
+                    .as_ref()
+                    .map_or_else(|| quote!(<#ty as __pdes::Blank>::blank()), while_building);
+                let variable = variable(ident);
+                quote!(let #variable: #ty = #value;)
+            });
+            let names = entity.fields.iter().map(|field| &field.ident);
+            let variables = names.clone().map(variable);
+            quote!(#(#values)* Self { #(#names: #variables),* })
+        }
+    };
+    let birth = local("birth");
+    let written: Vec<_> =
+        entity.fields.iter().flat_map(|it| &it.init).chain(&entity.init).collect();
+    // The generator comes last, as it keeps `birth` borrowed.
+    let names = ["model", "id", "position", "degree", "rng"].into_iter();
+    let names = names.filter_map(|name| mention(quote!(#(#written),*), name)).map(|mut name| {
+        name.set_span(name.span().located_at(proc_macro2::Span::call_site()));
+        name
+    });
+    quote! {
+        #[inline]
+        fn create(#birth: &mut __pdes::Birth<'_, Self::Model>) -> Self {
+            #(let #names = #birth.#names();)*
+            #body
+        }
+    }
+}
+
+fn observing(entity: &Entity) -> Option<TokenStream> {
+    let observed = entity.fields.iter().flat_map(|EntityField { ident, observables, .. }| {
+        let this = quote!(self);
+        observables.iter().map(move |it| (it, quote_spanned!(at(ident)=> &#this.#ident)))
+    });
+    let observe = quote!(fn observe(&self, ledger: &mut __pdes::Ledger));
+    let names = observables::Names { list: "OUTPUTS", bin_width: "bin_width", observe };
+    observables::items(&observed.collect::<Vec<_>>(), &names)
+}

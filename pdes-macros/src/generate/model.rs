@@ -1,0 +1,118 @@
+//! `#[derive(Model)]`: the model's own share of `Program`.
+
+use super::dispatch::Dispatch;
+use super::{index, observables, parameters, real, scoped};
+use crate::parse::{Model, ModelField};
+use crate::tokens::{at, local, text};
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+
+pub fn model(model: &Model) -> TokenStream {
+    let Model { ident, generics, name, doc, records, .. } = model;
+    if model.kinds.is_empty() {
+        return TokenStream::new();
+    }
+    let (parameters, arguments, bounds) = generics.split_for_impl();
+    let dispatch = Dispatch::new(model);
+    let (state_types, dispatching) = (dispatch.types(), dispatch.items());
+    let (building, outputs) = (parameters::items(model), outputs(model));
+    let plurality = if model.kinds.len() == 1 { quote!(OneKind) } else { quote!(SeveralKinds) };
+    let edge = model.edge.as_ref().map_or(quote!(()), |edge| quote!(#edge));
+    let topology = model.topology.as_ref().map_or(quote!(unreachable!()), |topology| {
+        quote_spanned!(at(topology)=> Ok(__pdes::IntoTopology::<#edge>::topology(#topology)))
+    });
+    let sampling = match model.sampling.as_ref().map(|it| (text(it), it)) {
+        Some((word, _)) if word == "rejection_free" => quote!(__pdes::Sampling::RejectionFree),
+        Some((word, sampling)) if word != "thinned" => quote!(#sampling),
+        _ => quote!(__pdes::Sampling::Thinned),
+    };
+    let until = model.until.as_ref().map_or(quote!(100.0), real);
+    let stop = model.stop.as_ref().map_or(quote!(false), |stop| quote!(#stop));
+    let record_numbers = (0..records.len()).map(index);
+    let kept = records.iter().zip(record_numbers).map(|(record, number)| {
+        quote! {
+            impl #parameters __pdes::Keeps<#record> for #ident #arguments #bounds {
+                const INDEX: usize = #number;
+            }
+        }
+    });
+    scoped(quote! {
+        #state_types
+
+        impl #parameters ::pdes_runtime::Model for #ident #arguments #bounds {
+            type Kinds = __pdes::#plurality;
+        }
+
+        #(#kept)*
+
+        impl #parameters __pdes::Program for #ident #arguments #bounds {
+            type Edge = #edge;
+
+            const NAME: &'static str = #name;
+            const DOC: &'static str = #doc;
+            const RECORDS: &'static [__pdes::RecordType] = &[#(<#records as __pdes::Columns>::TYPE),*];
+
+            #building
+
+            fn topology(&self) -> __pdes::Result<::pdes_runtime::Topology<Self::Edge>> {
+                #topology
+            }
+
+            fn sampling(&self) -> __pdes::Sampling {
+                #sampling
+            }
+
+            fn until(&self) -> f64 {
+                #until
+            }
+
+            fn stops(&self, sample: &::pdes_runtime::Sample) -> bool {
+                #stop
+            }
+
+            #outputs
+            #dispatching
+        }
+    })
+}
+
+fn outputs(model: &Model) -> TokenStream {
+    let kinds: Vec<_> = model.kinds.iter().map(|rule| &rule.kind).collect();
+    let own = model.outputs().map(|(ModelField { ty, doc, .. }, output)| {
+        observables::output(
+            &output.name,
+            doc,
+            quote!(<#ty as __pdes::OutputField>::MEASURE),
+            output.hidden,
+        )
+    });
+    let widths = model.outputs().filter_map(|(_, output)| {
+        let (name, width) = (&output.name, real(output.width.as_ref()?));
+        Some(quote!(#name => #width,))
+    });
+    let derived = model.outputs().filter_map(|(ModelField { ident, .. }, output)| {
+        let (name, value) = (&output.name, real(output.value.as_ref()?));
+        // Nothing else reads the field, and the compiler would say so.
+        Some(quote!(#name => { let _ = &self.#ident; #value }))
+    });
+    let (output, name) = (local("output"), local("name"));
+    quote! {
+        const OUTPUTS: &'static [__pdes::Output] = const {
+            &__pdes::Catalog::gather(&[
+                #(<#kinds as __pdes::Handlers>::FIELD_OUTPUTS, <#kinds as __pdes::Handlers>::METHOD_OUTPUTS,)*
+                &[#(#own),*],
+            ])
+        }.outputs();
+
+        fn bin_width(&self, #output: usize) -> f64 {
+            match <Self as __pdes::Program>::OUTPUTS[#output].name {
+                #(#widths)*
+                #name => None #(.or(<#kinds as __pdes::Handlers>::scan_width(self, #name)))*.unwrap_or(1.0),
+            }
+        }
+
+        fn derive(&self, #output: usize, sample: &::pdes_runtime::Sample) -> f64 {
+            match <Self as __pdes::Program>::OUTPUTS[#output].name { #(#derived)* _ => 0.0 }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! `#[derive(Entity)]`.
+
+use super::arguments::{Arguments, Shape, only};
+use super::{Observable, named_fields};
+use crate::errors::Errors;
+use syn::{DeriveInput, Expr, Field, Generics, Ident, Type, Visibility, parse_quote};
+
+pub struct Entity {
+    pub ident: Ident,
+    pub generics: Generics,
+    pub model: Type,
+    /// Builds the whole entity.
+    pub init: Option<Expr>,
+    pub fields: Vec<EntityField>,
+}
+
+pub struct EntityField {
+    pub ident: Ident,
+    pub vis: Visibility,
+    pub ty: Type,
+    pub shared: bool,
+    pub init: Option<Expr>,
+    pub observables: Vec<Observable>,
+}
+
+pub fn entity(input: &DeriveInput, errors: &mut Errors) -> Option<Entity> {
+    let fields = named_fields(input, "an entity", errors)?;
+    let fields =
+        fields.into_iter().map(|(ident, field)| entity_field(ident, field, errors)).collect();
+    let before = errors.count();
+    let keys = [("model", Shape::Type), ("init", Shape::Value)];
+    let attribute = only(&input.attrs, "entity", errors);
+    let arguments = attribute.map(|it| Arguments::of(it, &keys, errors)).unwrap_or_default();
+    let model = arguments.ty("model");
+    if model.is_none() && errors.count() == before {
+        errors.at(&input.ident, "an entity names its model: add `#[entity(model = YourModel)]`");
+    }
+    Some(Entity {
+        ident: input.ident.clone(),
+        generics: input.generics.clone(),
+        model: model?,
+        init: arguments.value("init"),
+        fields,
+    })
+}
+
+fn entity_field(ident: &Ident, field: &Field, errors: &mut Errors) -> EntityField {
+    let shared = only(&field.attrs, "shared", errors);
+    if let Some(attribute) = shared.filter(|it| it.meta.require_path_only().is_err()) {
+        errors.at(attribute, "write `#[shared]` alone");
+    }
+    let init = only(&field.attrs, "init", errors)
+        .map(|it| errors.keep(it.parse_args()).unwrap_or_else(|| parse_quote!(unreachable!())));
+    let observed = field.attrs.iter().filter(|attribute| attribute.path().is_ident("observe"));
+    let observable = |attribute| {
+        let arguments = Arguments::of(attribute, Observable::KEYS, errors);
+        Observable::new(attribute, &arguments, ident, &field.attrs, errors)
+    };
+    EntityField {
+        ident: ident.clone(),
+        vis: field.vis.clone(),
+        ty: field.ty.clone(),
+        shared: shared.is_some(),
+        init,
+        observables: observed.filter_map(observable).collect(),
+    }
+}

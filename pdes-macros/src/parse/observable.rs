@@ -1,0 +1,69 @@
+//! `#[observe(..)]`, on a field or a method.
+
+use super::arguments::{Arguments, Keys, Shape};
+use crate::errors::Errors;
+use crate::tokens;
+use syn::{Attribute, Expr, Ident};
+
+pub struct Observable {
+    pub name: String,
+    pub doc: String,
+    /// A variant of the runtime's `Measure`.
+    pub measure: &'static str,
+    pub width: Option<Expr>,
+    pub hidden: bool,
+}
+
+const MEASURES: [(&str, &str); 5] =
+    [("sum", "Sum"), ("mean", "Mean"), ("min", "Min"), ("max", "Max"), ("histogram", "Histogram")];
+
+impl Observable {
+    pub(super) const KEYS: Keys<'static> = &[
+        ("sum", Shape::Flag),
+        ("mean", Shape::Flag),
+        ("min", Shape::Flag),
+        ("max", Shape::Flag),
+        ("histogram", Shape::Flag),
+        ("width", Shape::Value),
+        ("name", Shape::Value),
+        ("hidden", Shape::Flag),
+    ];
+
+    /// `owner` is the field or method, and `beside` all of its attributes.
+    pub(super) fn new(
+        attribute: &Attribute,
+        arguments: &Arguments,
+        owner: &Ident,
+        beside: &[Attribute],
+        errors: &mut Errors,
+    ) -> Option<Self> {
+        let mut given =
+            MEASURES.iter().filter_map(|(key, name)| Some((arguments.key(key)?, *name)));
+        let Some((key, measure)) = given.next() else {
+            let choices = "`sum`, `mean`, `min`, `max` or `histogram`";
+            errors.at(attribute, format!("say how the entities' values combine: {choices}"));
+            return None;
+        };
+        for (second, _) in given {
+            errors.at(
+                second,
+                format!("`{key}` is given too; write a second `#[observe]` with another `name`"),
+            );
+        }
+        match (key == "histogram", arguments.key("width")) {
+            (true, None) => {
+                errors.at(key, "a histogram needs the width of its bins: add `width = ..`")
+            }
+            (false, Some(width)) => errors.at(width, "only a `histogram` has a width; remove it"),
+            _ => {}
+        }
+        let name = arguments.text("name", errors);
+        Some(Self {
+            name: name.map_or_else(|| tokens::name(owner), |name| name.value()),
+            doc: tokens::doc(beside),
+            measure,
+            width: arguments.value("width"),
+            hidden: arguments.key("hidden").is_some(),
+        })
+    }
+}

@@ -1,0 +1,71 @@
+//! The traits that the derives implement.
+
+use super::Address;
+use super::plumbing::{Index, Plurality};
+use crate::program::Program;
+use crate::{EntityId, Parameters, Result};
+use serde::{Serialize, de::DeserializeOwned};
+
+/// A model: its parameters, tables, topology and kinds of entity. Derive it.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a model",
+    note = "put `#[derive(Model)]` on it"
+)]
+pub trait Model: Program {
+    #[doc(hidden)]
+    type Kinds: Plurality;
+
+    /// Builds the model. Parameters that are left out take their defaults.
+    ///
+    /// # Errors
+    ///
+    /// If a parameter is unknown, malformed or out of range, or a check or a table fails.
+    fn new(parameters: &Parameters) -> Result<Self> {
+        Self::build(parameters)
+    }
+
+    /// The typed address of an entity.
+    ///
+    /// # Panics
+    ///
+    /// If the entity is not of kind `K`.
+    #[inline(always)]
+    #[track_caller]
+    fn address<K: Entity<Model = Self>>(&self, id: impl Into<EntityId>) -> Address<K> {
+        let id = id.into();
+        let [found, wanted] = [self.kind_at(id), K::Index::VALUE];
+        assert!(
+            found == wanted,
+            "entity {id} is a `{}`, not a `{}`",
+            Self::KINDS[found].name,
+            Self::KINDS[wanted].name
+        );
+        Address::new(id)
+    }
+}
+
+/// A kind of entity. Derive it, and give it a `#[handlers]` block.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a kind of entity",
+    note = "put `#[derive(Entity)]` on it"
+)]
+pub trait Entity: Sized + Send + Sync + 'static {
+    /// The model that it belongs to.
+    type Model: Model;
+
+    #[doc(hidden)]
+    type Index: Index;
+
+    #[doc(hidden)]
+    fn of(state: &<Self::Model as Program>::State) -> Option<&Self>;
+
+    #[doc(hidden)]
+    fn of_mut(state: &mut <Self::Model as Program>::State) -> Option<&mut Self>;
+}
+
+/// What fields and messages are made of: values that can be copied, saved and sent to a worker.
+///
+/// It holds for every type that qualifies. Name it in the bounds of a generic entity.
+pub trait Data: Clone + Serialize + DeserializeOwned + Send + Sync + 'static {}
+
+impl<T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static> Data for T {}

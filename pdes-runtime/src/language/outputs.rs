@@ -1,0 +1,51 @@
+//! The types of a model's `#[output]` fields.
+
+use super::plumbing::{Accumulator, OutputField};
+use crate::output::ledger::Measure;
+
+/// A running total, which handlers add to with [`count`](super::Context::count) and
+/// [`add`](super::Context::add).
+#[derive(Clone, Copy, Debug)]
+pub struct Tally(usize);
+
+/// A level, which handlers move with [`add`](super::Context::add). Its mean over time is reported
+/// too, as `NAME_mean`.
+#[derive(Clone, Copy, Debug)]
+pub struct Gauge(usize);
+
+/// A histogram of the values that handlers [`add`](super::Context::add). The observable is their mean.
+#[derive(Clone, Copy, Debug)]
+pub struct Bins(usize);
+
+/// An observable that the model computes from the others.
+#[derive(Clone, Copy, Debug)]
+pub struct Derived(());
+
+macro_rules! accumulators {
+    ($($type:ident: $measure:ident),*) => {$(
+        impl OutputField for $type {
+            const MEASURE: Measure = Measure::$measure;
+
+            fn at(output: usize) -> Self {
+                Self(output)
+            }
+        }
+
+        impl Accumulator for $type {
+            #[inline(always)]
+            fn output(self) -> usize {
+                self.0
+            }
+        }
+    )*};
+}
+
+accumulators!(Tally: Tally, Gauge: Gauge, Bins: Histogram);
+
+impl OutputField for Derived {
+    const MEASURE: Measure = Measure::Derived;
+
+    fn at(_: usize) -> Self {
+        Self(())
+    }
+}

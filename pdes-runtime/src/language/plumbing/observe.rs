@@ -1,0 +1,137 @@
+//! What can be observed, added up and recorded.
+
+use crate::output::Cell;
+use crate::output::ledger::{Ledger, Measure};
+use crate::program::RecordType;
+
+/// A number of any type, or a `bool` as 0 or 1.
+#[diagnostic::on_unimplemented(message = "`{Self}` is not a number", label = "expected a number")]
+pub trait Number {
+    /// The nearest `f64`.
+    fn real(&self) -> f64;
+}
+
+macro_rules! numbers {
+    ($($type:ty),*; |$value:ident| $real:expr) => {$(
+        #[diagnostic::do_not_recommend]
+        impl Number for $type {
+            #[inline(always)]
+            fn real(&self) -> f64 {
+                let $value = *self;
+                $real
+            }
+        }
+    )*};
+}
+
+numbers!(bool, i8, i16, i32, u8, u16, u32, f32; |value| value.into());
+numbers!(i64, i128, isize, u64, u128, usize; |value| value as f64);
+numbers!(f64; |value| value);
+
+#[diagnostic::do_not_recommend]
+impl<T: Number> Number for &T {
+    #[inline(always)]
+    fn real(&self) -> f64 {
+        T::real(self)
+    }
+}
+
+/// One entity's terms in an observable. `MANY` only keeps the two implementations apart.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be observed",
+    note = "observe a number, a `bool`, or an `Option`, list or iterator of them; an `#[observe]` method can compute one"
+)]
+pub trait Terms<const MANY: bool> {
+    /// Adds them.
+    fn post(self, ledger: &mut Ledger, output: usize);
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Number> Terms<false> for T {
+    #[inline(always)]
+    fn post(self, ledger: &mut Ledger, output: usize) {
+        ledger.add(output, self.real());
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: IntoIterator<Item: Number>> Terms<true> for T {
+    #[inline(always)]
+    fn post(self, ledger: &mut Ledger, output: usize) {
+        self.into_iter().for_each(|term| ledger.add(output, term.real()));
+    }
+}
+
+/// The type of an `#[output]` field.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a type of output",
+    note = "an `#[output]` field is a `Tally`, a `Gauge`, `Bins` or `Derived`"
+)]
+pub trait OutputField {
+    /// How it is measured.
+    const MEASURE: Measure;
+
+    /// The field for the observable at this index.
+    fn at(output: usize) -> Self;
+}
+
+/// An output that handlers add to.
+#[diagnostic::on_unimplemented(
+    message = "a handler cannot add to `{Self}`",
+    note = "pass a `Tally`, `Gauge` or `Bins` field of the model, as in `cx.model().served`"
+)]
+pub trait Accumulator {
+    /// The observable's index.
+    fn output(self) -> usize;
+}
+
+/// What `#[derive(Record)]` implements.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a record",
+    note = "put `#[derive(Record)]` on it"
+)]
+pub trait Columns {
+    /// Its name and columns.
+    const TYPE: RecordType;
+
+    /// Its values.
+    fn cells(self) -> Vec<Cell>;
+}
+
+/// A model that lists the record `R`.
+pub trait Keeps<R> {
+    /// Its place in the list.
+    const INDEX: usize;
+}
+
+#[diagnostic::do_not_recommend]
+impl<R: Columns, M: Keeps<R>> KeptBy<M> for R {
+    const INDEX: usize = M::INDEX;
+}
+
+/// [`Keeps`], turned round so that a model's only record does not decide the argument's type.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not among the records of `{M}`",
+    note = "put `#[derive(Record)]` on it, and list it in `#[model(records(..))]`"
+)]
+pub trait KeptBy<M>: Columns {
+    /// Its place in the list.
+    const INDEX: usize;
+}
+
+/// A field of a record.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be a column of a record",
+    note = "a column is a number, a `bool`, text, a choice, an id, an address, or an `Option` of one"
+)]
+pub trait Column {
+    /// Its value.
+    fn cell(self) -> Cell;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Into<Cell>> Column for T {
+    fn cell(self) -> Cell {
+        self.into()
+    }
+}

@@ -1,0 +1,87 @@
+//! Everything that generated code does with a field or a message.
+
+use super::{Payload, Reader};
+use crate::language::Data;
+use serde::ser::{SerializeStruct, Serializer};
+
+/// [`Data`], with its uses. They all go through this trait, so a type that lacks it is one error.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be saved",
+    label = "fields and messages are copied, checkpointed and sent between workers",
+    note = "put `#[derive(Clone, Data)]` on your own type; any other must be `Clone`, `Send`, `Sync` and serde-serializable"
+)]
+pub trait Saved: Sized + Send + Sync + 'static {
+    /// `clone`.
+    fn duplicate(&self) -> Self;
+    /// `clone_from`.
+    fn copy_from(&mut self, other: &Self);
+    /// The digest of the value.
+    fn digest(&self) -> u64;
+    /// Writes it as a field.
+    fn write_field<W: SerializeStruct>(
+        &self,
+        to: &mut W,
+        name: &'static str,
+    ) -> Result<(), W::Error>;
+    /// Reads it as a field.
+    fn read_field<'de, R: Reader<'de>>(from: &mut R, name: &'static str) -> Result<Self, R::Error>;
+    /// Writes it as the variant at `index` among `names`. A lone variant needs no tag.
+    fn write_variant<S: Serializer>(
+        &self,
+        to: S,
+        names: &[&'static str],
+        index: usize,
+    ) -> Result<S::Ok, S::Error>;
+    /// Reads it as a variant.
+    fn read_variant<'de, P: Payload<'de>>(from: P) -> Result<Self, P::Error>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Data> Saved for T {
+    #[inline(always)]
+    fn duplicate(&self) -> Self {
+        self.clone()
+    }
+
+    #[inline(always)]
+    fn copy_from(&mut self, other: &Self) {
+        self.clone_from(other);
+    }
+
+    #[inline(always)]
+    fn digest(&self) -> u64 {
+        crate::numeric::digest::digest(self)
+    }
+
+    #[inline(always)]
+    fn write_field<W: SerializeStruct>(
+        &self,
+        to: &mut W,
+        name: &'static str,
+    ) -> Result<(), W::Error> {
+        to.serialize_field(name, self)
+    }
+
+    #[inline]
+    fn read_field<'de, R: Reader<'de>>(from: &mut R, name: &'static str) -> Result<Self, R::Error> {
+        from.field(name)
+    }
+
+    #[inline(always)]
+    fn write_variant<S: Serializer>(
+        &self,
+        to: S,
+        names: &[&'static str],
+        index: usize,
+    ) -> Result<S::Ok, S::Error> {
+        match names {
+            [_] => self.serialize(to),
+            _ => to.serialize_newtype_variant("", index as u32, names[index], self),
+        }
+    }
+
+    #[inline]
+    fn read_variant<'de, P: Payload<'de>>(from: P) -> Result<Self, P::Error> {
+        from.value()
+    }
+}
