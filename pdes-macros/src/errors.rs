@@ -23,7 +23,13 @@ impl Errors {
         result.map_err(|error| self.0.push(error)).ok()
     }
 
-    pub fn count(&self) -> usize {
+    /// The last error, as a type. The compiler then says nothing more about whatever uses it.
+pub fn as_type(&self) -> syn::Type {
+    let error = self.0.last().map(syn::Error::to_compile_error);
+syn::parse_quote!(__pdes::Checked<(), { #error }>)
+}
+
+pub fn count(&self) -> usize {
         self.0.len()
     }
 }

@@ -17,7 +17,7 @@ fn derive(
 
 pub fn model(input: TokenStream) -> TokenStream {
     derive(input, |input, errors| {
-        let mut model = parse::model(input, errors)?;
+        let mut model = parse::model(input, errors);
         check::model(&mut model, errors);
         Some(generate::model(&model))
     })

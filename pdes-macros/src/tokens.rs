@@ -55,6 +55,18 @@ pub fn doc(attributes: &[Attribute]) -> String {
     paragraphs.map(|lines| lines.join(" ")).collect::<Vec<_>>().join("\n\n")
 }
 
+/// Whether the expression is the variable of this name.
+pub fn is_variable<N: ?Sized>(expression: &Expr, name: &N) -> bool
+where
+    Ident: PartialEq<N>,
+{
+    match expression {
+        Expr::Path(path) => path.path.is_ident(name),
+        Expr::Group(group) => is_variable(&group.expr, name),
+        _ => false,
+    }
+}
+
 pub fn is_punct(token: Option<&TokenTree>, symbol: char) -> bool {
     matches!(token, Some(TokenTree::Punct(punct)) if punct.as_char() == symbol)
 }

@@ -2,6 +2,7 @@
 //!
 //! The types that `generate` writes refuse all of these too, and every other way.
 
+use super::neighbors::neighbors;
 use crate::analyze::{SelfUse, names, obstacle, self_uses};
 use crate::errors::{Errors, nearest};
 use crate::parse::{Block, Method, Role};
@@ -16,6 +17,7 @@ pub fn bodies(block: &mut Block, errors: &mut Errors) {
             suits_role(method, errors);
             calls(block, method, errors);
             writes(method, errors);
+neighbors(method, errors);
         }
         block.methods[k].broken |= errors.count() > before;
     }

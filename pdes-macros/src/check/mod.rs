@@ -4,6 +4,7 @@
 mod block;
 mod body;
 mod items;
+mod neighbors;
 mod signature;
 
 pub use block::block;

@@ -6,7 +6,7 @@
 
 use crate::analyze::SelfUse;
 use crate::parse::{Block, Method};
-use crate::tokens::{at, each_level, is_punct, mention, rewrite};
+use crate::tokens::{at, each_level, is_punct, is_variable, mention, rewrite};
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::visit_mut::{self, VisitMut};
@@ -22,14 +22,6 @@ pub fn confine(block: &Block, method: &Method, body: &mut syn::Block) {
     }
 }
 
-fn is_variable(expression: &Expr, name: impl AsRef<str>) -> bool {
-    match expression {
-        Expr::Path(path) => path.path.is_ident(name.as_ref()),
-        Expr::Group(group) => is_variable(&group.expr, name),
-        _ => false,
-    }
-}
-
 struct ReadOnly<'a> {
     block: &'a Block,
     writes: &'a [Ident],
@@ -37,7 +29,7 @@ struct ReadOnly<'a> {
 
 impl ReadOnly<'_> {
     fn place(place: impl ToTokens) -> TokenStream {
-        quote_spanned!(at(&place)=> ::pdes_runtime::__private::NOT_IN_WRITES[&#place])
+        quote_spanned!(at(&place)=> ::pdes_runtime::__private::NOT_LISTED_IN_WRITES[&#place])
     }
 
     /// Whether `self` may go to this method as it is. The checks compared their declarations.
@@ -112,7 +104,7 @@ impl ArgumentsFirst<'_> {
     fn holds_cx(&self, receiver: &Expr) -> bool {
         match receiver {
             Expr::MethodCall(call) => {
-                is_variable(&call.receiver, self.cx.to_string())
+                is_variable(&call.receiver, self.cx)
                     && (call.method == "rng" || call.method == "joint")
             }
             Expr::Field(field) => self.holds_cx(&field.base),
@@ -136,7 +128,7 @@ impl ArgumentsFirst<'_> {
     }
 
     fn hoisted(&self, call: &ExprMethodCall) -> Option<Expr> {
-        let on_cx = is_variable(&call.receiver, self.cx.to_string());
+        let on_cx = is_variable(&call.receiver, self.cx);
         let conflicts = |argument: &Expr| match argument {
             Expr::Closure(_) => false,
             _ if on_cx => self.borrows_mutably(argument),

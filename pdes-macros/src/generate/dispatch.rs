@@ -10,7 +10,9 @@ use syn::{Type, parse_quote};
 
 pub struct Dispatch<'a> {
     model: &'a Model,
-    kinds: Vec<&'a Type>,
+    /// Each kind, by its alias if it has one.
+pub kinds: Vec<Type>,
+aliases: TokenStream,
     /// Each kind's variant in all three enums.
     tags: Vec<Ident>,
     numbers: Vec<Literal>,
@@ -22,12 +24,19 @@ pub struct Dispatch<'a> {
 impl<'a> Dispatch<'a> {
     pub fn new(model: &'a Model) -> Self {
         let (ident, (_, arguments, _)) = (&model.ident, model.generics.split_for_impl());
-        let kinds: Vec<_> = model.kinds.iter().map(|rule| &rule.kind).collect();
-        let mut tags = Vec::new();
-        for (k, kind) in kinds.iter().enumerate() {
+        let mut kinds: Vec<_> = model.kinds.iter().map(|rule| rule.kind.clone()).collect();
+let (mut tags, mut aliases) = (Vec::new(), TokenStream::new());
+for (k, kind) in kinds.iter_mut().enumerate() {
             let own = type_name(kind).filter(|name| !tags.contains(*name));
             let mut tag = own.cloned().unwrap_or_else(|| format_ident!("Kind{k}"));
-            tag.set_span(at(kind));
+            tag.set_span(at(&kind));
+// A constant is evaluated once. If it fails, the alias is an error to the compiler,
+// which then keeps quiet about each use of the kind. Constants cannot be generic.
+if model.generics.params.is_empty() {
+    let alias = format_ident!("__{}", tag);
+    aliases.extend(quote!(type #alias = __pdes::Checked<#kind, { <#kind as __pdes::Handlers>::COMPLETE }>;));
+    *kind = parse_quote!(#alias);
+}
             tags.push(tag);
         }
         let [state, shared, message] = ["States", "SharedParts", "Messages"].map(|part| {
@@ -40,9 +49,7 @@ impl<'a> Dispatch<'a> {
         Self {
             model,
             numbers: (0..kinds.len()).map(index).collect(),
-            kinds,
-            tags,
-            state,
+            kinds, aliases, tags, state,
             shared,
             message,
         }
@@ -58,7 +65,7 @@ impl<'a> Dispatch<'a> {
     pub fn types(&self) -> TokenStream {
         let Self { model, kinds, tags, .. } = self;
         let variants = |payload: fn(&Type) -> TokenStream| -> Vec<_> {
-            tags.iter().cloned().zip(kinds.iter().map(|kind| payload(kind))).collect()
+            tags.iter().cloned().zip(kinds.iter().map(payload)).collect()
         };
         let enums = [
             self.state.enumeration("One entity.", &variants(|it| quote!(__pdes::Whole<#it>))),
@@ -105,7 +112,8 @@ impl<'a> Dispatch<'a> {
             }
         });
         let routes = (kinds.len() > 1).then(|| self.routes());
-        quote!(#(#enums)* #(#members)* #routes)
+        let aliases = &self.aliases;
+quote!(#aliases #(#enums)* #(#members)* #routes)
     }
 
     /// Sends to an entity of any kind, where every kind handles the message.

@@ -6,6 +6,7 @@ use crate::parse::{Entity, EntityField};
 use crate::tokens::{at, local, mention, name, text, without_self};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
 
 pub fn entity(entity: &Entity) -> TokenStream {
     let Entity { ident, generics, model, fields, .. } = entity;
@@ -54,6 +55,7 @@ pub fn entity(entity: &Entity) -> TokenStream {
     let (copy, digest) = (each(&all, "copy_from"), each(&shared, "digest"));
     let (shared_ty, create, observing) = (shared_part.ty(), create(entity), observing(entity));
     let holds = quote!(<#model as __pdes::Holds<Self>>);
+let place = quote_spanned!(model.span()=> <#model as __pdes::Holds<Self>>::Index);
     scoped(quote! {
         #shared_struct
         #private_struct
@@ -62,7 +64,7 @@ pub fn entity(entity: &Entity) -> TokenStream {
 
         impl #parameters ::pdes_runtime::Entity for #this #bounds {
             type Model = #model;
-            type Index = #holds::Index;
+            type Index = #place;
 
             #[inline(always)]
             fn of(state: &<Self::Model as __pdes::Program>::State) -> Option<&Self> {
@@ -143,7 +145,7 @@ fn create(entity: &Entity) -> TokenStream {
 
 fn observing(entity: &Entity) -> Option<TokenStream> {
     let observed = entity.fields.iter().flat_map(|EntityField { ident, observables, .. }| {
-        let this = quote!(self);
+        let this = proc_macro2::Ident::new("self", at(ident));
         observables.iter().map(move |it| (it, quote_spanned!(at(ident)=> &#this.#ident)))
     });
     let observe = quote!(fn observe(&self, ledger: &mut __pdes::Ledger));

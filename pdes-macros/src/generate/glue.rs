@@ -17,7 +17,7 @@ pub fn block(block: &Block) -> TokenStream {
     let (this, (parameters, _, bounds)) =
         (&block.item.self_ty, block.item.generics.split_for_impl());
     let (message_types, receiving) = messages(block);
-    let (grants, fields_exist) = (permissions::grants(block), permissions::fields_exist(block));
+    let grants = permissions::grants(block);
     let (mut handlers, assertions) = (graph::handlers(block), permissions::assertions(block));
     // A free constant is evaluated at once, but cannot be generic.
     let mut asserted = quote!(#(const _: () = #assertions;)*);
@@ -28,7 +28,6 @@ pub fn block(block: &Block) -> TokenStream {
     let glue = scoped(quote! {
         #message_types
         #grants
-        #fields_exist
         #asserted
 
         impl #parameters __pdes::Handlers for #this #bounds {

@@ -6,7 +6,7 @@ use crate::parse::{Block, Method, Role};
 use crate::tokens::{at, local};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
-use syn::{FnArg, Pat, PathArguments, Type, parse_quote};
+use syn::{FnArg, Pat, PathArguments, Stmt, Type, parse_quote};
 
 /// `number` is the method's place among the annotated ones.
 pub fn rewritten(block: &Block, number: usize, method: &Method) -> TokenStream {
@@ -16,6 +16,7 @@ pub fn rewritten(block: &Block, number: usize, method: &Method) -> TokenStream {
         return quote!(#[allow(unused)] #item);
     }
     body::confine(block, method, &mut item.block);
+item.block.stmts.splice(..0, fields_exist(block, method));
     let (number, caller) = (index(number), local("caller"));
     for input in &mut item.sig.inputs {
         let FnArg::Typed(cx) = input else { continue };
@@ -71,6 +72,19 @@ pub fn rewritten(block: &Block, number: usize, method: &Method) -> TokenStream {
     }
 }
 
+/// Uses each declared field, so that the compiler reports an unknown one and suggests another.
+/// Inside the method, that error also stops those which would follow from it.
+fn fields_exist(block: &Block, method: &Method) -> Vec<Stmt> {
+    let (this, declared) = (&block.item.self_ty, &method.declarations);
+    let own = [&declared.writes, &declared.own_reads, &declared.own_watches].into_iter().flatten();
+    // A method's lenses use the neighbours' fields, if it has any.
+    let mut groups = by_kind(if method.cx().is_some() { &[] } else { &declared.reads }, this);
+    groups.push((quote!(#this), own.collect()));
+    groups.retain(|(_, fields)| !fields.is_empty());
+    let uses = |(kind, fields): (_, Vec<_>)| parse_quote!(let _ = |it: &#kind| { #(let _ = &it.#fields;)* };);
+    groups.into_iter().map(uses).collect()
+}
+
 /// The value whose type carries the method's declarations.
 fn declared(block: &Block, number: &proc_macro2::Literal, method: &Method) -> TokenStream {
     let role = match method.role {
@@ -106,8 +120,8 @@ fn reading(kind: &TokenStream, fields: &[&Ident]) -> TokenStream {
         |it| {
             #[derive(Clone, Copy)]
             #[allow(dead_code)]
-            struct DeclaredReads<#(#types),*> { #(#fields: #types),* }
-            DeclaredReads { #(#fields: ::pdes_runtime::__private::Probe::new(&it.#fields).field()),* }
+            struct ListedInReads<#(#types),*> { #(#fields: #types),* }
+            ListedInReads { #(#fields: ::pdes_runtime::__private::Probe::new(&it.#fields).field()),* }
         }
     };
     quote_spanned!(at(kind)=> .reading::<#kind, _, _>(#lens))
@@ -119,10 +133,10 @@ fn writing(kind: &TokenStream, fields: &[&Ident]) -> TokenStream {
     // Only a bound can make a closure's result borrow from its argument.
     let lens = quote! {{
         #[allow(dead_code)]
-        struct DeclaredWrites<'a, #(#types),*> { #(#fields: &'a mut #types),* }
+        struct ListedInWrites<'a, #(#types),*> { #(#fields: &'a mut #types),* }
         #[inline(always)]
-        fn lens<S, #(#types,)* F: Fn(&mut S) -> DeclaredWrites<'_, #(#types),*>>(lens: F) -> F { lens }
-        lens(#[inline(always)] |it: &mut #shared| DeclaredWrites { #(#fields: &mut it.#fields),* })
+        fn lens<S, #(#types,)* F: Fn(&mut S) -> ListedInWrites<'_, #(#types),*>>(lens: F) -> F { lens }
+        lens(#[inline(always)] |it: &mut #shared| ListedInWrites { #(#fields: &mut it.#fields),* })
     }};
     quote_spanned!(at(kind)=> .writing::<#kind, _>(#lens))
 }

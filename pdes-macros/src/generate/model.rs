@@ -9,13 +9,11 @@ use quote::{quote, quote_spanned};
 
 pub fn model(model: &Model) -> TokenStream {
     let Model { ident, generics, name, doc, records, .. } = model;
-    if model.kinds.is_empty() {
-        return TokenStream::new();
-    }
+    
     let (parameters, arguments, bounds) = generics.split_for_impl();
     let dispatch = Dispatch::new(model);
     let (state_types, dispatching) = (dispatch.types(), dispatch.items());
-    let (building, outputs) = (parameters::items(model), outputs(model));
+    let (building, outputs) = (parameters::items(model), outputs(model, &dispatch.kinds));
     let plurality = if model.kinds.len() == 1 { quote!(OneKind) } else { quote!(SeveralKinds) };
     let edge = model.edge.as_ref().map_or(quote!(()), |edge| quote!(#edge));
     let topology = model.topology.as_ref().map_or(quote!(unreachable!()), |topology| {
@@ -76,8 +74,7 @@ pub fn model(model: &Model) -> TokenStream {
     })
 }
 
-fn outputs(model: &Model) -> TokenStream {
-    let kinds: Vec<_> = model.kinds.iter().map(|rule| &rule.kind).collect();
+fn outputs(model: &Model, kinds: &[syn::Type]) -> TokenStream {
     let own = model.outputs().map(|(ModelField { ty, doc, .. }, output)| {
         observables::output(
             &output.name,

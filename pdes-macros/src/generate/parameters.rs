@@ -6,7 +6,7 @@ use crate::parse::{Model, ModelField, Param, Source};
 use crate::tokens::{at, local, name, rewrite, text};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
-use syn::{Expr, ExprLit, Lit};
+use syn::{Expr, ExprLit, Lit, Type};
 
 pub fn items(model: &Model) -> TokenStream {
     let described = model.params().map(|(field, param)| describe(field, param));
@@ -33,14 +33,15 @@ fn default_text(param: &Param) -> Option<&Expr> {
     param.default.as_ref().filter(|it| matches!(it, Expr::Lit(ExprLit { lit: Lit::Str(_), .. })))
 }
 
-fn default_value(param: &Param) -> TokenStream {
-    match &param.default {
+fn default_value(ty: &Type, param: &Param) -> TokenStream {
+let value = match &param.default {
         None => quote!(Default::default()),
         Some(list @ (Expr::Array(_) | Expr::Repeat(_))) => {
             quote_spanned!(at(list)=> Vec::from(#list))
         }
         Some(value) => quote!(#value),
-    }
+};
+quote!({ let default: #ty = #value; default })
 }
 
 /// Each limit: the key that sets it, as written, and as a value.
@@ -75,8 +76,8 @@ fn describe(field: &ModelField, param: &Param) -> TokenStream {
     let (function, default) = match default_text(param) {
         Some(text) => (quote!(describe_text), quote!(#text)),
         None => {
-            let value = default_value(param);
-            (quote!(describe), quote!(&{ let default: #ty = #value; default }))
+            let value = default_value(ty, param);
+(quote!(describe), quote!(&#value))
         }
     };
     quote!(<#ty as __pdes::Param>::#function(#default, #name, #doc, &[#(#words),*]))
@@ -89,7 +90,7 @@ fn build(model: &Model) -> TokenStream {
         let (name, variable) = (name(ident), variable(ident));
         let default = match default_text(param) {
             Some(text) => quote!(<#ty as __pdes::Param>::from_text(#name, #text)?),
-            None => default_value(param),
+            None => default_value(ty, param),
         };
         quote! {
             let #variable: #ty = match <#ty as __pdes::Param>::given(#parameters, #name)? {

@@ -46,30 +46,6 @@ pub fn grants(block: &Block) -> TokenStream {
     quote!(#code #(#granted)*)
 }
 
-/// Uses each declared field, so that the compiler reports an unknown one and suggests another.
-pub fn fields_exist(block: &Block) -> Option<TokenStream> {
-    let (this, (parameters, _, bounds)) =
-        (&block.item.self_ty, block.item.generics.split_for_impl());
-    let mut uses = Vec::new();
-    for method in block.methods.iter().filter(|method| !method.broken) {
-        let declared = &method.declarations;
-        let own =
-            [&declared.writes, &declared.own_reads, &declared.own_watches].into_iter().flatten();
-        // A method's lenses use the neighbours' fields, if it has any.
-        let remote = by_kind(if method.cx().is_some() { &[] } else { &declared.reads }, this);
-        for (kind, fields) in remote.into_iter().chain([(this.to_token_stream(), own.collect())]) {
-            uses.extend(
-                fields.first().map(|_| quote!(let _ = |it: &#kind| { #(let _ = &it.#fields;)* };)),
-            );
-        }
-    }
-    uses.first()?;
-    Some(quote! {
-        #[allow(dead_code)]
-        fn declared_fields_exist #parameters () #bounds { #(#uses)* }
-    })
-}
-
 /// Assertions for the compiler to evaluate, each on the user's tokens.
 pub fn assertions(block: &Block) -> Vec<TokenStream> {
     let this = &block.item.self_ty;

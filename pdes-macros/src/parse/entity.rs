@@ -38,7 +38,7 @@ pub fn entity(input: &DeriveInput, errors: &mut Errors) -> Option<Entity> {
     Some(Entity {
         ident: input.ident.clone(),
         generics: input.generics.clone(),
-        model: model?,
+        model: model.unwrap_or_else(|| errors.as_type()),
         init: arguments.value("init"),
         fields,
     })

@@ -79,28 +79,28 @@ const OUTPUT: Keys<'static> = &[
     ("hidden", Shape::Flag),
 ];
 
-pub fn model(input: &DeriveInput, errors: &mut Errors) -> Option<Model> {
+pub fn model(input: &DeriveInput, errors: &mut Errors) -> Model {
     let fields = named_fields(input, "a model", errors).unwrap_or_default();
-    let Some(attribute) = only(&input.attrs, "model", errors) else {
-        errors.at(&input.ident, "a model needs `#[model(entities(Kind), topology = ..)]`");
-        return None;
-    };
-    let before = errors.count();
-    let arguments = Arguments::of(attribute, MODEL, errors);
-    let kinds: Vec<KindRule> = arguments.list("entities", errors);
-    if errors.count() == before {
+let (attribute, before) = (only(&input.attrs, "model", errors), errors.count());
+let arguments = attribute.map(|it| Arguments::of(it, MODEL, errors)).unwrap_or_default();
+let mut kinds: Vec<KindRule> = arguments.list("entities", errors);
+match attribute {
+    None => errors.at(&input.ident, "a model needs `#[model(entities(Kind), topology = ..)]`"),
+    Some(attribute) if errors.count() == before => {
         if kinds.is_empty() {
             errors.at(attribute, "the model has no entities; add `entities(Kind)`");
         }
         if arguments.key("topology").is_none() {
-            errors.at(
-                attribute,
-                "the model has no topology; add `topology = Topology::ring(..)` or another",
-            );
+            errors.at(attribute, "the model has no topology; add one, as in `topology = Topology::ring(8)`");
         }
     }
+    Some(_) => {}
+}
+if kinds.is_empty() {
+    kinds.push(KindRule { kind: errors.as_type(), condition: None });
+}
     let name = arguments.text("name", errors);
-    let model = Model {
+    Model {
         ident: input.ident.clone(),
         generics: input.generics.clone(),
         name: name.map_or_else(|| tokens::kebab(&input.ident), |name| name.value()),
@@ -117,8 +117,7 @@ pub fn model(input: &DeriveInput, errors: &mut Errors) -> Option<Model> {
             .into_iter()
             .map(|(ident, field)| model_field(ident, field, errors))
             .collect(),
-    };
-    Some(model)
+    }
 }
 
 fn model_field(ident: &Ident, field: &Field, errors: &mut Errors) -> ModelField {

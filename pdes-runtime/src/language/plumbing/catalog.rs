@@ -69,7 +69,8 @@ pub struct Catalog([Output; MAX_OUTPUTS], usize);
 
 impl Catalog {
     /// Joins the lists. Scans of one name become one observable.
-    pub const fn gather(mut lists: &[&[Output]]) -> Self {
+    #[track_caller]
+pub const fn gather(mut lists: &[&[Output]]) -> Self {
         let blank = Output { name: "", doc: "", measure: Measure::Sum, hidden: true };
         let mut catalog = Self([blank; MAX_OUTPUTS], 0);
         while let [list, later @ ..] = lists {
@@ -83,7 +84,8 @@ impl Catalog {
         catalog
     }
 
-    const fn add(&mut self, output: Output) {
+    #[track_caller]
+const fn add(&mut self, output: Output) {
         let index = output_index(self.outputs(), output.name);
         if index == self.1 {
             assert!(index < MAX_OUTPUTS, "a model has at most 256 observables");
@@ -107,6 +109,7 @@ impl Catalog {
 }
 
 /// Stops the compilation with a message made of these parts.
+#[track_caller]
 const fn refuse(parts: [&str; 3]) -> ! {
     let (mut text, mut length, mut part) = ([0; 512], 0, 0);
     while part < parts.len() && length + parts[part].len() <= text.len() {

@@ -79,7 +79,9 @@ pub trait Handlers: Anatomy {
     /// A message together with the handler that receives it.
     type Message: crate::Data;
 
-    /// The handlers and their declarations.
+    /// See [`Checked`].
+const COMPLETE: bool = true;
+/// The handlers and their declarations.
     const HANDLERS: &'static [Handler];
     /// The kind's part of the dependency graph.
     const KIND: Kind = Kind { name: Self::NAME, fields: Self::FIELDS, handlers: Self::HANDLERS };
@@ -168,6 +170,19 @@ pub trait Handlers: Anatomy {
 
     /// Draws the entity.
     fn draw(&self, _: &Sight<'_, Self::Model>, _: f64, _: &mut Canvas) {}
+}
+
+/// `K`, if the constant can be evaluated. If not, that is the only error about `K`.
+pub type Checked<K, const COMPLETE: bool> = <K as Same<COMPLETE>>::Same;
+
+/// See [`Checked`].
+pub trait Same<const ANY: bool> {
+    /// `Self`.
+    type Same;
+}
+
+impl<K, const ANY: bool> Same<ANY> for K {
+    type Same = K;
 }
 
 /// The message type of a kind that handles none.

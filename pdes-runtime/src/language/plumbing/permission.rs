@@ -191,15 +191,16 @@ pub trait MaySleep<In> {}
 )]
 pub trait MayFinish<In> {}
 
-/// Makes a place read-only without borrowing the fields beside it: `NOT_IN_WRITES[&self.field]`.
+/// Makes a place read-only without borrowing the fields beside it.
 ///
+/// Generated code writes `NOT_LISTED_IN_WRITES[&self.field]`.
 /// It has no `IndexMut`, so the compiler's refusal of a write carries this name.
-pub struct NotInWrites<'a>(PhantomData<&'a ()>);
+pub struct NotListedInWrites<'a>(PhantomData<&'a ()>);
 
-/// See [`NotInWrites`].
-pub const NOT_IN_WRITES: NotInWrites<'static> = NotInWrites(PhantomData);
+/// See [`NotListedInWrites`].
+pub const NOT_LISTED_IN_WRITES: NotListedInWrites<'static> = NotListedInWrites(PhantomData);
 
-impl<'a, T> std::ops::Index<&'a T> for NotInWrites<'a> {
+impl<'a, T> std::ops::Index<&'a T> for NotListedInWrites<'a> {
     type Output = T;
 
     #[inline(always)]

@@ -1,0 +1,5 @@
+include!("../ring.in");
+
+#[derive(Entity)]
+#[entity(model = Ring)]
+struct Site;

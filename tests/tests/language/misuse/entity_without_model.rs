@@ -1,0 +1,9 @@
+include!("../ring.in");
+
+#[derive(Entity)]
+struct Site {
+    spin: i8,
+}
+
+#[handlers]
+impl Site {}

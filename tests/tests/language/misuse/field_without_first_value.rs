@@ -1,0 +1,10 @@
+include!("../ring.in");
+
+#[derive(Entity)]
+#[entity(model = Ring)]
+struct Site {
+    last: Ping,
+}
+
+#[handlers]
+impl Site {}

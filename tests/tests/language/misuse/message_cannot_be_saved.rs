@@ -1,0 +1,9 @@
+include!("../site.in");
+
+#[handlers]
+impl Site {
+    #[message]
+    fn take(&self, _: Job) {}
+}
+
+struct Job;

@@ -1,0 +1,7 @@
+include!("../site.in");
+
+#[handlers]
+impl Site {
+    #[poisson]
+    fn flip(&self) {}
+}

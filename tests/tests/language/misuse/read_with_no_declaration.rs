@@ -1,0 +1,9 @@
+include!("../site.in");
+
+#[handlers]
+impl Site {
+    #[observe(sum)]
+    fn field(&self, cx: &View<Self>) -> i8 {
+        cx.neighbor(0).spin
+    }
+}

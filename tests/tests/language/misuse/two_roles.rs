@@ -1,0 +1,8 @@
+include!("../site.in");
+
+#[handlers]
+impl Site {
+    #[start]
+    #[timer]
+    fn tick(&self) {}
+}

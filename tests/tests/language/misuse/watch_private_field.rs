@@ -1,0 +1,7 @@
+include!("../site.in");
+
+#[handlers]
+impl Site {
+    #[change(watches(secret))]
+    fn notice(&self) {}
+}

@@ -1,0 +1,13 @@
+include!("../site.in");
+
+#[handlers]
+impl Site {
+    #[timer(writes(spin))]
+    fn tick(&mut self) {
+        self.forget();
+    }
+
+    fn forget(&mut self) {
+        self.secret = 0;
+    }
+}

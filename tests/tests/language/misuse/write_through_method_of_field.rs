@@ -1,0 +1,9 @@
+include!("../site.in");
+
+#[handlers]
+impl Site {
+    #[timer(writes(spin))]
+    fn tick(&mut self) {
+        self.history.push(self.spin);
+    }
+}
