@@ -24,12 +24,12 @@ impl Errors {
     }
 
     /// The last error, as a type. The compiler then says nothing more about whatever uses it.
-pub fn as_type(&self) -> syn::Type {
-    let error = self.0.last().map(syn::Error::to_compile_error);
-syn::parse_quote!(__pdes::Checked<(), { #error }>)
-}
+    pub fn as_type(&self) -> syn::Type {
+        let error = self.0.last().map(syn::Error::to_compile_error);
+        syn::parse_quote!(__pdes::Checked<(), { #error }>)
+    }
 
-pub fn count(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.0.len()
     }
 }

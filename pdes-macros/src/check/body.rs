@@ -17,7 +17,7 @@ pub fn bodies(block: &mut Block, errors: &mut Errors) {
             suits_role(method, errors);
             calls(block, method, errors);
             writes(method, errors);
-neighbors(method, errors);
+            neighbors(method, errors);
         }
         block.methods[k].broken |= errors.count() > before;
     }

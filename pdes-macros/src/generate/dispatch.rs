@@ -11,8 +11,8 @@ use syn::{Type, parse_quote};
 pub struct Dispatch<'a> {
     model: &'a Model,
     /// Each kind, by its alias if it has one.
-pub kinds: Vec<Type>,
-aliases: TokenStream,
+    pub kinds: Vec<Type>,
+    aliases: TokenStream,
     /// Each kind's variant in all three enums.
     tags: Vec<Ident>,
     numbers: Vec<Literal>,
@@ -25,18 +25,18 @@ impl<'a> Dispatch<'a> {
     pub fn new(model: &'a Model) -> Self {
         let (ident, (_, arguments, _)) = (&model.ident, model.generics.split_for_impl());
         let mut kinds: Vec<_> = model.kinds.iter().map(|rule| rule.kind.clone()).collect();
-let (mut tags, mut aliases) = (Vec::new(), TokenStream::new());
-for (k, kind) in kinds.iter_mut().enumerate() {
+        let (mut tags, mut aliases) = (Vec::new(), TokenStream::new());
+        for (k, kind) in kinds.iter_mut().enumerate() {
             let own = type_name(kind).filter(|name| !tags.contains(*name));
             let mut tag = own.cloned().unwrap_or_else(|| format_ident!("Kind{k}"));
             tag.set_span(at(&kind));
-// A constant is evaluated once. If it fails, the alias is an error to the compiler,
-// which then keeps quiet about each use of the kind. Constants cannot be generic.
-if model.generics.params.is_empty() {
-    let alias = format_ident!("__{}", tag);
-    aliases.extend(quote!(type #alias = __pdes::Checked<#kind, { <#kind as __pdes::Handlers>::COMPLETE }>;));
-    *kind = parse_quote!(#alias);
-}
+            // A constant is evaluated once. If it fails, the alias is an error to the compiler,
+            // which then keeps quiet about each use of the kind. Constants cannot be generic.
+            if model.generics.params.is_empty() {
+                let alias = format_ident!("__{}", tag);
+                aliases.extend(quote!(type #alias = __pdes::Checked<#kind, { <#kind as __pdes::Handlers>::COMPLETE }>;));
+                *kind = parse_quote!(#alias);
+            }
             tags.push(tag);
         }
         let [state, shared, message] = ["States", "SharedParts", "Messages"].map(|part| {
@@ -49,7 +49,10 @@ if model.generics.params.is_empty() {
         Self {
             model,
             numbers: (0..kinds.len()).map(index).collect(),
-            kinds, aliases, tags, state,
+            kinds,
+            aliases,
+            tags,
+            state,
             shared,
             message,
         }
@@ -113,7 +116,7 @@ if model.generics.params.is_empty() {
         });
         let routes = (kinds.len() > 1).then(|| self.routes());
         let aliases = &self.aliases;
-quote!(#aliases #(#enums)* #(#members)* #routes)
+        quote!(#aliases #(#enums)* #(#members)* #routes)
     }
 
     /// Sends to an entity of any kind, where every kind handles the message.

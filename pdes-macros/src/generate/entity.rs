@@ -55,7 +55,7 @@ pub fn entity(entity: &Entity) -> TokenStream {
     let (copy, digest) = (each(&all, "copy_from"), each(&shared, "digest"));
     let (shared_ty, create, observing) = (shared_part.ty(), create(entity), observing(entity));
     let holds = quote!(<#model as __pdes::Holds<Self>>);
-let place = quote_spanned!(model.span()=> <#model as __pdes::Holds<Self>>::Index);
+    let place = quote_spanned!(model.span()=> <#model as __pdes::Holds<Self>>::Index);
     scoped(quote! {
         #shared_struct
         #private_struct

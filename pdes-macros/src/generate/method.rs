@@ -16,7 +16,7 @@ pub fn rewritten(block: &Block, number: usize, method: &Method) -> TokenStream {
         return quote!(#[allow(unused)] #item);
     }
     body::confine(block, method, &mut item.block);
-item.block.stmts.splice(..0, fields_exist(block, method));
+    item.block.stmts.splice(..0, fields_exist(block, method));
     let (number, caller) = (index(number), local("caller"));
     for input in &mut item.sig.inputs {
         let FnArg::Typed(cx) = input else { continue };

@@ -9,7 +9,7 @@ use quote::{quote, quote_spanned};
 
 pub fn model(model: &Model) -> TokenStream {
     let Model { ident, generics, name, doc, records, .. } = model;
-    
+
     let (parameters, arguments, bounds) = generics.split_for_impl();
     let dispatch = Dispatch::new(model);
     let (state_types, dispatching) = (dispatch.types(), dispatch.items());

@@ -34,14 +34,14 @@ fn default_text(param: &Param) -> Option<&Expr> {
 }
 
 fn default_value(ty: &Type, param: &Param) -> TokenStream {
-let value = match &param.default {
+    let value = match &param.default {
         None => quote!(Default::default()),
         Some(list @ (Expr::Array(_) | Expr::Repeat(_))) => {
             quote_spanned!(at(list)=> Vec::from(#list))
         }
         Some(value) => quote!(#value),
-};
-quote!({ let default: #ty = #value; default })
+    };
+    quote!({ let default: #ty = #value; default })
 }
 
 /// Each limit: the key that sets it, as written, and as a value.
@@ -77,7 +77,7 @@ fn describe(field: &ModelField, param: &Param) -> TokenStream {
         Some(text) => (quote!(describe_text), quote!(#text)),
         None => {
             let value = default_value(ty, param);
-(quote!(describe), quote!(&#value))
+            (quote!(describe), quote!(&#value))
         }
     };
     quote!(<#ty as __pdes::Param>::#function(#default, #name, #doc, &[#(#words),*]))

@@ -81,24 +81,27 @@ const OUTPUT: Keys<'static> = &[
 
 pub fn model(input: &DeriveInput, errors: &mut Errors) -> Model {
     let fields = named_fields(input, "a model", errors).unwrap_or_default();
-let (attribute, before) = (only(&input.attrs, "model", errors), errors.count());
-let arguments = attribute.map(|it| Arguments::of(it, MODEL, errors)).unwrap_or_default();
-let mut kinds: Vec<KindRule> = arguments.list("entities", errors);
-match attribute {
-    None => errors.at(&input.ident, "a model needs `#[model(entities(Kind), topology = ..)]`"),
-    Some(attribute) if errors.count() == before => {
-        if kinds.is_empty() {
-            errors.at(attribute, "the model has no entities; add `entities(Kind)`");
+    let (attribute, before) = (only(&input.attrs, "model", errors), errors.count());
+    let arguments = attribute.map(|it| Arguments::of(it, MODEL, errors)).unwrap_or_default();
+    let mut kinds: Vec<KindRule> = arguments.list("entities", errors);
+    match attribute {
+        None => errors.at(&input.ident, "a model needs `#[model(entities(Kind), topology = ..)]`"),
+        Some(attribute) if errors.count() == before => {
+            if kinds.is_empty() {
+                errors.at(attribute, "the model has no entities; add `entities(Kind)`");
+            }
+            if arguments.key("topology").is_none() {
+                errors.at(
+                    attribute,
+                    "the model has no topology; add one, as in `topology = Topology::ring(8)`",
+                );
+            }
         }
-        if arguments.key("topology").is_none() {
-            errors.at(attribute, "the model has no topology; add one, as in `topology = Topology::ring(8)`");
-        }
+        Some(_) => {}
     }
-    Some(_) => {}
-}
-if kinds.is_empty() {
-    kinds.push(KindRule { kind: errors.as_type(), condition: None });
-}
+    if kinds.is_empty() {
+        kinds.push(KindRule { kind: errors.as_type(), condition: None });
+    }
     let name = arguments.text("name", errors);
     Model {
         ident: input.ident.clone(),

@@ -184,7 +184,7 @@ pub struct Pump {
     shut: bool,
     /// Fuel in the pumps.
     #[shared]
-    #[init(if self.shut { 0 } else { 2 + rng.below(degree) as u32 + position[1] })]
+    #[init(if self.shut { 0 } else { rng.random_range(2..4) + u32::from(degree > 2) + position[1] })]
     #[observe(sum)]
     #[observe(histogram, width = 1, name = "levels")]
     pub level: u32,
@@ -224,7 +224,7 @@ impl Pump {
     fn notice(&mut self, cx: &mut Context<Self>) {
         if let Some(tank) = cx.changed().and_then(|it| cx.narrow::<Tank>(it)) {
             let log: &Vec<u32> = tank.log;
-            self.seen = tank.reserve + log.len() as u32;
+            self.seen = tank.reserve + log.iter().sum::<u32>();
         }
     }
 

@@ -70,7 +70,7 @@ pub struct Catalog([Output; MAX_OUTPUTS], usize);
 impl Catalog {
     /// Joins the lists. Scans of one name become one observable.
     #[track_caller]
-pub const fn gather(mut lists: &[&[Output]]) -> Self {
+    pub const fn gather(mut lists: &[&[Output]]) -> Self {
         let blank = Output { name: "", doc: "", measure: Measure::Sum, hidden: true };
         let mut catalog = Self([blank; MAX_OUTPUTS], 0);
         while let [list, later @ ..] = lists {
@@ -85,7 +85,7 @@ pub const fn gather(mut lists: &[&[Output]]) -> Self {
     }
 
     #[track_caller]
-const fn add(&mut self, output: Output) {
+    const fn add(&mut self, output: Output) {
         let index = output_index(self.outputs(), output.name);
         if index == self.1 {
             assert!(index < MAX_OUTPUTS, "a model has at most 256 observables");

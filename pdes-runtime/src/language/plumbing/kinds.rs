@@ -80,8 +80,8 @@ pub trait Handlers: Anatomy {
     type Message: crate::Data;
 
     /// See [`Checked`].
-const COMPLETE: bool = true;
-/// The handlers and their declarations.
+    const COMPLETE: bool = true;
+    /// The handlers and their declarations.
     const HANDLERS: &'static [Handler];
     /// The kind's part of the dependency graph.
     const KIND: Kind = Kind { name: Self::NAME, fields: Self::FIELDS, handlers: Self::HANDLERS };

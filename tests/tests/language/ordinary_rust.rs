@@ -1,0 +1,252 @@
+//! Annotated items are still ordinary Rust.
+
+use pdes_runtime::__private::{Program, Trigger};
+use pdes_runtime::{Model, Parameters};
+
+fn handlers<M: Model>() -> Vec<&'static str> {
+    M::KINDS[0].handlers.iter().map(|handler| handler.name).collect()
+}
+
+/// A public model with private kinds and messages, in several modules, with no prelude.
+pub mod private_parts {
+    use pdes_runtime::{Model, Topology};
+
+    /// Only this is public.
+    #[derive(Model)]
+    #[model(entities(left::Site if id.0 == 0, right::Site), topology = Topology::ring(2))]
+    pub struct Pair;
+
+    mod left {
+        use pdes_runtime::{Entity, handlers};
+
+        #[derive(Entity)]
+        #[entity(model = super::Pair)]
+        pub(super) struct Site {
+            #[shared]
+            #[observe(sum)]
+            pub(super) r#type: u8,
+        }
+
+        #[handlers]
+        impl Site {}
+    }
+
+    mod right {
+        use pdes_runtime::{Address, Context, Data, Entity, View, handlers};
+
+        // Names that generated code might have taken for itself.
+        #[derive(Clone, Data)]
+        struct Message(State, Option<Address<Site>>);
+
+        #[derive(Clone, Default, Data)]
+        struct State(Vec<Self>);
+
+        #[derive(Entity)]
+        #[entity(model = super::Pair)]
+        pub(super) struct Site {
+            #[shared]
+            state: State,
+            last: Option<Address<Self>>,
+        }
+
+        #[handlers]
+        impl Site {
+            #[message(writes(state, last), schedules(Message), when = last.is_some())]
+            fn take(&mut self, context: &mut Context<Self>, Message(state, mut last): Message) {
+                self.state = state;
+                self.last = last.take();
+                context.schedule(1.0, Message(State::default(), self.last));
+            }
+
+            #[observe(sum, reads(super::left::Site.r#type))]
+            fn r#type(&self, cx: &View<Self>) -> u8 {
+                cx.neighbors_of::<super::left::Site>().map(|left| left.r#type).sum()
+            }
+        }
+    }
+}
+
+#[test]
+fn kinds_keep_their_modules_and_share_an_observable() {
+    assert!(private_parts::Pair::OUTPUTS.iter().map(|it| it.name).eq(["type"]));
+    assert_eq!(private_parts::Pair::KINDS[0].fields[0].name, "type");
+}
+
+mod conditional {
+    use pdes_runtime::prelude::*;
+
+    #[derive(Model)]
+    #[model(entities(Site), topology = Topology::single())]
+    pub struct World {
+        #[cfg(not(test))]
+        #[param(default = 1)]
+        absent: Missing,
+    }
+
+    #[derive(Entity)]
+    #[entity(model = World)]
+    pub struct Site {
+        #[cfg(not(test))]
+        absent: Missing,
+        #[cfg_attr(test, shared)]
+        pub spin: i8,
+    }
+
+    #[handlers]
+    impl Site {
+        pub const FLIPPED: i8 = -1;
+
+        #[cfg(not(test))]
+        #[timer(writes(absent))]
+        fn absent(&mut self) {}
+
+        #[cfg(not(test))]
+        #[timer]
+        fn flip(&self) {}
+
+        /// Can be called like any method.
+        #[cfg(test)]
+        #[poisson(rate = 1.0, writes(spin))]
+        pub fn flip(&mut self) {
+            assert!(self.spin.abs() == 1 && self.is_set());
+            self.spin *= Self::FLIPPED;
+        }
+
+        #[cfg_attr(all(test, not(miri)), timer)]
+        fn present(&self) {}
+
+        pub fn is_set(&self) -> bool {
+            self.spin != 0
+        }
+
+        pub fn scaled<T: From<i8>>(&self) -> T {
+            self.spin.into()
+        }
+    }
+}
+
+#[test]
+fn conditions_decide_what_exists() {
+    use conditional::World;
+    assert_eq!(handlers::<World>(), ["flip", "present"]);
+    assert!(matches!(World::KINDS[0].handlers[0].trigger, Trigger::Poisson(_)));
+    assert!(World::KINDS[0].fields.iter().map(|it| (it.name, it.shared)).eq([("spin", true)]));
+    assert!(World::parameters().is_empty());
+}
+
+#[test]
+fn methods_can_be_called_and_the_state_has_no_overhead() {
+    let mut site = conditional::Site { spin: 1 };
+    site.flip();
+    assert_eq!(site.scaled::<f64>(), -1.0);
+    assert_eq!(size_of::<<conditional::World as Program>::State>(), 1);
+}
+
+mod generic {
+    use pdes_runtime::prelude::*;
+    use std::marker::PhantomData;
+
+    #[derive(Model)]
+    #[model(entities(Relay<T, LANES> if id.0 > 0, Sink<T, LANES>), topology = Topology::ring(4))]
+    pub struct Line<T, const LANES: usize>
+    where
+        T: Data + Default,
+    {
+        #[param(default = 0.5)]
+        pub delay: f64,
+        cargo: PhantomData<T>,
+    }
+
+    #[derive(Clone, Data)]
+    struct Parcel<T> {
+        cargo: T,
+    }
+
+    #[derive(Entity)]
+    #[entity(model = Line<T, LANES>)]
+    struct Relay<T: Data + Default, const LANES: usize> {
+        #[shared]
+        #[init(vec![T::default(); LANES])]
+        lanes: Vec<T>,
+    }
+
+    #[handlers]
+    impl<T: Data + Default, const LANES: usize> Relay<T, LANES> {
+        #[message(calls(pass), writes(lanes, neighbors.lanes), lookahead = model.delay)]
+        fn take(&mut self, cx: &mut Context<Self>, parcel: Parcel<T>) {
+            if let Some(next) = cx.narrow::<Self>(cx.neighbor(1)) {
+                self.lanes.clone_from(next.lanes);
+                cx.joint(next).lanes.truncate(cx.degree());
+            }
+            self.pass(cx, || parcel.cargo);
+        }
+
+        #[helper(sends(Parcel<T>))]
+        fn pass<F: FnOnce() -> T>(&self, cx: &mut Context<Self>, cargo: F) {
+            cx.send(cx.neighbor(1), cx.model().delay, Parcel { cargo: cargo() });
+        }
+    }
+
+    #[derive(Entity)]
+    #[entity(model = Line<T, LANES>)]
+    struct Sink<T: Data + Default, const LANES: usize> {
+        #[observe(sum)]
+        received: u32,
+        last: T,
+    }
+
+    #[handlers]
+    impl<T: Data + Default, const LANES: usize> Sink<T, LANES> {
+        #[message(writes(received, last))]
+        fn take(&mut self, parcel: Parcel<T>) {
+            self.received += 1;
+            self.last = parcel.cargo;
+        }
+    }
+}
+
+#[test]
+fn models_entities_messages_and_helpers_can_be_generic() {
+    type Words = generic::Line<String, 2>;
+    assert_eq!(Words::new(&Parameters::new()).unwrap().delay, 0.5);
+    assert_eq!(Words::KINDS[0].handlers[0].sends, ["Parcel<T>"]);
+    assert_eq!(handlers::<generic::Line<u8, 1>>(), ["take"]);
+}
+
+/// A model can come out of the user's own macro.
+macro_rules! decay {
+    ($model:ident, $atom:ident, $field:ident = $first:expr, $rate:expr) => {
+        #[derive(Model)]
+        #[model(entities($atom), topology = pdes_runtime::Topology::ring(self.size))]
+        struct $model {
+            #[param(default = 2, range = 1..)]
+            size: u32,
+            #[table(self.size + $first)]
+            count: u32,
+        }
+
+        #[derive(pdes_runtime::Entity)]
+        #[entity(model = $model)]
+        struct $atom {
+            #[init(model.count + id.0)]
+            #[observe(sum)]
+            $field: u32,
+        }
+
+        #[pdes_runtime::handlers]
+        impl $atom {
+            #[poisson(rate = $rate * f64::from(self.$field + model.size), writes($field))]
+            fn decay(&mut self) {
+                self.$field -= 1;
+            }
+        }
+    };
+}
+
+decay!(Decay, Atoms, left = 10, 0.5);
+
+#[test]
+fn a_macro_can_write_a_model() {
+    assert_eq!(Decay::new(&Parameters::new()).unwrap().count, 12);
+    assert_eq!(handlers::<Decay>(), ["decay"]);
+}
