@@ -55,7 +55,8 @@ pub fn obstacle(block: &Block, caller: Option<&Method>, callee: &Method) -> Opti
     }
     if is_rate && on_edge && !block.per_edge(callee) && !needed.reads.is_empty() {
         return Some(format!(
-            "`{name}` can read any neighbour, but the rate of a clock on an edge reads only `cx.partner()`; pass it the values"
+            "`{name}` can read any neighbour, but the rate of a clock on an edge \
+             reads only `cx.partner()`; pass it the values"
         ));
     }
     if is_rate && needed.flag("now").is_some() {
@@ -65,6 +66,10 @@ pub fn obstacle(block: &Block, caller: Option<&Method>, callee: &Method) -> Opti
     }
     let lacks = caller.map(effective).unwrap_or_default().lacks(&needed);
     (!lacks.is_empty()).then(|| {
-        format!("`{name}` declares {}, and its caller does not; add `calls({name})` to the caller's attribute", lacks.join(" and "))
+        format!(
+            "`{name}` declares {}, and its caller does not; \
+             add `calls({name})` to the caller's attribute",
+            lacks.join(" and ")
+        )
     })
 }

@@ -17,7 +17,8 @@ impl SelfUse {
     /// The use at the start of `tokens`.
     pub fn starting(tokens: &[TokenTree]) -> Option<Self> {
         let is_path = |k| is_punct(tokens.get(k), ':') && is_punct(tokens.get(k + 1), ':');
-        let is_call = matches!(tokens.get(3), Some(TokenTree::Group(it)) if it.delimiter() == Delimiter::Parenthesis);
+        let is_call = matches!(tokens.get(3),
+            Some(TokenTree::Group(it)) if it.delimiter() == Delimiter::Parenthesis);
         match tokens {
             [TokenTree::Literal(format), ..] if format.to_string().contains("{self") => {
                 Some(Self::Whole(tokens[0].clone()))

@@ -38,7 +38,11 @@ fn values(method: &Method, errors: &mut Errors) {
     }
     let expressions = [&method.lookahead, &method.bound, &method.rate, &method.when];
     for cx in expressions.into_iter().flatten().filter_map(|value| mention(value, "cx")) {
-        errors.at(cx, "an attribute has no `cx`; write `model.parameter`, or a `#[rate]` method to read neighbours");
+        errors.at(
+            cx,
+            "an attribute has no `cx`; write `model.parameter`, or a \
+             `#[rate]` method to read neighbours",
+        );
     }
     let in_range = |number: f64| number.fract() == 0.0 && number.abs() <= 100.0;
     if let Some(priority) =
@@ -80,7 +84,13 @@ fn pairing(block: &Block, method: &Method, errors: &mut Errors) {
         (Role::Poisson, _, None)
             if method.rate.is_none() && block.with_role(Role::Rate).all(pairs_up) =>
         {
-            errors.at(ident, format!("`{ident}` has no rate; add `rate = ..`, or a method with `#[rate(of = {ident})]`"));
+            errors.at(
+                ident,
+                format!(
+                    "`{ident}` has no rate; add `rate = ..`, or a method \
+                 with `#[rate(of = {ident})]`"
+                ),
+            );
         }
         (Role::Poisson, _, Some(rate)) => {
             if let Some(own) = &method.rate {

@@ -54,7 +54,8 @@ fn calls(block: &Block, caller: &Method, errors: &mut Errors) {
             && caller.declarations.writes_all.is_none()
         {
             errors.at(&callee, format!(
-                "`{callee}` takes `&mut self`, so it may write any field; put `#[helper(writes(..))]` on it and `calls({callee})` here, or declare `writes(self)`"
+                "`{callee}` takes `&mut self`, so it may write any field; put \
+                 `#[helper(writes(..))]` on it and `calls({callee})` here, or declare `writes(self)`"
             ));
         }
     }
@@ -76,11 +77,21 @@ fn writes(method: &Method, errors: &mut Errors) {
         }
         let slip = nearest(&name(&field), unused.iter().map(|it| name(it)));
         match unused.iter().find(|it| Some(name(it)) == slip) {
-            Some(slip) => errors.at(slip, format!("the method writes `{field}`, not `{slip}`; did you mean `{field}`?")),
-            None => errors.at(&field, format!(
-                "`{}` writes `{field}` without declaring it; add `writes({field})` to its attribute",
-                method.ident()
-            )),
+            Some(slip) => errors.at(
+                slip,
+                format!(
+                    "the method writes `{field}`, not `{slip}`; \
+                 did you mean `{field}`?"
+                ),
+            ),
+            None => errors.at(
+                &field,
+                format!(
+                    "`{}` writes `{field}` without declaring it; \
+                 add `writes({field})` to its attribute",
+                    method.ident()
+                ),
+            ),
         }
         reported.push(field);
     }

@@ -95,7 +95,11 @@ fn default(field: &ModelField, default: Option<&Expr>, errors: &mut Errors) {
             );
         }
         Some(default) if !self_uses(default).is_empty() => {
-            errors.at(default, "a default cannot use other parameters; make this an `Option`, and settle it in a `#[table]`");
+            errors.at(
+                default,
+                "a default cannot use other parameters; \
+                 make this an `Option`, and settle it in a `#[table]`",
+            );
         }
         _ => {}
     }
@@ -152,7 +156,13 @@ fn while_building(
                 );
             }
             SelfUse::Call(method) => {
-                errors.at(&method, format!("{early}; make `{method}` take the fields that it needs, as in `Self::{method}(self.field)`"));
+                errors.at(
+                    &method,
+                    format!(
+                        "{early}; make `{method}` take the fields that it needs, as \
+                     in `Self::{method}(self.field)`"
+                    ),
+                );
             }
             SelfUse::Whole(this) => {
                 errors.at(this, format!("{early}; use its fields, as in `self.field`"))

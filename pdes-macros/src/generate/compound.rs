@@ -81,12 +81,20 @@ impl<'a> Compound<'a> {
                 }
 
                 #[inline(always)]
-                fn write<__S: __pdes::Serializer>(&self, to: __S) -> __pdes::Result<__S::Ok, __S::Error> {
-                    match self { #(Self::#tags(it) => #write(it, to, Self::NAMES, #numbers),)* #never }
+                fn write<__S: __pdes::Serializer>(&self, to: __S) -> __pdes::Written<__S> {
+                    match self {
+                        #(Self::#tags(it) => #write(it, to, Self::NAMES, #numbers),)*
+                        #never
+                    }
                 }
 
-                fn read<'de, __P: __pdes::Payload<'de>>(index: usize, from: __P) -> __pdes::Result<Self, __P::Error> {
-                    match index { #(#numbers => #read(from).map(Self::#tags),)* _ => __pdes::wrong_kind() }
+                fn read<'de, __P: __pdes::Payload<'de>>(
+                    index: usize, from: __P,
+                ) -> __pdes::Result<Self, __P::Error> {
+                    match index {
+                        #(#numbers => #read(from).map(Self::#tags),)*
+                        _ => __pdes::wrong_kind()
+                    }
                 }
             }
         }
@@ -115,12 +123,16 @@ impl<'a> Compound<'a> {
                 }
 
                 #[inline(always)]
-                fn write<__W: __pdes::SerializeStruct>(&self, to: &mut __W) -> __pdes::Result<(), __W::Error> {
+                fn write<__W: __pdes::SerializeStruct>(
+                    &self, to: &mut __W,
+                ) -> __pdes::Result<(), __W::Error> {
                     #(#write(&self.#fields, to, #names)?;)*
                     Ok(())
                 }
 
-                fn read<'de, __R: __pdes::Reader<'de>>(from: &mut __R) -> __pdes::Result<Self, __R::Error> {
+                fn read<'de, __R: __pdes::Reader<'de>>(
+                    from: &mut __R,
+                ) -> __pdes::Result<Self, __R::Error> {
                     Ok(Self { #(#fields: #read(from, #names)?,)* #phantom })
                 }
             }

@@ -43,7 +43,10 @@ pub fn entity(entity: &Entity) -> TokenStream {
     let duplicate = quote! {
         let shared = __pdes::Anatomy::shared(self);
         let private: #private_ty = #private_clone;
-        Self { #(#shared_names: shared.#shared_names,)* #(#private_names: private.#private_names,)* }
+        Self {
+            #(#shared_names: shared.#shared_names,)*
+            #(#private_names: private.#private_names,)*
+        }
     };
     let whole_impl = whole.implement_struct(&name(ident), &all, &duplicate, None);
 

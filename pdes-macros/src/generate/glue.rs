@@ -90,7 +90,9 @@ fn messages(block: &Block) -> (TokenStream, TokenStream) {
             #[diagnostic::do_not_recommend]
             impl #parameters __pdes::Handles<#ty> for #this #bounds {
                 #[inline(always)]
-                fn envelope(_: &Self::Of, _: ::pdes_runtime::EntityId, message: #ty) -> <Self::Of as __pdes::Program>::Message {
+                fn envelope(
+                    _: &Self::Of, _: ::pdes_runtime::EntityId, message: #ty,
+                ) -> <Self::Of as __pdes::Program>::Message {
                     <Self as __pdes::Handlers>::wrap(__pdes::Tagged(#event::#tag(message)))
                 }
             }

@@ -50,7 +50,12 @@ fn clock(block: &Block, handler: &Method) -> TokenStream {
         accesses(method.filter(|it| !it.broken).map_or(&[], |it| &it.declarations.reads));
     let per_edge = block.per_edge(handler);
     let classes = handler.classes || constant_rate(handler) || method.is_some_and(|it| it.classes);
-    quote!(__pdes::Clock { own: #own, neighbors: #neighbors, per_edge: #per_edge, classes: #classes })
+    quote!(__pdes::Clock {
+        own: #own,
+        neighbors: #neighbors,
+        per_edge: #per_edge,
+        classes: #classes
+    })
 }
 
 fn trigger(block: &Block, handler: &Method) -> TokenStream {
@@ -103,7 +108,10 @@ fn handler(block: &Block, handler: &Method) -> TokenStream {
         declared.flag("sleeps").or(declared.flag("finishes")).map(|_| quote!(retires: true)),
     );
     let (name, trigger) = (name(handler.ident()), trigger(block, handler));
-    quote!(__pdes::Handler { #(#entries,)* ..__pdes::Handler::new(#name, __pdes::Trigger::#trigger) })
+    quote!(__pdes::Handler {
+        #(#entries,)*
+        ..__pdes::Handler::new(#name, __pdes::Trigger::#trigger)
+    })
 }
 
 /// The list of handlers. That of `#[handlers(dormant)]` comes last.

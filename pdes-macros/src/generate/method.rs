@@ -55,14 +55,13 @@ pub fn rewritten(block: &Block, number: usize, method: &Method) -> TokenStream {
         {
             None
         }
-        Role::Rate => Some(quote!(#[inline(always)])),
+        Role::Rate => Some(quote!(#[inline(always)] #[allow(clippy::inline_always)])),
         _ => Some(quote!(#[inline])),
     };
     // The role, not the modeler, decides the signature.
     quote! {
         #inline
         #[allow(
-            clippy::inline_always,
             clippy::items_after_statements,
             clippy::needless_pass_by_value,
             clippy::trivially_copy_pass_by_ref,
@@ -81,8 +80,11 @@ fn fields_exist(block: &Block, method: &Method) -> Vec<Stmt> {
     let mut groups = by_kind(if method.cx().is_some() { &[] } else { &declared.reads }, this);
     groups.push((quote!(#this), own.collect()));
     groups.retain(|(_, fields)| !fields.is_empty());
-    let uses = |(kind, fields): (_, Vec<_>)| parse_quote!(let _ = |it: &#kind| { #(let _ = &it.#fields;)* };);
-    groups.into_iter().map(uses).collect()
+    let uses = groups.iter().map(|(kind, fields)| {
+        let uses = quote!(#(let _ = &it.#fields;)*);
+        parse_quote!(let _ = |it: &#kind| { #uses };)
+    });
+    uses.collect()
 }
 
 /// The value whose type carries the method's declarations.
@@ -105,7 +107,10 @@ fn declared(block: &Block, number: &proc_macro2::Literal, method: &Method) -> To
     let writing = by_kind(&method.declarations.joint, this)
         .into_iter()
         .map(|(kind, fields)| writing(&kind, &fields));
-    quote!(::pdes_runtime::__private::Declared::<#number, ::pdes_runtime::__private::#role>::BLIND #(#reading)* #(#writing)*)
+    quote! {{
+        use ::pdes_runtime::__private as __pdes;
+        __pdes::Declared::<#number, __pdes::#role>::BLIND #(#reading)* #(#writing)*
+    }}
 }
 
 /// A type parameter for each field. The compiler infers them, so the macro needs no types.
@@ -121,7 +126,7 @@ fn reading(kind: &TokenStream, fields: &[&Ident]) -> TokenStream {
             #[derive(Clone, Copy)]
             #[allow(dead_code)]
             struct ListedInReads<#(#types),*> { #(#fields: #types),* }
-            ListedInReads { #(#fields: ::pdes_runtime::__private::Probe::new(&it.#fields).field()),* }
+            ListedInReads { #(#fields: __pdes::Probe::new(&it.#fields).field()),* }
         }
     };
     quote_spanned!(at(kind)=> .reading::<#kind, _, _>(#lens))
@@ -129,13 +134,15 @@ fn reading(kind: &TokenStream, fields: &[&Ident]) -> TokenStream {
 
 fn writing(kind: &TokenStream, fields: &[&Ident]) -> TokenStream {
     let types = parameters(fields);
-    let shared = quote!(<#kind as ::pdes_runtime::__private::Anatomy>::Shared);
+    let shared = quote!(<#kind as __pdes::Anatomy>::Shared);
     // Only a bound can make a closure's result borrow from its argument.
     let lens = quote! {{
         #[allow(dead_code)]
         struct ListedInWrites<'a, #(#types),*> { #(#fields: &'a mut #types),* }
         #[inline(always)]
-        fn lens<S, #(#types,)* F: Fn(&mut S) -> ListedInWrites<'_, #(#types),*>>(lens: F) -> F { lens }
+        fn lens<S, #(#types,)* F: Fn(&mut S) -> ListedInWrites<'_, #(#types),*>>(lens: F) -> F {
+            lens
+        }
         lens(#[inline(always)] |it: &mut #shared| ListedInWrites { #(#fields: &mut it.#fields),* })
     }};
     quote_spanned!(at(kind)=> .writing::<#kind, _>(#lens))

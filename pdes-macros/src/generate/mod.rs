@@ -6,6 +6,7 @@ mod dispatch;
 mod entity;
 mod glue;
 mod graph;
+mod kinds;
 mod method;
 mod model;
 mod observables;

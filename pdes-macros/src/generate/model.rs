@@ -1,7 +1,7 @@
 //! `#[derive(Model)]`: the model's own share of `Program`.
 
-use super::dispatch::Dispatch;
-use super::{index, observables, parameters, real, scoped};
+use super::kinds::Kinds;
+use super::{dispatch, index, observables, parameters, real, scoped};
 use crate::parse::{Model, ModelField};
 use crate::tokens::{at, local, text};
 use proc_macro2::TokenStream;
@@ -11,9 +11,9 @@ pub fn model(model: &Model) -> TokenStream {
     let Model { ident, generics, name, doc, records, .. } = model;
 
     let (parameters, arguments, bounds) = generics.split_for_impl();
-    let dispatch = Dispatch::new(model);
-    let (state_types, dispatching) = (dispatch.types(), dispatch.items());
-    let (building, outputs) = (parameters::items(model), outputs(model, &dispatch.kinds));
+    let kinds = Kinds::new(model);
+    let (state_types, dispatching) = (kinds.definitions(), dispatch::items(&kinds));
+    let (building, outputs) = (parameters::items(model), outputs(model, &kinds.types));
     let plurality = if model.kinds.len() == 1 { quote!(OneKind) } else { quote!(SeveralKinds) };
     let edge = model.edge.as_ref().map_or(quote!(()), |edge| quote!(#edge));
     let topology = model.topology.as_ref().map_or(quote!(unreachable!()), |topology| {
@@ -48,7 +48,8 @@ pub fn model(model: &Model) -> TokenStream {
 
             const NAME: &'static str = #name;
             const DOC: &'static str = #doc;
-            const RECORDS: &'static [__pdes::RecordType] = &[#(<#records as __pdes::Columns>::TYPE),*];
+            const RECORDS: &'static [__pdes::RecordType] =
+                &[#(<#records as __pdes::Columns>::TYPE),*];
 
             #building
 
@@ -75,6 +76,7 @@ pub fn model(model: &Model) -> TokenStream {
 }
 
 fn outputs(model: &Model, kinds: &[syn::Type]) -> TokenStream {
+    let kinds: Vec<_> = kinds.iter().map(|kind| quote!(<#kind as __pdes::Handlers>)).collect();
     let own = model.outputs().map(|(ModelField { ty, doc, .. }, output)| {
         observables::output(
             &output.name,
@@ -96,7 +98,7 @@ fn outputs(model: &Model, kinds: &[syn::Type]) -> TokenStream {
     quote! {
         const OUTPUTS: &'static [__pdes::Output] = const {
             &__pdes::Catalog::gather(&[
-                #(<#kinds as __pdes::Handlers>::FIELD_OUTPUTS, <#kinds as __pdes::Handlers>::METHOD_OUTPUTS,)*
+                #(#kinds::FIELD_OUTPUTS, #kinds::METHOD_OUTPUTS,)*
                 &[#(#own),*],
             ])
         }.outputs();
@@ -104,7 +106,7 @@ fn outputs(model: &Model, kinds: &[syn::Type]) -> TokenStream {
         fn bin_width(&self, #output: usize) -> f64 {
             match <Self as __pdes::Program>::OUTPUTS[#output].name {
                 #(#widths)*
-                #name => None #(.or(<#kinds as __pdes::Handlers>::scan_width(self, #name)))*.unwrap_or(1.0),
+                #name => None #(.or(#kinds::scan_width(self, #name)))*.unwrap_or(1.0),
             }
         }
 

@@ -29,7 +29,8 @@ pub fn items(observed: &[(&Observable, TokenStream)], names: &Names) -> Option<T
         output(&it.name, &it.doc, quote!(__pdes::Measure::#measure), it.hidden)
     });
     let posts = observed.iter().map(|(Observable { name, .. }, terms)| {
-        let index = quote!(const { __pdes::output_index(<Self::Model as __pdes::Program>::OUTPUTS, #name) });
+        let outputs = quote!(<Self::Model as __pdes::Program>::OUTPUTS);
+        let index = quote!(const { __pdes::output_index(#outputs, #name) });
         let ledger = quote!(ledger);
         quote_spanned!(at(terms)=> __pdes::Terms::post(#terms, #ledger, #index);)
     });

@@ -116,14 +116,14 @@ fn build(model: &Model) -> TokenStream {
             _ => None,
         })
     });
-    let refuse = |check: TokenStream| quote_spanned!(at(&check)=> <__pdes::Result<()>>::and(#check, Ok(()))?;);
+    let refuse = |it: TokenStream| quote_spanned!(at(&it)=> __pdes::checked(#it)?;);
     let (early, late) = (early.iter().map(while_building).map(refuse), late.map(refuse));
     let tables = model.fields.iter().filter_map(|ModelField { ident, ty, source, .. }| {
         let value = match source {
             Source::Table(table) => while_building(table),
             Source::Output(output) => {
-                let name = &output.name;
-                quote!(<#ty as __pdes::OutputField>::at(__pdes::output_index(<Self as __pdes::Program>::OUTPUTS, #name)))
+                let (name, outputs) = (&output.name, quote!(<Self as __pdes::Program>::OUTPUTS));
+                quote!(<#ty as __pdes::OutputField>::at(__pdes::output_index(#outputs, #name)))
             }
             Source::Phantom => quote!(::core::marker::PhantomData),
             Source::Param(_) | Source::Unknown => return None,

@@ -32,7 +32,9 @@ pub fn grants(block: &Block) -> TokenStream {
             granted.extend(declared.flag(flag).map(|_| quote!(#ability<#marker>)));
         }
         if obstacle(block, None, method).is_none() {
-            code.extend(quote!(impl #open_parameters __pdes::Covers<__Caller, #number> for #this #bounds {}));
+            code.extend(quote! {
+                impl #open_parameters __pdes::Covers<__Caller, #number> for #this #bounds {}
+            });
             continue;
         }
         let may_call = |caller: &Method| {
@@ -42,15 +44,21 @@ pub fn grants(block: &Block) -> TokenStream {
         let callers = with_cx().filter(|(_, caller)| may_call(caller)).map(|(k, _)| index(k));
         granted.extend(callers.map(|caller| quote!(Covers<__pdes::Method<#caller>, #number>)));
     }
-    let granted = granted.iter().map(|it| quote!(#[diagnostic::do_not_recommend] impl #parameters __pdes::#it for #this #bounds {}));
-    quote!(#code #(#granted)*)
+    quote! {
+        #code
+        #(#[diagnostic::do_not_recommend] impl #parameters __pdes::#granted for #this #bounds {})*
+    }
+}
+
+/// Whether no field in `set` is shared, or none is private, as `shared` says.
+fn none_is(shared: bool, kind: impl ToTokens, set: TokenStream) -> TokenStream {
+    quote!(!__pdes::any_field::<#kind>(#set, #shared))
 }
 
 /// Assertions for the compiler to evaluate, each on the user's tokens.
 pub fn assertions(block: &Block) -> Vec<TokenStream> {
     let this = &block.item.self_ty;
     let mut all: Vec<(TokenStream, TokenStream, String)> = Vec::new();
-    let none_is = |shared: bool, kind: &dyn ToTokens, set: TokenStream| quote!(!__pdes::any_field::<#kind>(#set, #shared));
     for method in block.methods.iter().filter(|method| !method.broken) {
         let declared = &method.declarations;
         let mut watched = by_kind(&declared.reads, this);
@@ -84,14 +92,14 @@ pub fn assertions(block: &Block) -> Vec<TokenStream> {
             all.push((quote!(#lookahead), quote!((#lookahead) as f64 >= 0.0), message));
         }
     }
-    let mut seen = Vec::new();
-    all.retain(|(_, condition, _)| {
-        !seen.contains(&text(condition)) && {
-            seen.push(text(condition));
-            true
+    let (mut seen, mut assertions) = (Vec::new(), Vec::new());
+    for (tokens, condition, message) in all {
+        if !seen.contains(&text(&condition)) {
+            seen.push(text(&condition));
+            assertions.push(quote_spanned!(at(tokens)=> __pdes::require(#condition, #message)));
         }
-    });
-    all.iter().map(|(tokens, condition, message)| quote_spanned!(at(tokens)=> __pdes::require(#condition, #message))).collect()
+    }
+    assertions
 }
 
 /// Whether the expression is arithmetic on numbers and constants, and not just one number.

@@ -43,13 +43,15 @@ pub fn data(input: &DeriveInput, _: &mut Errors) -> Option<TokenStream> {
 
         impl #parameters __pdes::Serialize for #ident #arguments #bounds {
             #[inline]
-            fn serialize<__S: __pdes::Serializer>(&self, to: __S) -> __pdes::Result<__S::Ok, __S::Error> {
+            fn serialize<__S: __pdes::Serializer>(&self, to: __S) -> __pdes::Written<__S> {
                 #definition::serialize(self, to)
             }
         }
 
         impl #reading __pdes::Deserialize<'de> for #ident #arguments #bounds {
-            fn deserialize<__D: __pdes::Deserializer<'de>>(from: __D) -> __pdes::Result<Self, __D::Error> {
+            fn deserialize<__D: __pdes::Deserializer<'de>>(
+                from: __D,
+            ) -> __pdes::Result<Self, __D::Error> {
                 #definition::deserialize(from)
             }
         }
@@ -87,7 +89,10 @@ pub fn choice(input: &DeriveInput, errors: &mut Errors) -> Option<TokenStream> {
             }
 
             fn parse(text: &str) -> __pdes::Result<Self, String> {
-                Ok(match __pdes::choose(text, &[#(#words),*])? { #(#numbers => Self::#tags,)* _ => unreachable!() })
+                Ok(match __pdes::choose(text, &[#(#words),*])? {
+                    #(#numbers => Self::#tags,)*
+                    _ => unreachable!()
+                })
             }
 
             fn value(&self) -> __pdes::Value {
@@ -117,7 +122,8 @@ pub fn record(input: &DeriveInput, errors: &mut Errors) -> Option<TokenStream> {
     });
     Some(scoped(quote! {
         impl #parameters __pdes::Columns for #ident #arguments #bounds {
-            const TYPE: __pdes::RecordType = __pdes::RecordType { name: #label, columns: &[#(#columns),*] };
+            const TYPE: __pdes::RecordType =
+                __pdes::RecordType { name: #label, columns: &[#(#columns),*] };
 
             fn cells(self) -> Vec<::pdes_runtime::Cell> {
                 Vec::from([#(#cells),*])

@@ -5,6 +5,9 @@ use serde::ser::{SerializeStruct, Serializer};
 use serde::{Deserialize, Serialize};
 use std::{fmt, marker::PhantomData};
 
+/// What a serializer gives back.
+pub type Written<S> = Result<<S as Serializer>::Ok, <S as Serializer>::Error>;
+
 /// A struct whose fields are all [`Saved`](super::Saved).
 pub trait Struct: Sized {
     /// Its name.

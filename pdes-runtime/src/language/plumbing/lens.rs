@@ -165,7 +165,8 @@ impl<'a, K: Entity, W, F: Fn(&'a K) -> W + Copy> Lens<'a, K::Model> for On<K, F>
 #[diagnostic::on_unimplemented(
     message = "this joint step is not declared",
     label = "no field of this neighbour is in `writes(..)`",
-    note = "add `writes(neighbors.field)` to the method's attribute, or `writes(Kind.field)` for another kind",
+    note = "add `writes(neighbors.field)` to the method's attribute, or \
+            `writes(Kind.field)` for another kind",
     note = "in a model with several kinds, first pick the neighbour's kind with `cx.narrow`"
 )]
 pub trait JointLens<'j, M: Program>: Copy {

@@ -39,7 +39,8 @@ impl<T: Number> Number for &T {
 /// One entity's terms in an observable. `MANY` only keeps the two implementations apart.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be observed",
-    note = "observe a number, a `bool`, or an `Option`, list or iterator of them; an `#[observe]` method can compute one"
+    note = "observe a number, a `bool`, or an `Option`, list or iterator of them; \
+            an `#[observe]` method can compute one"
 )]
 pub trait Terms<const MANY: bool> {
     /// Adds them.
@@ -122,7 +123,8 @@ pub trait KeptBy<M>: Columns {
 /// A field of a record.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be a column of a record",
-    note = "a column is a number, a `bool`, text, a choice, an id, an address, or an `Option` of one"
+    note = "a column is a number, a `bool`, text, a choice, an id, an \
+            address, or an `Option` of one"
 )]
 pub trait Column {
     /// Its value.

@@ -8,7 +8,8 @@ use std::{path::PathBuf, slice};
 /// The type of a parameter. Parsing the text of [`value`](Self::value) gives the same value.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be a parameter",
-    note = "a parameter is a number, `bool`, `String`, `PathBuf`, an enum with `#[derive(Choice)]`, or an `Option` or `Vec` of one",
+    note = "a parameter is a number, `bool`, `String`, `PathBuf`, an enum with \
+            `#[derive(Choice)]`, or an `Option` or `Vec` of one",
     note = "for a value computed from parameters, use `#[table(..)]`"
 )]
 pub trait Param: Sized {
@@ -71,6 +72,11 @@ pub fn only_known(parameters: &Parameters, model: &str, known: &[&str]) -> Resul
     Err(Error::new(ErrorKind::Parameter, format!("`{model}` has no parameter `{name}`; {hint}")))
 }
 
+/// Gives a `check` its type.
+pub fn checked(result: Result<()>) -> Result<()> {
+    result
+}
+
 /// The place of `text` among the choices, in any letter case and with `_` for `-`.
 pub fn choose(text: &str, choices: &[&str]) -> Result<usize, String> {
     let wanted = text.trim().to_lowercase().replace('_', "-");
@@ -91,7 +97,9 @@ fn whole(text: &str) -> Result<i128, String> {
 }
 
 macro_rules! scalars {
-    ($($($type:ty),+: $allowed:literal, |$text:ident| $parse:expr, |$this:ident| $value:expr $(, $infinite:ident)?;)*) => {
+    ($($($type:ty),+: $allowed:literal,
+        |$text:ident| $parse:expr,
+        |$this:ident| $value:expr $(, $infinite:ident)?;)*) => {
         $(scalars!(@each [$($type),+] {
             type Item = Self;
 

@@ -152,7 +152,8 @@ pub trait Schedules<T, In> {}
 #[diagnostic::on_unimplemented(
     message = "sending `{Self}` is not declared here",
     label = "an undeclared send",
-    note = "add `sends({Self})` to the method's attribute; a function that sends must be a handler or a `#[helper]`"
+    note = "add `sends({Self})` to the method's attribute; \
+            a function that sends must be a handler or a `#[helper]`"
 )]
 pub trait SentBy<E, In> {}
 
@@ -163,7 +164,8 @@ impl<T, E: Sends<T, In>, In> SentBy<E, In> for T {}
 #[diagnostic::on_unimplemented(
     message = "scheduling `{Self}` is not declared here",
     label = "an undeclared message to the entity itself",
-    note = "add `schedules({Self})` to the method's attribute; a function that schedules must be a handler or a `#[helper]`"
+    note = "add `schedules({Self})` to the method's attribute; \
+            a function that schedules must be a handler or a `#[helper]`"
 )]
 pub trait ScheduledBy<E, In> {}
 

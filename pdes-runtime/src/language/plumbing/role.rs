@@ -3,7 +3,8 @@
 /// A role that can see the time.
 #[diagnostic::on_unimplemented(
     message = "the time cannot be seen from here",
-    note = "a rate is computed again only when a field changes, so it cannot depend on the time: let a timer change a field",
+    note = "a rate is computed again only when a field changes, so it cannot depend \
+            on the time: let a timer change a field",
     note = "a `#[helper]` that takes a `View` sees the time if it declares `reads(now)`"
 )]
 pub trait HasTime {}

@@ -87,7 +87,8 @@ impl<M: Routes<T>, T> Handles<T> for AnyKind<M> {
     message = "`{K}` does not handle messages of type `{Self}`",
     label = "the target has no handler for this",
     note = "give the target's kind a `#[message]` method that takes `{Self}`",
-    note = "a target of any kind takes only what every kind handles: pick one with `cx.narrow` or `cx.address_of`"
+    note = "a target of any kind takes only what every kind handles: pick one \
+            with `cx.narrow` or `cx.address_of`"
 )]
 pub trait HandledBy<K: Who> {
     /// The model's form of the message.

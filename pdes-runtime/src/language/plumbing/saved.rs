@@ -8,7 +8,8 @@ use serde::ser::{SerializeStruct, Serializer};
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be saved",
     label = "fields and messages are copied, checkpointed and sent between workers",
-    note = "put `#[derive(Clone, Data)]` on your own type; any other must be `Clone`, `Send`, `Sync` and serde-serializable"
+    note = "put `#[derive(Clone, Data)]` on your own type; \
+            any other must be `Clone`, `Send`, `Sync` and serde-serializable"
 )]
 pub trait Saved: Sized + Send + Sync + 'static {
     /// `clone`.

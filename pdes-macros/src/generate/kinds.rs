@@ -1,0 +1,130 @@
+//! A model's enums over its kinds, and each kind's way in and out of them.
+
+use super::compound::Compound;
+use super::index;
+use crate::parse::{Model, type_name};
+use crate::tokens::at;
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+use syn::{Type, WherePredicate, parse_quote};
+
+pub struct Kinds<'a> {
+    pub model: &'a Model,
+    /// Each kind, by its alias if it has one.
+    pub types: Vec<Type>,
+    aliases: TokenStream,
+    /// Each kind's variant in all three enums.
+    pub tags: Vec<Ident>,
+    pub numbers: Vec<Literal>,
+    pub state: Compound<'a>,
+    pub shared: Compound<'a>,
+    pub message: Compound<'a>,
+}
+
+impl<'a> Kinds<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        let (ident, (_, arguments, _)) = (&model.ident, model.generics.split_for_impl());
+        let mut types: Vec<_> = model.kinds.iter().map(|rule| rule.kind.clone()).collect();
+        let (mut tags, mut aliases) = (Vec::new(), TokenStream::new());
+        for (k, kind) in types.iter_mut().enumerate() {
+            let own = type_name(kind).filter(|name| !tags.contains(*name));
+            let mut tag = own.cloned().unwrap_or_else(|| format_ident!("Kind{k}"));
+            tag.set_span(at(&kind));
+            // A constant is evaluated once. If it fails, the alias is an error to the compiler,
+            // which then keeps quiet about each use of the kind. Constants cannot be generic.
+            if model.generics.params.is_empty() {
+                let alias = format_ident!("__{}", tag);
+                let complete = quote!(<#kind as __pdes::Handlers>::COMPLETE);
+                aliases.extend(quote!(type #alias = __pdes::Checked<#kind, { #complete }>;));
+                *kind = parse_quote!(#alias);
+            }
+            tags.push(tag);
+        }
+        let [state, shared, message] = ["States", "SharedParts", "Messages"].map(|part| {
+            let name = format_ident!("__{}{part}", ident, span = at(ident));
+            Compound::new(name, &model.generics, quote!(#ident #arguments))
+        });
+        let numbers = (0..types.len()).map(index).collect();
+        Self { model, types, aliases, tags, numbers, state, shared, message }
+    }
+
+    /// The arm for every case that the others leave.
+    pub fn otherwise(&self, value: TokenStream) -> Option<TokenStream> {
+        let needed = self.types.len() > 1 || !self.model.generics.params.is_empty();
+        needed.then(|| quote!(_ => #value,))
+    }
+
+    pub fn definitions(&self) -> TokenStream {
+        let Self { types, aliases, tags, .. } = self;
+        let enums = [
+            (&self.state, "One entity.", quote!(Whole)),
+            (&self.shared, "The shared fields of one entity.", quote!(SharedOf)),
+            (&self.message, "A message for one kind.", quote!(MessageOf)),
+        ];
+        let enums = enums.map(|(compound, doc, payload)| {
+            let payloads = types.iter().map(|kind| quote!(__pdes::#payload<#kind>));
+            compound.enumeration(doc, &tags.iter().cloned().zip(payloads).collect::<Vec<_>>())
+        });
+        let members = (0..types.len()).map(|k| self.membership(k));
+        let routes = (types.len() > 1).then(|| self.routes());
+        quote!(#aliases #(#enums)* #(#members)* #routes)
+    }
+
+    fn membership(&self, k: usize) -> TokenStream {
+        let (kind, tag, this) = (&self.types[k], &self.tags[k], &self.state.owner);
+        let (parameters, _, bounds) = self.model.generics.split_for_impl();
+        let (state, shared, message) = (&self.state.ident, &self.shared.ident, &self.message.ident);
+        let place = (0..k).fold(quote!(__pdes::First), |place, _| quote!(__pdes::Next<#place>));
+        let none = self.otherwise(quote!(None));
+        quote! {
+            impl #parameters __pdes::Holds<#kind> for #this #bounds {
+                type Index = #place;
+
+                #[inline(always)]
+                fn of(state: &Self::State) -> Option<&#kind> {
+                    match &state.0 { #state::#tag(it) => Some(&it.0), #none }
+                }
+
+                #[inline(always)]
+                fn of_mut(state: &mut Self::State) -> Option<&mut #kind> {
+                    match &mut state.0 { #state::#tag(it) => Some(&mut it.0), #none }
+                }
+            }
+
+            impl #parameters __pdes::Wraps<#kind> for #this #bounds {
+                #[inline(always)]
+                fn shared(shared: &mut Self::Shared) -> Option<&mut __pdes::SharedOf<#kind>> {
+                    match &mut shared.0 { #shared::#tag(it) => Some(it), #none }
+                }
+
+                #[inline(always)]
+                fn message(message: __pdes::MessageOf<#kind>) -> Self::Message {
+                    __pdes::Tagged(#message::#tag(message))
+                }
+            }
+        }
+    }
+
+    /// Sends to an entity of any kind, where every kind handles the message.
+    fn routes(&self) -> TokenStream {
+        let Self { types, numbers, .. } = self;
+        let mut generics = self.model.generics.clone();
+        generics.params.push(parse_quote!(__T));
+        let handles = |it| -> WherePredicate { parse_quote!(#it: __pdes::Handles<__T, Of = Self>) };
+        generics.make_where_clause().predicates.extend(types.iter().map(handles));
+        let (this, (parameters, _, bounds)) = (&self.state.owner, generics.split_for_impl());
+        quote! {
+            impl #parameters __pdes::Routes<__T> for #this #bounds {
+                #[inline(always)]
+                fn route(&self, to: ::pdes_runtime::EntityId, message: __T) -> Self::Message {
+                    match __pdes::Program::kind_at(self, to) {
+                        #(#numbers => {
+                            <#types as __pdes::Handles<__T>>::envelope(self, to, message)
+                        })*
+                        _ => __pdes::wrong_kind(),
+                    }
+                }
+            }
+        }
+    }
+}
