@@ -84,13 +84,8 @@ fn pairing(block: &Block, method: &Method, errors: &mut Errors) {
         (Role::Poisson, _, None)
             if method.rate.is_none() && block.with_role(Role::Rate).all(pairs_up) =>
         {
-            errors.at(
-                ident,
-                format!(
-                    "`{ident}` has no rate; add `rate = ..`, or a method \
-                 with `#[rate(of = {ident})]`"
-                ),
-            );
+            let mend = format!("add `rate = ..`, or a method with `#[rate(of = {ident})]`");
+            errors.at(ident, format!("`{ident}` has no rate; {mend}"));
         }
         (Role::Poisson, _, Some(rate)) => {
             if let Some(own) = &method.rate {

@@ -53,10 +53,9 @@ fn calls(block: &Block, caller: &Method, errors: &mut Errors) {
         } else if block.function(&callee).is_some_and(Method::borrows_mutably)
             && caller.declarations.writes_all.is_none()
         {
-            errors.at(&callee, format!(
-                "`{callee}` takes `&mut self`, so it may write any field; put \
-                 `#[helper(writes(..))]` on it and `calls({callee})` here, or declare `writes(self)`"
-            ));
+            let fault = format!("`{callee}` takes `&mut self`, so it may write any field");
+            let mend = format!("put `#[helper(writes(..))]` on it and `calls({callee})` here");
+            errors.at(&callee, format!("{fault}; {mend}, or declare `writes(self)`"));
         }
     }
 }
@@ -77,21 +76,14 @@ fn writes(method: &Method, errors: &mut Errors) {
         }
         let slip = nearest(&name(&field), unused.iter().map(|it| name(it)));
         match unused.iter().find(|it| Some(name(it)) == slip) {
-            Some(slip) => errors.at(
-                slip,
-                format!(
-                    "the method writes `{field}`, not `{slip}`; \
-                 did you mean `{field}`?"
-                ),
-            ),
-            None => errors.at(
-                &field,
-                format!(
-                    "`{}` writes `{field}` without declaring it; \
-                 add `writes({field})` to its attribute",
-                    method.ident()
-                ),
-            ),
+            Some(slip) => {
+                let fault = format!("the method writes `{field}`, not `{slip}`");
+                errors.at(slip, format!("{fault}; did you mean `{field}`?"));
+            }
+            None => {
+                let fault = format!("`{}` writes `{field}` without declaring it", method.ident());
+                errors.at(&field, format!("{fault}; add `writes({field})` to its attribute"));
+            }
         }
         reported.push(field);
     }

@@ -156,13 +156,8 @@ fn while_building(
                 );
             }
             SelfUse::Call(method) => {
-                errors.at(
-                    &method,
-                    format!(
-                        "{early}; make `{method}` take the fields that it needs, as \
-                     in `Self::{method}(self.field)`"
-                    ),
-                );
+                let mend = format!("make `{method}` take the fields that it needs");
+                errors.at(&method, format!("{early}; {mend}, as in `Self::{method}(self.field)`"));
             }
             SelfUse::Whole(this) => {
                 errors.at(this, format!("{early}; use its fields, as in `self.field`"))

@@ -10,7 +10,7 @@ use crate::tokens::{at, each_level, is_punct, is_variable, mention, rewrite};
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, ExprMethodCall, Macro, Member, Pat, Token, parse_quote, punctuated::Punctuated};
+use syn::{Expr, ExprMethodCall, Macro, Member, Pat, parse_quote, parse_quote_spanned};
 
 pub fn confine(block: &Block, method: &Method, body: &mut syn::Block) {
     if Method::borrows_mutably(&method.item) && method.declarations.writes_all.is_none() {
@@ -69,7 +69,7 @@ impl VisitMut for ReadOnly<'_> {
                 }
             }
             this if is_variable(this, "self") => {
-                *this = syn::parse_quote_spanned!(at(&this)=> (&*#this));
+                *this = parse_quote_spanned!(at(&this)=> (&*#this));
             }
             other => visit_mut::visit_expr_mut(self, other),
         }
@@ -128,24 +128,24 @@ impl ArgumentsFirst<'_> {
     }
 
     fn hoisted(&self, call: &ExprMethodCall) -> Option<Expr> {
-        let on_cx = is_variable(&call.receiver, self.cx);
+        let is_cx = |expression: &Expr| is_variable(expression, self.cx);
+        let passes_cx = is_cx(&call.receiver) || call.args.iter().any(is_cx);
+        // `cx` itself would move, and a closure would lose the types of its arguments.
+        let stays = |argument: &Expr| is_cx(argument) || matches!(argument, Expr::Closure(_));
         let conflicts = |argument: &Expr| match argument {
-            Expr::Closure(_) => false,
-            _ if on_cx => self.borrows_mutably(argument),
+            _ if stays(argument) => false,
+            _ if passes_cx => self.borrows_mutably(argument),
             _ => self.holds_cx(&call.receiver) && mention(argument, &self.cx.to_string()).is_some(),
         };
         let count = call.args.iter().rposition(conflicts)? + 1;
-        let values: Vec<_> = call.args.iter().take(count).collect();
-        let names: Vec<_> = (0..count)
-            .map(|k| {
-                format_ident!("argument{k}", span = Span::mixed_site().located_at(at(values[k])))
-            })
-            .collect();
-        let first = names.iter().map(|name| -> Expr { parse_quote!(#name) });
-        let args: Punctuated<Expr, Token![,]> =
-            first.chain(call.args.iter().skip(count).cloned()).collect();
-        let call = ExprMethodCall { args, ..call.clone() };
-        Some(syn::parse_quote_spanned!(at(&call)=> match (#(#values,)*) { (#(#names,)*) => #call }))
+        let (mut call, mut names, mut values) = (call.clone(), Vec::new(), Vec::new());
+        for argument in call.args.iter_mut().take(count).filter(|it| !stays(it)) {
+            let span = Span::mixed_site().located_at(at(&argument));
+            let name = format_ident!("argument{}", names.len(), span = span);
+            values.push(std::mem::replace(argument, parse_quote!(#name)));
+            names.push(name);
+        }
+        Some(parse_quote_spanned!(at(&call)=> match (#(#values,)*) { (#(#names,)*) => #call }))
     }
 }
 

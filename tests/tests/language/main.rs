@@ -6,6 +6,7 @@
 
 mod depot;
 mod graph;
+mod idioms;
 mod ordinary_rust;
 mod parameters;
 mod storage;
