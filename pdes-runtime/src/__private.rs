@@ -1,7 +1,7 @@
+pub use crate::language::plumbing::*;
 pub use crate::numeric::digest::digest;
 pub use crate::output::ledger::{Ledger, Measure, Output};
 pub use crate::program::*;
-pub use crate::language::plumbing::*;
 pub use crate::{Result, picture::Canvas};
 pub use serde::{Deserialize, Deserializer, Serialize, Serializer, ser::SerializeStruct};
 pub use serde_json::Value;

@@ -3,13 +3,21 @@
 // Generated code names this crate from outside, in its own tests too.
 extern crate self as pdes_runtime;
 
+mod bytes;
+mod dispenser;
 mod error;
+mod kernel;
 mod language;
 mod memory;
+mod names;
 mod numeric;
 mod output;
 mod program;
+mod protocol;
+mod queue;
+mod simulation;
 mod topology;
+mod transport;
 
 #[cfg(feature = "files")]
 pub mod input;
@@ -21,15 +29,20 @@ pub mod prelude;
 pub mod study;
 
 pub use error::{Error, ErrorKind, Result};
+pub use kernel::{Cancellation, setup::Tracing};
 pub use language::{
     Address, AnyKind, Bins, Context, Data, Derived, Entity, Gauge, Model, Neighbor, Neighbors,
     Tally, Timer, View,
 };
-pub use pdes_macros::{Choice, Data, Entity, Model, Record, handlers};
 pub use memory::ensure_memory;
 pub use numeric::random::Random;
 pub use output::{Cell, Histogram, Row, Sample};
+pub use pdes_macros::{Choice, Data, Entity, Model, Record, handlers};
 pub use program::{Parameter, Parameters, Sampling};
+pub use protocol::{Backend, Protocol, Tuning};
+pub use simulation::{
+    AnySimulation, Event, ModelType, Options, Report, Simulation, Stop, sample_times,
+};
 pub use topology::{EntityId, Graph, Partition, Topology};
 pub use {libm as math, rand, rand_distr, serde, smallvec};
 

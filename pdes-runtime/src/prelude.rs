@@ -2,8 +2,9 @@
 
 pub use crate::picture::{Canvas, Color};
 pub use crate::{
-    Address, Bins, Choice, Context, Data, Derived, Entity, EntityId, Error, Gauge, Graph, Model,
-    Parameters, Random, Record, Result, Sample, Sampling, Tally, Topology, View, handlers,
+    Address, Backend, Bins, Choice, Context, Data, Derived, Entity, EntityId, Error, Gauge, Graph,
+    Model, Options, Parameters, Protocol, Random, Record, Result, Sample, Sampling, Simulation,
+    Stop, Tally, Topology, View, handlers,
 };
 pub use rand::RngExt as _;
 pub use rand_distr::Distribution as _;

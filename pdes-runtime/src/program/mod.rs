@@ -8,6 +8,7 @@ pub(crate) mod effects;
 pub(crate) mod parameters;
 pub(crate) mod scope;
 pub(crate) mod sight;
+pub(crate) mod traits;
 
 pub use declarations::{
     Access, Clock, Field, Fields, Handler, HandlerId, Kind, RecordType, Trigger,
@@ -23,18 +24,17 @@ use crate::output::ledger::{Ledger, Output};
 use crate::picture::Canvas;
 use crate::topology::{EntityId, Topology};
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserializer, Serialize, Serializer};
 
-/// How Poisson clocks are drawn. The two give different histories of the same law.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Sampling {
-    /// Attempts arrive at the clock's bound, and are accepted with probability rate/bound.
-    /// A clock that declares no bound is rejection-free.
-    Thinned,
-    /// Each clock holds its next firing time, renewed when its rate changes.
-    RejectionFree,
+crate::names::named! {
+    /// How Poisson clocks are drawn. The two give different histories of the same law.
+    pub enum Sampling("sampling") {
+        /// Attempts arrive at the clock's bound, and are accepted with probability rate/bound.
+        /// A clock that declares no bound is rejection-free.
+        Thinned = "thinned",
+        /// Each clock holds its next firing time, renewed when its rate changes.
+        RejectionFree = "rejection-free",
+    }
 }
 
 /// A model, as the kernel runs it. `handler` is always an index among the handlers of the state's

@@ -28,7 +28,7 @@ impl fmt::Debug for Partition {
 }
 
 /// A region's number. Each region has one worker.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct RegionId(pub(crate) u16);
 
 impl RegionId {

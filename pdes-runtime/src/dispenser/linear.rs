@@ -1,0 +1,37 @@
+//! A scan of all the rates: the quickest way for a handful.
+
+use super::{Selector, first_past};
+use crate::numeric::random::Random;
+
+pub(crate) struct Linear {
+    rates: Vec<f64>,
+    sums: Vec<f64>,
+}
+
+impl Linear {
+    pub(super) fn new(slots: usize) -> Self {
+        Self { rates: vec![0.0; slots], sums: vec![0.0; slots] }
+    }
+}
+
+impl Selector for Linear {
+    #[inline(always)]
+    fn set(&mut self, slot: u32, rate: f64) {
+        self.rates[slot as usize] = rate;
+    }
+
+    #[inline(always)]
+    fn total(&mut self) -> f64 {
+        let mut total = 0.0;
+        for (sum, rate) in self.sums.iter_mut().zip(&self.rates) {
+            total += rate;
+            *sum = total;
+        }
+        total
+    }
+
+    #[inline(always)]
+    fn pick(&self, random: &mut Random) -> u32 {
+        first_past(&self.sums, random.uniform() * self.sums[self.sums.len() - 1]) as u32
+    }
+}

@@ -1,0 +1,112 @@
+//! One aggregate Poisson stream, dispensed among the clocks in proportion to their rates.
+//!
+//! No selector keeps a running float sum: each total is recomputed from its parts or held in
+//! integers, so it cannot drift, and it is exactly zero when every rate is.
+
+mod classes;
+mod groups;
+mod linear;
+mod members;
+mod tree;
+
+use crate::numeric::random::Random;
+use serde::{Deserialize, Serialize};
+
+/// Chooses a clock with probability in proportion to its rate. Clocks are the agenda's slots.
+pub(crate) trait Selector: Send {
+    fn set(&mut self, slot: u32, rate: f64);
+    fn total(&mut self) -> f64;
+    /// Never a clock of rate zero. [`total`](Self::total) was called last, and is positive.
+    fn pick(&self, random: &mut Random) -> u32;
+
+    /// An order in which to set the clocks so as to rebuild this selector, if the order matters.
+    fn order(&self) -> Vec<u32> {
+        Vec::new()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Method {
+    Linear,
+    Tree,
+    Classes,
+    Groups,
+}
+
+pub(crate) enum AnySelector {
+    Linear(linear::Linear),
+    Tree(tree::Tree),
+    Classes(classes::Classes),
+    Groups(groups::Groups),
+}
+
+macro_rules! each {
+    ($any:expr, $selector:ident => $body:expr) => {
+        match $any {
+            AnySelector::Linear($selector) => $body,
+            AnySelector::Tree($selector) => $body,
+            AnySelector::Classes($selector) => $body,
+            AnySelector::Groups($selector) => $body,
+        }
+    };
+}
+
+impl Selector for AnySelector {
+    #[inline(always)]
+    fn set(&mut self, slot: u32, rate: f64) {
+        each!(self, selector => selector.set(slot, rate));
+    }
+
+    #[inline(always)]
+    fn total(&mut self) -> f64 {
+        each!(self, selector => selector.total())
+    }
+
+    #[inline(always)]
+    fn pick(&self, random: &mut Random) -> u32 {
+        each!(self, selector => selector.pick(random))
+    }
+
+    fn order(&self) -> Vec<u32> {
+        each!(self, selector => selector.order())
+    }
+}
+
+/// Where the aggregate stream stands.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Stream {
+    pub(crate) random: Random,
+    /// The time of the last event, from which the next wait is counted.
+    pub(crate) since: f64,
+    /// The next arrival, once drawn. It outlives a pause, so that pausing changes nothing.
+    pub(crate) next: Option<f64>,
+}
+
+pub(crate) struct Dispenser {
+    pub(crate) method: Method,
+    pub(crate) selector: AnySelector,
+    pub(crate) stream: Stream,
+}
+
+impl Dispenser {
+    pub(crate) fn new(method: Method, slots: usize, stream: Stream) -> Self {
+        let selector = match method {
+            Method::Linear => AnySelector::Linear(linear::Linear::new(slots)),
+            Method::Tree => AnySelector::Tree(tree::Tree::new(slots)),
+            Method::Classes => AnySelector::Classes(classes::Classes::new(slots)),
+            Method::Groups => AnySelector::Groups(groups::Groups::new(slots)),
+        };
+        Self { method, selector, stream }
+    }
+}
+
+/// The index at which the running sums first pass `target`; never one that adds nothing.
+#[inline(always)]
+fn first_past(sums: &[f64], target: f64) -> usize {
+    let index = sums.iter().filter(|&&sum| sum <= target).count();
+    if index < sums.len() {
+        return index;
+    }
+    // Rounding has put the target at the very end.
+    sums.partition_point(|&sum| sum < sums[index - 1])
+}

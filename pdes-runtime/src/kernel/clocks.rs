@@ -1,0 +1,286 @@
+//! Timers and Poisson clocks: setting them, and what happens when they are due.
+
+use super::event::{Action, Event, Turn};
+use super::execute::Call;
+use super::journal::Undo;
+use super::setup::Draw;
+use super::{Kernel, Mode, each_handler, guard};
+use crate::dispenser::Selector;
+use crate::numeric::random::Random;
+use crate::program::effects::Breach;
+use crate::program::sight::{Others, Sight};
+use crate::program::{Fields, HandlerId, Program, Status, Trigger};
+use crate::queue::agenda::Alarm;
+use crate::queue::calendar::Timed;
+use crate::queue::key::Urgency;
+use crate::topology::{EntityId, layout::Place};
+
+/// One timer or clock of an owned entity.
+#[derive(Clone, Copy)]
+pub(super) struct Hand {
+    pub(super) handler: HandlerId,
+    pub(super) id: EntityId,
+    pub(super) place: Place,
+    /// Zero unless the handler has a clock for each edge.
+    pub(super) edge: u32,
+}
+
+impl<M: Program> Kernel<M> {
+    #[inline(always)]
+    pub(super) fn per_edge(handler: HandlerId) -> bool {
+        matches!(Self::declared(handler).trigger, Trigger::Poisson(clock) if clock.per_edge)
+    }
+
+    /// How many slots the handler has at this entity.
+    #[inline(always)]
+    pub(super) fn hands(&self, handler: HandlerId, id: EntityId) -> u32 {
+        match Self::declared(handler).trigger {
+            Trigger::Poisson(clock) if clock.per_edge => self.world.layout.shape.degree(id) as u32,
+            Trigger::Poisson(_) | Trigger::Timer => 1,
+            _ => 0,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn alarm(&self, Hand { handler, id, place, edge }: Hand, time: f64) -> Alarm {
+        let slots = &self.agenda.slots;
+        let slot = slots.slot(
+            &self.world.layout,
+            &slots.lanes[Self::lane(handler)],
+            Self::per_edge(handler),
+            place,
+            edge,
+        );
+        let urgency = Urgency::of(Self::declared(handler).priority);
+        Alarm { time, slot, entity: id, edge, handler: handler.index as u16, urgency }
+    }
+
+    /// Visits each of an entity's timers and clocks, with the time that the agenda has for it.
+    #[inline(always)]
+    pub(super) fn each_alarm(&self, place: Place, mut visit: impl FnMut(Hand, Alarm)) {
+        let id = self.world.layout.id(place);
+        each_handler!(self.kind(place), |handler| for edge in 0..self.hands(handler, id) {
+            let hand = Hand { handler, id, place, edge };
+            let alarm = self.alarm(hand, 0.0);
+            let time = self.agenda.times.get(alarm.slot as usize).copied().unwrap_or(f64::INFINITY);
+            visit(hand, Alarm { time, ..alarm });
+        });
+    }
+
+    /// The earliest of an entity's timers and clocks.
+    #[inline(always)]
+    pub(super) fn first_alarm(&self, place: Place) -> Option<Alarm> {
+        let mut first: Option<Alarm> = None;
+        self.each_alarm(place, |_, alarm| {
+            let is_set = alarm.time.to_bits() < f64::INFINITY.to_bits();
+            if is_set && first.is_none_or(|first| alarm.order(&first).is_lt()) {
+                first = Some(alarm);
+            }
+        });
+        first
+    }
+
+    #[inline(always)]
+    fn set_alarm(&mut self, alarm: Alarm) {
+        if self.journal.is_open() {
+            let slot = alarm.slot as usize;
+            let rate = self.rates.get(slot).copied().unwrap_or(0.0);
+            self.journal.note(Undo::Alarm {
+                slot: alarm.slot,
+                time: self.agenda.times[slot],
+                rate,
+            });
+        }
+        self.agenda.set(alarm);
+    }
+
+    #[inline(always)]
+    fn own_hand(turn: &Turn, handler: HandlerId, edge: u32) -> Hand {
+        Hand { handler, id: turn.id, place: turn.place, edge }
+    }
+
+    #[inline(always)]
+    pub(super) fn set_timer(&mut self, turn: &Turn, handler: HandlerId, time: f64) {
+        let mut alarm = self.alarm(Self::own_hand(turn, handler, 0), time);
+        if time == turn.key.time() && self.mode != Mode::Starting {
+            // The slot remembers the depth, so that setting it again makes this event void.
+            let key = turn.child(alarm.rank(), None);
+            alarm.time = -f64::from(key.depth());
+            self.push_step(Event {
+                key,
+                entity: turn.id,
+                action: Action::Immediate { handler: alarm.handler },
+            });
+        } else if self.agenda.times[alarm.slot as usize] == time {
+            return;
+        }
+        self.set_alarm(alarm);
+    }
+
+    #[cold]
+    pub(super) fn cancel_timers(&mut self, turn: &Turn) {
+        let kind = self.kind(turn.place);
+        for (index, handler) in M::KINDS[kind].handlers.iter().enumerate() {
+            if matches!(handler.trigger, Trigger::Timer) {
+                self.set_timer(turn, HandlerId { kind, index }, f64::INFINITY);
+            }
+        }
+    }
+
+    pub(super) fn ring_immediate(&mut self, turn: &Turn, handler: HandlerId) {
+        let alarm = self.alarm(Self::own_hand(turn, handler, 0), f64::INFINITY);
+        if self.agenda.times[alarm.slot as usize] == -f64::from(turn.key.depth()) {
+            self.set_alarm(alarm);
+            self.run_handler(turn, Call::new(turn, handler));
+        }
+    }
+
+    /// Runs a timer or clock that is due.
+    #[inline(never)]
+    pub(super) fn ring(&mut self, turn: &Turn, index: u16, edge: u32) {
+        if !Self::TRAITS.timers && !Self::TRAITS.clocks {
+            return;
+        }
+        let handler = HandlerId { kind: self.kind(turn.place), index: index.into() };
+        let hand = Self::own_hand(turn, handler, edge);
+        let mut call = Call {
+            subject: Self::per_edge(handler).then_some(edge as usize),
+            ..Call::new(turn, handler)
+        };
+        let draw = if Self::TRAITS.clocks { self.draw(handler) } else { Draw::None };
+        if let Draw::Thinned { bound } = draw {
+            let (threshold, wait) = attempt(&mut call.random, bound);
+            self.wind(hand, turn.key.time(), wait);
+            if self.rate(turn, hand, bound) <= threshold {
+                return self.count(turn, handler, false);
+            }
+            return self.run_handler(turn, call);
+        }
+        let alarm = self.alarm(hand, f64::INFINITY);
+        self.set_alarm(alarm);
+        if draw == Draw::None {
+            return self.run_handler(turn, call);
+        }
+        // With no rate on record, the next refresh draws a time whatever the handler does.
+        self.rates[alarm.slot as usize] = 0.0;
+        self.run_handler(turn, call);
+        if !matches!(Self::declared(handler).trigger, Trigger::Poisson(clock) if clock.own.meets(Self::declared(handler).writes))
+        {
+            self.refresh_apart(turn, hand);
+        }
+    }
+
+    /// Sets a clock `wait` after `now`.
+    #[inline(always)]
+    fn wind(&mut self, hand: Hand, now: f64, wait: f64) {
+        let mut time = now + wait;
+        if time == now {
+            time = now.next_up();
+            self.warn_of_precision();
+        }
+        self.set_alarm(self.alarm(hand, time));
+    }
+
+    /// The clock's rate, or zero if that is a fault.
+    #[inline(always)]
+    fn rate(&mut self, turn: &Turn, hand: Hand, bound: f64) -> f64 {
+        match self.try_rate(hand) {
+            Ok(rate) if (0.0..=bound).contains(&rate) => return rate,
+            Ok(rate) => self.fail(turn, hand.id, hand.handler, Breach::Rate { rate, bound }),
+            Err(panic) => self.fail(turn, hand.id, hand.handler, Breach::Panic(panic)),
+        }
+        0.0
+    }
+
+    #[inline(always)]
+    pub(super) fn try_rate(&self, Hand { handler, id, place, edge }: Hand) -> Result<f64, String> {
+        let subject = Self::per_edge(handler).then_some(edge as usize);
+        let sight = Sight {
+            world: &self.world,
+            id,
+            place,
+            others: Others::all(&self.states),
+            subject,
+            edges: None,
+        };
+        guard::catch(|| M::rate(handler.index, &self.states[place.index()], &sight))
+    }
+
+    /// Brings a clock up to date with its rate. A thinned one needs nothing.
+    #[inline(always)]
+    pub(super) fn refresh(&mut self, turn: &Turn, hand: Hand) {
+        let (Draw::RejectionFree { bound } | Draw::Dispensed { bound }) = self.draw(hand.handler)
+        else {
+            return;
+        };
+        let rate = if self.status(hand.place) == Status::Active {
+            self.rate(turn, hand, bound)
+        } else {
+            0.0
+        };
+        let alarm = self.alarm(hand, f64::INFINITY);
+        if cfg!(feature = "dispenser")
+            && let Some(dispenser) = &mut self.dispenser
+        {
+            return dispenser.selector.set(alarm.slot, rate);
+        }
+        if self.rates[alarm.slot as usize] != rate {
+            self.renew(turn, hand, rate);
+            self.rates[alarm.slot as usize] = rate;
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn refresh_apart(&mut self, turn: &Turn, hand: Hand) {
+        self.refresh(turn, hand);
+    }
+
+    /// Draws a clock's next time afresh, from a stream named by the event and the clock.
+    #[inline(always)]
+    fn renew(&mut self, turn: &Turn, hand: Hand, rate: f64) {
+        let label = self.alarm(hand, 0.0).rank().label(hand.id);
+        let wait = turn.random.fork(label).exponential(1.0) / rate.abs();
+        self.wind(hand, turn.key.time(), wait);
+    }
+
+    /// Refreshes the entity's clocks whose rates read any of its `written` fields.
+    #[inline(always)]
+    pub(super) fn refresh_own(&mut self, turn: &Turn, id: EntityId, place: Place, written: Fields) {
+        if !Self::TRAITS.clocks {
+            return;
+        }
+        each_handler!(self.kind(place), |handler| {
+            if matches!(Self::declared(handler).trigger, Trigger::Poisson(clock) if clock.own.meets(written))
+            {
+                for edge in 0..self.hands(handler, id) {
+                    self.refresh(turn, Hand { handler, id, place, edge });
+                }
+            }
+        });
+    }
+
+    /// Starts or stops all the entity's clocks, as its status says.
+    #[inline]
+    pub(super) fn restart_clocks(&mut self, turn: &Turn, place: Place) {
+        let kind = self.kind(place);
+        for handler in (0..M::KINDS[kind].handlers.len()).map(|index| HandlerId { kind, index }) {
+            for edge in 0..self.hands(handler, turn.id) {
+                let hand = Self::own_hand(turn, handler, edge);
+                match self.draw(handler) {
+                    Draw::None => {}
+                    Draw::Thinned { bound } if self.status(place) == Status::Active => {
+                        self.renew(turn, hand, bound)
+                    }
+                    Draw::Thinned { .. } => self.set_alarm(self.alarm(hand, f64::INFINITY)),
+                    _ => self.refresh_apart(turn, hand),
+                }
+            }
+        }
+    }
+}
+
+/// The draws of a thinned attempt: the rate above which it is accepted, and the wait for the next.
+#[inline(always)]
+pub(super) fn attempt(random: &mut Random, bound: f64) -> (f64, f64) {
+    (random.uniform() * bound, random.exponential(1.0 / bound))
+}

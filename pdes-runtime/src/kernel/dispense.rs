@@ -1,0 +1,58 @@
+//! Events from the dispenser's one stream, with timers and messages merged in.
+
+use super::Kernel;
+use super::execute::Call;
+use crate::dispenser::Selector;
+use crate::program::{HandlerId, Program};
+use crate::queue::key::Key;
+
+impl<M: Program> Kernel<M> {
+    /// The time of the stream's next arrival.
+    #[inline(always)]
+    pub(super) fn next_arrival(&mut self) -> f64 {
+        let Some(dispenser) = &mut self.dispenser else { return f64::INFINITY };
+        let (total, stream) = (dispenser.selector.total(), &mut dispenser.stream);
+        if let Some(time) = stream.next {
+            return time;
+        }
+        let mut time = stream.since + stream.random.exponential(1.0) / total.abs();
+        if time == stream.since {
+            time = time.next_up();
+            self.books.imprecise = true;
+        }
+        *stream.next.insert(time)
+    }
+
+    pub(super) fn dispense(&mut self, until: f64) {
+        let queued = Self::TRAITS.messages || Self::TRAITS.timers || Self::TRAITS.change_handlers;
+        while self.books.fault.is_none() {
+            let arrival = if Self::TRAITS.clocks { self.next_arrival() } else { f64::INFINITY };
+            let first = if queued {
+                self.first().filter(|first| first.key.time() <= arrival)
+            } else {
+                None
+            };
+            let time = first.as_ref().map_or(arrival, |first| first.key.time());
+            let Some(dispenser) = self.dispenser.as_mut().filter(|_| time < until) else { return };
+            // The stream has no memory, so it may start again from any event.
+            (dispenser.stream.since, dispenser.stream.next) = (time, None);
+            if let Some(first) = first {
+                let event = self.take(first);
+                self.execute(event);
+            } else {
+                let slot = dispenser.selector.pick(&mut dispenser.stream.random);
+                self.fire(slot as usize, time);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn fire(&mut self, slot: usize, time: f64) {
+        let alarm = self.agenda.slots.alarm(&self.world.layout, slot, time);
+        let turn = self.turn(alarm.key(), alarm.entity);
+        let handler = HandlerId { kind: self.kind(turn.place), index: alarm.handler.into() };
+        let subject = Self::per_edge(handler).then_some(alarm.edge as usize);
+        let call = Call { subject, ..Call::new(&turn, handler) };
+        self.run(&turn, call, |state, scope| M::handle(handler.index, state, scope));
+    }
+}

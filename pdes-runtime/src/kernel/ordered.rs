@@ -1,0 +1,152 @@
+//! Events in strict order.
+
+use super::Kernel;
+use super::event::{Action, Event};
+use crate::numeric::after;
+use crate::program::Program;
+use crate::queue::key::Key;
+use crate::topology::{EntityId, layout::Place};
+
+/// The queue that holds an event.
+#[derive(Clone, Copy)]
+pub(super) enum Source {
+    Mail,
+    Agenda { handler: u16, edge: u32 },
+    Step,
+}
+
+/// The earliest pending event.
+pub(super) struct First {
+    pub(super) key: Key,
+    pub(super) entity: EntityId,
+    pub(super) source: Source,
+}
+
+impl<M: Program> Kernel<M> {
+    #[inline(always)]
+    pub(super) fn first(&mut self) -> Option<First> {
+        let mut first = None::<First>;
+        let mut offer = |key: Key, entity, source| {
+            if first.as_ref().is_none_or(|first| key.before(&first.key)) {
+                first = Some(First { key, entity, source });
+            }
+        };
+        if Self::TRAITS.messages
+            && let Some(letter) = self.mail.peek()
+        {
+            offer(letter.key(), letter.target, Source::Mail);
+        }
+        if (Self::TRAITS.timers || Self::TRAITS.clocks)
+            && let Some(alarm) = self.agenda.peek(&self.world.layout)
+        {
+            offer(
+                alarm.key(),
+                alarm.entity,
+                Source::Agenda { handler: alarm.handler, edge: alarm.edge },
+            );
+        }
+        if let Some(event) = self.step.peek() {
+            offer(event.key, event.entity, Source::Step);
+        }
+        first.filter(|first| !self.books.is_past_fault(&first.key))
+    }
+
+    /// Takes the event that [`first`](Self::first) found.
+    #[inline(always)]
+    pub(super) fn take(&mut self, First { key, entity, source }: First) -> Event<M> {
+        let event = match source {
+            Source::Mail => {
+                if let Some(letter) = self.mail.upcoming(PREFETCH_AHEAD) {
+                    self.prefetch(self.world.layout.place(letter.target));
+                }
+                self.mail.pop().map(|letter| Event {
+                    key,
+                    entity,
+                    action: Action::Message(letter.message),
+                })
+            }
+            Source::Agenda { handler, edge } => {
+                if let Some(alarm) = self.agenda.upcoming(PREFETCH_AHEAD) {
+                    prefetch(&self.agenda.times, alarm.slot as usize);
+                    prefetch(&self.rates, alarm.slot as usize);
+                    self.prefetch(self.world.layout.place(alarm.entity));
+                }
+                self.agenda.pop();
+                Some(Event { key, entity, action: Action::Alarm { handler, edge } })
+            }
+            Source::Step => self.step.pop(),
+        };
+        event.expect("the event was just seen")
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, place: Place) {
+        prefetch(&self.states, place.index());
+        if Self::TRAITS.messages {
+            prefetch(&self.sent, self.world.layout.own_index(place));
+        }
+    }
+
+    pub(super) fn floor_key(&mut self) -> Key {
+        self.first().map_or(Key::NEVER, |first| first.key)
+    }
+
+    /// Runs the events before `limit`, but none after an answer to a packet could come.
+    /// It also stops once the count of events reaches `stop_at`.
+    #[inline(never)]
+    pub(super) fn run_in_order(&mut self, limit: &Key, stop_at: u64) {
+        while let Some(first) = self.first() {
+            let answerable = self.books.outbox.earliest.before(&first.key);
+            if !first.key.before(limit) || answerable || self.books.events >= stop_at {
+                return;
+            }
+            let event = self.take(first);
+            self.execute(event);
+        }
+    }
+
+    /// A limit that no packet from here will fall before, given the same of packets to here.
+    pub(super) fn promise_given(&mut self, input: Key) -> Key {
+        if self.rim.is_empty() {
+            return Key::NEVER;
+        }
+        let (lookahead, immediate) = (self.setup.lookahead, Self::TRAITS.coupled);
+        if immediate || (lookahead == 0.0 && !Self::TRAITS.promises) {
+            return self.floor_key().next().min(input);
+        }
+        let now = self.time_bound().min(input.time());
+        let mut earliest = after(now, lookahead);
+        if Self::TRAITS.promises {
+            let layout = &self.world.layout;
+            let promises = self.rim.iter().map(|&place| self.promises[layout.own_index(place)]);
+            let ends = promises.map(|promise| promise.silent_until.max(now + promise.delay));
+            earliest = earliest
+                .max(ends.fold(f64::INFINITY, |least, end| if end < least { end } else { least }));
+        }
+        if earliest > now { Key::at(earliest) } else { self.floor_key().next().min(input) }
+    }
+
+    /// The time of the earliest pending event, or a little less. It sorts nothing.
+    pub(super) fn time_bound(&mut self) -> f64 {
+        if self.books.fault.is_some() || !self.step.is_empty() {
+            return self.floor_key().time();
+        }
+        let timed = Self::TRAITS.timers || Self::TRAITS.clocks;
+        self.mail.first_time().min(if timed { self.agenda.time_bound() } else { f64::INFINITY })
+    }
+}
+
+/// How many events ahead memory is asked for.
+pub(super) const PREFETCH_AHEAD: usize = 6;
+
+/// Asks for an element to be brought into the cache. The index may be out of range.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables)]
+pub(super) fn prefetch<T>(array: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is only a hint, which reads nothing and cannot fault at any address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(array.as_ptr().wrapping_add(index).cast());
+    }
+}

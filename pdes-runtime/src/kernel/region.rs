@@ -1,0 +1,215 @@
+//! A kernel as protocols see it: one operation, to simulate a region of space and time from what
+//! is known of its inputs, in a few forms.
+
+use super::books::Books;
+use super::snapshot::Part;
+use super::{Halt, Kernel, Swept};
+use crate::Result;
+use crate::output::ledger::Ledger;
+use crate::picture::Canvas;
+use crate::program::{Program, effects::Promise};
+use crate::queue::key::Key;
+use crate::topology::EntityId;
+use crate::topology::layout::{Layout, Place};
+use std::any::Any;
+
+/// Without these back ends their part of the kernel is never reached, and is not compiled in.
+const CONSERVATIVE: bool = cfg!(feature = "conservative");
+const PARALLEL: bool = cfg!(any(feature = "conservative", feature = "relaxation"));
+
+pub(crate) trait Region: Any + Send {
+    fn layout(&self) -> &Layout;
+    fn books(&mut self) -> &mut Books;
+    /// Takes in the bytes of another region's outbox.
+    fn deliver(&mut self, packets: &[u8]) -> Result<()>;
+
+    /// The key of the earliest pending event.
+    fn floor(&mut self) -> Key;
+    /// The same with its entity, which is another region's if the event only mirrors one.
+    fn first_event(&mut self) -> Option<(Key, EntityId)>;
+    /// A lower bound on its time, which is cheaper to find.
+    fn time_bound(&mut self) -> f64;
+    /// The time of the earliest timer or clock of an owned entity.
+    fn alarm_time(&self, place: Place) -> f64;
+    /// A limit that no packet from here will fall before, given the same of packets to here.
+    fn promise(&mut self, input: Key) -> Key;
+    /// What each owned entity has promised; empty if the model promises nothing.
+    fn promises(&self) -> &[Promise];
+
+    /// Runs the events before `limit` in strict order. It stops early after about `budget` events,
+    /// or at the outbox's earliest key, beyond which an answer could come.
+    fn advance(&mut self, limit: Key, budget: u64);
+    /// The same, free of order wherever the declarations say that order does not matter.
+    fn advance_freely(&mut self, limit: Key, budget: u64);
+    /// Runs the dispenser's stream.
+    fn dispense(&mut self, until: f64);
+
+    /// Takes out the events before `end`, and lists each entity that has any with its earliest time.
+    fn gather(&mut self, end: f64, entities: &mut Vec<(Place, f64)>);
+    /// Runs each entity up to its own limit, and puts the rest back.
+    fn run_gathered(&mut self, limits: &[f64]);
+
+    fn begin_sweeps(&mut self);
+    /// Runs every attempt that comes before `limit` and before those of its neighbours.
+    fn sweep(&mut self, limit: f64, until: f64) -> Swept;
+    fn end_sweeps(&mut self);
+
+    /// Runs events so that they can be undone, and undoes what late ones reach. False if it ran none.
+    fn speculate(&mut self, halt: &Halt) -> bool;
+    /// The least key at which this region may yet do or cancel anything.
+    fn speculative_floor(&mut self) -> Key;
+    fn commit(&mut self, floor: Key);
+    /// Commits what is before `floor`, and undoes the rest.
+    fn settle(&mut self, floor: Key);
+
+    /// Brings ghosts up to date for observers, where events have not done so.
+    fn refresh_ghosts(&mut self);
+    /// The time of the next event, or a lower bound on it.
+    fn next_time(&mut self) -> f64;
+    /// Whether nothing can change again.
+    fn is_spent(&mut self) -> bool;
+    fn observe(&self, time: f64) -> Result<Ledger>;
+    fn draw(&self, time: f64) -> Result<Canvas>;
+    fn fingerprint(&self) -> u64;
+    fn save(&self) -> Result<Part>;
+}
+
+impl<M: Program> Region for Kernel<M> {
+    fn layout(&self) -> &Layout {
+        &self.world.layout
+    }
+
+    fn books(&mut self) -> &mut Books {
+        &mut self.books
+    }
+
+    fn deliver(&mut self, packets: &[u8]) -> Result<()> {
+        if PARALLEL { self.take_packets(packets) } else { Ok(()) }
+    }
+
+    fn floor(&mut self) -> Key {
+        self.floor_key()
+    }
+
+    fn first_event(&mut self) -> Option<(Key, EntityId)> {
+        self.first().map(|first| (first.key, first.entity))
+    }
+
+    fn time_bound(&mut self) -> f64 {
+        Kernel::time_bound(self)
+    }
+
+    fn alarm_time(&self, place: Place) -> f64 {
+        self.first_alarm(place).map_or(f64::INFINITY, |alarm| alarm.time)
+    }
+
+    fn promise(&mut self, input: Key) -> Key {
+        self.promise_given(input)
+    }
+
+    fn promises(&self) -> &[Promise] {
+        &self.promises
+    }
+
+    fn advance(&mut self, limit: Key, budget: u64) {
+        self.run_in_order(&limit, self.books.events.saturating_add(budget));
+    }
+
+    fn advance_freely(&mut self, limit: Key, budget: u64) {
+        if CONSERVATIVE {
+            self.run_freely(&limit, self.books.events.saturating_add(budget));
+        }
+    }
+
+    #[cfg_attr(not(feature = "dispenser"), allow(unused_variables))]
+    fn dispense(&mut self, until: f64) {
+        #[cfg(feature = "dispenser")]
+        Kernel::dispense(self, until);
+    }
+
+    fn gather(&mut self, end: f64, entities: &mut Vec<(Place, f64)>) {
+        if CONSERVATIVE && !Self::TRAITS.coupled {
+            Kernel::gather(self, end);
+            entities.extend(self.gathered());
+        }
+    }
+
+    fn run_gathered(&mut self, limits: &[f64]) {
+        if CONSERVATIVE && !Self::TRAITS.coupled {
+            Kernel::run_gathered(self, |place| limits[place.index()]);
+        }
+    }
+
+    fn begin_sweeps(&mut self) {
+        if CONSERVATIVE && Self::SWEEPS {
+            Kernel::begin_sweeps(self);
+        }
+    }
+
+    fn sweep(&mut self, limit: f64, until: f64) -> Swept {
+        if CONSERVATIVE && Self::SWEEPS {
+            Kernel::sweep(self, limit, until)
+        } else {
+            unreachable!("the plan checks for sweeps")
+        }
+    }
+
+    fn end_sweeps(&mut self) {
+        if CONSERVATIVE && Self::SWEEPS {
+            Kernel::end_sweeps(self);
+        }
+    }
+
+    fn speculate(&mut self, halt: &Halt) -> bool {
+        PARALLEL && Kernel::speculate(self, halt)
+    }
+
+    fn speculative_floor(&mut self) -> Key {
+        Kernel::speculative_floor(self)
+    }
+
+    fn commit(&mut self, floor: Key) {
+        if PARALLEL {
+            Kernel::commit(self, &floor);
+        }
+    }
+
+    fn settle(&mut self, floor: Key) {
+        if PARALLEL {
+            Kernel::settle(self, &floor);
+        }
+    }
+
+    fn refresh_ghosts(&mut self) {
+        if PARALLEL && M::OBSERVES_NEIGHBORS && !Self::TRAITS.coupled {
+            (0..self.rim.len()).for_each(|k| self.send_rim(self.rim[k], 0.0));
+        }
+    }
+
+    fn next_time(&mut self) -> f64 {
+        let queued = Kernel::time_bound(self);
+        #[cfg(feature = "dispenser")]
+        let queued = queued.min(self.next_arrival());
+        queued
+    }
+
+    fn is_spent(&mut self) -> bool {
+        Kernel::is_spent(self)
+    }
+
+    fn observe(&self, time: f64) -> Result<Ledger> {
+        Kernel::observe(self, time)
+    }
+
+    fn draw(&self, time: f64) -> Result<Canvas> {
+        self.draw_all(time)
+    }
+
+    fn fingerprint(&self) -> u64 {
+        Kernel::fingerprint(self)
+    }
+
+    fn save(&self) -> Result<Part> {
+        self.save_part()
+    }
+}

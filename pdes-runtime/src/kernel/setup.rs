@@ -1,0 +1,185 @@
+//! Builds a kernel and brings it to time 0.
+
+use super::books::Books;
+use super::event::Turn;
+use super::execute::Call;
+use super::{Kernel, Mode, guard, journal::Journal};
+use crate::dispenser::{Dispenser, Method, Stream};
+use crate::memory::{filled, roomy};
+use crate::numeric::random::Random;
+use crate::output::ledger::Ledger;
+use crate::program::effects::{Effects, Promise};
+use crate::program::sight::World;
+use crate::program::traits::all_handlers;
+use crate::program::{Birth, HandlerId, Program, Status, Trigger};
+use crate::queue::agenda::{Agenda, Slots};
+use crate::queue::calendar::Calendar;
+use crate::queue::key::{Count, Key, Rank, Urgency};
+use crate::topology::{EntityId, layout::Place};
+use crate::{Error, ErrorKind, Result};
+
+/// How a handler's next time is found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Draw {
+    /// It is no Poisson handler.
+    None,
+    Thinned {
+        bound: f64,
+    },
+    /// The bound is only checked; without one it is the greatest finite number.
+    RejectionFree {
+        bound: f64,
+    },
+    Dispensed {
+        bound: f64,
+    },
+}
+
+/// How much a run tells of each committed event.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Tracing {
+    /// Nothing.
+    #[default]
+    Off,
+    /// Its time, entity, handler and effects.
+    Events,
+    /// Those, and the entity's state afterwards.
+    States,
+}
+
+/// What every region of a run is told.
+#[derive(Clone, Debug)]
+pub(crate) struct Setup {
+    pub(crate) seed: u64,
+    /// For every handler of every kind, in order.
+    pub(crate) draws: Vec<Draw>,
+    pub(crate) dispenser: Option<Method>,
+    /// The least delay of any message between entities; infinite if there are none.
+    pub(crate) lookahead: f64,
+    /// The same without the edges' delays.
+    pub(crate) handler_lookahead: f64,
+    pub(crate) records: bool,
+    pub(crate) tracing: Tracing,
+}
+
+/// Labels of the random streams that belong to no event.
+const BIRTH: u64 = 1 << 63;
+const DISPENSER: u64 = 1 << 63 | 1;
+
+impl<M: Program> Kernel<M> {
+    /// A kernel with its entities created, and nothing pending.
+    pub(crate) fn new(world: World<M>, setup: Setup) -> Result<Self> {
+        let (layout, traits, seed) = (&world.layout, Self::TRAITS, Random::new(setup.seed));
+        let timed = all_handlers(M::KINDS).map(|(id, handler)| match handler.trigger {
+            Trigger::Timer => (id, handler.priority, Some(false)),
+            Trigger::Poisson(clock) => (id, handler.priority, Some(clock.per_edge)),
+            _ => (id, handler.priority, None),
+        });
+        let slots = Slots::new(layout, timed);
+        let stream = Stream { random: seed.fork(DISPENSER), since: 0.0, next: None };
+        let dispenser = setup.dispenser.map(|method| Dispenser::new(method, slots.len(), stream));
+        let renews = setup.draws.iter().any(|draw| matches!(draw, Draw::RejectionFree { .. }));
+        let alone = layout.own().len() == layout.entities() as usize;
+        let follows_rates = traits.watches && (renews || dispenser.is_some());
+        let per_entity = |used: bool| if used { layout.own().len() } else { 0 };
+        Ok(Self {
+            states: Self::create(&world, &seed)?,
+            sent: filled(0, per_entity(traits.messages)),
+            statuses: filled(Status::Active, per_entity(traits.retires)),
+            promises: filled(Promise::default(), per_entity(traits.promises)),
+            waiting: (0..per_entity(traits.guards)).map(|_| Vec::new()).collect(),
+            streaks: Default::default(),
+            mail: Calendar::new(),
+            rates: filled(0.0, if renews { slots.len() } else { 0 }),
+            agenda: Agenda::new(slots, traits.timers || dispenser.is_none()),
+            dispenser,
+            step: Default::default(),
+            effects: Effects::new(setup.records),
+            digests: [0; 64],
+            watchers: Vec::new(),
+            compares: follows_rates
+                || traits.change_handlers
+                || !alone
+                || setup.tracing != Tracing::Off,
+            mode: Mode::Ordered,
+            rim: if alone { Vec::new() } else { layout.rim() },
+            strip: Default::default(),
+            sweep: Default::default(),
+            journal: Journal::default(),
+            books: Books::new(Self::blank_ledger(&world.model), layout.owners.regions()),
+            world,
+            setup,
+            seed,
+        })
+    }
+
+    pub(crate) fn blank_ledger(model: &M) -> Ledger {
+        Ledger::new(M::OUTPUTS, |output| model.bin_width(output))
+    }
+
+    fn create(world: &World<M>, seed: &Random) -> Result<Vec<M::State>> {
+        let (layout, births) = (&world.layout, seed.fork(BIRTH));
+        let mut states = roomy(layout.held().len());
+        let create = |id: EntityId| {
+            M::create(&mut Birth {
+                model: &*world.model,
+                shape: &layout.shape,
+                id,
+                random: births.fork(id.0.into()),
+            })
+        };
+        match guard::catch(|| layout.held().for_each(|place| states.push(create(layout.id(place)))))
+        {
+            Ok(()) => Ok(states),
+            Err(panic) => {
+                let id = layout.id(Place(states.len() as u32));
+                Err(Error::new(ErrorKind::Fault, format!("creating entity {id} panicked: {panic}")))
+            }
+        }
+    }
+
+    /// Runs the start handlers, then starts the clocks.
+    pub(crate) fn start(&mut self) {
+        self.mode = Mode::Starting;
+        for place in self.world.layout.own() {
+            let kind = self.kind(place);
+            for (index, handler) in M::KINDS[kind].handlers.iter().enumerate() {
+                if matches!(handler.trigger, Trigger::Start)
+                    && self.status(place) != Status::Finished
+                {
+                    self.run_start(place, HandlerId { kind, index });
+                }
+            }
+            if Self::TRAITS.clocks {
+                self.restart_clocks(&self.outside_turn(place, 0.0, Count::FIRST_DRAW), place);
+            }
+            if self.books.fault.is_some() {
+                break;
+            }
+        }
+        self.mode = Mode::Ordered;
+    }
+
+    fn run_start(&mut self, place: Place, handler: HandlerId) {
+        let turn = self.outside_turn(place, 0.0, Count::start(handler.index));
+        if self
+            .call(Call::new(&turn, handler), |state, scope| M::handle(handler.index, state, scope))
+        {
+            self.apply(&turn, handler);
+            if let Some(status) = self.effects.status.take() {
+                self.set_status(&turn, status);
+            }
+        } else {
+            self.fail_handler(&turn, handler);
+        }
+    }
+
+    /// The turn of something that is not an event: a start, an edit or a resumption.
+    #[inline(always)]
+    pub(super) fn outside_turn(&self, place: Place, time: f64, count: Count) -> Turn {
+        let id = self.world.layout.id(place);
+        let key = Key::root(time, Rank::new(Urgency::OUTSIDE, id, count));
+        Turn { key, id, place, random: key.random(&self.seed, id) }
+    }
+}

@@ -1,0 +1,285 @@
+//! A region's committed state as bytes, and as a fingerprint. Neither depends on the partition.
+
+use super::Kernel;
+use super::event::{Letter, Streak, Waiting};
+use super::setup::Draw;
+use crate::bytes::append;
+use crate::dispenser::{Dispenser, Method, Selector, Stream};
+use crate::numeric::{digest::digest, random::mix};
+use crate::program::effects::Promise;
+use crate::program::{Program, Status};
+use crate::queue::agenda::Alarm;
+use crate::queue::key::Count;
+use crate::topology::{EntityId, layout::Place};
+use crate::{Error, ErrorKind, Result};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use smallvec::SmallVec;
+
+/// The entities and messages of one region.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Part {
+    /// For each entity: its number, its state and its [`Standing`].
+    #[serde(with = "crate::bytes")]
+    entities: Vec<u8>,
+    #[serde(with = "crate::bytes")]
+    letters: Vec<u8>,
+    dispenser: Option<(Method, Stream, Vec<u32>)>,
+}
+
+struct Stored<'a, M: Program>(&'a M::State);
+
+impl<M: Program> Serialize for Stored<'_, M> {
+    #[inline(always)]
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        M::store(self.0, serializer)
+    }
+}
+
+struct Loaded<M: Program>(M::State);
+
+impl<'de, M: Program> Deserialize<'de> for Loaded<M> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        M::load(deserializer).map(Self)
+    }
+}
+
+/// What the kernel keeps for an entity, beside its state.
+#[derive(Serialize, Deserialize)]
+struct Standing<T> {
+    /// Its timers and clocks, in order of handler and then edge.
+    times: SmallVec<[f64; 4]>,
+    sent: u64,
+    status: Status,
+    promise: Option<Promise>,
+    streak: Option<Streak>,
+    waiting: Vec<Waiting<T>>,
+}
+
+fn misfit(cause: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Checkpoint, format!("its contents do not fit this model: {cause}"))
+}
+
+fn take<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> Result<T> {
+    let (value, rest) = postcard::take_from_bytes(bytes).map_err(misfit)?;
+    *bytes = rest;
+    Ok(value)
+}
+
+impl<M: Program> Kernel<M> {
+    pub(super) fn digest_state(&self, place: Place) -> u64 {
+        digest(&Stored::<M>(&self.states[place.index()]))
+    }
+
+    /// A sum over entities and messages, so that regions' fingerprints add up to the whole's.
+    pub(super) fn fingerprint(&self) -> u64 {
+        let (layout, traits) = (&self.world.layout, Self::TRAITS);
+        let entity = |place: Place| {
+            let (index, mut sum) =
+                (layout.own_index(place), digest(&(layout.id(place), self.digest_state(place))));
+            self.each_alarm(place, |_, alarm| sum = digest(&(sum, alarm.time)));
+            if traits.messages || traits.retires || traits.promises {
+                sum = digest(&(
+                    sum,
+                    self.sent.get(index),
+                    self.status(place),
+                    self.promises.get(index),
+                    self.waiting.get(index),
+                ));
+            }
+            mix(sum)
+        };
+        layout
+            .own()
+            .map(entity)
+            .chain(self.mail.iter().map(|letter| mix(digest(letter))))
+            .fold(0, u64::wrapping_add)
+    }
+
+    pub(super) fn save_part(&self) -> Result<Part> {
+        let (layout, mut part) = (&self.world.layout, Part::default());
+        let unsaved = |error| {
+            Error::new(ErrorKind::Output, format!("the state cannot be serialized: {error}"))
+        };
+        for place in layout.own() {
+            let (id, index) = (layout.id(place), layout.own_index(place));
+            let mut standing = Standing {
+                times: SmallVec::new(),
+                sent: self.sent.get(index).copied().unwrap_or(0),
+                status: self.status(place),
+                promise: self.promises.get(index).copied(),
+                streak: if self.streaks.is_empty() { None } else { self.streaks.get(&id).copied() },
+                waiting: self.waiting.get(index).cloned().unwrap_or_default(),
+            };
+            self.each_alarm(place, |_, alarm| standing.times.push(alarm.time));
+            append(&mut part.entities, &(id, Stored::<M>(&self.states[place.index()]), standing))
+                .map_err(unsaved)?;
+        }
+        self.mail
+            .iter()
+            .try_for_each(|letter| append(&mut part.letters, letter))
+            .map_err(unsaved)?;
+        let saved = |it: &Dispenser| (it.method, it.stream.clone(), it.selector.order());
+        part.dispenser = self.dispenser.as_ref().map(saved);
+        Ok(part)
+    }
+
+    /// Takes this region's share of every part. It stands in for [`start`](Self::start).
+    pub(crate) fn restore(&mut self, parts: &[Part], now: f64) -> Result<()> {
+        let mut restored = 0;
+        for part in parts {
+            let (mut entities, mut letters) = (part.entities.as_slice(), part.letters.as_slice());
+            while !entities.is_empty() {
+                let (id, Loaded::<M>(state), standing) = take(&mut entities)?;
+                restored += u64::from(self.restore_entity(id, state, standing, now)?);
+            }
+            while !letters.is_empty() {
+                self.restore_letter(take(&mut letters)?, now)?;
+            }
+        }
+        if restored != self.world.layout.own().len() as u64 {
+            return Err(misfit("the entities are not the same"));
+        }
+        self.restore_clocks(parts.first().and_then(|part| part.dispenser.as_ref()), now)
+    }
+
+    /// Returns whether this region owns the entity.
+    fn restore_entity(
+        &mut self,
+        id: EntityId,
+        state: M::State,
+        standing: Standing<M::Message>,
+        now: f64,
+    ) -> Result<bool> {
+        let layout = &self.world.layout;
+        if id.0 >= layout.entities() || M::kind(&state) != self.world.model.kind_at(id) {
+            return Err(misfit(format_args!("there is no such entity as {id}")));
+        }
+        let place = layout.place(id);
+        let Some(slot) = self.states.get_mut(place.index()) else { return Ok(false) };
+        *slot = state;
+        if !layout.owns(place) {
+            return Ok(false);
+        }
+        let (index, mut alarms) = (layout.own_index(place), SmallVec::<[Alarm; 4]>::new());
+        self.each_alarm(place, |_, alarm| alarms.push(alarm));
+        let Standing { times, sent, status, promise, streak, waiting } = standing;
+        let is_own =
+            |waiting: &Waiting<M::Message>| M::receiver(&waiting.message).kind == self.kind(place);
+        let is_due = |time: &f64| time.is_sign_positive() && *time >= now;
+        if times.len() != alarms.len()
+            || !times.iter().all(is_due)
+            || !waiting.iter().all(is_own)
+            || sent >> 62 != 0
+        {
+            return Err(misfit(format_args!("the pending events of entity {id} are impossible")));
+        }
+        for (alarm, time) in alarms.into_iter().zip(times) {
+            let handler =
+                crate::program::HandlerId { kind: self.kind(place), index: alarm.handler.into() };
+            if !matches!(self.draw(handler), Draw::Dispensed { .. }) {
+                self.agenda.set(Alarm { time, ..alarm });
+            }
+        }
+        self.sent.get_mut(index).into_iter().for_each(|own| *own = sent);
+        self.statuses.get_mut(index).into_iter().for_each(|own| *own = status);
+        self.promises.get_mut(index).into_iter().for_each(|own| *own = promise.unwrap_or_default());
+        self.streaks.extend(streak.map(|streak| (id, streak)));
+        if let Some(own) = self.waiting.get_mut(index) {
+            *own = waiting;
+        }
+        Ok(true)
+    }
+
+    fn restore_letter(&mut self, letter: Letter<M>, now: f64) -> Result<()> {
+        let layout = &self.world.layout;
+        let arrives = letter.time.is_sign_positive() && (now..f64::INFINITY).contains(&letter.time);
+        let exists = letter.target.0 < layout.entities();
+        if !arrives
+            || !exists
+            || M::receiver(&letter.message).kind != self.world.model.kind_at(letter.target)
+        {
+            return Err(misfit("a pending message is impossible"));
+        }
+        if layout.owns(layout.place(letter.target)) {
+            self.mail.push(letter);
+        }
+        Ok(())
+    }
+
+    /// Rates follow from the state. Clocks have no memory, so those that a dispenser kept, or that
+    /// one takes over, are simply drawn again.
+    fn restore_clocks(
+        &mut self,
+        saved: Option<&(Method, Stream, Vec<u32>)>,
+        now: f64,
+    ) -> Result<()> {
+        if !Self::TRAITS.clocks {
+            return Ok(());
+        }
+        if let Some(dispenser) = &mut self.dispenser {
+            dispenser.stream = Stream {
+                random: dispenser.stream.random.fork(now.to_bits()),
+                since: now,
+                next: None,
+            };
+        }
+        let redraws = saved.is_some() || self.dispenser.is_some();
+        let mut rates = vec![0.0; if redraws { 0 } else { self.rates.len() }];
+        for place in self.world.layout.own() {
+            if redraws {
+                self.restart_clocks(&self.outside_turn(place, now, Count::FIRST_DRAW), place);
+            } else if !rates.is_empty() && self.status(place) == Status::Active {
+                self.each_alarm(place, |hand, alarm| {
+                    if matches!(self.draw(hand.handler), Draw::RejectionFree { .. }) {
+                        rates[alarm.slot as usize] = self.try_rate(hand).unwrap_or(0.0);
+                    }
+                });
+            }
+        }
+        self.rates[..rates.len()].copy_from_slice(&rates);
+        match saved {
+            Some((method, stream, order)) if self.setup.dispenser == Some(*method) => {
+                self.restore_dispenser(*method, stream, order, now)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Puts the dispenser's lists in their saved order, so that it continues its own history.
+    fn restore_dispenser(
+        &mut self,
+        method: Method,
+        stream: &Stream,
+        order: &[u32],
+        now: f64,
+    ) -> Result<()> {
+        let Some(fresh) = &mut self.dispenser else { return Ok(()) };
+        let (mut expected, mut given) = (fresh.selector.order(), order.to_vec());
+        expected.sort_unstable();
+        given.sort_unstable();
+        let pending =
+            |next: f64| next >= now && (next == f64::INFINITY || fresh.selector.total() > 0.0);
+        if given != expected
+            || !(0.0..=now).contains(&stream.since)
+            || !stream.next.is_none_or(pending)
+        {
+            return Err(misfit("the dispenser's clocks are not the model's"));
+        }
+        fresh.stream = stream.clone();
+        if !order.is_empty() {
+            *fresh = Dispenser::new(method, self.agenda.slots.len(), stream.clone());
+        }
+        for &slot in order {
+            let Alarm { entity: id, edge, handler, .. } =
+                self.agenda.slots.alarm(&self.world.layout, slot as usize, now);
+            let place = self.world.layout.place(id);
+            let handler =
+                crate::program::HandlerId { kind: self.kind(place), index: handler.into() };
+            self.refresh_apart(
+                &self.outside_turn(place, now, Count::FIRST_DRAW),
+                super::clocks::Hand { handler, id, place, edge },
+            );
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,240 @@
+//! Events free of order. Within a strip of time that no message between entities can cross,
+//! only each entity's own order matters, so entities run one after another, in memory order.
+
+use super::event::{Action, Letter};
+use super::ordered::PREFETCH_AHEAD;
+use super::{Kernel, Mode};
+use crate::numeric::after;
+use crate::program::Program;
+use crate::queue::calendar::Timed;
+use crate::queue::key::Key;
+use crate::queue::sort::Sorter;
+use crate::topology::layout::Place;
+
+/// Strips with fewer events than this cost more than strict order does.
+const WORTHWHILE: u64 = 8;
+/// How many events then run in order before a strip is tried again.
+const RESPITE: u64 = 512;
+
+/// An event in the strip: a letter by its index, or else an alarm.
+#[derive(Clone, Copy)]
+struct Item {
+    time: f64,
+    place: Place,
+    letter: u32,
+}
+
+const ALARM: u32 = u32::MAX;
+
+pub(super) struct Strip<M: Program> {
+    end: f64,
+    letters: Vec<Option<Letter<M>>>,
+    /// By place, then time. Ties in time are left until the entity runs.
+    items: Vec<Item>,
+    sorter: Sorter<Item>,
+    /// Entities that stopped short of the end, whose alarms must go back to the agenda.
+    unfinished: Vec<Place>,
+}
+
+impl<M: Program> Default for Strip<M> {
+    fn default() -> Self {
+        Self {
+            end: 0.0,
+            letters: Vec::new(),
+            items: Vec::new(),
+            sorter: Sorter::default(),
+            unfinished: Vec::new(),
+        }
+    }
+}
+
+impl<M: Program> Kernel<M> {
+    /// Does what `run_in_order` does, in strips wherever the declarations allow.
+    pub(super) fn run_freely(&mut self, limit: &Key, stop_at: u64) {
+        if Self::TRAITS.coupled || self.setup.lookahead == 0.0 {
+            return self.run_in_order(limit, stop_at);
+        }
+        while self.books.events < stop_at {
+            let (start, before) = (self.time_bound(), self.books.events);
+            let end = after(start, self.setup.lookahead)
+                .min(limit.time())
+                .min(self.books.outbox.earliest.time());
+            if start < end && self.step.is_empty() && self.books.fault.is_none() {
+                self.gather(end);
+                self.run_gathered(|_| end);
+                if self.books.events - before >= WORTHWHILE {
+                    if end == limit.time() && *limit == Key::at(end) {
+                        return;
+                    }
+                    continue;
+                }
+            }
+            let respite = stop_at.min(self.books.events + RESPITE);
+            self.run_in_order(limit, respite);
+            if self.books.events < respite {
+                return;
+            }
+        }
+    }
+
+    /// Takes the events before `end` out of the queues, and groups them by entity.
+    pub(super) fn gather(&mut self, end: f64) {
+        let (layout, strip) = (&self.world.layout, &mut self.strip);
+        strip.end = end;
+        strip.letters.clear();
+        strip.items.clear();
+        self.mail.take_before(end, |letter| {
+            let place = layout.place(letter.target);
+            strip.items.push(Item { time: letter.time, place, letter: strip.letters.len() as u32 });
+            strip.letters.push(Some(letter));
+        });
+        if Self::TRAITS.timers || Self::TRAITS.clocks {
+            self.agenda.take_before(layout, end, |alarm| {
+                strip.items.push(Item {
+                    time: alarm.time,
+                    place: layout.place(alarm.entity),
+                    letter: ALARM,
+                });
+            });
+        }
+        let places = layout.held().len();
+        let shift = (places / (2 * strip.items.len() + 1)).checked_ilog2().unwrap_or(0);
+        let less =
+            |a: &Item, b: &Item| (a.place < b.place) | ((a.place == b.place) & (a.time < b.time));
+        strip.sorter.sort(
+            &mut strip.items,
+            (places >> shift) + 1,
+            |item| item.place.index() >> shift,
+            less,
+        );
+    }
+
+    /// Each entity that has gathered events, with the earliest time.
+    pub(super) fn gathered(&self) -> impl Iterator<Item = (Place, f64)> {
+        self.strip.items.chunk_by(|a, b| a.place == b.place).map(|own| (own[0].place, own[0].time))
+    }
+
+    /// Runs each entity's gathered events up to its own limit, and puts the rest back.
+    #[inline(always)]
+    pub(super) fn run_gathered(&mut self, limit: impl Fn(Place) -> f64) {
+        self.mode = Mode::Strip(self.strip.end);
+        let mut items = std::mem::take(&mut self.strip.items);
+        let mut start = 0;
+        while let Some(&Item { place, .. }) = items.get(start) {
+            if let Some(later) = items.get(start + PREFETCH_AHEAD) {
+                self.prefetch(later.place);
+            }
+            let count =
+                1 + items[start + 1..].iter().take_while(|item| item.place == place).count();
+            self.run_entity(
+                place,
+                &mut items[start..start + count],
+                limit(place).min(self.strip.end),
+            );
+            start += count;
+        }
+        self.mode = Mode::Ordered;
+        self.agenda.put_back();
+        while let Some(place) = self.strip.unfinished.pop() {
+            self.restore_alarms(place);
+        }
+        self.strip.items = items;
+    }
+
+    #[inline(never)]
+    fn run_entity(&mut self, place: Place, items: &mut [Item], limit: f64) {
+        let (id, timed) = (self.world.layout.id(place), Self::TRAITS.timers || Self::TRAITS.clocks);
+        if items.windows(2).any(|pair| pair[0].time == pair[1].time) {
+            self.break_ties(items);
+        }
+        let mut letters = items
+            .iter()
+            .map(|item| item.letter as usize)
+            .filter(|&at| at != ALARM as usize)
+            .peekable();
+        loop {
+            let letter = letters.peek().and_then(|&at| self.strip.letters[at].as_ref());
+            let mut key = letter.map_or(Key::NEVER, Letter::key);
+            let alarm = if timed {
+                self.first_alarm(place).filter(|alarm| alarm.key().before(&key))
+            } else {
+                None
+            };
+            key = alarm.map_or(key, |alarm| alarm.key());
+            let in_step =
+                self.step.peek().filter(|event| event.key.before(&key)).map(|event| event.key);
+            key = in_step.unwrap_or(key);
+            if key.time() >= limit || !self.may_run_alone(place, &key) {
+                if key.time() < self.strip.end {
+                    self.put_back(place, &mut letters);
+                }
+                return;
+            }
+            if in_step.is_some() {
+                self.run_step_event();
+            } else if let Some(alarm) = alarm {
+                self.ring(&self.turn(key, id), alarm.handler, alarm.edge);
+            } else if let Some(letter) = letters.next().and_then(|at| self.strip.letters[at].take())
+            {
+                self.receive(&self.turn(key, id), letter.message);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn run_step_event(&mut self) {
+        if let Some(event) = self.step.pop() {
+            self.execute(event);
+        }
+    }
+
+    /// An event that might reach another entity at zero delay must wait for strict order.
+    #[inline(always)]
+    fn may_run_alone(&self, place: Place, key: &Key) -> bool {
+        let promised = || {
+            let promise = self.promises[self.world.layout.own_index(place)];
+            promise.delay > 0.0 || promise.silent_until > key.time()
+        };
+        (!Self::TRAITS.promises || self.setup.lookahead > 0.0 || promised())
+            && !self.books.is_past_fault(key)
+    }
+
+    #[inline(never)]
+    fn break_ties(&self, items: &mut [Item]) {
+        let rank = |item: &Item| {
+            self.strip.letters.get(item.letter as usize).and_then(Option::as_ref).map(Letter::rank)
+        };
+        items.sort_unstable_by_key(|item| (item.time.to_bits(), rank(item)));
+    }
+
+    #[inline(never)]
+    fn put_back(&mut self, place: Place, letters: &mut dyn Iterator<Item = usize>) {
+        letters
+            .filter_map(|at| self.strip.letters[at].take())
+            .for_each(|letter| self.mail.push(letter));
+        // Only a fault can leave part of a step, and nothing after a fault runs.
+        for event in self.step.drain().filter(|event| event.key.depth() == 0) {
+            if let Action::Message(message) = event.action {
+                let (time, rank) = (event.key.time(), event.key.rank());
+                self.mail.push(Letter {
+                    time,
+                    count: rank.count(),
+                    origin: rank.origin(),
+                    target: event.entity,
+                    message,
+                });
+            }
+        }
+        if Self::TRAITS.timers || Self::TRAITS.clocks {
+            self.strip.unfinished.push(place);
+        }
+    }
+
+    fn restore_alarms(&mut self, place: Place) {
+        let mut due = smallvec::SmallVec::<[_; 8]>::new();
+        self.each_alarm(place, |_, alarm| {
+            due.extend((alarm.time < self.strip.end).then_some(alarm))
+        });
+        due.into_iter().for_each(|alarm| self.agenda.set(alarm));
+    }
+}

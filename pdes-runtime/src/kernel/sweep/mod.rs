@@ -1,0 +1,321 @@
+//! Sweeps, for models made only of thinned clocks.
+//!
+//! Attempt times do not depend on state, so an entity is opaque until its next attempt. One whose
+//! attempt comes before all its neighbours' can run now: they have done everything earlier, and
+//! can do nothing later until it moves on. For the same reason a ghost needs no history, only its
+//! latest state and the time of its next attempt.
+
+mod vector;
+
+use super::clocks::attempt;
+use super::execute::Call;
+use super::setup::{Draw, Tracing};
+use super::{Kernel, Mode, guard};
+use crate::numeric::random::Random;
+use crate::program::sight::{Others, Sight};
+use crate::program::{HandlerId, Program};
+use crate::queue::calendar::Timed;
+use crate::queue::key::{Count, Rank, Urgency};
+use crate::topology::EntityId;
+use crate::topology::layout::{Edges, Place};
+use std::ops::Range;
+use vector::{Batch, Path, Stream};
+
+/// Lines of a lattice shorter than this gain nothing from vectors.
+const SHORTEST_LINE: u32 = 10;
+
+/// What one sweep did.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Swept {
+    pub(crate) events: u64,
+    /// Whether every owned entity has reached the end.
+    pub(crate) finished: bool,
+    /// The earliest attempt seen, which is the region's clock to within a sweep.
+    pub(crate) clock: f64,
+}
+
+/// Consecutive places that are swept together.
+#[derive(Clone)]
+struct Stretch {
+    places: Range<u32>,
+    /// Whether they have the same neighbours, shifted, and so can take the vector path.
+    uniform: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Sweep {
+    /// The stretches that have not reached the end.
+    open: Vec<Stretch>,
+    batch: Option<Box<Batch>>,
+    /// Where the first clock's times start in the agenda. Ghosts keep their times there.
+    base: usize,
+}
+
+impl<M: Program> Kernel<M> {
+    pub(super) const SWEEPS: bool = Self::TRAITS.clocks
+        && Self::TRAITS.coupled
+        && !Self::TRAITS.messages
+        && !Self::TRAITS.joint;
+
+    fn thinned(&self) -> impl Iterator<Item = (HandlerId, f64)> {
+        self.agenda.slots.lanes.iter().zip(&self.setup.draws).filter_map(
+            |(lane, draw)| match draw {
+                Draw::Thinned { bound } => Some((lane.handler, *bound)),
+                _ => None,
+            },
+        )
+    }
+
+    pub(super) fn begin_sweeps(&mut self) {
+        self.mode = Mode::Sweep;
+        self.agenda.forget_front();
+        let first = self.thinned().next().map_or(0, |(handler, _)| Self::lane(handler));
+        self.sweep.base = self.agenda.slots.lanes[first].slots.start;
+        self.sweep.open = self.stretches();
+        self.set_ghost_times(0.0);
+        for k in 0..self.rim.len() {
+            self.send_rim(self.rim[k], self.next_attempt(self.rim[k]));
+        }
+    }
+
+    pub(super) fn end_sweeps(&mut self) {
+        self.set_ghost_times(f64::INFINITY);
+        self.mode = Mode::Ordered;
+    }
+
+    fn set_ghost_times(&mut self, time: f64) {
+        let layout = &self.world.layout;
+        let (own, base) = (layout.own_place(0).index(), self.sweep.base);
+        self.agenda.times[base..base + own].fill(time);
+        self.agenda.times[base + own + layout.own().len()..base + layout.held().len()].fill(time);
+    }
+
+    #[inline]
+    pub(super) fn set_ghost_time(&mut self, place: Place, time: f64) {
+        self.agenda.times[self.sweep.base + place.index()] = time;
+    }
+
+    fn stretches(&self) -> Vec<Stretch> {
+        let layout = &self.world.layout;
+        let own = layout.own_place(0).0..layout.own_place(layout.own().len()).0;
+        let simple = M::KINDS.len() == 1
+            && self.thinned().count() == 1
+            && self.setup.tracing == Tracing::Off;
+        let line = layout
+            .lattice()
+            .filter(|_| simple)
+            .map_or(0, |grid| grid.sides[0].min(own.len() as u32));
+        let mut stretches = Vec::new();
+        let mut add = |places: Range<u32>, uniform| {
+            for start in places.clone().step_by(Batch::SITES) {
+                stretches.push(Stretch {
+                    places: start..places.end.min(start + Batch::SITES as u32),
+                    uniform,
+                });
+            }
+        };
+        if line < SHORTEST_LINE {
+            add(own, false);
+        } else {
+            for start in own.step_by(line as usize) {
+                add(start..start + 1, false);
+                add(start + 1..start + line - 1, true);
+                add(start + line - 1..start + line, false);
+            }
+        }
+        stretches
+    }
+
+    pub(super) fn sweep(&mut self, limit: f64, until: f64) -> Swept {
+        let (before, mut clock) = (self.books.events, until);
+        let mut open = std::mem::take(&mut self.sweep.open);
+        let mut batch = self.sweep.batch.take().unwrap_or_default();
+        open.retain(|Stretch { places, uniform }| {
+            let earliest = match uniform {
+                true => self.sweep_line(places.clone(), limit, &mut batch),
+                false => self.sweep_singly(places.clone(), limit),
+            };
+            clock = clock.min(earliest);
+            earliest < until
+        });
+        (self.sweep.open, self.sweep.batch) = (open, Some(batch));
+        Swept { events: self.books.events - before, finished: self.sweep.open.is_empty(), clock }
+    }
+
+    #[inline(always)]
+    fn next_attempt(&self, place: Place) -> f64 {
+        if self.world.layout.owns(place) {
+            self.first_alarm(place).map_or(f64::INFINITY, |alarm| alarm.time)
+        } else {
+            self.agenda.times[self.sweep.base + place.index()]
+        }
+    }
+
+    /// Runs each entity that is due, through the kernel's ordinary path. Returns the earliest time seen.
+    #[inline(never)]
+    fn sweep_singly(&mut self, places: Range<u32>, until: f64) -> f64 {
+        let mut earliest = f64::INFINITY;
+        for place in places.map(Place) {
+            let Some(alarm) = self.first_alarm(place) else { continue };
+            earliest = earliest.min(alarm.time);
+            if alarm.time < until && self.leads(alarm.entity, place, alarm.time) {
+                self.ring(&self.turn(alarm.key(), alarm.entity), alarm.handler, alarm.edge);
+                if !self.world.layout.is_interior(place) {
+                    self.send_rim(place, self.next_attempt(place));
+                }
+            }
+        }
+        earliest
+    }
+
+    #[inline(always)]
+    fn leads(&self, id: EntityId, place: Place, time: f64) -> bool {
+        let edges = self.world.layout.edges(id, place);
+        edges.places.iter().zip(edges.ids).fold(true, |leads, (place, other)| {
+            let theirs = self.next_attempt(Place(edges.place_base.wrapping_add(*place)));
+            leads
+                & ((time < theirs)
+                    | ((time == theirs) & (id.0 <= edges.id_base.wrapping_add(*other))))
+        })
+    }
+
+    /// Finds the due sites of a line and makes their draws with vectors, then runs them.
+    fn sweep_line(&mut self, places: Range<u32>, until: f64, batch: &mut Batch) -> f64 {
+        let layout = &self.world.layout;
+        let (first, id) = (Place(places.start), layout.id(Place(places.start)));
+        let edges = layout.edges(id, first);
+        let Some((handler, bound)) = self.thinned().next() else { return until };
+        let times = &self.agenda.times[self.sweep.base..];
+        let found = Path::best().find(times, places.clone(), edges.places, until, batch);
+        if found.tied {
+            return self.sweep_singly(places, until);
+        }
+        let label = Rank::new(Urgency::of(0), EntityId(0), Count::handler(handler.index, 0))
+            .label(EntityId(0));
+        let stream =
+            Stream { seed: self.seed.clone(), label, id_shift: id.0.wrapping_sub(first.0), bound };
+        Path::best().draw(&stream, batch);
+        // With the degree a constant, the loops over neighbours unroll.
+        match edges.places.len() {
+            4 => self.run_batch(
+                handler,
+                &stream,
+                Self::copied::<4>(&edges).each_ref().map(|a| &a[..]),
+                batch,
+            ),
+            6 => self.run_batch(
+                handler,
+                &stream,
+                Self::copied::<6>(&edges).each_ref().map(|a| &a[..]),
+                batch,
+            ),
+            degree => self.run_batch(
+                handler,
+                &stream,
+                Self::copied::<26>(&edges).each_ref().map(|a| &a[..degree]),
+                batch,
+            ),
+        }
+        if !self.world.layout.is_interior(first) {
+            (0..batch.len).for_each(|k| {
+                self.send_rim(Place(batch.places[k]), self.next_attempt(Place(batch.places[k])))
+            });
+        }
+        found.earliest
+    }
+
+    #[inline(always)]
+    fn copied<const N: usize>(edges: &Edges<'_>) -> [[u32; N]; 2] {
+        [edges.ids, edges.places]
+            .map(|list| std::array::from_fn(|k| list.get(k).copied().unwrap_or(0)))
+    }
+
+    #[inline(always)]
+    fn run_batch(
+        &mut self,
+        handler: HandlerId,
+        stream: &Stream,
+        [ids, places]: [&[u32]; 2],
+        batch: &mut Batch,
+    ) {
+        let handler = HandlerId {
+            kind: 0,
+            index: if M::KINDS[0].handlers.len() == 1 { 0 } else { handler.index },
+        };
+        let site = |place: u32| {
+            let id = place.wrapping_add(stream.id_shift);
+            (EntityId(id), Place(place), Edges { id_base: id, ids, place_base: place, places })
+        };
+        // Rates first, with no branch on their outcome: the sites are independent of one another.
+        let (states, world, len) =
+            (self.states.as_slice(), &self.world, batch.len.min(Batch::SITES));
+        let rated = guard::catch(|| {
+            let (mut accepted, mut usual) = (0, true);
+            for k in 0..len {
+                let (id, place, edges) = site(batch.places[k]);
+                let sight = Sight {
+                    world,
+                    id,
+                    place,
+                    others: Others::all(states),
+                    subject: None,
+                    edges: Some(edges),
+                };
+                let rate = M::rate(handler.index, &states[place.index()], &sight);
+                usual &= (rate >= 0.0) & (rate <= stream.bound);
+                batch.accepted[accepted % Batch::SITES] = k as u16;
+                accepted += usize::from(rate > batch.thresholds[k]);
+            }
+            usual.then_some(accepted)
+        });
+        let Some(accepted) = rated.ok().flatten().filter(|_| !batch.stalled) else {
+            return self.run_batch_singly(batch);
+        };
+        let times = &mut self.agenda.times[self.sweep.base..];
+        (0..len).for_each(|k| times[batch.places[k] as usize] = batch.next[k]);
+        self.books.events += len as u64;
+        for k in batch.accepted[..accepted].iter().map(|&k| usize::from(k)) {
+            let ((id, place, edges), now) = (site(batch.places[k]), batch.times[k]);
+            let mut random = Random::from_identity(batch.streams[k]);
+            attempt(&mut random, stream.bound);
+            let call = Call {
+                handler,
+                id,
+                place,
+                now,
+                random,
+                sender: id,
+                subject: None,
+                edges: Some(edges),
+            };
+            let ran = self.call(call, |state, scope| M::handle(handler.index, state, scope));
+            if !ran || (!M::RECORDS.is_empty() && !self.effects.records.is_empty()) {
+                self.conclude(handler, id, now);
+            } else if !self.effects.terms.is_empty() {
+                self.post_terms(now);
+            }
+        }
+    }
+
+    /// The ordinary path names faults, and moves a clock whose wait is too short.
+    #[cold]
+    fn run_batch_singly(&mut self, batch: &Batch) {
+        for &place in &batch.places[..batch.len] {
+            if let Some(alarm) = self.first_alarm(Place(place)) {
+                self.ring(&self.turn(alarm.key(), alarm.entity), alarm.handler, alarm.edge);
+            }
+        }
+    }
+
+    #[cold]
+    fn conclude(&mut self, handler: HandlerId, id: EntityId, time: f64) {
+        let hand = super::clocks::Hand { handler, id, place: self.world.layout.place(id), edge: 0 };
+        let alarm = self.alarm(hand, time);
+        let turn = self.turn(crate::queue::key::Key::root(time, alarm.rank()), id);
+        if self.effects.breach.is_some() {
+            self.fail_handler(&turn, handler);
+        } else {
+            self.apply(&turn, handler);
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! What the dependency graph says of a whole model. As constants, these remove from the kernel
+//! whatever a model does not use.
+
+use super::declarations::{Fields, Handler, HandlerId, Kind, Trigger};
+
+/// The most kinds that a model may have.
+const MAX_KINDS: usize = 64;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Traits {
+    /// Some handler sends or schedules messages.
+    pub(crate) messages: bool,
+    pub(crate) timers: bool,
+    pub(crate) clocks: bool,
+    pub(crate) guards: bool,
+    pub(crate) promises: bool,
+    pub(crate) retires: bool,
+    pub(crate) joint: bool,
+    pub(crate) change_handlers: bool,
+    /// Some rate or change handler depends on neighbours.
+    pub(crate) watches: bool,
+    /// Events read or write neighbours directly, and not only through messages.
+    pub(crate) coupled: bool,
+    /// Start handlers read neighbours.
+    pub(crate) starts_by_looking: bool,
+}
+
+impl Traits {
+    pub(crate) const fn of(kinds: &[Kind]) -> Self {
+        let mut all = Self {
+            messages: false,
+            timers: false,
+            clocks: false,
+            guards: false,
+            promises: false,
+            retires: false,
+            joint: false,
+            change_handlers: false,
+            watches: false,
+            coupled: false,
+            starts_by_looking: false,
+        };
+        let (mut kind, mut index) = (0, 0);
+        while kind < kinds.len() {
+            if index == kinds[kind].handlers.len() {
+                (kind, index) = (kind + 1, 0);
+            } else {
+                all.include(&kinds[kind].handlers[index]);
+                index += 1;
+            }
+        }
+        all.coupled |= all.watches | all.joint;
+        all
+    }
+
+    const fn include(&mut self, handler: &Handler) {
+        self.messages |= !handler.sends.is_empty() || !handler.schedules.is_empty();
+        self.promises |= handler.promises;
+        self.retires |= handler.retires;
+        self.joint |= !handler.joint.is_empty();
+        match handler.trigger {
+            Trigger::Start => return self.starts_by_looking |= !handler.reads.is_empty(),
+            Trigger::Message { guarded, .. } => self.guards |= guarded,
+            Trigger::Timer => self.timers = true,
+            Trigger::Poisson(clock) => {
+                self.clocks = true;
+                self.watches |= !clock.neighbors.is_empty();
+            }
+            Trigger::Change { neighbors, .. } => {
+                self.change_handlers = true;
+                self.watches |= !neighbors.is_empty();
+            }
+        }
+        self.coupled |= !handler.reads.is_empty();
+    }
+}
+
+/// Each kind's shared fields.
+pub(crate) const fn shared_fields(kinds: &[Kind]) -> [Fields; MAX_KINDS] {
+    assert!(kinds.len() <= MAX_KINDS, "a model has at most 64 kinds of entity");
+    let mut shared = [Fields::NONE; MAX_KINDS];
+    let (mut kind, mut field) = (0, 0);
+    while kind < kinds.len() {
+        if field == kinds[kind].fields.len() {
+            (kind, field) = (kind + 1, 0);
+        } else {
+            shared[kind].0 |= (kinds[kind].fields[field].shared as u64) << field;
+            field += 1;
+        }
+    }
+    shared
+}
+
+/// Where each kind's handlers start in a list of them all.
+pub(crate) const fn first_handlers(kinds: &[Kind]) -> [usize; MAX_KINDS] {
+    let (mut first, mut kind) = ([0; MAX_KINDS], 1);
+    while kind < kinds.len() {
+        first[kind] = first[kind - 1] + kinds[kind - 1].handlers.len();
+        kind += 1;
+    }
+    first
+}
+
+/// Every handler of every kind, in order.
+pub(crate) fn all_handlers(
+    kinds: &'static [Kind],
+) -> impl Iterator<Item = (HandlerId, &'static Handler)> + Clone {
+    kinds.iter().enumerate().flat_map(|(kind, declared)| {
+        declared
+            .handlers
+            .iter()
+            .enumerate()
+            .map(move |(index, handler)| (HandlerId { kind, index }, handler))
+    })
+}
+
+/// The handler as a modeler knows it.
+pub(crate) fn full_name(kinds: &[Kind], handler: HandlerId) -> String {
+    format!("{}::{}", kinds[handler.kind].name, kinds[handler.kind].handlers[handler.index].name)
+}

@@ -1,0 +1,208 @@
+//! The bounded-lag algorithm (Lubachevsky 1989, §3–4).
+//!
+//! Each round considers only the events within the lag of the earliest. From those it works out
+//! α(i), the earliest time at which any other entity can affect entity i, by passing estimates
+//! along the edges until none falls any more. Each entity then runs up to its own α, so one busy
+//! corner does not hold back the rest, as it does a window.
+
+use crate::Result;
+use crate::numeric::after;
+use crate::protocol::worker::{Standing, Worker};
+use crate::protocol::{Figures, Scheme, Tuning, ratio};
+use crate::queue::key::Key;
+use crate::topology::{EntityId, layout::Place, shape::Shape};
+use serde::{Deserialize, Serialize};
+
+/// For thinned clocks, the lag in mean waits. It is wide enough to cost almost nothing.
+const SWEEP_LAG: f64 = 32.0;
+
+#[derive(Serialize, Deserialize)]
+struct Round {
+    standing: Standing,
+    /// In the last round: the entities that had events within the lag, and the events that ran.
+    due: u64,
+    ran: u64,
+}
+
+pub(crate) struct BoundedLag {
+    given: Option<f64>,
+    lag: f64,
+    /// By place; infinite unless listed in `lowered`.
+    alpha: Vec<f64>,
+    lowered: Vec<Place>,
+    /// Entities that may act earlier than their neighbours have been told.
+    frontier: Vec<(Place, f64)>,
+    current: Vec<(Place, f64)>,
+    abroad: Vec<Vec<(EntityId, f64)>>,
+    rounds: u64,
+    minor_rounds: u64,
+    ordered_rounds: u64,
+}
+
+impl BoundedLag {
+    pub(crate) fn new(tuning: &Tuning) -> Self {
+        Self {
+            given: tuning.lag,
+            lag: tuning.lag.unwrap_or(0.0),
+            alpha: Vec::new(),
+            lowered: Vec::new(),
+            frontier: Vec::new(),
+            current: Vec::new(),
+            abroad: Vec::new(),
+            rounds: 0,
+            minor_rounds: 0,
+            ordered_rounds: 0,
+        }
+    }
+
+    /// Every worker sees the same totals, and so keeps the same lag.
+    fn adapt(&mut self, due: u64, ran: u64, lookahead: f64) {
+        if self.given.is_none() {
+            let factor = if ran as f64 > 0.75 * due as f64 { 1.25 } else { 0.8 };
+            self.lag = if self.lag > 0.0 { self.lag * factor } else { 1e-6 }.max(lookahead);
+        }
+    }
+
+    fn lower(&mut self, place: Place, time: f64) {
+        let alpha = &mut self.alpha[place.index()];
+        if time < *alpha {
+            if std::mem::replace(alpha, time) == f64::INFINITY {
+                self.lowered.push(place);
+            }
+            self.frontier.push((place, time));
+        }
+    }
+
+    /// One minor iteration: each entity on the frontier tells its neighbours how soon it could reach them.
+    fn pass_estimates(&mut self, worker: &Worker, end: f64) {
+        let (layout, least) = (worker.region.layout(), worker.outlook.handler_lookahead);
+        std::mem::swap(&mut self.frontier, &mut self.current);
+        while let Some((place, time)) = self.current.pop() {
+            let (id, opaque) = (layout.id(place), opaque_until(worker, place, time));
+            if time > self.alpha[place.index()] || opaque.max(time + least) >= end {
+                continue;
+            }
+            layout.shape.each_neighbor(id, |other, delay| {
+                let (arrival, place) =
+                    (opaque.max(after(time, least + delay)), layout.place(other));
+                match other {
+                    _ if arrival >= end || other == id => {}
+                    _ if layout.owns(place) => self.lower(place, arrival),
+                    _ => self.abroad[layout.owners.of(other).index()].push((other, arrival)),
+                }
+            });
+        }
+    }
+
+    /// Iterates until no estimate falls anywhere: the paper's improved stopping rule.
+    fn estimate(&mut self, worker: &mut Worker, end: f64) -> Result<()> {
+        loop {
+            self.minor_rounds += 1;
+            self.pass_estimates(worker, end);
+            let mut falling =
+                !self.frontier.is_empty() || self.abroad.iter().any(|list| !list.is_empty());
+            for to in worker.others() {
+                worker.post(to, &(falling, &self.abroad[to.index()]))?;
+                self.abroad[to.index()].clear();
+            }
+            let heard = &mut self.abroad[worker.id.index()];
+            worker.collect(|(theirs, estimates): (bool, Vec<(EntityId, f64)>)| {
+                falling |= theirs;
+                heard.extend(estimates);
+            })?;
+            while let Some((id, time)) = self.abroad[worker.id.index()].pop() {
+                self.lower(worker.region.layout().place(id), time);
+            }
+            if !falling {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Where everyone is a neighbour of everyone, one estimate serves for all.
+    fn estimate_for_all(&mut self, worker: &mut Worker) -> Result<()> {
+        self.minor_rounds += 1;
+        let least = worker.outlook.handler_lookahead;
+        let reach = |&(place, time): &(Place, f64)| {
+            opaque_until(worker, place, time).max(after(time, least))
+        };
+        let own = self.frontier.iter().map(reach).fold(f64::INFINITY, f64::min);
+        let mut earliest = own;
+        worker.exchange(&own, |other| earliest = earliest.min(other))?;
+        while let Some((place, _)) = self.frontier.pop() {
+            self.alpha[place.index()] = earliest;
+            self.lowered.push(place);
+        }
+        Ok(())
+    }
+
+    /// Returns how many entities had events within the lag.
+    fn run_round(&mut self, worker: &mut Worker, floor: Key) -> Result<u64> {
+        let end = after(floor.time(), self.lag).min(worker.until().time());
+        self.alpha.resize(worker.region.layout().held().len(), f64::INFINITY);
+        self.abroad.resize(worker.regions(), Vec::new());
+        worker.region.gather(end, &mut self.frontier);
+        let due = self.frontier.len() as u64;
+        match worker.region.layout().shape {
+            Shape::Complete(_) => self.estimate_for_all(worker)?,
+            _ => self.estimate(worker, end)?,
+        }
+        worker.region.run_gathered(&self.alpha);
+        self.lowered.drain(..).for_each(|place| self.alpha[place.index()] = f64::INFINITY);
+        Ok(due)
+    }
+}
+
+/// The end of the entity's opaque period, if its next event is at `time`.
+fn opaque_until(worker: &Worker, place: Place, time: f64) -> f64 {
+    let promise = worker.region.promises().get(worker.region.layout().own_index(place));
+    promise.map_or(0.0, |promise| promise.silent_until.max(after(time, promise.delay)))
+}
+
+impl Scheme for BoundedLag {
+    fn run(&mut self, worker: &mut Worker) -> Result<()> {
+        if let Some(rate) = worker.outlook.sweep_rate {
+            // With no delays, α(i) is just the earliest of the neighbours' next attempts.
+            self.lag = self.given.unwrap_or(SWEEP_LAG / rate);
+            self.rounds += super::sweep_in_lockstep(worker, self.lag)?;
+            return Ok(());
+        }
+        let can_estimate = worker.outlook.lookahead > 0.0 || worker.outlook.promises;
+        let (mut due, mut ran) = (0, 0);
+        loop {
+            let standing = Standing { pending: worker.region.floor(), sent: worker.take_sent() };
+            let mut others = Key::NEVER;
+            worker.exchange(&Round { standing, due, ran }, |round| {
+                (others, due, ran) =
+                    (others.min(round.standing.floor()), due + round.due, ran + round.ran);
+            })?;
+            let floor = standing.floor().min(others);
+            if floor >= worker.until() {
+                return worker.close::<Round>(None);
+            }
+            self.rounds += 1;
+            if due > 0 || self.lag == 0.0 {
+                self.adapt(due, ran, worker.outlook.lookahead);
+            }
+            // Zero delays can make every α equal the floor, and a step must not be interrupted.
+            if !can_estimate || floor.depth() > 0 || (due > 0 && ran == 0) {
+                self.ordered_rounds += 1;
+                worker.lead(&standing, others, worker.until());
+                (due, ran) = (0, 0);
+            } else {
+                let before = worker.region.books().events;
+                due = self.run_round(worker, floor)?;
+                ran = worker.region.books().events - before;
+            }
+        }
+    }
+
+    fn figures(&self) -> Figures {
+        vec![
+            ("rounds", self.rounds as f64),
+            ("ordered_rounds", self.ordered_rounds as f64),
+            ("iterations_per_round", ratio(self.minor_rounds as f64, self.rounds)),
+            ("lag", self.lag.min(f64::MAX)),
+        ]
+    }
+}

@@ -1,0 +1,36 @@
+//! Protocols that run an event only once nothing earlier can reach it. `border-zone` alone may
+//! have to repeat some work, where an interior event gives rise to an earlier border event.
+
+mod border_zone;
+mod bounded_lag;
+mod cautious;
+mod links;
+mod window;
+
+pub(super) use border_zone::{BorderZone, Form};
+pub(super) use bounded_lag::BoundedLag;
+pub(super) use cautious::Cautious;
+pub(super) use window::Window;
+
+use super::worker::Worker;
+use crate::Result;
+
+/// Sweeps with a barrier after each, none going more than `lag` beyond the earliest attempt.
+/// Returns how many there were.
+fn sweep_in_lockstep(worker: &mut Worker, lag: f64) -> Result<u64> {
+    let (mut sweeps, mut clock) = (0, 0.0f64);
+    worker.region.begin_sweeps();
+    loop {
+        let own = clock;
+        worker.exchange(&own, |other| clock = clock.min(other))?;
+        let until = worker.until().time();
+        if clock >= until {
+            break;
+        }
+        clock = worker.region.sweep(crate::numeric::after(clock, lag).min(until), until).clock;
+        sweeps += 1;
+    }
+    worker.close::<f64>(None)?;
+    worker.region.end_sweeps();
+    Ok(sweeps)
+}

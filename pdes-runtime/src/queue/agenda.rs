@@ -1,0 +1,309 @@
+//! The next times of a region's timers and Poisson clocks.
+//!
+//! Each has a slot in one flat array, so setting it again is a store. Only those due before a
+//! horizon are also in a calendar, where an entry that no longer matches its slot is skipped.
+//! The rest are found again through a lower bound on each block of slots.
+
+use super::calendar::{Calendar, Timed};
+use super::key::{Count, Key, Rank, Urgency};
+use crate::memory::filled;
+use crate::program::HandlerId;
+use crate::topology::layout::{Layout, Place};
+use crate::topology::{EntityId, shape::Shape};
+
+/// One cache line of slots.
+const BLOCK: usize = 8;
+const NEVER: u64 = f64::INFINITY.to_bits();
+
+/// One timer or clock, and a time for it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Alarm {
+    pub(crate) time: f64,
+    pub(crate) slot: u32,
+    pub(crate) entity: EntityId,
+    pub(crate) edge: u32,
+    pub(crate) handler: u16,
+    pub(crate) urgency: Urgency,
+}
+
+impl Alarm {
+    #[inline(always)]
+    pub(crate) fn key(&self) -> Key {
+        Key::root(self.time, self.rank())
+    }
+}
+
+impl Timed for Alarm {
+    #[inline(always)]
+    fn time(&self) -> f64 {
+        self.time
+    }
+
+    #[inline(always)]
+    fn rank(&self) -> Rank {
+        Rank::new(self.urgency, self.entity, Count::handler(self.handler.into(), self.edge))
+    }
+}
+
+/// The slots of one handler: one for each held entity, or for each edge of an owned one.
+#[derive(Clone, Debug)]
+pub(crate) struct Lane {
+    pub(crate) handler: HandlerId,
+    pub(crate) urgency: Urgency,
+    pub(crate) per_edge: bool,
+    pub(crate) slots: std::ops::Range<usize>,
+}
+
+/// Numbers the timers and clocks of a region.
+pub(crate) struct Slots {
+    pub(crate) lanes: Vec<Lane>,
+    /// Where each owned entity's edges start; empty unless some lane needs it.
+    edge_starts: Vec<u32>,
+}
+
+impl Slots {
+    /// `handlers` gives each handler with its priority, and whether it has a slot for each edge.
+    pub(crate) fn new(
+        layout: &Layout,
+        handlers: impl Iterator<Item = (HandlerId, i8, Option<bool>)>,
+    ) -> Self {
+        let (mut lanes, mut edge_starts, mut end) = (Vec::new(), Vec::new(), 0);
+        for (handler, priority, per_edge) in handlers {
+            if per_edge == Some(true) && edge_starts.is_empty() {
+                edge_starts = Self::edge_starts(layout, &layout.shape);
+            }
+            let start = end;
+            end += match per_edge {
+                None => 0,
+                Some(false) => layout.held().len(),
+                Some(true) => edge_starts[layout.own().len()] as usize,
+            };
+            let per_edge = per_edge == Some(true);
+            lanes.push(Lane {
+                handler,
+                urgency: Urgency::of(priority),
+                per_edge,
+                slots: start..end,
+            });
+        }
+        Self { lanes, edge_starts }
+    }
+
+    fn edge_starts(layout: &Layout, shape: &Shape) -> Vec<u32> {
+        let ends = layout.own().scan(0, |end, place| {
+            *end += shape.degree(layout.id(place)) as u32;
+            Some(*end)
+        });
+        std::iter::once(0).chain(ends).collect()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.lanes.last().map_or(0, |lane| lane.slots.end)
+    }
+
+    #[inline(always)]
+    pub(crate) fn slot(
+        &self,
+        layout: &Layout,
+        lane: &Lane,
+        per_edge: bool,
+        place: Place,
+        edge: u32,
+    ) -> u32 {
+        let within =
+            if per_edge { self.edge_starts[layout.own_index(place)] + edge } else { place.0 };
+        lane.slots.start as u32 + within
+    }
+
+    /// Whose slot this is.
+    #[inline(always)]
+    pub(crate) fn alarm(&self, layout: &Layout, slot: usize, time: f64) -> Alarm {
+        let lane = &self.lanes[self.lanes.partition_point(|lane| lane.slots.end <= slot)];
+        let within = (slot - lane.slots.start) as u32;
+        let (place, edge) = if lane.per_edge {
+            let index = self.edge_starts.partition_point(|&start| start <= within) - 1;
+            (layout.own_place(index), within - self.edge_starts[index])
+        } else {
+            (Place(within), 0)
+        };
+        let handler = lane.handler.index as u16;
+        Alarm {
+            time,
+            slot: slot as u32,
+            entity: layout.id(place),
+            edge,
+            handler,
+            urgency: lane.urgency,
+        }
+    }
+}
+
+pub(crate) struct Agenda {
+    pub(crate) slots: Slots,
+    /// Infinite where nothing is due. Times are compared by their bits, so a negative value,
+    /// which marks a timer that fires within the current step, is never due either.
+    pub(crate) times: Vec<f64>,
+    /// For each block, a lower bound on its times that are at or beyond the horizon.
+    bounds: Vec<u64>,
+    least_bound: u64,
+    horizon: u64,
+    span: f64,
+    front: Calendar<Alarm>,
+    /// How many entries have left the front since it was filled.
+    served: usize,
+    /// The length at which the front must be mostly stale.
+    crowded: usize,
+    /// Times before this are the business of whoever took them, and stay out of the front.
+    taken_before: u64,
+}
+
+impl Agenda {
+    /// `used` is false where a dispenser keeps all the clocks and there are no timers.
+    pub(crate) fn new(slots: Slots, used: bool) -> Self {
+        let blocks = if used { slots.len().div_ceil(BLOCK) } else { 0 };
+        Self {
+            slots,
+            times: filled(f64::INFINITY, blocks * BLOCK),
+            bounds: filled(NEVER, blocks),
+            least_bound: NEVER,
+            horizon: 0,
+            span: 0.0,
+            front: Calendar::new(),
+            served: 0,
+            crowded: usize::MAX,
+            taken_before: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, alarm: Alarm) {
+        self.times[alarm.slot as usize] = alarm.time;
+        let time = alarm.time.to_bits();
+        if time >= self.horizon {
+            self.bound(alarm.slot, time);
+        } else if time >= self.taken_before {
+            self.front.push(alarm);
+            if self.front.len() > self.crowded {
+                self.span /= 4.0;
+                self.forget_front();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn bound(&mut self, slot: u32, time: u64) {
+        let bound = &mut self.bounds[slot as usize / BLOCK];
+        *bound = time.min(*bound);
+        self.least_bound = time.min(self.least_bound);
+    }
+
+    /// Empties the front. Until the next look at it, times may be raised in place.
+    #[cold]
+    pub(crate) fn forget_front(&mut self) {
+        self.front.drain(|alarm| {
+            let bound = &mut self.bounds[alarm.slot as usize / BLOCK];
+            *bound = alarm.time.to_bits().min(*bound);
+            self.least_bound = self.least_bound.min(*bound);
+        });
+        self.horizon = self.taken_before;
+    }
+
+    #[inline(always)]
+    pub(crate) fn peek(&mut self, layout: &Layout) -> Option<Alarm> {
+        loop {
+            match self.front.peek() {
+                Some(alarm) if self.times[alarm.slot as usize] == alarm.time => {
+                    return Some(*alarm);
+                }
+                Some(_) => self.pop(),
+                None if self.least_bound >= NEVER => return None,
+                None => self.refill(layout, 0.0),
+            }
+        }
+    }
+
+    /// Drops the entry that [`peek`](Self::peek) gave. Its slot is left for the caller to set.
+    #[inline(always)]
+    pub(crate) fn pop(&mut self) {
+        self.served += 1;
+        self.front.pop();
+    }
+
+    #[inline(always)]
+    pub(crate) fn upcoming(&self, ahead: usize) -> Option<&Alarm> {
+        self.front.upcoming(ahead)
+    }
+
+    /// A lower bound on the earliest time, found without sorting.
+    pub(crate) fn time_bound(&mut self) -> f64 {
+        self.front.first_time().min(f64::from_bits(self.least_bound))
+    }
+
+    /// Takes everything before `end`, unordered. Until [`put_back`](Self::put_back), the caller
+    /// must look at the slots themselves for new times before `end`.
+    #[inline]
+    pub(crate) fn take_before(&mut self, layout: &Layout, end: f64, mut take: impl FnMut(&Alarm)) {
+        loop {
+            self.front.take_before(end, |alarm| {
+                self.served += 1;
+                if self.times[alarm.slot as usize] == alarm.time {
+                    take(&alarm);
+                }
+            });
+            if self.least_bound >= end.to_bits() {
+                break;
+            }
+            self.refill(layout, end);
+        }
+        self.taken_before = end.to_bits();
+        self.horizon = self.horizon.max(self.taken_before);
+    }
+
+    /// Ends what `take_before` began. The caller then sets again whatever it did not run.
+    pub(crate) fn put_back(&mut self) {
+        self.taken_before = 0;
+    }
+
+    /// Moves the horizon, to `at_least` if need be, so that a scan of the bounds serves enough events.
+    #[inline(never)]
+    fn refill(&mut self, layout: &Layout, at_least: f64) {
+        let target = (self.times.len() / 16).max(256);
+        let start = f64::from_bits(self.least_bound);
+        self.span = if self.span > 0.0 {
+            (self.span * (target as f64 / self.served as f64).clamp(0.25, 4.0)).min(f64::MAX)
+        } else {
+            start / 16.0
+        };
+        let end = (start + self.span).max(start.next_up()).max(at_least);
+        let (old, new) = (self.horizon, end.to_bits().max(self.horizon));
+        if self.front.len() == 0 {
+            self.front.expect(start, end, target);
+        }
+        let mut least = NEVER;
+        for (group, bounds) in self.bounds.chunks_mut(64).enumerate() {
+            let mut due = (0..)
+                .zip(&*bounds)
+                .fold(0u64, |due, (k, &bound)| due | u64::from(bound < new) << k);
+            while due != 0 {
+                let block = due.trailing_zeros() as usize;
+                due &= due - 1;
+                let first = (group * 64 + block) * BLOCK;
+                let times = &self.times[first..first + BLOCK];
+                let (mut found, mut bound) = (0u32, NEVER);
+                for (k, time) in times.iter().map(|time| time.to_bits()).enumerate() {
+                    found |= u32::from(time.wrapping_sub(old) < new - old) << k;
+                    bound = bound.min(if time < new { NEVER } else { time });
+                }
+                bounds[block] = bound;
+                while found != 0 {
+                    let k = found.trailing_zeros() as usize;
+                    found &= found - 1;
+                    self.front.push(self.slots.alarm(layout, first + k, times[k]));
+                }
+            }
+            least = bounds.iter().fold(least, |least, &bound| least.min(bound));
+        }
+        (self.least_bound, self.horizon, self.served) = (least, new, 0);
+        self.crowded = 2 * self.front.len() + 8 * target;
+    }
+}

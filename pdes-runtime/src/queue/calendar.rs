@@ -1,0 +1,437 @@
+//! A calendar queue: constant time for each event, whatever the queue's length.
+//!
+//! Items wait unsorted in the buckets of a "year", or beyond it. Only the bucket that is open is
+//! ever sorted, and only if someone asks for order. What arrives for an opened bucket goes to a
+//! heap, which is also the worst case: a badly chosen width costs time, never correctness.
+
+use super::{key::Rank, sort::Sorter};
+use std::{cmp::Ordering, collections::BinaryHeap, mem};
+
+const BUCKETS: usize = 1024;
+const CHUNK: usize = 32;
+
+pub(crate) trait Timed {
+    fn time(&self) -> f64;
+    fn rank(&self) -> Rank;
+
+    #[inline(always)]
+    fn order(&self, other: &Self) -> Ordering {
+        let by_time = self.time().to_bits().cmp(&other.time().to_bits());
+        by_time.then_with(|| self.rank().cmp(&other.rank()))
+    }
+}
+
+/// A list in chunks of one size, which all buckets share, so that memory follows the length.
+struct Bucket<T> {
+    tail: Vec<T>,
+    full: Vec<Vec<T>>,
+}
+
+impl<T> Default for Bucket<T> {
+    fn default() -> Self {
+        Self { tail: Vec::new(), full: Vec::new() }
+    }
+}
+
+impl<T> Bucket<T> {
+    #[inline(always)]
+    fn push(&mut self, item: T, spare: &mut Vec<Vec<T>>) {
+        if self.tail.len() == self.tail.capacity() {
+            self.extend(spare);
+        }
+        self.tail.push(item);
+    }
+
+    #[inline(never)]
+    fn extend(&mut self, spare: &mut Vec<Vec<T>>) {
+        let full =
+            mem::replace(&mut self.tail, spare.pop().unwrap_or_else(|| Vec::with_capacity(CHUNK)));
+        if !full.is_empty() {
+            self.full.push(full);
+        }
+    }
+
+    #[inline(always)]
+    fn take_chunk(&mut self) -> Option<Vec<T>> {
+        self.full.pop().or_else(|| (self.tail.capacity() > 0).then(|| mem::take(&mut self.tail)))
+    }
+
+    /// Empties the bucket, and returns how many items it had.
+    #[inline(always)]
+    fn drain(&mut self, spare: &mut Vec<Vec<T>>, mut take: impl FnMut(T)) -> usize {
+        let mut count = 0;
+        while let Some(mut chunk) = self.take_chunk() {
+            count += chunk.len();
+            chunk.drain(..).for_each(&mut take);
+            spare.push(chunk);
+        }
+        count
+    }
+
+    fn iter(&self) -> impl Iterator<Item = &T> {
+        self.full.iter().flatten().chain(&self.tail)
+    }
+
+    fn remove(&mut self, wanted: impl Fn(&T) -> bool) -> bool {
+        let mut chunks = std::iter::once(&mut self.tail).chain(self.full.iter_mut().rev());
+        chunks.any(|chunk| chunk.iter().position(&wanted).map(|at| chunk.swap_remove(at)).is_some())
+    }
+}
+
+/// Puts the earliest item on top of a heap.
+struct Earliest<T>(T);
+
+impl<T: Timed> Ord for Earliest<T> {
+    #[inline(always)]
+    fn cmp(&self, other: &Self) -> Ordering {
+        other.0.order(&self.0)
+    }
+}
+
+impl<T: Timed> PartialOrd for Earliest<T> {
+    #[inline(always)]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<T: Timed> PartialEq for Earliest<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl<T: Timed> Eq for Earliest<T> {}
+
+pub(crate) struct Calendar<T> {
+    len: usize,
+    origin: f64,
+    /// Buckets for each unit of time.
+    scale: f64,
+    /// The year's buckets, and then one for everything beyond it.
+    buckets: Vec<Bucket<T>>,
+    /// The first bucket that has not been opened.
+    next: usize,
+    open: Vec<Option<T>>,
+    /// The times and indices of what is left in `open`; once sorted, the earliest is last.
+    order: Vec<(f64, u32)>,
+    sorted: bool,
+    late: BinaryHeap<Earliest<T>>,
+    /// The items that have arrived this year: in all, and for opened buckets.
+    arrivals: usize,
+    late_arrivals: usize,
+    spare: Vec<Vec<T>>,
+    sorter: Sorter<(f64, u32)>,
+}
+
+impl<T: Timed> Calendar<T> {
+    pub(crate) fn new() -> Self {
+        Self {
+            len: 0,
+            origin: f64::NEG_INFINITY,
+            scale: 1.0,
+            buckets: (0..=BUCKETS).map(|_| Bucket::default()).collect(),
+            next: BUCKETS,
+            open: Vec::new(),
+            order: Vec::new(),
+            sorted: true,
+            late: BinaryHeap::new(),
+            arrivals: 0,
+            late_arrivals: 0,
+            spare: Vec::new(),
+            sorter: Sorter::default(),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline(always)]
+    fn bucket_of(&self, time: f64) -> usize {
+        (((time - self.origin) * self.scale).min(BUCKETS as f64) as i32).max(0) as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn push(&mut self, item: T) {
+        let bucket = self.bucket_of(item.time());
+        self.len += 1;
+        self.arrivals += 1;
+        if bucket >= self.next {
+            self.buckets[bucket].push(item, &mut self.spare);
+        } else {
+            self.push_late(item);
+        }
+    }
+
+    #[inline(never)]
+    fn push_late(&mut self, item: T) {
+        self.late.push(Earliest(item));
+        self.late_arrivals += 1;
+        if self.late.len() > 2 * CHUNK && self.late_arrivals > self.len / 2 + BUCKETS {
+            let mut all = Bucket::default();
+            let (len, mut spare) = (self.len, Vec::new());
+            mem::swap(&mut spare, &mut self.spare);
+            self.drain(|item| all.push(item, &mut spare));
+            self.spare.append(&mut spare);
+            (self.len, self.buckets[BUCKETS]) = (len, all);
+            self.begin_year();
+            self.open_next();
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn peek(&mut self) -> Option<&T> {
+        if self.first_is_late()? {
+            self.late.peek().map(|late| &late.0)
+        } else {
+            self.open[self.order.last()?.1 as usize].as_ref()
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn pop(&mut self) -> Option<T> {
+        let late = self.first_is_late()?;
+        self.len -= 1;
+        if late {
+            self.late.pop().map(|late| late.0)
+        } else {
+            self.open[self.order.pop()?.1 as usize].take()
+        }
+    }
+
+    /// An item that is about `ahead` places behind the first, so that its data can be prefetched.
+    #[inline(always)]
+    pub(crate) fn upcoming(&self, ahead: usize) -> Option<&T> {
+        self.open[self.order.get(self.order.len().wrapping_sub(ahead))?.1 as usize].as_ref()
+    }
+
+    #[inline(always)]
+    fn first_is_late(&mut self) -> Option<bool> {
+        if self.order.is_empty() {
+            if !self.late.is_empty() {
+                return Some(true);
+            }
+            if self.len == 0 {
+                return None;
+            }
+            self.open_next();
+        }
+        if !self.sorted {
+            self.sort();
+        }
+        let first = self.open[self.order.last()?.1 as usize].as_ref()?;
+        Some(self.late.peek().is_some_and(|late| late.0.order(first).is_lt()))
+    }
+
+    /// The earliest time, found without sorting.
+    pub(crate) fn first_time(&mut self) -> f64 {
+        if self.len > 0 && self.order.is_empty() && self.late.is_empty() {
+            self.open_next();
+        }
+        let unsorted = if self.sorted { self.order.len().saturating_sub(1) } else { 0 };
+        let late = self.late.peek().map_or(f64::INFINITY, |late| late.0.time());
+        self.order[unsorted..].iter().fold(late, |first, entry| first.min(entry.0))
+    }
+
+    /// Takes out everything before `end`, in no particular order.
+    #[inline]
+    pub(crate) fn take_before(&mut self, end: f64, mut take: impl FnMut(T)) {
+        while self.len > 0 {
+            while self.late.peek().is_some_and(|late| late.0.time() < end) {
+                self.len -= 1;
+                self.late.pop().into_iter().for_each(|late| take(late.0));
+            }
+            self.len -= self.order.len();
+            self.order.retain(|&(time, at)| {
+                if time < end {
+                    self.open[at as usize].take().into_iter().for_each(&mut take);
+                }
+                time >= end
+            });
+            self.len += self.order.len();
+            if !self.order.is_empty() || !self.late.is_empty() {
+                return;
+            }
+            while self.next < self.bucket_of(end) {
+                self.len -= self.buckets[self.next].drain(&mut self.spare, &mut take);
+                self.next += 1;
+            }
+            if self.len > 0 {
+                self.open_next();
+            }
+        }
+    }
+
+    /// Removes one wanted item that is due at `time`, and says whether there was one.
+    pub(crate) fn remove(&mut self, time: f64, wanted: impl Fn(&T) -> bool) -> bool {
+        let bucket = self.bucket_of(time);
+        let wanted = |item: &T| item.time() == time && wanted(item);
+        let is_open = |entry: &(f64, u32)| {
+            entry.0 == time && self.open[entry.1 as usize].as_ref().is_some_and(wanted)
+        };
+        let found = if bucket >= self.next {
+            self.buckets[bucket].remove(wanted)
+        } else if let Some(at) = self.order.iter().rposition(is_open) {
+            self.open[self.order.remove(at).1 as usize].take().is_some()
+        } else {
+            let mut found = false;
+            self.late.retain(|late| !wanted(&late.0) || mem::replace(&mut found, true));
+            found
+        };
+        self.len -= usize::from(found);
+        found
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &T> {
+        let opened = self.open.iter().flatten().chain(self.late.iter().map(|late| &late.0));
+        opened.chain(self.buckets.iter().flat_map(Bucket::iter))
+    }
+
+    /// Takes out everything, in no particular order.
+    pub(crate) fn drain(&mut self, mut take: impl FnMut(T)) {
+        self.order.clear();
+        self.open
+            .drain(..)
+            .flatten()
+            .chain(self.late.drain().map(|late| late.0))
+            .for_each(&mut take);
+        for bucket in &mut self.buckets {
+            bucket.drain(&mut self.spare, &mut take);
+        }
+        self.len = 0;
+    }
+
+    /// Lays out an empty calendar for `expected` items spread from `start` to `end`.
+    pub(crate) fn expect(&mut self, start: f64, end: f64, expected: usize) {
+        let buckets = (expected / CHUNK).clamp(8, BUCKETS - 1);
+        self.set_year(start, (end - start) / buckets as f64);
+    }
+
+    fn set_year(&mut self, origin: f64, width: f64) {
+        (self.origin, self.scale) = (origin, (1.0 / width).clamp(f64::MIN_POSITIVE, f64::MAX));
+        (self.next, self.arrivals, self.late_arrivals) = (0, 0, 0);
+    }
+
+    /// Opens the next bucket that has anything. Something must be waiting in a bucket.
+    #[inline(never)]
+    fn open_next(&mut self) {
+        self.open.clear();
+        while self.open.is_empty() {
+            if self.next == BUCKETS {
+                self.begin_year();
+            }
+            self.buckets[self.next].drain(&mut self.spare, |item| self.open.push(Some(item)));
+            self.next += 1;
+        }
+        let time = |item: &Option<T>| item.as_ref().map_or(0.0, T::time);
+        self.order.extend(self.open.iter().map(time).zip(0..));
+        self.sorted = false;
+    }
+
+    #[inline(never)]
+    fn sort(&mut self) {
+        let range =
+            |(low, high): (f64, f64), entry: &(f64, u32)| (low.min(entry.0), high.max(entry.0));
+        let (first, last) = self.order.iter().fold((f64::INFINITY, 0.0), range);
+        let bins = 2 * self.order.len();
+        let scale = ((bins - 1) as f64 / (last - first)).min(f64::MAX);
+        let bin = |entry: &(f64, u32)| (((last - entry.0) * scale) as u32 as usize).min(bins - 1);
+        let rank = |at: u32| self.open[at as usize].as_ref().map(T::rank);
+        let later =
+            |a: &(f64, u32), b: &(f64, u32)| a.0 > b.0 || (a.0 == b.0 && rank(a.1) > rank(b.1));
+        self.sorter.sort(&mut self.order, bins, bin, later);
+        self.sorted = true;
+    }
+
+    /// Spreads what lay beyond the old year, which by now is everything, over a new one.
+    fn begin_year(&mut self) {
+        let mut all = mem::take(&mut self.buckets[BUCKETS]);
+        let first = all.iter().fold(f64::INFINITY, |first, item| first.min(item.time()));
+        let mut sample: smallvec::SmallVec<[f64; 64]> =
+            all.iter().step_by(self.len / 32 + 1).map(T::time).collect();
+        sample.sort_unstable_by(f64::total_cmp);
+        // The time between items, judged by those that wait and by the last year's traffic.
+        let by_spread = (sample[sample.len() / 2] - first) / (self.len as f64 / 2.0);
+        let by_traffic = (first - self.origin) / self.arrivals as f64;
+        let usable =
+            [by_spread, by_traffic].into_iter().filter(|gap| gap.is_normal() && *gap > 0.0);
+        let gap = usable.reduce(f64::min).unwrap_or(1.0 / self.len as f64);
+        self.set_year(first, gap * (self.len / 96).clamp(8, 8192) as f64);
+        while let Some(mut chunk) = all.take_chunk() {
+            for item in chunk.drain(..) {
+                let bucket = self.bucket_of(item.time());
+                self.buckets[bucket].push(item, &mut self.spare);
+            }
+            self.spare.push(chunk);
+        }
+        // Keeping the emptied list of chunks saves growing another.
+        let beyond = &mut self.buckets[BUCKETS].full;
+        all.full.append(beyond);
+        *beyond = all.full;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::queue::key::{Count, Urgency};
+    use crate::{EntityId, Random};
+    use std::collections::BTreeSet;
+
+    impl Timed for (u64, u64) {
+        fn time(&self) -> f64 {
+            f64::from_bits(self.0)
+        }
+
+        fn rank(&self) -> Rank {
+            Rank::new(Urgency::of(0), EntityId(0), Count::message(self.1))
+        }
+    }
+
+    #[test]
+    fn behaves_as_an_ordered_set_at_every_scale() {
+        for seed in 0..12 {
+            let (mut random, mut now) = (Random::new(seed), 0.0f64);
+            let (mut calendar, mut set) = (Calendar::new(), BTreeSet::new());
+            for serial in 0..30_000 {
+                let scale = [1.0, 1e-9, 1e6][serial as usize / 5000 % 3];
+                match random.below(if serial % 7000 < 4000 { 14 } else { 8 }) {
+                    0..=2 => assert_eq!(
+                        calendar.pop(),
+                        set.pop_first().inspect(|first: &(u64, u64)| now = first.time())
+                    ),
+                    3 => {
+                        let end = now + random.exponential(scale / 2000.0);
+                        let mut taken = BTreeSet::new();
+                        calendar.take_before(end, |item| assert!(taken.insert(item)));
+                        let rest = set.split_off(&(end.to_bits(), 0));
+                        assert_eq!(taken, mem::replace(&mut set, rest));
+                        assert_eq!(
+                            calendar.first_time(),
+                            set.first().map_or(f64::INFINITY, Timed::time)
+                        );
+                    }
+                    4 => {
+                        let item =
+                            set.iter().nth(random.below(40)).copied().unwrap_or((0, u64::MAX));
+                        assert_eq!(
+                            calendar.remove(item.time(), |other| *other == item),
+                            set.remove(&item)
+                        );
+                    }
+                    _ => {
+                        let time = now + random.exponential(scale);
+                        let item =
+                            (if seed % 3 == 0 { time.ceil() } else { time }.to_bits(), serial);
+                        calendar.push(item);
+                        set.insert(item);
+                    }
+                }
+                assert_eq!(calendar.len(), set.len());
+            }
+            assert_eq!(calendar.iter().copied().collect::<BTreeSet<_>>(), set);
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! The one total order of events. Every part of a key is known where the event is made, so
+//! regions agree on the order without asking one another.
+
+use crate::numeric::random::Random;
+use crate::topology::EntityId;
+use serde::{Deserialize, Serialize};
+
+/// A priority, turned so that the smaller goes first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Urgency(u8);
+
+impl Urgency {
+    /// Start handlers and edits from outside come before every event at their time.
+    pub(crate) const OUTSIDE: Self = Self(1);
+
+    #[inline(always)]
+    pub(crate) const fn of(priority: i8) -> Self {
+        Self((128 - priority as i16) as u8)
+    }
+}
+
+/// Orders the events that come from one entity: its clocks and timers, then its messages.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+pub(crate) struct Count(#[serde(with = "postcard::fixint::le")] u64);
+
+impl Count {
+    /// Another look at the messages that guards have left waiting.
+    pub(crate) const RETRY: Self = Self(1 << 62);
+
+    /// The first draw of an entity's clocks, at the start or on resuming a dispenser's run.
+    pub(crate) const FIRST_DRAW: Self = Self(1 << 62 | 1);
+
+    pub(crate) const fn start(handler: usize) -> Self {
+        Self(1 << 61 | handler as u64)
+    }
+
+    pub(crate) const fn edit(edits_before: u64) -> Self {
+        Self(1 << 60 | edits_before)
+    }
+
+    /// `detail` is a clock's edge, or the entity that a change handler runs on.
+    #[inline(always)]
+    pub(crate) const fn handler(index: usize, detail: u32) -> Self {
+        Self((index as u64) << 32 | detail as u64)
+    }
+
+    #[inline(always)]
+    pub(crate) const fn message(sent_before: u64) -> Self {
+        Self(1 << 63 | sent_before)
+    }
+}
+
+/// Breaks ties in time: by depth in the step, priority, origin, then the origin's count.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+pub(crate) struct Rank {
+    #[serde(with = "postcard::fixint::le")]
+    who: u64,
+    count: Count,
+}
+
+impl Rank {
+    #[inline(always)]
+    pub(crate) const fn new(urgency: Urgency, origin: EntityId, count: Count) -> Self {
+        Self { who: (urgency.0 as u64) << 32 | origin.0 as u64, count }
+    }
+
+    #[inline(always)]
+    pub(crate) const fn origin(self) -> EntityId {
+        EntityId(self.who as u32)
+    }
+
+    #[inline(always)]
+    pub(crate) const fn count(self) -> Count {
+        self.count
+    }
+
+    /// Names the random stream of this event at `target`.
+    #[inline(always)]
+    pub(crate) const fn label(self, target: EntityId) -> u64 {
+        (self.who << 32 | target.0 as u64)
+            .wrapping_add(self.count.0.wrapping_mul(0x2545_f491_4f6c_dd1d))
+    }
+}
+
+/// An event's place within a step: all zero for the event that began the step.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+pub(crate) struct Descent {
+    rank: Rank,
+    /// From the cause's random stream. It tells apart events that are otherwise alike.
+    #[serde(with = "postcard::fixint::le")]
+    salt: u64,
+}
+
+/// An event's place in the history, or a limit between events.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+pub(crate) struct Key {
+    /// Times are never negative, so their bits are in the same order.
+    #[serde(with = "postcard::fixint::le")]
+    time: u64,
+    /// The rank of the event that began the step, which keeps the step together.
+    root: Rank,
+    descent: Descent,
+}
+
+impl Key {
+    pub(crate) const NEVER: Self = Self::at(f64::INFINITY);
+    pub(crate) const MAX_DEPTH: u32 = (1 << 24) - 2;
+    const DEPTH_SHIFT: u32 = 40;
+
+    /// Before every event at `time`.
+    #[inline(always)]
+    pub(crate) const fn at(time: f64) -> Self {
+        Self::root(time, Rank { who: 0, count: Count(0) })
+    }
+
+    /// After the edits at `time` and all that they trigger, but before the events.
+    pub(crate) const fn after_edits(time: f64) -> Self {
+        Self::root(time, Rank::new(Urgency(2), EntityId(0), Count(0)))
+    }
+
+    #[inline(always)]
+    pub(crate) const fn root(time: f64, root: Rank) -> Self {
+        let rank = Rank { who: 0, count: Count(0) };
+        Self { time: time.to_bits(), root, descent: Descent { rank, salt: 0 } }
+    }
+
+    /// The key of an event that this one triggers at zero delay.
+    #[inline(always)]
+    pub(crate) fn child(&self, rank: Rank, salt: u64) -> Self {
+        let who = u64::from(self.depth() + 1) << Self::DEPTH_SHIFT | rank.who;
+        self.with_descent(Descent { rank: Rank { who, ..rank }, salt })
+    }
+
+    #[inline(always)]
+    pub(crate) fn with_descent(&self, descent: Descent) -> Self {
+        Self { descent, ..*self }
+    }
+
+    #[inline(always)]
+    pub(crate) fn descent(&self) -> Descent {
+        self.descent
+    }
+
+    /// The least limit that lets this key through.
+    #[inline(always)]
+    pub(crate) fn next(mut self) -> Self {
+        self.descent.salt = self.descent.salt.saturating_add(1);
+        self
+    }
+
+    #[inline(always)]
+    pub(crate) const fn time(&self) -> f64 {
+        f64::from_bits(self.time)
+    }
+
+    #[inline(always)]
+    pub(crate) const fn depth(&self) -> u32 {
+        (self.descent.rank.who >> Self::DEPTH_SHIFT) as u32
+    }
+
+    /// The event's own rank.
+    #[inline(always)]
+    pub(crate) const fn rank(&self) -> Rank {
+        if self.depth() == 0 { self.root } else { self.descent.rank }
+    }
+
+    /// `self < other`, deciding by time alone wherever that is enough.
+    #[inline(always)]
+    pub(crate) fn before(&self, other: &Self) -> bool {
+        if self.time == other.time { self.tie_before(other) } else { self.time < other.time }
+    }
+
+    #[inline]
+    fn tie_before(&self, other: &Self) -> bool {
+        (self.root, self.descent) < (other.root, other.descent)
+    }
+
+    /// The random generator of this event at `target`.
+    #[inline(always)]
+    pub(crate) fn random(&self, seed: &Random, target: EntityId) -> Random {
+        if self.depth() == 0 {
+            seed.fork(self.root.label(target)).fork(self.time)
+        } else {
+            Random::from_identity(self.descent.salt).fork(self.descent.rank.label(target))
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! The order of events, and the queues that keep it.
+
+pub(crate) mod agenda;
+pub(crate) mod calendar;
+pub(crate) mod key;
+pub(crate) mod sort;

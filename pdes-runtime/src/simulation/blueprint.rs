@@ -1,0 +1,193 @@
+//! A model with its type erased, so that only the kernel is compiled for each model.
+
+use super::{AnySimulation, Options, snapshot::Snapshot};
+use crate::kernel::{Kernel, Region, guard, setup::Setup, snapshot::Part};
+use crate::output::Sample;
+use crate::output::ledger::Output;
+use crate::program::sight::World;
+use crate::program::{HandlerId, Kind, Parameter, Parameters, Program, RecordType, Sampling};
+use crate::topology::layout::Layout;
+use crate::topology::{Flaw, Partition, Topology, shape::Shape};
+use crate::{Error, ErrorKind, Model, Result};
+use serde_json::Value;
+use std::sync::Arc;
+
+/// A type of model, chosen when the program runs: an entry in a list of models.
+#[derive(Clone, Copy, Debug)]
+pub struct ModelType {
+    name: &'static str,
+    doc: &'static str,
+    pub(crate) kinds: &'static [Kind],
+    pub(crate) outputs: &'static [Output],
+    pub(crate) records: &'static [RecordType],
+    pub(crate) draws: bool,
+    pub(crate) observes_neighbors: bool,
+    pub(crate) state_bytes: usize,
+    parameters: fn() -> Vec<Parameter>,
+    build: fn(&Parameters) -> Result<Arc<dyn Blueprint>>,
+}
+
+impl ModelType {
+    /// The type of `M`.
+    pub const fn of<M: Model>() -> Self {
+        Self::of_program::<M>()
+    }
+
+    const fn of_program<M: Program>() -> Self {
+        Self {
+            name: M::NAME,
+            doc: M::DOC,
+            kinds: M::KINDS,
+            outputs: M::OUTPUTS,
+            records: M::RECORDS,
+            draws: M::DRAWS,
+            observes_neighbors: M::OBSERVES_NEIGHBORS,
+            state_bytes: size_of::<M::State>(),
+            parameters: M::parameters,
+            build: |parameters| {
+                blueprint(Arc::new(guarded("building the model", || M::build(parameters))??))
+            },
+        }
+    }
+
+    /// The model's name.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// Its doc comment.
+    pub fn doc(&self) -> &'static str {
+        self.doc
+    }
+
+    /// Its parameters.
+    pub fn parameters(&self) -> Vec<Parameter> {
+        (self.parameters)()
+    }
+
+    /// The name and doc comment of each observable.
+    pub fn observables(&self) -> Vec<(String, &'static str)> {
+        let shown = self.outputs.iter().filter(|output| !output.hidden);
+        shown.flat_map(|output| output.names().map(|name| (name, output.doc))).collect()
+    }
+
+    /// A simulation at time 0.
+    pub fn start(&self, parameters: &Parameters, options: &Options) -> Result<AnySimulation> {
+        AnySimulation::new(self.build(parameters), options, None)
+    }
+
+    pub(crate) fn build(&self, parameters: &Parameters) -> Result<Arc<dyn Blueprint>> {
+        (self.build)(parameters)
+    }
+
+    /// Continues from a snapshot, with its parameters, seed and sampling.
+    pub(crate) fn restore(&self, snapshot: &Snapshot, options: &Options) -> Result<AnySimulation> {
+        let options = snapshot.check(self, options)?;
+        AnySimulation::new(self.build(&snapshot.parameters), &options, Some(snapshot))
+    }
+}
+
+/// A model with its parameters and topology.
+pub(crate) trait Blueprint: Send + Sync {
+    fn model_type(&self) -> ModelType;
+    fn model(&self) -> Arc<dyn std::any::Any + Send + Sync>;
+    fn values(&self) -> Vec<(&'static str, Value)>;
+    fn shape(&self) -> Result<&Shape, &Flaw>;
+    fn partition(&self) -> Option<&Partition>;
+    fn sampling(&self) -> Sampling;
+    fn until(&self) -> f64;
+    fn lookahead(&self, handler: HandlerId) -> f64;
+    fn bound(&self, handler: HandlerId) -> Option<f64>;
+    fn bin_width(&self, output: usize) -> f64;
+    fn derive(&self, output: usize, sample: &Sample) -> f64;
+    fn stops(&self, sample: &Sample) -> bool;
+    /// A region at time 0, or else at the time of the saved parts.
+    fn region(
+        &self,
+        layout: Layout,
+        setup: Setup,
+        saved: Option<(&[Part], f64)>,
+    ) -> Result<Box<dyn Region>>;
+}
+
+struct Built<M: Program> {
+    model: Arc<M>,
+    topology: Topology<M::Edge>,
+}
+
+pub(super) fn blueprint<M: Program>(model: Arc<M>) -> Result<Arc<dyn Blueprint>> {
+    let topology = guarded("building the topology", || model.topology())??;
+    Ok(Arc::new(Built { model, topology }))
+}
+
+/// Runs a piece of the model's own code, and reports a panic as a fault.
+pub(super) fn guarded<T>(doing: &str, work: impl FnOnce() -> T) -> Result<T> {
+    guard::quietly(work)
+        .map_err(|panic| Error::new(ErrorKind::Fault, format!("{doing} panicked: {panic}")))
+}
+
+impl<M: Program> Blueprint for Built<M> {
+    fn model_type(&self) -> ModelType {
+        ModelType::of_program::<M>()
+    }
+
+    fn model(&self) -> Arc<dyn std::any::Any + Send + Sync> {
+        self.model.clone()
+    }
+
+    fn values(&self) -> Vec<(&'static str, Value)> {
+        self.model.values()
+    }
+
+    fn shape(&self) -> Result<&Shape, &Flaw> {
+        self.topology.shape.as_ref()
+    }
+
+    fn partition(&self) -> Option<&Partition> {
+        self.topology.partition.as_ref()
+    }
+
+    fn sampling(&self) -> Sampling {
+        self.model.sampling()
+    }
+
+    fn until(&self) -> f64 {
+        self.model.until()
+    }
+
+    fn lookahead(&self, handler: HandlerId) -> f64 {
+        self.model.lookahead(handler)
+    }
+
+    fn bound(&self, handler: HandlerId) -> Option<f64> {
+        self.model.bound(handler)
+    }
+
+    fn bin_width(&self, output: usize) -> f64 {
+        self.model.bin_width(output)
+    }
+
+    fn derive(&self, output: usize, sample: &Sample) -> f64 {
+        self.model.derive(output, sample)
+    }
+
+    fn stops(&self, sample: &Sample) -> bool {
+        self.model.stops(sample)
+    }
+
+    fn region(
+        &self,
+        layout: Layout,
+        setup: Setup,
+        saved: Option<(&[Part], f64)>,
+    ) -> Result<Box<dyn Region>> {
+        let world =
+            World { model: self.model.clone(), edge_data: self.topology.data.clone(), layout };
+        let mut kernel = Box::new(Kernel::new(world, setup)?);
+        match saved {
+            Some((parts, time)) => kernel.restore(parts, time)?,
+            None => kernel.start(),
+        }
+        Ok(kernel)
+    }
+}

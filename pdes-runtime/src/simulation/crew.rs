@@ -1,0 +1,90 @@
+//! The workers of this process, and the threads that they run on.
+
+use crate::kernel::guard;
+use crate::protocol::{Scheme, worker::Worker};
+use crate::transport::threads::abandoned;
+use crate::{Error, ErrorKind, Result};
+
+/// A worker with its side of the protocol.
+pub(super) struct Member {
+    pub(super) worker: Worker,
+    pub(super) scheme: Box<dyn Scheme>,
+}
+
+/// One thread for each member but the first, which runs on the caller's.
+pub(super) struct Pool {
+    #[cfg(any(feature = "conservative", feature = "relaxation"))]
+    threads: Option<rayon::ThreadPool>,
+}
+
+impl Pool {
+    #[cfg(any(feature = "conservative", feature = "relaxation"))]
+    pub(super) fn new(members: usize) -> Result<Self> {
+        let builder = rayon::ThreadPoolBuilder::new().num_threads(members - 1).stack_size(8 << 20);
+        let threads = (members > 1)
+            .then(|| builder.thread_name(|k| format!("pdes-{}", k + 1)).build())
+            .transpose();
+        let failed = |error| {
+            Error::new(ErrorKind::Worker, format!("cannot start {members} threads: {error}"))
+        };
+        Ok(Self { threads: threads.map_err(failed)? })
+    }
+
+    #[cfg(not(any(feature = "conservative", feature = "relaxation")))]
+    pub(super) fn new(_: usize) -> Result<Self> {
+        Ok(Self {})
+    }
+
+    fn run(&self, jobs: Vec<Box<dyn FnOnce() + Send + '_>>) {
+        #[cfg(any(feature = "conservative", feature = "relaxation"))]
+        if let Some(threads) = &self.threads {
+            return threads.in_place_scope(|scope| {
+                let mut jobs = jobs.into_iter();
+                let first = jobs.next();
+                jobs.for_each(|job| scope.spawn(|_| job()));
+                first.into_iter().for_each(|job| job());
+            });
+        }
+        jobs.into_iter().for_each(|job| job());
+    }
+
+    /// Runs `work` on every item at once. Of the errors, it gives one that is a cause.
+    pub(super) fn map<I: Send, T: Send>(
+        &self,
+        items: impl ExactSizeIterator<Item = I>,
+        work: impl Fn(I) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        let mut results: Vec<_> = (0..items.len()).map(|_| Err(abandoned())).collect();
+        let work = &work;
+        self.run(
+            items
+                .zip(&mut results)
+                .map(|(item, result)| Box::new(move || *result = caught(|| work(item))) as _)
+                .collect(),
+        );
+        match results
+            .iter()
+            .filter_map(|result| result.as_ref().err())
+            .find(|&error| *error != abandoned())
+        {
+            Some(cause) => Err(cause.clone()),
+            None => results.into_iter().collect(),
+        }
+    }
+
+    /// Like [`map`](Self::map), for work in which members wait for one another.
+    pub(super) fn cooperate<T: Send>(
+        &self,
+        members: &mut [Member],
+        work: impl Fn(&mut Member) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        self.map(members.iter_mut(), |member| {
+            caught(|| work(member)).inspect_err(|_| member.worker.abandon())
+        })
+    }
+}
+
+fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    guard::quietly(work)
+        .map_err(|panic| Error::new(ErrorKind::Worker, format!("a worker panicked: {panic}")))?
+}

@@ -1,0 +1,18 @@
+//! Runs a model: plans the run, keeps a worker for each region, and adds up what they find.
+
+mod any;
+mod blueprint;
+mod crew;
+mod options;
+mod outputs;
+mod plan;
+mod report;
+pub(crate) mod snapshot;
+mod typed;
+
+pub use any::AnySimulation;
+pub use blueprint::ModelType;
+pub use options::Options;
+pub use outputs::{Event, sample_times};
+pub use report::{Report, Stop};
+pub use typed::Simulation;

@@ -1,0 +1,135 @@
+//! The account of a run.
+
+use super::AnySimulation;
+use crate::Result;
+use crate::names::named;
+use crate::output::Sample;
+use crate::program::Sampling;
+use crate::protocol::{Backend, Protocol};
+use crate::transport::Audience;
+use serde_json::Value;
+
+named! {
+    /// Why a run stopped.
+    pub enum Stop("reason to stop") {
+        /// It reached the time asked for.
+        Until = "until",
+        /// Nothing can change any more.
+        Exhausted = "exhausted",
+        /// A stop condition held at a sample.
+        Condition = "condition",
+        /// It was interrupted.
+        Interrupted = "interrupted",
+    }
+}
+
+/// The account of a run so far.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The model's name.
+    pub model: &'static str,
+    /// Every parameter's value.
+    pub params: Vec<(&'static str, Value)>,
+    /// The seed.
+    pub seed: u64,
+    /// How Poisson clocks were drawn. A dispenser is always rejection-free.
+    pub sampling: Sampling,
+    /// The back end.
+    pub backend: Backend,
+    /// Its protocol; `sequential` has none.
+    pub protocol: Option<Protocol>,
+    /// Workers in each process.
+    pub threads: usize,
+    /// Processes.
+    pub ranks: usize,
+    /// The model time reached; if nothing is left to happen, the time of the last event.
+    pub time: f64,
+    /// Why the run stopped.
+    pub stop: Stop,
+    /// Committed events since time 0, rejected attempts included.
+    pub events: u64,
+    /// Those, and the events that were undone.
+    pub executed: u64,
+    /// A digest of the whole committed state, pending events included.
+    pub fingerprint: u64,
+    /// The observables at the end.
+    pub observables: Sample,
+    /// The protocol's own figures, each a mean over the workers.
+    pub figures: Vec<(String, f64)>,
+    /// What held back the parallel back end, and what to try.
+    pub held_back: Option<String>,
+    /// What may make the results less trustworthy.
+    pub warnings: Vec<String>,
+    /// The time spent starting and running.
+    pub wall_seconds: f64,
+}
+
+impl AnySimulation {
+    /// The account of the run so far, which has stopped for the reason given.
+    pub fn report(&mut self, stop: Stop) -> Result<Report> {
+        let (backend, workers) = (self.plan.backend, self.plan.threads * self.ranks.count());
+        let has_ended = stop == Stop::Exhausted && self.totals.is_idle();
+        let imprecise = "time has run out of precision: some waits were too short for the clock, and took its smallest step";
+        let held_back = match backend {
+            Backend::Conservative => self.plan.obstacle.clone(),
+            Backend::Relaxation if self.totals.undone > self.totals.events / 2 => self.plan.obstacle.as_ref().map(|_| {
+                format!("late inputs from other workers undid {} events; try fewer threads or a larger model", self.totals.undone)
+            }),
+            _ => None,
+        };
+        let idle = (workers as u64 > self.plan.shape.entities().into())
+            .then(|| "there are more workers than entities".to_owned());
+        Ok(Report {
+            model: self.model_type().name(),
+            params: self.blueprint.values(),
+            seed: self.plan.setup.seed,
+            sampling: if backend == Backend::Dispenser {
+                Sampling::RejectionFree
+            } else {
+                self.plan.sampling
+            },
+            backend,
+            protocol: self.plan.protocol,
+            threads: self.plan.threads,
+            ranks: self.ranks.count(),
+            time: if has_ended { self.totals.last_time } else { self.time },
+            stop,
+            events: self.totals.events,
+            executed: self.totals.events.saturating_add(self.totals.undone),
+            fingerprint: self.fingerprint()?,
+            observables: self.sample()?,
+            figures: self.figures()?,
+            held_back: held_back.or(idle.filter(|_| workers > 1)),
+            warnings: self.totals.imprecise.then(|| imprecise.to_owned()).into_iter().collect(),
+            wall_seconds: self.wall_seconds,
+        })
+    }
+
+    fn figures(&mut self) -> Result<Vec<(String, f64)>> {
+        let protocol = self.plan.protocol;
+        let undoes = self.plan.backend == Backend::Relaxation
+            || matches!(protocol, Some(Protocol::BorderZone | Protocol::BorderZoneSimple));
+        let is_parallel = matches!(self.plan.backend, Backend::Conservative | Backend::Relaxation);
+        let own = self.members.iter_mut().map(|member| {
+            let (mut figures, waited) =
+                (member.scheme.figures(), member.worker.waited.as_secs_f64());
+            let books = member.worker.region.books();
+            if undoes {
+                figures.push(("redone", books.undone as f64 / books.events.max(1) as f64));
+                figures.push(("rollbacks", books.rollbacks as f64));
+                figures.push(("cancellations", books.cancellations as f64));
+            }
+            if is_parallel {
+                figures.extend([
+                    ("packets", books.outbox.packets as f64),
+                    ("waiting", waited / self.wall_seconds),
+                ]);
+            }
+            figures.into_iter().map(|(name, value)| (name.to_owned(), value)).collect::<Vec<_>>()
+        });
+        let all = self.ranks.gather(Ok(own.collect()), Audience::Everyone)?;
+        let mean = |k: usize| all.iter().map(|figures| figures[k].1 / all.len() as f64).sum();
+        Ok(all[0].iter().enumerate().map(|(k, (name, _))| (name.clone(), mean(k))).collect())
+    }
+}

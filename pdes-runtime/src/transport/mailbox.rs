@@ -1,0 +1,143 @@
+//! The one piece of hand-written synchronisation: a worker's mailbox, on which it can sleep.
+
+#[cfg(loom)]
+use loom::sync::{Condvar, Mutex, atomic};
+#[cfg(not(loom))]
+use std::sync::{Condvar, Mutex, atomic};
+
+use atomic::{AtomicBool, Ordering, fence};
+use std::sync::PoisonError;
+
+/// What one sender has left. Each has its own cache lines, so senders never contend.
+#[derive(Default)]
+#[repr(align(128))]
+struct Slot {
+    /// Lets the receiver poll without the lock. It is written only under the lock, which is what
+    /// orders the bytes, so it can be relaxed.
+    full: AtomicBool,
+    bytes: Mutex<Vec<u8>>,
+}
+
+#[repr(align(128))]
+pub(super) struct Mailbox {
+    slots: Vec<Slot>,
+    closed: AtomicBool,
+    asleep: AtomicBool,
+    bed: Mutex<()>,
+    bell: Condvar,
+}
+
+impl Mailbox {
+    pub(super) fn new(senders: usize) -> Self {
+        Self {
+            slots: (0..senders).map(|_| Slot::default()).collect(),
+            closed: AtomicBool::new(false),
+            asleep: AtomicBool::new(false),
+            bed: Mutex::new(()),
+            bell: Condvar::new(),
+        }
+    }
+
+    pub(super) fn put(&self, sender: usize, parts: [&[u8]; 2]) {
+        let slot = &self.slots[sender];
+        {
+            let mut bytes = slot.bytes.lock().unwrap_or_else(PoisonError::into_inner);
+            parts.iter().for_each(|part| bytes.extend_from_slice(part));
+            slot.full.store(true, Ordering::Relaxed);
+        }
+        self.wake();
+    }
+
+    /// Tells the receiver that a sender has failed.
+    pub(super) fn close(&self) {
+        self.closed.store(true, Ordering::Relaxed);
+        self.wake();
+    }
+
+    pub(super) fn is_closed(&self) -> bool {
+        self.closed.load(Ordering::Relaxed)
+    }
+
+    /// Appends each sender's bytes to its inbox, and says whether there were any.
+    pub(super) fn take(&self, inboxes: &mut [Vec<u8>]) -> bool {
+        let mut any = false;
+        for (slot, inbox) in
+            self.slots.iter().zip(inboxes).filter(|(slot, _)| slot.full.load(Ordering::Relaxed))
+        {
+            let mut bytes = slot.bytes.lock().unwrap_or_else(PoisonError::into_inner);
+            inbox.append(&mut bytes);
+            slot.full.store(false, Ordering::Relaxed);
+            any = true;
+        }
+        any
+    }
+
+    pub(super) fn has_news(&self) -> bool {
+        self.is_closed() || self.slots.iter().any(|slot| slot.full.load(Ordering::Relaxed))
+    }
+
+    /// Sleeps until there is news.
+    pub(super) fn sleep(&self) {
+        let mut bed = self.bed.lock().unwrap_or_else(PoisonError::into_inner);
+        self.asleep.store(true, Ordering::Relaxed);
+        // With the fence in `wake`: either this thread sees the news, or the sender sees it asleep.
+        fence(Ordering::SeqCst);
+        while !self.has_news() {
+            bed = self.bell.wait(bed).unwrap_or_else(PoisonError::into_inner);
+        }
+        self.asleep.store(false, Ordering::Relaxed);
+    }
+
+    fn wake(&self) {
+        fence(Ordering::SeqCst);
+        if self.asleep.load(Ordering::Relaxed) {
+            // The sleeper holds this lock from its last look until it waits, so the bell is not missed.
+            drop(self.bed.lock());
+            self.bell.notify_one();
+        }
+    }
+}
+
+#[cfg(all(test, loom))]
+mod tests {
+    use super::Mailbox;
+    use loom::{sync::Arc, thread};
+
+    fn check(model: impl Fn() + Send + Sync + 'static) {
+        let mut builder = loom::model::Builder::new();
+        builder.preemption_bound = Some(3);
+        builder.check(model);
+    }
+
+    #[test]
+    fn loom_no_wake_up_is_lost_and_bytes_keep_their_order() {
+        check(|| {
+            let mailbox = Arc::new(Mailbox::new(2));
+            let senders = [(0, &b"ab"[..]), (1, &b"c"[..])].map(|(sender, bytes)| {
+                let mailbox = mailbox.clone();
+                thread::spawn(move || {
+                    bytes.chunks(1).for_each(|byte| mailbox.put(sender, [byte, &[]]))
+                })
+            });
+            let mut inboxes = [Vec::new(), Vec::new()];
+            while inboxes.concat().len() < 3 {
+                mailbox.sleep();
+                mailbox.take(&mut inboxes);
+            }
+            assert_eq!(inboxes, [&b"ab"[..], &b"c"[..]]);
+            senders.into_iter().for_each(|sender| sender.join().unwrap());
+        });
+    }
+
+    #[test]
+    fn loom_a_failure_wakes_a_sleeper() {
+        check(|| {
+            let mailbox = Arc::new(Mailbox::new(1));
+            let other = mailbox.clone();
+            let failing = thread::spawn(move || other.close());
+            mailbox.sleep();
+            assert!(mailbox.is_closed());
+            failing.join().unwrap();
+        });
+    }
+}

@@ -1,0 +1,1 @@
+//! Each bundled model against its right answer, and on every back end.
