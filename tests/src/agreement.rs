@@ -31,7 +31,7 @@ pub fn assert_one_history(
         simulation.run_until(pause)?;
         simulation.run_until(until)?;
         let sample = format!("{:?}", simulation.sample()?);
-        pdes_runtime::Result::Ok((
+        Ok::<_, pdes_runtime::Error>((
             simulation.events(),
             sample,
             simulation.fingerprint()?,

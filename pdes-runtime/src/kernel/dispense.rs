@@ -4,7 +4,6 @@ use super::Kernel;
 use super::execute::Call;
 use crate::dispenser::Selector;
 use crate::program::{HandlerId, Program};
-use crate::queue::key::Key;
 
 impl<M: Program> Kernel<M> {
     /// The time of the stream's next arrival.

@@ -43,11 +43,6 @@ impl<M: Program> Letter<M> {
     pub(super) fn key(&self) -> Key {
         Key::root(self.time, self.rank())
     }
-
-    #[inline(always)]
-    pub(super) fn into_event(self) -> Event<M> {
-        Event { key: self.key(), entity: self.target, action: Action::Message(self.message) }
-    }
 }
 
 /// A message that a guard has not let in yet.

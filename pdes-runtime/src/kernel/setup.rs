@@ -57,8 +57,7 @@ pub(crate) struct Setup {
     pub(crate) dispenser: Option<Method>,
     /// The least delay of any message between entities; infinite if there are none.
     pub(crate) lookahead: f64,
-    /// The same without the edges' delays.
-    pub(crate) handler_lookahead: f64,
+
     pub(crate) records: bool,
     pub(crate) tracing: Tracing,
 }

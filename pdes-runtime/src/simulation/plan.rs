@@ -68,7 +68,7 @@ impl Plan {
             draws,
             dispenser: protocol.and_then(Protocol::method),
             lookahead: outlook.lookahead,
-            handler_lookahead: outlook.handler_lookahead,
+
             records: options.records,
             tracing: options.tracing,
         };

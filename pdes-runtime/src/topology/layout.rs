@@ -197,11 +197,6 @@ impl Layout {
         }
     }
 
-    #[inline(always)]
-    pub(crate) fn holds(&self, place: Place) -> bool {
-        place.0 < self.held
-    }
-
     /// The lattice, if places follow it line by line.
     pub(crate) fn lattice(&self) -> Option<&Grid> {
         match &self.shape {

@@ -27,7 +27,6 @@ const SHORTEST_LINE: u32 = 10;
 /// What one sweep did.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Swept {
-    pub(crate) events: u64,
     /// Whether every owned entity has reached the end.
     pub(crate) finished: bool,
     /// The earliest attempt seen, which is the region's clock to within a sweep.
@@ -127,7 +126,7 @@ impl<M: Program> Kernel<M> {
     }
 
     pub(super) fn sweep(&mut self, limit: f64, until: f64) -> Swept {
-        let (before, mut clock) = (self.books.events, until);
+        let mut clock = until;
         let mut open = std::mem::take(&mut self.sweep.open);
         let mut batch = self.sweep.batch.take().unwrap_or_default();
         open.retain(|Stretch { places, uniform }| {
@@ -139,7 +138,7 @@ impl<M: Program> Kernel<M> {
             earliest < until
         });
         (self.sweep.open, self.sweep.batch) = (open, Some(batch));
-        Swept { events: self.books.events - before, finished: self.sweep.open.is_empty(), clock }
+        Swept { finished: self.sweep.open.is_empty(), clock }
     }
 
     #[inline(always)]
