@@ -60,7 +60,9 @@ pub fn derive_model(input: TokenStream) -> TokenStream {
 
 /// Makes a struct a kind of entity. It also needs a [`#[handlers]`](macro@handlers) block.
 ///
-/// `#[entity(model = M)]` names its model, and `init = expr` there builds the whole entity. On a field:
+/// `#[entity(model = M)]` names its model. There, `init = expr` builds the whole entity, and
+/// `setup = expr` computes one value from `model` and `rng` that every `init` sees as `setup`.
+/// On a field:
 ///
 /// | Attribute | Meaning |
 /// |---|---|

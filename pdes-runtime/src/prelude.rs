@@ -6,5 +6,5 @@ pub use crate::{
     Model, Options, Parameters, Protocol, Random, Record, Result, Sample, Sampling, Simulation,
     Stop, Tally, Topology, View, handlers,
 };
-pub use rand::RngExt as _;
+pub use rand::{RngExt as _, seq::SliceRandom as _};
 pub use rand_distr::Distribution as _;

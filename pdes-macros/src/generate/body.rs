@@ -78,7 +78,7 @@ impl VisitMut for ReadOnly<'_> {
     fn visit_macro_mut(&mut self, call: &mut Macro) {
         // A failed assertion quotes its condition, and should quote what the user wrote.
         let asserts = call.path.is_ident("assert") || call.path.is_ident("debug_assert");
-        let condition = call.parse_body::<Expr>().ok().filter(|_| asserts);
+        let condition = (asserts && call.parse_body::<Expr>().is_ok()).then(|| call.tokens.clone());
         call.tokens = self.tokens(call.tokens.clone());
         if let Some(condition) = condition {
             call.tokens.extend(quote!(, "assertion failed: {}", ::core::stringify!(#condition)));

@@ -131,6 +131,10 @@ fn create(entity: &Entity) -> TokenStream {
     let birth = local("birth");
     let written: Vec<_> =
         entity.fields.iter().flat_map(|it| &it.init).chain(&entity.init).collect();
+    let setup = entity.setup.as_ref().map(|setup| {
+        let kind = quote!(<<Self as ::pdes_runtime::Entity>::Index as __pdes::Index>::VALUE);
+        quote!(let setup = #birth.setup(#kind, |model, rng| #setup);)
+    });
     // The generator comes last, as it keeps `birth` borrowed.
     let names = ["model", "id", "position", "degree", "rng"].into_iter();
     let names = names.filter_map(|name| mention(quote!(#(#written),*), name)).map(|mut name| {
@@ -140,6 +144,7 @@ fn create(entity: &Entity) -> TokenStream {
     quote! {
         #[inline]
         fn create(#birth: &mut __pdes::Birth<'_, Self::Model>) -> Self {
+            #setup
             #(let #names = #birth.#names();)*
             #body
         }

@@ -9,6 +9,8 @@ pub struct Entity {
     pub ident: Ident,
     pub generics: Generics,
     pub model: Type,
+    /// What all entities of the kind are created from.
+    pub setup: Option<Expr>,
     /// Builds the whole entity.
     pub init: Option<Expr>,
     pub fields: Vec<EntityField>,
@@ -28,7 +30,7 @@ pub fn entity(input: &DeriveInput, errors: &mut Errors) -> Option<Entity> {
     let fields =
         fields.into_iter().map(|(ident, field)| entity_field(ident, field, errors)).collect();
     let before = errors.count();
-    let keys = [("model", Shape::Type), ("init", Shape::Value)];
+    let keys = [("model", Shape::Type), ("setup", Shape::Value), ("init", Shape::Value)];
     let attribute = only(&input.attrs, "entity", errors);
     let arguments = attribute.map(|it| Arguments::of(it, &keys, errors)).unwrap_or_default();
     let model = arguments.ty("model");
@@ -39,6 +41,7 @@ pub fn entity(input: &DeriveInput, errors: &mut Errors) -> Option<Entity> {
         ident: input.ident.clone(),
         generics: input.generics.clone(),
         model: model.unwrap_or_else(|| errors.as_type()),
+        setup: arguments.value("setup"),
         init: arguments.value("init"),
         fields,
     })

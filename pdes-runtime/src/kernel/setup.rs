@@ -9,7 +9,7 @@ use crate::memory::{filled, roomy};
 use crate::numeric::random::Random;
 use crate::output::ledger::Ledger;
 use crate::program::effects::{Effects, Promise};
-use crate::program::sight::World;
+use crate::program::sight::{Setups, World};
 use crate::program::traits::all_handlers;
 use crate::program::{Birth, HandlerId, Program, Status, Trigger};
 use crate::queue::agenda::{Agenda, Slots};
@@ -65,6 +65,7 @@ pub(crate) struct Setup {
 /// Labels of the random streams that belong to no event.
 const BIRTH: u64 = 1 << 63;
 const DISPENSER: u64 = 1 << 63 | 1;
+const SETUP: u64 = 1 << 63 | 2;
 
 impl<M: Program> Kernel<M> {
     /// A kernel with its entities created, and nothing pending.
@@ -119,11 +120,13 @@ impl<M: Program> Kernel<M> {
 
     fn create(world: &World<M>, seed: &Random) -> Result<Vec<M::State>> {
         let (layout, births) = (&world.layout, seed.fork(BIRTH));
+        let setups = Setups::new(M::KINDS.len(), seed.fork(SETUP));
         let mut states = roomy(layout.held().len());
         let create = |id: EntityId| {
             M::create(&mut Birth {
                 model: &*world.model,
                 shape: &layout.shape,
+                setups: &setups,
                 id,
                 random: births.fork(id.0.into()),
             })

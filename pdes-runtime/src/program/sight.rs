@@ -4,7 +4,7 @@ use super::Program;
 use crate::numeric::random::Random;
 use crate::topology::layout::{Edges, Layout, Place};
 use crate::topology::{EntityId, shape::Shape};
-use std::sync::Arc;
+use std::{any::Any, cell::OnceCell, sync::Arc};
 
 /// What never changes during a run.
 pub(crate) struct World<M: Program> {
@@ -13,10 +13,23 @@ pub(crate) struct World<M: Program> {
     pub(crate) layout: Layout,
 }
 
+/// For each kind, a value that all its entities are created from. Every region computes the same.
+pub(crate) struct Setups {
+    values: Vec<OnceCell<Box<dyn Any>>>,
+    random: Random,
+}
+
+impl Setups {
+    pub(crate) fn new(kinds: usize, random: Random) -> Self {
+        Self { values: (0..kinds).map(|_| OnceCell::new()).collect(), random }
+    }
+}
+
 /// An entity that is being created.
 pub struct Birth<'a, M> {
     pub(crate) model: &'a M,
     pub(crate) shape: &'a Shape,
+    pub(crate) setups: &'a Setups,
     pub(crate) id: EntityId,
     pub(crate) random: Random,
 }
@@ -44,6 +57,19 @@ impl<'a, M> Birth<'a, M> {
     #[inline]
     pub fn degree(&self) -> usize {
         self.shape.degree(self.id)
+    }
+
+    /// The setup of its kind, which `make` computes for the first entity. All kinds get equal
+    /// generators, so they can agree on one arrangement.
+    #[inline]
+    pub fn setup<T: 'static>(
+        &self,
+        kind: usize,
+        make: impl FnOnce(&'a M, &mut Random) -> T,
+    ) -> &'a T {
+        let make = || Box::new(make(self.model, &mut self.setups.random.clone())) as Box<dyn Any>;
+        let value = self.setups.values[kind].get_or_init(make);
+        value.downcast_ref().expect("a kind has one setup")
     }
 
     /// Its random generator.

@@ -9,6 +9,7 @@ mod graph;
 mod idioms;
 mod ordinary_rust;
 mod parameters;
+mod runs;
 mod storage;
 
 /// After changing a message, run with `TRYBUILD=overwrite` and read the difference.

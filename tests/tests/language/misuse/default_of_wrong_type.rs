@@ -1,4 +1,4 @@
-use pdes_runtime::prelude::*;
+include!("../world.in");
 
 #[derive(Model)]
 #[model(entities(Site), topology = Topology::ring(3))]
@@ -6,12 +6,3 @@ struct World {
     #[param(default = 2)]
     temperature: f64,
 }
-
-#[derive(Entity)]
-#[entity(model = World)]
-struct Site;
-
-#[handlers]
-impl Site {}
-
-fn main() {}

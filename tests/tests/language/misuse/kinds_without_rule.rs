@@ -1,4 +1,4 @@
-use pdes_runtime::prelude::*;
+include!("../world.in");
 
 #[derive(Model)]
 #[model(entities(Site, Wall), topology = Topology::ring(3))]
@@ -6,16 +6,7 @@ struct World;
 
 #[derive(Entity)]
 #[entity(model = World)]
-struct Site;
-
-#[handlers]
-impl Site {}
-
-#[derive(Entity)]
-#[entity(model = World)]
 struct Wall;
 
 #[handlers]
 impl Wall {}
-
-fn main() {}

@@ -1,4 +1,4 @@
-use pdes_runtime::prelude::*;
+include!("../world.in");
 
 #[derive(Model)]
 #[model(entities(Site), topolgy = Topology::ring(self.size), sampling = thined)]
@@ -13,12 +13,3 @@ struct World {
     #[output]
     waits: Bins,
 }
-
-#[derive(Entity)]
-#[entity(model = World)]
-struct Site;
-
-#[handlers]
-impl Site {}
-
-fn main() {}

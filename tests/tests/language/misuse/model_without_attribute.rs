@@ -1,13 +1,4 @@
-use pdes_runtime::prelude::*;
+include!("../world.in");
 
 #[derive(Model)]
 struct World;
-
-#[derive(Entity)]
-#[entity(model = World)]
-struct Site;
-
-#[handlers]
-impl Site {}
-
-fn main() {}

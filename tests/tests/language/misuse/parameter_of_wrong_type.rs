@@ -1,4 +1,4 @@
-use pdes_runtime::prelude::*;
+include!("../world.in");
 
 #[derive(Model)]
 #[model(entities(Site), topology = Topology::ring(3))]
@@ -10,12 +10,3 @@ struct World {
 enum Start {
     Up,
 }
-
-#[derive(Entity)]
-#[entity(model = World)]
-struct Site;
-
-#[handlers]
-impl Site {}
-
-fn main() {}
