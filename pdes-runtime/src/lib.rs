@@ -22,6 +22,7 @@ mod transport;
 #[cfg(feature = "files")]
 pub mod input;
 
+pub mod motion;
 pub mod picture;
 pub mod prelude;
 

@@ -1,0 +1,157 @@
+//! A rectangle cut into equal sectors.
+
+use super::{Motion, Vector};
+use crate::{EntityId, Topology};
+
+/// A rectangle with a corner at the origin, cut into equal sectors that are the entities.
+///
+/// A sector is named by its place, as `cx.position()` gives it. A step to a neighbour is `[x, y]`,
+/// or a neighbour's `direction()`. Positions are in the coordinates of the whole rectangle.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sectors {
+    size: Vector,
+    counts: [u32; 2],
+    sides: [f64; 2],
+    periodic: bool,
+}
+
+/// When and where a point leaves its sector.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Exit {
+    /// The time at which it reaches the side.
+    pub time: f64,
+    /// The step to the next sector, along one axis, for `cx.toward`.
+    pub step: [i32; 2],
+}
+
+impl Sectors {
+    /// A rectangle whose opposite edges are joined, in as many sectors as fit with no side under
+    /// `least_side`. Along an axis shorter than that there is one.
+    ///
+    /// With under three sectors along an axis, one neighbour is met more than once, each time as
+    /// another [image](Self::image); with one, it is the sector itself.
+    pub fn periodic(size: impl Into<Vector>, least_side: f64) -> Self {
+        Self { periodic: true, ..Self::open(size, least_side) }
+    }
+
+    /// The same with edges, beyond which the outermost sectors reach without end.
+    ///
+    /// A rectangle no higher than `least_side` is a single row, for motion along a line.
+    pub fn open(size: impl Into<Vector>, least_side: f64) -> Self {
+        let size = size.into();
+        let counts = [size.x, size.y].map(|length| ((length / least_side) as u32).max(1));
+        let sides = [size.x / f64::from(counts[0]), size.y / f64::from(counts[1])];
+        Self { size, counts, sides, periodic: false }
+    }
+
+    /// The lattice of sectors, each a neighbour of the eight around it.
+    pub fn topology(&self) -> Topology {
+        let lattice = if self.periodic { Topology::torus } else { Topology::grid };
+        lattice(self.counts).with_diagonals()
+    }
+
+    /// The width and height of the whole rectangle.
+    #[inline]
+    pub fn size(&self) -> Vector {
+        self.size
+    }
+
+    /// How many columns and rows of sectors there are.
+    #[inline]
+    pub fn counts(&self) -> [u32; 2] {
+        self.counts
+    }
+
+    /// The lower left and upper right corners of a sector.
+    #[inline]
+    pub fn corners(&self, place: [u32; 3]) -> [Vector; 2] {
+        [0, 1].map(|up| Vector::new(self.line(0, place[0] + up), self.line(1, place[1] + up)))
+    }
+
+    /// The sector that holds a point, or else the nearest. [`wrap`](Self::wrap) the point first if
+    /// it may be an image.
+    #[inline]
+    pub fn locate(&self, point: Vector) -> EntityId {
+        let along =
+            |axis: usize, at: f64| ((at / self.sides[axis]) as u32).min(self.counts[axis] - 1);
+        EntityId(along(1, point.y).wrapping_mul(self.counts[0]).wrapping_add(along(0, point.x)))
+    }
+
+    /// Sorts objects by where they are: one list for each sector, in order of `EntityId`.
+    pub fn distribute<T, List: Default + Extend<T>>(
+        &self,
+        objects: impl IntoIterator<Item = T>,
+        position: impl Fn(&T) -> Vector,
+    ) -> Vec<List> {
+        let sectors = self.counts[0] as usize * self.counts[1] as usize;
+        let mut lists: Vec<List> = std::iter::repeat_with(List::default).take(sectors).collect();
+        for object in objects {
+            lists[self.locate(position(&object)).index()].extend([object]);
+        }
+        lists
+    }
+
+    /// When a point leaves the sector at `place`, if it ever does; never before its reference time.
+    ///
+    /// Only the sides ahead of it count, so rounding cannot send it back the way it came. Through
+    /// a corner it takes two steps at one time.
+    #[inline]
+    pub fn exit(&self, place: [u32; 3], motion: &Motion) -> Option<Exit> {
+        let along = |axis: usize, at: f64, speed: f64| {
+            let line = place[axis] + u32::from(speed > 0.0);
+            let endless = !self.periodic && (line == 0 || line == self.counts[axis]);
+            if endless || speed == 0.0 {
+                f64::INFINITY
+            } else {
+                (self.line(axis, line) - at) / speed
+            }
+        };
+        let Motion { position, velocity, time } = *motion;
+        let (x, y) = (along(0, position.x, velocity.x), along(1, position.y, velocity.y));
+        let sign = |speed: f64| if speed > 0.0 { 1 } else { -1 };
+        let (wait, step) =
+            if x <= y { (x, [sign(velocity.x), 0]) } else { (y, [0, sign(velocity.y)]) };
+        (wait < f64::INFINITY).then(|| Exit { time: time + wait.max(0.0), step })
+    }
+
+    /// What to add to a position in the sector one `step` from `place`, to see it from `place`.
+    ///
+    /// It is zero except across the wrap. Subtract it from an object that moves to that sector.
+    #[inline]
+    pub fn image<const AXES: usize>(&self, place: [u32; 3], step: [i32; AXES]) -> Vector {
+        let along = |axis: usize, length: f64| match step.get(axis) {
+            Some(..0) if self.periodic && place[axis] == 0 => -length,
+            Some(1..) if self.periodic && place[axis] + 1 == self.counts[axis] => length,
+            _ => 0.0,
+        };
+        Vector::new(along(0, self.size.x), along(1, self.size.y))
+    }
+
+    /// The image of a point that lies in the rectangle. With edges, the point itself.
+    #[inline]
+    pub fn wrap(&self, point: Vector) -> Vector {
+        self.reduce(point, libm::floor)
+    }
+
+    /// The shortest displacement from one point to the other, or to an image of it.
+    #[inline]
+    pub fn separation(&self, from: Vector, to: Vector) -> Vector {
+        self.reduce(to - from, libm::round)
+    }
+
+    #[inline]
+    fn reduce(&self, vector: Vector, whole: impl Fn(f64) -> f64) -> Vector {
+        if !self.periodic {
+            return vector;
+        }
+        let along = |at: f64, length: f64| at - length * whole(at / length);
+        Vector::new(along(vector.x, self.size.x), along(vector.y, self.size.y))
+    }
+
+    /// Where the boundary numbered `index` crosses an axis.
+    #[inline]
+    fn line(&self, axis: usize, index: u32) -> f64 {
+        f64::from(index) * self.sides[axis]
+    }
+}

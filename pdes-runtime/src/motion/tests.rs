@@ -1,0 +1,84 @@
+use super::{Motion, Sectors, Vector};
+use rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
+
+/// Pairs that start more than 1 apart at time 0.
+fn pairs() -> impl Iterator<Item = (Motion, Motion)> {
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut motion = move || {
+        let mut part = || rng.random_range(-2.0..2.0);
+        Motion::new([part(), part()], [part(), part()], 0.0)
+    };
+    let apart = |(a, b): &(Motion, Motion)| (a.position - b.position).length() > 1.0;
+    std::iter::repeat_with(move || (motion(), motion())).filter(apart).take(500)
+}
+
+/// The times up to 5, in steps of 0.001, at which a condition holds.
+fn scan(holds: impl Fn(f64) -> bool) -> impl DoubleEndedIterator<Item = f64> {
+    (0..5000).map(|step| f64::from(step) * 1e-3).filter(move |&time| holds(time))
+}
+
+#[track_caller]
+fn assert_close(predicted: Option<f64>, scanned: Option<f64>) {
+    let [a, b] = [predicted, scanned].map(|time| time.map_or(5.0, |time| time.min(5.0)));
+    assert!((a - b).abs() < 1.1e-3, "predicted {predicted:?}, scanned {scanned:?}");
+}
+
+#[test]
+fn predictions_match_a_scan_in_small_steps() {
+    for (a, b) in pairs() {
+        let gap = |time| (a.at(time) - b.at(time)).length();
+        for growth in [0.0, 0.3, 3.0] {
+            let first = scan(|time| gap(time) <= 1.0 + growth * time).next();
+            assert_close(a.growing_contact(&b.advanced(-3.0), 1.0, growth), first);
+        }
+        let span = a.within(&b, 1.0);
+        assert_close(span.clone().map(|span| *span.start()), scan(|t| gap(t) <= 1.0).next());
+        assert_close(span.map(|span| *span.end()), scan(|t| gap(t) <= 1.0).next_back());
+        let outward = Vector::at_angle(1.0);
+        let first = scan(|time| a.at(time).dot(outward) + 0.5 + 0.2 * time >= 4.0).next();
+        assert_close(a.wall_contact(outward, 4.0, 0.5, 0.2), first);
+    }
+}
+
+#[test]
+fn an_overlap_collides_only_while_it_deepens() {
+    let still = Motion::default();
+    assert_eq!(Motion::new([0.9, 0.0], [-1.0, 0.0], 2.0).contact(&still, 1.0), Some(2.0));
+    assert_eq!(Motion::new([0.9, 0.0], [1.0, 0.0], 2.0).contact(&still, 1.0), None);
+    assert_eq!(Motion::new([0.5, 0.0], [1.0, 0.0], 2.0).within(&still, 1.0), Some(2.0..=2.5));
+    assert_eq!(still.within(&still, 1.0), Some(0.0..=f64::INFINITY));
+}
+
+#[test]
+fn a_point_handed_from_sector_to_sector_stays_on_its_line() {
+    for least in [1.0, 3.0, 20.0] {
+        let sectors = Sectors::periodic([7.0, 5.0], least);
+        let [columns, rows] = sectors.counts();
+        let start = Motion::new([0.5, 0.5], [-1.3, 0.7], 0.0);
+        let (mut motion, mut place) = (start, [0; 3]);
+        for _ in 0..200 {
+            let exit = sectors.exit(place, &motion).unwrap();
+            let midway = motion.at((motion.time + exit.time) / 2.0);
+            assert!(
+                exit.time - motion.time < 1e-9
+                    || sectors.locate(midway).0 == place[1] * columns + place[0]
+            );
+            motion = motion.advanced(exit.time).shifted(-sectors.image(place, exit.step));
+            place[0] = (place[0] + columns).wrapping_add_signed(exit.step[0]) % columns;
+            place[1] = (place[1] + rows).wrapping_add_signed(exit.step[1]) % rows;
+        }
+        let error = sectors.separation(motion.position, sectors.wrap(start.at(motion.time)));
+        assert!(error.length() < 1e-9);
+    }
+}
+
+#[test]
+fn outermost_open_sectors_have_no_end() {
+    let sectors = Sectors::open([6.0, 0.0], 2.0);
+    assert_eq!((sectors.counts(), sectors.topology().entities()), ([3, 1], 3));
+    let leftwards = Motion::new([3.0, 0.0], [-1.0, 5.0], 0.0);
+    assert_eq!(sectors.exit([1, 0, 0], &leftwards).map(|exit| exit.time), Some(1.0));
+    assert_eq!(sectors.exit([0, 0, 0], &leftwards), None);
+    let lists: Vec<Vec<f64>> = sectors.distribute([-1.0, 9.0, 5.0], |&x| Vector::new(x, 0.0));
+    assert_eq!(lists, [vec![-1.0], vec![], vec![9.0, 5.0]]);
+}
