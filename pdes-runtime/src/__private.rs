@@ -1,5 +1,6 @@
 pub use crate::language::plumbing::*;
 pub use crate::numeric::digest::digest;
+pub use crate::numeric::logarithm::ln;
 pub use crate::output::ledger::{Ledger, Measure, Output};
 pub use crate::program::*;
 pub use crate::{Result, picture::Canvas};

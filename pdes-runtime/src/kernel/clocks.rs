@@ -6,7 +6,7 @@ use super::journal::Undo;
 use super::setup::Draw;
 use super::{Kernel, Mode, each_handler, guard};
 use crate::dispenser::Selector;
-use crate::numeric::random::Random;
+use crate::numeric::{logarithm::ln, random::Random};
 use crate::program::effects::Breach;
 use crate::program::sight::{Others, Sight};
 use crate::program::{Fields, HandlerId, Program, Status, Trigger};
@@ -282,5 +282,6 @@ impl<M: Program> Kernel<M> {
 /// The draws of a thinned attempt: the rate above which it is accepted, and the wait for the next.
 #[inline(always)]
 pub(super) fn attempt(random: &mut Random, bound: f64) -> (f64, f64) {
-    (random.uniform() * bound, random.exponential(1.0 / bound))
+    // Inversion has no branch, so it can be done many at a time.
+    (random.uniform() * bound, -ln(random.uniform()) * (1.0 / bound))
 }

@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 
 /// The natural logarithm of a positive normal number, within a few units in the last place.
 #[inline(always)]
-pub(crate) fn ln(x: f64) -> f64 {
+pub const fn ln(x: f64) -> f64 {
     const ONE: u64 = 1f64.to_bits();
     const MANTISSA: u64 = (1 << 52) - 1;
     const TWO_52: f64 = (1u64 << 52) as f64;

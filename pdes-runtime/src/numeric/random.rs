@@ -1,6 +1,5 @@
 //! Random streams that are computed from an event's identity, and so need no stored state.
 
-use super::logarithm::ln;
 use rand::rand_core::{TryRng, utils};
 use serde::{Deserialize, Serialize};
 use std::convert::Infallible;
@@ -38,13 +37,18 @@ impl Random {
     /// A uniform draw strictly between 0 and 1.
     #[inline(always)]
     pub fn uniform(&mut self) -> f64 {
-        f64::from_bits(1f64.to_bits() | self.bits() >> 12) - (1.0 - f64::EPSILON / 2.0)
+        Self::unit(self.bits())
+    }
+
+    #[inline(always)]
+    pub(super) fn unit(bits: u64) -> f64 {
+        f64::from_bits(1f64.to_bits() | bits >> 12) - (1.0 - f64::EPSILON / 2.0)
     }
 
     /// An exponential draw, with the same bits on every machine.
     #[inline(always)]
     pub fn exponential(&mut self, mean: f64) -> f64 {
-        -ln(self.uniform()) * mean
+        super::ziggurat::exponential(self) * mean
     }
 
     /// True with the given probability.
@@ -63,6 +67,12 @@ impl Random {
     pub(crate) fn bits(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(STEP);
         mix(self.0)
+    }
+
+    /// The generator as it will be after this many draws.
+    #[inline(always)]
+    pub(crate) fn skipped(&self, draws: u64) -> Self {
+        Self(self.0.wrapping_add(STEP.wrapping_mul(draws)))
     }
 
     /// A number that tells this generator from every other.
