@@ -4,6 +4,7 @@
 extern crate self as pdes_runtime;
 
 mod bytes;
+mod disk;
 mod dispenser;
 mod error;
 mod kernel;
@@ -18,6 +19,9 @@ mod queue;
 mod simulation;
 mod topology;
 mod transport;
+
+#[cfg(feature = "cli")]
+pub mod cli;
 
 #[cfg(feature = "files")]
 pub mod input;
@@ -42,7 +46,7 @@ pub use pdes_macros::{Choice, Data, Entity, Model, Record, handlers};
 pub use program::{Parameter, Parameters, Sampling};
 pub use protocol::{Backend, Protocol, Tuning};
 pub use simulation::{
-    AnySimulation, Event, ModelType, Options, Report, Simulation, Stop, sample_times,
+    AnySimulation, Checkpoint, Event, ModelType, Options, Report, Simulation, Stop, sample_times,
 };
 pub use topology::{EntityId, Graph, Partition, Topology};
 pub use {libm as math, rand, rand_distr, serde, smallvec};

@@ -26,6 +26,7 @@ pub fn model(model: &Model) -> TokenStream {
     };
     let until = model.until.as_ref().map_or(quote!(100.0), real);
     let stop = model.stop.as_ref().map_or(quote!(false), |stop| quote!(#stop));
+    let stops = model.stop.is_some().then(|| quote! { const STOPS: bool = true; });
     let record_numbers = (0..records.len()).map(index);
     let kept = records.iter().zip(record_numbers).map(|(record, number)| {
         quote! {
@@ -51,6 +52,7 @@ pub fn model(model: &Model) -> TokenStream {
             const RECORDS: &'static [__pdes::RecordType] =
                 &[#(<#records as __pdes::Columns>::TYPE),*];
 
+            #stops
             #building
 
             fn topology(&self) -> __pdes::Result<::pdes_runtime::Topology<Self::Edge>> {

@@ -63,6 +63,8 @@ pub trait Program: Sized + Send + Sync + 'static {
     const OBSERVES_NEIGHBORS: bool;
     /// Whether any entity draws itself.
     const DRAWS: bool;
+    /// Whether the model has a stop condition, and so needs samples.
+    const STOPS: bool = false;
 
     /// The parameters, with their defaults.
     fn parameters() -> Vec<Parameter>;

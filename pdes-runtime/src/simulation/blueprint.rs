@@ -3,7 +3,7 @@
 use super::{AnySimulation, Options, snapshot::Snapshot};
 use crate::kernel::{Kernel, Region, guard, setup::Setup, snapshot::Part};
 use crate::output::Sample;
-use crate::output::ledger::Output;
+use crate::output::ledger::{Ledger, Output};
 use crate::program::sight::World;
 use crate::program::{HandlerId, Kind, Parameter, Parameters, Program, RecordType, Sampling};
 use crate::topology::layout::Layout;
@@ -21,6 +21,7 @@ pub struct ModelType {
     pub(crate) outputs: &'static [Output],
     pub(crate) records: &'static [RecordType],
     pub(crate) draws: bool,
+    pub(crate) has_stop_condition: bool,
     pub(crate) observes_neighbors: bool,
     pub(crate) state_bytes: usize,
     parameters: fn() -> Vec<Parameter>,
@@ -41,6 +42,7 @@ impl ModelType {
             outputs: M::OUTPUTS,
             records: M::RECORDS,
             draws: M::DRAWS,
+            has_stop_condition: M::STOPS,
             observes_neighbors: M::OBSERVES_NEIGHBORS,
             state_bytes: size_of::<M::State>(),
             parameters: M::parameters,
@@ -108,6 +110,15 @@ pub(crate) trait Blueprint: Send + Sync {
         setup: Setup,
         saved: Option<(&[Part], f64)>,
     ) -> Result<Box<dyn Region>>;
+}
+
+impl dyn Blueprint {
+    /// The names in a sample, of which the parameters can decide the number.
+    pub(crate) fn observable_names(&self) -> Vec<String> {
+        let outputs = self.model_type().outputs;
+        let empty = Ledger::new(outputs, |output| self.bin_width(output));
+        empty.sample(outputs, 0.0, |_, _| 0.0).iter().map(|(name, _)| name.to_owned()).collect()
+    }
 }
 
 struct Built<M: Program> {

@@ -2,6 +2,7 @@
 
 mod any;
 mod blueprint;
+mod checkpoint;
 mod crew;
 mod options;
 mod outputs;
@@ -12,6 +13,7 @@ mod typed;
 
 pub use any::AnySimulation;
 pub use blueprint::ModelType;
+pub use checkpoint::Checkpoint;
 pub use options::Options;
 pub use outputs::{Event, sample_times};
 pub use report::{Report, Stop};

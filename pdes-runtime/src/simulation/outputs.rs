@@ -61,6 +61,11 @@ pub fn sample_times(
 }
 
 impl AnySimulation {
+    /// The names of the observables, in the order in which a sample has them.
+    pub fn observable_names(&self) -> Vec<String> {
+        self.blueprint.observable_names()
+    }
+
     /// The observables now.
     pub fn sample(&mut self) -> Result<Sample> {
         let time = self.time;

@@ -16,6 +16,10 @@ impl Moments {
         self.squares += before * (value - self.mean);
     }
 
+    pub(super) fn count(&self) -> u64 {
+        self.count as u64
+    }
+
     pub(super) fn mean(&self) -> f64 {
         self.mean
     }

@@ -1,0 +1,202 @@
+//! The grammar of the command line.
+
+use crate::{Cancellation, Protocol, Sampling};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::path::PathBuf;
+
+#[derive(Parser)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub(super) job: Job,
+}
+
+#[derive(Subcommand)]
+#[allow(clippy::large_enum_variant)] // There is one in a process.
+pub(super) enum Job {
+    /// Describe the models, or one model's parameters and observables
+    List,
+    /// Run a model and summarize the result
+    Run(Run),
+    /// Run a model beside `sequential`, and name the first event that differs
+    Verify(Verify),
+    /// Print a model's dependency graph
+    Graph(Graph),
+    /// Measure the virtual time horizon of the lock-step conservative scheme
+    Horizon(Horizon),
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Parameters")]
+pub(super) struct Settings {
+    /// Set a parameter; may repeat, and overrides --config
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    pub(super) set: Vec<(String, String)>,
+    /// Read parameters from a TOML file
+    #[arg(long, value_name = "FILE.toml")]
+    pub(super) config: Option<PathBuf>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "How to run", allow_negative_numbers = true)]
+pub(super) struct Method {
+    /// auto, sequential, dispenser, conservative or relaxation
+    #[arg(long, value_name = "NAME")]
+    pub(super) backend: Option<String>,
+    /// One of the back end's protocols [default: chosen from the model]
+    #[arg(long, value_name = "NAME")]
+    pub(super) protocol: Option<Protocol>,
+    /// How Poisson clocks are drawn: thinned or rejection-free [default: the model's choice]
+    #[arg(long, value_name = "NAME")]
+    pub(super) sampling: Option<Sampling>,
+    /// Worker threads [default: up to one for each core]
+    #[arg(long, value_name = "N")]
+    pub(super) threads: Option<usize>,
+    /// The seed of all random draws [default: 1]
+    #[arg(long, value_name = "S")]
+    pub(super) seed: Option<u64>,
+    /// The model time at which to stop [default: the model's choice]
+    #[arg(long, value_name = "T")]
+    pub(super) until: Option<f64>,
+    #[command(flatten)]
+    pub(super) tuning: Tuning,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Tuning (never changes a history)")]
+pub(super) struct Tuning {
+    /// bounded-lag: how far beyond the earliest event anything may run [default: adapts]
+    #[arg(long, value_name = "T")]
+    pub(super) lag: Option<f64>,
+    /// cautious: the probability that a worker checks its random link at a step
+    #[arg(long, value_name = "P", default_value_t = crate::Tuning::default().check)]
+    pub(super) check: f64,
+    /// cautious: the share of workers that have a random link
+    #[arg(long, value_name = "Q", default_value_t = crate::Tuning::default().linked)]
+    pub(super) linked: f64,
+    /// relaxation, border-zone: lazy or aggressive
+    #[arg(long, value_name = "KIND", default_value_t = crate::Tuning::default().cancellation)]
+    pub(super) cancellation: Cancellation,
+    /// relaxation, border-zone: the most uncommitted events that a worker holds
+    #[arg(long, value_name = "N", default_value_t = crate::Tuning::default().optimism)]
+    pub(super) optimism: usize,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub(super) struct Run {
+    #[command(flatten)]
+    pub(super) settings: Settings,
+    #[command(flatten)]
+    pub(super) method: Method,
+    /// Run over the ranks that mpirun started
+    #[arg(long, help_heading = "How to run")]
+    pub(super) mpi: bool,
+
+    /// Sample the observables at 0, DT, 2·DT and so on
+    #[arg(long, value_name = "DT", help_heading = "Output")]
+    pub(super) sample_every: Option<f64>,
+    /// Write the samples, or the table of an ensemble
+    #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
+    pub(super) samples: Option<PathBuf>,
+    /// Write the model's records
+    #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
+    pub(super) records: Option<PathBuf>,
+    /// Write every committed event, as CSV at full precision
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub(super) trace: Option<PathBuf>,
+    /// Plot the samples or the sweep
+    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    pub(super) plot: Option<PathBuf>,
+    /// Draw the final state
+    #[arg(long, value_name = "FILE.png", help_heading = "Output")]
+    pub(super) image: Option<PathBuf>,
+    /// Print only the report, as JSON
+    #[arg(long, help_heading = "Output")]
+    pub(super) json: bool,
+
+    /// Make R independent runs, and report means with standard errors
+    #[arg(long, value_name = "R", help_heading = "Ensembles", conflicts_with_all = SINGLE)]
+    pub(super) replicas: Option<u32>,
+    /// Run for each value of a parameter; may repeat, for every combination
+    #[arg(long, value_name = "KEY=A,B,C", value_parser = key_and_value)]
+    #[arg(help_heading = "Ensembles", conflicts_with_all = SINGLE)]
+    pub(super) sweep: Vec<(String, String)>,
+
+    /// Save the state at the end, and on Ctrl-C
+    #[arg(long, value_name = "FILE", help_heading = "Checkpoints")]
+    pub(super) checkpoint: Option<PathBuf>,
+    /// Also save it at each multiple of this model time
+    #[arg(long, value_name = "DT", help_heading = "Checkpoints", requires = "checkpoint")]
+    pub(super) checkpoint_every: Option<f64>,
+    /// Continue from a checkpoint, with its parameters and seed
+    #[arg(long, value_name = "FILE", help_heading = "Checkpoints")]
+    pub(super) resume: Option<PathBuf>,
+}
+
+/// The options that belong to one history, and so not to an ensemble.
+const SINGLE: [&str; 5] = ["records", "trace", "image", "checkpoint", "resume"];
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub(super) struct Verify {
+    /// Print only the report, as JSON
+    #[arg(long)]
+    pub(super) json: bool,
+    #[command(flatten)]
+    pub(super) settings: Settings,
+    #[command(flatten)]
+    pub(super) method: Method,
+}
+
+#[derive(Args)]
+pub(super) struct Graph {
+    /// The language to write
+    #[arg(long, default_value = "dot")]
+    pub(super) format: Format,
+    #[command(flatten)]
+    pub(super) settings: Settings,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Format {
+    Dot,
+    Mermaid,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub(super) struct Horizon {
+    /// 1, 2 or 3
+    #[arg(long, value_name = "D", default_value_t = 1)]
+    pub(super) dimensions: u32,
+    /// Sites along each side of the periodic lattice
+    #[arg(long, value_name = "L", default_value_t = 1000)]
+    pub(super) size: u32,
+    /// Steps of warm-up; as many more are averaged
+    #[arg(long, value_name = "N", default_value_t = 100_000)]
+    pub(super) steps: u64,
+    /// The probability that a random link is checked in a step
+    #[arg(long, value_name = "P", default_value_t = 0.0)]
+    pub(super) check: f64,
+    /// The share of processors that have a random link
+    #[arg(long, value_name = "Q", default_value_t = 1.0)]
+    pub(super) linked: f64,
+    /// Sites along each side of a processor's block
+    #[arg(long, value_name = "M", default_value_t = 1)]
+    pub(super) block: u32,
+    /// The seed of the links and the clocks
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    pub(super) seed: u64,
+    /// Draw the last horizon
+    #[arg(long, value_name = "FILE.svg")]
+    pub(super) plot: Option<PathBuf>,
+    /// Print only the report, as JSON
+    #[arg(long)]
+    pub(super) json: bool,
+}
+
+fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) =
+        text.split_once('=').ok_or("write the parameter's name, `=`, and its value")?;
+    Ok((key.trim().to_owned(), value.trim().to_owned()))
+}

@@ -1,0 +1,111 @@
+//! The command line: `list`, `run`, `verify`, `graph` and `horizon`, from one line of `main`.
+//!
+//! It only reads arguments and prints. The work is done by the calls in [`study`](crate::study).
+
+mod arguments;
+mod console;
+mod destinations;
+mod horizon;
+mod list;
+mod run;
+mod settings;
+mod summary;
+mod verify;
+
+use crate::error::suggest;
+use crate::study::DependencyGraph;
+use crate::{Error, ErrorKind, Model, ModelType, Result};
+use arguments::{Arguments, Format, Job};
+use clap::{Arg, CommandFactory, FromArgMatches};
+use std::process::ExitCode;
+
+/// The command line for one model: `fn main() -> ExitCode { cli::run::<MyModel>() }`.
+pub fn run<M: Model>() -> ExitCode {
+    main(Models::One(ModelType::of::<M>()))
+}
+
+/// The command line for several models. Its subcommands take the name of one.
+pub fn run_any(models: &[ModelType]) -> ExitCode {
+    main(Models::Many(models))
+}
+
+#[derive(Clone, Copy)]
+enum Models<'a> {
+    One(ModelType),
+    Many(&'a [ModelType]),
+}
+
+impl Models<'_> {
+    fn grammar(self) -> clap::Command {
+        let command = Arguments::command().version(env!("CARGO_PKG_VERSION")).name("pdes");
+        if let Self::One(model) = self {
+            return command.about(list::first_paragraph(model.doc()));
+        }
+        command
+            .about("Discrete-event simulation: one model, one history, four back ends")
+            .mut_subcommands(|job| {
+                let model = Arg::new("model").value_name("MODEL").help_heading("Arguments");
+                match job.get_name() {
+                    "horizon" => job,
+                    "list" => job.arg(model.help("The model to describe")),
+                    _ => job.arg(model.help("A model that `list` names").required(true)),
+                }
+            })
+    }
+
+    fn find(self, name: Option<&String>) -> Result<ModelType> {
+        let name = name.map_or("", String::as_str);
+        match self {
+            Self::One(model) => Ok(model),
+            Self::Many(models) => {
+                models.iter().copied().find(|it| it.name() == name).ok_or_else(|| {
+                    let hint = suggest(name, models.iter().map(ModelType::name));
+                    Error::new(ErrorKind::Options, format!("there is no model `{name}`; {hint}"))
+                })
+            }
+        }
+    }
+}
+
+fn main(models: Models) -> ExitCode {
+    let parsed = models.grammar().try_get_matches().and_then(|matches| {
+        let name =
+            matches.subcommand().and_then(|(_, job)| job.try_get_one::<String>("model").ok()?);
+        Ok((Arguments::from_arg_matches(&matches)?.job, name.cloned()))
+    });
+    let (job, name) = match parsed {
+        Ok(parsed) => parsed,
+        Err(usage) => {
+            // Help that nobody reads to the end is no failure.
+            let _ = usage.print();
+            return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
+        }
+    };
+    match dispatch(models, &job, name.as_ref()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            console::tell("error", &error);
+            ExitCode::from(error.exit_status())
+        }
+    }
+}
+
+fn dispatch(models: Models, job: &Job, name: Option<&String>) -> Result<()> {
+    let model = || models.find(name);
+    match job {
+        Job::List => console::print(&match models {
+            Models::Many(models) if name.is_none() => list::models(models),
+            _ => list::model(model()?),
+        }),
+        Job::Run(given) => run::run(model()?, given),
+        Job::Verify(given) => verify::verify(model()?, given),
+        Job::Graph(given) => {
+            let graph = DependencyGraph::new(model()?, &given.settings.parameters(model()?)?)?;
+            console::print(&match given.format {
+                Format::Dot => graph.to_dot(),
+                Format::Mermaid => graph.to_mermaid(),
+            })
+        }
+        Job::Horizon(given) => horizon::horizon(given),
+    }
+}

@@ -1,0 +1,126 @@
+//! The reports as JSON. Scripts depend on these keys. A number that is not finite becomes `null`.
+
+use super::{Estimate, Estimates, Outcome, Point, Verification};
+use crate::{Event, Report, Stop};
+use serde_json::{Value, json};
+
+fn object<K: ToString, V: Into<Value>>(entries: impl IntoIterator<Item = (K, V)>) -> Value {
+    Value::Object(entries.into_iter().map(|(key, value)| (key.to_string(), value.into())).collect())
+}
+
+/// What the reports of one run and of replicas share.
+fn account(report: &Report) -> Value {
+    json!({
+        "model": report.model,
+        "params": object(report.params.iter().cloned()),
+        "seed": report.seed,
+        "sampling": report.sampling,
+        "backend": report.backend,
+        "protocol": report.protocol,
+        "threads": report.threads,
+        "ranks": report.ranks,
+        "time": report.time,
+        "stop": report.stop,
+        "events": report.events,
+        "executed": report.executed,
+        "fingerprint": format!("{:016x}", report.fingerprint),
+        "warnings": report.warnings,
+        "wall_seconds": report.wall_seconds,
+    })
+}
+
+impl Outcome {
+    /// The report that `run --json` prints.
+    pub fn to_json(&self) -> Value {
+        let (report, mut json) = (&self.report, account(&self.report));
+        json["held_back"] = json!(report.held_back);
+        for (name, figure) in &report.figures {
+            json[name] = json!(figure);
+        }
+        json["observables"] = object(report.observables.iter());
+        for (name, histogram) in report.observables.histograms() {
+            let (edges, counts): (Vec<_>, Vec<_>) = histogram.bins().unzip();
+            json["histograms"][name] =
+                json!({"width": histogram.width(), "edges": edges, "counts": counts});
+        }
+        if !self.samples.times().is_empty() {
+            json["samples"] =
+                object([("time", self.samples.times())].into_iter().chain(self.samples.iter()));
+        }
+        json
+    }
+}
+
+impl Estimates {
+    /// The report that `run --json` prints for replicas or a sweep.
+    pub fn to_json(&self) -> Value {
+        let mut json = match &self.points[..] {
+            [point] if self.sweeps.is_empty() => point_json(point),
+            points => json!({
+                "model": self.model,
+                "stop": Stop::Until,
+                "sweep": object(self.sweeps.iter().cloned()),
+                "points": points.iter().map(point_json).collect::<Value>(),
+            }),
+        };
+        json["seed"] = json!(self.seed);
+        json["threads"] = json!(self.threads);
+        json["wall_seconds"] = json!(self.wall_seconds);
+        if self.interrupted {
+            json["stop"] = json!(Stop::Interrupted);
+        }
+        json
+    }
+}
+
+fn point_json(point: &Point) -> Value {
+    let mut json = account(&point.total);
+    json["replicas"] = json!(point.seeds.len());
+    json["seeds"] = json!(point.seeds);
+    json["stops"] = object(point.stops.iter().copied());
+    let (mean, error): (fn(Estimate) -> f64, fn(Estimate) -> f64) = (|it| it.mean, |it| it.error);
+    for (end, samples, part) in
+        [("observables", "samples", mean), ("errors", "sample_errors", error)]
+    {
+        json[end] = object(point.observables().map(|(name, estimate)| (name, part(estimate))));
+        if !point.samples.is_empty() {
+            json[samples]["time"] = point.samples.iter().map(|row| row.time.mean()).collect();
+            for (name, _) in point.observables() {
+                json[samples][name] =
+                    point.samples(name).into_iter().map(|(_, it)| part(it)).collect();
+            }
+        }
+    }
+    json
+}
+
+impl Verification {
+    /// The report that `verify --json` prints.
+    pub fn to_json(&self) -> Value {
+        let event = |event: &Option<Event>| {
+            event.as_ref().map(|event| {
+                json!({
+                    "time": event.time,
+                    "entity": event.entity.0,
+                    "kind": event.kind,
+                    "handler": event.handler,
+                    "ran": event.ran,
+                    "state": serde_json::from_str(&event.state).unwrap_or(json!(event.state)),
+                })
+            })
+        };
+        json!({
+            "reference": self.reference,
+            "backend": self.backend,
+            "protocol": self.protocol,
+            "threads": self.threads,
+            "events": self.events,
+            "interrupted": self.interrupted,
+            "difference": self.difference.as_ref().map(|difference| json!({
+                "cause": difference.cause,
+                "expected": event(&difference.expected),
+                "found": event(&difference.found),
+            })),
+        })
+    }
+}

@@ -1,0 +1,228 @@
+//! One run, from its start or a checkpoint to its end, with the files that it writes on the way.
+
+use super::Samples;
+use super::streams::{Paths, Streams};
+use crate::transport::{Audience, Ranks};
+use crate::{
+    AnySimulation, Checkpoint, Error, ErrorKind, ModelType, Options, Parameters, Report, Result,
+    Stop, Tracing, ensure_memory, sample_times,
+};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+/// The intervals between samples in a run that needs samples and is told no interval.
+const DEFAULT_INTERVALS: f64 = 100.0;
+/// How long a row may wait in memory while the run goes on.
+const FLUSH_EVERY: Duration = Duration::from_secs(1);
+
+/// How long to run, and what to write on the way.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Run {
+    until: Option<f64>,
+    sample_every: Option<f64>,
+    sampled: bool,
+    keeps_samples: bool,
+    paths: Paths,
+    checkpoint: Option<PathBuf>,
+    checkpoint_every: Option<f64>,
+}
+
+/// What a [`Run`] found.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The account of the run.
+    pub report: Report,
+    /// Its samples, if [`Run::keep_samples`] asked for them.
+    pub samples: Samples,
+    /// The simulation where it stopped, to draw or to take further.
+    pub simulation: AnySimulation,
+}
+
+impl Run {
+    /// A run of the model's own length, which writes nothing.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Handles the events before this time, which may be infinite for a model that comes to an end.
+    pub fn until(self, until: impl Into<Option<f64>>) -> Self {
+        Self { until: until.into(), ..self }
+    }
+
+    /// Takes a sample, and tests the model's stop condition, at each multiple of this time.
+    pub fn sample_every(self, interval: impl Into<Option<f64>>) -> Self {
+        Self { sample_every: interval.into(), ..self }
+    }
+
+    /// Keeps the samples in memory, for the outcome. Given no interval, it takes 101.
+    pub fn keep_samples(self) -> Self {
+        Self { sampled: true, keeps_samples: true, ..self }
+    }
+
+    /// Writes the samples as CSV. Given no interval, it takes 101.
+    pub fn samples(mut self, path: impl Into<PathBuf>) -> Self {
+        self.paths.samples = Some(path.into());
+        Self { sampled: true, ..self }
+    }
+
+    /// Writes the model's records as CSV.
+    pub fn records(mut self, path: impl Into<PathBuf>) -> Self {
+        self.paths.records = Some(path.into());
+        self
+    }
+
+    /// Writes every committed event as CSV, with the state of its entity afterwards.
+    pub fn trace(mut self, path: impl Into<PathBuf>) -> Self {
+        self.paths.trace = Some(path.into());
+        self
+    }
+
+    /// Saves a checkpoint when the run ends or is interrupted, and at each multiple of `every`.
+    pub fn checkpoint(self, path: impl Into<PathBuf>, every: impl Into<Option<f64>>) -> Self {
+        Self { checkpoint: Some(path.into()), checkpoint_every: every.into(), ..self }
+    }
+
+    /// Runs a model from time 0.
+    pub fn start(
+        &self,
+        model: ModelType,
+        parameters: &Parameters,
+        options: &Options,
+        watch: &dyn Fn(f64) -> ControlFlow<()>,
+    ) -> Result<Outcome> {
+        let simulation = model.start(parameters, &self.logging(model, options)?)?;
+        let until = self.until.unwrap_or(simulation.default_until());
+        self.finish(simulation, until, &*options.ranks, watch)
+    }
+
+    /// Runs a model from a checkpoint; unless told otherwise, to where the saved run was going.
+    ///
+    /// Files of samples, records and events keep their rows from before the checkpoint's time, so
+    /// they end up as an unbroken run would have written them.
+    pub fn resume(
+        &self,
+        model: ModelType,
+        checkpoint: &Checkpoint,
+        options: &Options,
+        watch: &dyn Fn(f64) -> ControlFlow<()>,
+    ) -> Result<Outcome> {
+        let simulation = checkpoint.resume(model, &self.logging(model, options)?)?;
+        let until = self.until.or(checkpoint.until());
+        let until = until.unwrap_or(simulation.default_until().max(checkpoint.time()));
+        self.finish(simulation, until, &*options.ranks, watch)
+    }
+
+    fn logging(&self, model: ModelType, options: &Options) -> Result<Options> {
+        if self.paths.records.is_some() && model.records.is_empty() {
+            return refuse(format!("`{}` writes no records", model.name()));
+        }
+        let mut options = options.clone();
+        options.records |= self.paths.records.is_some();
+        if self.paths.trace.is_some() {
+            options.tracing = Tracing::States;
+        }
+        Ok(options)
+    }
+
+    fn interval(&self, model: ModelType, until: f64) -> Result<Option<f64>> {
+        let interval = match self.sample_every {
+            None if !self.sampled && !model.has_stop_condition => return Ok(None),
+            None if until == 0.0 || until.is_infinite() => 1.0,
+            None => until / DEFAULT_INTERVALS,
+            Some(interval) => interval,
+        };
+        if self.keeps_samples && until.is_finite() && interval > 0.0 {
+            // A number costs most as an item of the JSON report.
+            let bytes = 100.0 * (model.observables().len() + 1) as f64 * (until / interval);
+            ensure_memory(&format!("keeping a sample every {interval:?}"), bytes)?;
+        }
+        Ok(Some(interval))
+    }
+
+    fn finish(
+        &self,
+        mut simulation: AnySimulation,
+        until: f64,
+        ranks: &(dyn Ranks + 'static),
+        watch: &dyn Fn(f64) -> ControlFlow<()>,
+    ) -> Result<Outcome> {
+        let from = simulation.time();
+        if until.is_nan() || until < from {
+            return refuse(format!("cannot run until {until}: the run starts at time {from}"));
+        }
+        let interval = self.interval(simulation.model_type(), until)?;
+        let multiples =
+            |every: Option<f64>| every.map(|it| sample_times(from, until, it)).transpose();
+        let mut sample_times = multiples(interval)?.into_iter().flatten().peekable();
+        let save_times = multiples(self.checkpoint_every)
+            .map_err(|e| Error::new(e.kind(), e.to_string().replace("samples", "checkpoints")))?;
+        let mut save_times = save_times.into_iter().flatten().filter(|&at| at > from).peekable();
+
+        // Only the first rank writes, and all must hear of its failures and of any interrupt.
+        let any = |own: Result<bool>| -> Result<bool> {
+            Ok(ranks.gather(own.map(|own| vec![own]), Audience::Everyone)?.contains(&true))
+        };
+        let agree = |own: Result<()>| any(own.map(|()| false)).map(drop);
+        let (mut streams, mut samples) = (Streams::default(), Samples::default());
+        let paths = if ranks.rank() == 0 { &self.paths } else { &Paths::default() };
+        agree(Streams::open(paths, &simulation).map(|opened| streams = opened))?;
+        // The files are flushed first, so that they always reach as far as the checkpoint.
+        let save = |simulation: &mut AnySimulation, streams: &mut Streams| {
+            agree(streams.drain(simulation).and_then(|()| streams.flush()))?;
+            self.checkpoint
+                .as_ref()
+                .map_or(Ok(()), |path| simulation.save_on_way_to(path, Some(until)))
+        };
+
+        let (mut goal, mut flushed) = (from, Instant::now());
+        let stop = loop {
+            let now = simulation.time();
+            if sample_times.next_if_eq(&now).is_some() {
+                let sample = simulation.sample()?;
+                agree(streams.sample(&sample))?;
+                if self.keeps_samples {
+                    samples.push(&sample);
+                }
+                if simulation.stops_at(&sample)? {
+                    break Stop::Condition;
+                }
+            }
+            let may_end = now >= until.min(f64::MAX) || (until.is_infinite() && now == goal);
+            if may_end && simulation.is_exhausted()? {
+                break Stop::Exhausted;
+            } else if now >= until.min(f64::MAX) {
+                break Stop::Until;
+            } else if any(Ok(watch((now - from) / (until - from)).is_break()))? {
+                break Stop::Interrupted;
+            } else if save_times.next_if_eq(&now).is_some() {
+                save(&mut simulation, &mut streams)?;
+            }
+            if now == goal {
+                // An endless run looks for its end at set times, so that it always finds the same.
+                let doubled = (2.0 * now).clamp(1.0, f64::MAX);
+                goal = sample_times.peek().copied().unwrap_or(if until.is_finite() {
+                    until
+                } else {
+                    doubled
+                });
+            }
+            let ran = simulation.run_toward(save_times.peek().map_or(goal, |at| at.min(goal)));
+            // What led up to a fault is worth having.
+            let mut written = streams.drain(&mut simulation);
+            if flushed.elapsed() > FLUSH_EVERY {
+                (written, flushed) = (written.and_then(|()| streams.flush()), Instant::now());
+            }
+            ran?;
+            agree(written)?;
+        };
+        save(&mut simulation, &mut streams)?;
+        Ok(Outcome { report: simulation.report(stop)?, samples, simulation })
+    }
+}
+
+fn refuse<T>(reason: String) -> Result<T> {
+    Err(Error::new(ErrorKind::Options, reason))
+}
