@@ -68,7 +68,7 @@ pub fn derive_model(input: TokenStream) -> TokenStream {
 /// |---|---|
 /// | `#[shared]` | Neighbours can see it |
 /// | `#[init(expr)]` | Its first value, from `model`, `id`, `position`, `degree`, `rng` and the fields above; `Default` if left out |
-/// | `#[observe(sum)]` | An observable: `sum`, `mean`, `min`, `max` or `histogram`, with an optional `name` |
+/// | `#[observe(sum)]` | An observable: `sum`, `mean`, `min`, `max`, `histogram` or `shares`, with an optional `name` |
 ///
 /// ```
 /// use pdes_runtime::prelude::*;

@@ -152,7 +152,7 @@ impl Method {
             priority: arguments.value("priority"),
             when: arguments.value("when"),
             rate: arguments.value("rate"),
-            of: arguments.value("of"),
+            of: arguments.value("of").filter(|_| role == Role::Rate),
             bound: arguments.value("bound"),
             classes: arguments.key("classes").is_some(),
             per_edge: arguments.key("per_edge").is_some(),

@@ -10,12 +10,19 @@ pub struct Observable {
     pub doc: String,
     /// A variant of the runtime's `Measure`.
     pub measure: &'static str,
+    /// The width of a histogram's bins, or the number of categories of shares.
     pub width: Option<Expr>,
     pub hidden: bool,
 }
 
-const MEASURES: [(&str, &str); 5] =
-    [("sum", "Sum"), ("mean", "Mean"), ("min", "Min"), ("max", "Max"), ("histogram", "Histogram")];
+const MEASURES: [(&str, &str); 6] = [
+    ("sum", "Sum"),
+    ("mean", "Mean"),
+    ("min", "Min"),
+    ("max", "Max"),
+    ("histogram", "Histogram"),
+    ("shares", "Shares"),
+];
 
 impl Observable {
     pub(super) const KEYS: Keys<'static> = &[
@@ -25,6 +32,8 @@ impl Observable {
         ("max", Shape::Flag),
         ("histogram", Shape::Flag),
         ("width", Shape::Value),
+        ("shares", Shape::Flag),
+        ("of", Shape::Value),
         ("name", Shape::Value),
         ("hidden", Shape::Flag),
     ];
@@ -40,7 +49,7 @@ impl Observable {
         let mut given =
             MEASURES.iter().filter_map(|(key, name)| Some((arguments.key(key)?, *name)));
         let Some((key, measure)) = given.next() else {
-            let choices = "`sum`, `mean`, `min`, `max` or `histogram`";
+            let choices = "`sum`, `mean`, `min`, `max`, `histogram` or `shares`";
             errors.at(attribute, format!("say how the entities' values combine: {choices}"));
             return None;
         };
@@ -50,19 +59,26 @@ impl Observable {
                 format!("`{key}` is given too; write a second `#[observe]` with another `name`"),
             );
         }
-        match (key == "histogram", arguments.key("width")) {
-            (true, None) => {
-                errors.at(key, "a histogram needs the width of its bins: add `width = ..`")
+        for (owner, size, what) in [
+            ("histogram", "width", "the width of its bins"),
+            ("shares", "of", "the number of categories"),
+        ] {
+            match (key == owner, arguments.key(size)) {
+                (true, None) => {
+                    errors.at(&key, format!("`{owner}` needs {what}: add `{size} = ..`"))
+                }
+                (false, Some(given)) => {
+                    errors.at(given, format!("only `{owner}` takes `{size}`; remove it"))
+                }
+                _ => {}
             }
-            (false, Some(width)) => errors.at(width, "only a `histogram` has a width; remove it"),
-            _ => {}
         }
         let name = arguments.text("name", errors);
         Some(Self {
             name: name.map_or_else(|| tokens::name(owner), |name| name.value()),
             doc: tokens::doc(beside),
             measure,
-            width: arguments.value("width"),
+            width: arguments.value("width").or(arguments.value("of")),
             hidden: arguments.key("hidden").is_some(),
         })
     }

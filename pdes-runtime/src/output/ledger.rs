@@ -28,6 +28,8 @@ pub enum Measure {
     Min,
     /// The greatest over a scan; 0 if it has no terms.
     Max,
+    /// The fraction of a scan's terms in each category, as `NAME_1`, `NAME_2` and so on.
+    Shares,
     /// The sum of what handlers add.
     Tally,
     /// A level that handlers move. `NAME_mean` is its mean over time.
@@ -39,10 +41,11 @@ pub enum Measure {
 }
 
 impl Output {
-    /// The names under which it is reported.
+    /// The names under which it is reported. Shares are summed up as `NAME_1..`.
     pub(crate) fn names(&self) -> impl Iterator<Item = String> + use<> {
+        let series = if self.measure == Measure::Shares { "_1.." } else { "" };
         let mean = (self.measure == Measure::Gauge).then(|| format!("{}_mean", self.name));
-        std::iter::once(self.name.to_owned()).chain(mean)
+        std::iter::once(format!("{}{series}", self.name)).chain(mean)
     }
 }
 
@@ -63,6 +66,8 @@ enum Account {
         sum: ExactSum,
         bins: Histogram,
     },
+    /// The number of terms in each category.
+    Shares(Vec<u64>),
 }
 
 /// One account for each of a model's outputs.
@@ -73,6 +78,7 @@ impl Ledger {
     pub(crate) fn new(outputs: &[Output], bin_width: impl Fn(usize) -> f64) -> Self {
         let sum = ExactSum::default;
         let account = |(index, output): (usize, &Output)| match output.measure {
+            Measure::Shares => Account::Shares(vec![0; bin_width(index) as usize]),
             Measure::Min => Account::Least(None),
             Measure::Max => Account::Greatest(None),
             Measure::Gauge => Account::Gauge { level: sum(), moment: sum() },
@@ -125,7 +131,15 @@ impl Ledger {
             if output.measure == Measure::Derived {
                 derived.push((index, list.len()));
             }
-            list.extend(output.names().zip(account.values(output.measure, time)));
+            if let Account::Shares(counts) = account {
+                let terms = counts.iter().map(|&count| count as f64).sum::<f64>().max(1.0);
+                let share = |(k, &count): (usize, &u64)| {
+                    (format!("{}_{k}", output.name), count as f64 / terms)
+                };
+                list.extend((1..).zip(counts).map(share));
+            } else {
+                list.extend(output.names().zip(account.values(output.measure, time)));
+            }
             if let Account::Histogram { bins, .. } = account {
                 sample.histograms.push((output.name, bins.clone()));
             }
@@ -143,6 +157,14 @@ impl Account {
     fn post(&mut self, value: f64, time: f64) {
         match self {
             Self::Sum { .. } => unreachable!("the ledger posts sums itself"),
+            Self::Shares(counts) => {
+                let (category, categories) = (value as usize, counts.len());
+                assert!(
+                    category as f64 == value && category < categories,
+                    "the category {value} is not a whole number from 0 and below {categories}"
+                );
+                counts[category] += 1;
+            }
             Self::Least(least) => {
                 *least =
                     Some(least.map_or(value, |old| std::cmp::min_by(old, value, f64::total_cmp)))
@@ -178,6 +200,12 @@ impl Account {
                 sum.merge(its_sum);
                 bins.merge(its_bins);
             }
+            (Self::Shares(counts), Self::Shares(its)) => {
+                counts
+                    .iter_mut()
+                    .zip(its)
+                    .for_each(|(count, its)| *count = count.wrapping_add(*its));
+            }
             (mine, Self::Least(Some(value)) | Self::Greatest(Some(value))) => {
                 mine.post(*value, 0.0)
             }
@@ -191,6 +219,7 @@ impl Account {
         match self {
             Self::Sum { sum, terms } if measure == Measure::Mean => [mean(sum, *terms); 2],
             Self::Sum { sum, .. } => [sum.value(); 2],
+            Self::Shares(_) => unreachable!("the ledger reports shares itself"),
             Self::Least(value) | Self::Greatest(value) => [value.unwrap_or(0.0); 2],
             Self::Gauge { level, .. } if time == 0.0 => [level.value(); 2],
             Self::Gauge { level, moment } => [level.value(), level.value() - moment.value() / time],

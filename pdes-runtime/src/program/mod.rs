@@ -83,7 +83,7 @@ pub trait Program: Sized + Send + Sync + 'static {
     fn lookahead(&self, handler: HandlerId) -> f64;
     /// The bound on a Poisson handler's rate.
     fn bound(&self, handler: HandlerId) -> Option<f64>;
-    /// The width of a histogram's bins.
+    /// The width of a histogram's bins; for shares, the number of categories.
     fn bin_width(&self, output: usize) -> f64;
 
     /// The kind of the entity with this number.

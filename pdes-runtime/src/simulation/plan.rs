@@ -181,17 +181,19 @@ impl Survey<'_> {
             check("lookahead", &name, lookahead, lookahead >= 0.0)?;
             bound.map_or(Ok(()), |bound| check("bound", &name, bound, bound >= 0.0))?;
         }
-        let outputs = self.model.model_type().outputs.iter().enumerate();
-        outputs.filter(|(_, output)| output.measure == Measure::Histogram).try_for_each(
-            |(index, output)| {
-                check(
-                    "bin width",
-                    output.name,
-                    self.model.bin_width(index),
-                    self.model.bin_width(index) > 0.0,
-                )
-            },
-        )
+        for (index, output) in self.model.model_type().outputs.iter().enumerate() {
+            let size = self.model.bin_width(index);
+            match output.measure {
+                Measure::Histogram => check("bin width", output.name, size, size > 0.0)?,
+                Measure::Shares if !(1.0..=10_000.0).contains(&size) || size.fract() != 0.0 => {
+                    let fault = format!("`{}` has {size} categories", output.name);
+                    let message = format!("{fault}, but shares have from 1 to 10,000");
+                    return Err(Error::new(ErrorKind::Parameter, message));
+                }
+                _ => {}
+            }
+        }
+        Ok(())
     }
 
     fn slots(&self, per_edge: bool) -> f64 {

@@ -76,6 +76,11 @@ impl Tile {
         }
     }
 
+    #[observe(shares, of = 4)]
+    fn edges(&self, cx: &View<Self>) -> usize {
+        cx.degree()
+    }
+
     #[observe(max, reads(neighbors.label))]
     fn around(&self, cx: &View<Self>) -> u32 {
         cx.neighbors().map(|n| n.label).sum()
@@ -99,6 +104,17 @@ fn a_walker_crosses_the_upper_row() {
     let rows = run.take_records();
     let visits = rows.iter().map(|row| format!("{} {} {}", row.time, row.cells[0], row.cells[1]));
     assert_eq!(visits.collect::<Vec<_>>(), ["1 3 0", "4 3 1", "7 4 2"]);
+}
+
+#[test]
+fn shares_cover_every_category_across_workers() {
+    let sample = floor(&Options::new().backend(Backend::Conservative).threads(2)).sample().unwrap();
+    let shares: Vec<_> = sample.iter().filter(|(name, _)| name.starts_with("edges")).collect();
+    let corners = 4.0 / 6.0;
+    assert_eq!(
+        shares,
+        [("edges_1", 0.0), ("edges_2", 0.0), ("edges_3", corners), ("edges_4", 2.0 / 6.0)]
+    );
 }
 
 #[test]
