@@ -1,9 +1,11 @@
 //! What the tests share.
 
 mod agreement;
+mod markov;
 mod statistics;
 
 pub use agreement::{assert_one_history, exact_ways};
+pub use markov::{each_sampler, expectation, master_equation};
 pub use statistics::{assert_mean, mean_and_error};
 
 use pdes_runtime::{AnySimulation, ModelType, Options, Parameters};
