@@ -1,4 +1,4 @@
-//! Refuses what cannot fit in memory, and backs large arrays with huge pages.
+//! Refuses what cannot fit in memory, and speeds up the way to large arrays.
 
 use crate::{Error, ErrorKind, Result};
 use std::sync::OnceLock;
@@ -63,3 +63,15 @@ fn advise_huge_pages<T>(array: &mut Vec<T>) {
 
 #[cfg(not(target_os = "linux"))]
 fn advise_huge_pages<T>(_: &mut Vec<T>) {}
+
+/// Asks for an element to be brought into the cache. The index may be out of range.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables)]
+pub(crate) fn prefetch<T>(array: &[T], index: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is only a hint, which reads nothing and cannot fault at any address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(array.as_ptr().wrapping_add(index).cast());
+    }
+}

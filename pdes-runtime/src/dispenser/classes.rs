@@ -2,7 +2,7 @@
 
 use super::members::{ListId, Members, UNLISTED};
 use super::{Selector, first_past};
-use crate::numeric::random::Random;
+use crate::{memory::prefetch, numeric::random::Random};
 
 const RECENT: usize = 256;
 
@@ -19,6 +19,20 @@ impl Classes {
     pub(super) fn new(slots: usize) -> Self {
         let recent = Box::new([(0.0, UNLISTED); RECENT]);
         Self { members: Members::new(slots), classes: Vec::new(), sums: Vec::new(), recent }
+    }
+
+    #[inline(always)]
+    fn locate(&self, random: &mut Random) -> (&[u32], usize) {
+        let class = first_past(&self.sums, random.uniform() * self.sums[self.sums.len() - 1]);
+        let list = self.members.list(self.classes[class].1);
+        // Drawing below a rounded length keeps the position the same while the list changes a
+        // little, which is what lets it be foreseen.
+        let (rounded, again) = ((list.len() | ((1 << (list.len() | 16).ilog2()) / 16 - 1)) + 1, random.clone());
+        let mut position = random.below(rounded);
+        if position >= list.len() {
+ position = again.fork(0).below(list.len());
+ }
+        (list, position)
     }
 
     #[inline(never)]
@@ -77,9 +91,20 @@ impl Selector for Classes {
 
     #[inline]
     fn pick(&self, random: &mut Random) -> u32 {
-        let class = first_past(&self.sums, random.uniform() * self.sums[self.sums.len() - 1]);
-        let list = self.members.list(self.classes[class].1);
-        list[random.below(list.len())]
+        let (list, position) = self.locate(random);
+        list[position]
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, slot: usize) {
+        self.members.prefetch(slot);
+    }
+
+    #[inline]
+    fn foresee(&self, mut soon: Random, mut later: Random) -> Option<u32> {
+        let (list, position) = self.locate(&mut later);
+        prefetch(list, position);
+        Some(self.pick(&mut soon))
     }
 
     fn order(&self) -> Vec<u32> {

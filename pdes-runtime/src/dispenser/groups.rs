@@ -2,7 +2,8 @@
 
 use super::members::{ListId, Members, UNLISTED};
 use super::{Selector, first_past};
-use crate::{memory::filled, numeric::random::Random};
+use crate::memory::{filled, prefetch};
+use crate::numeric::random::Random;
 
 const FRACTION_BITS: u32 = 52;
 
@@ -90,6 +91,12 @@ impl Selector for Groups {
             }
         }
     }
+
+    #[inline(always)]
+    fn prefetch(&self, slot: usize) {
+ self.members.prefetch(slot);
+ prefetch(&self.weights, slot);
+ }
 
     fn order(&self) -> Vec<u32> {
         self.members.order()

@@ -4,7 +4,7 @@ use super::{Selector, first_past};
 use crate::numeric::random::Random;
 
 pub(crate) struct Linear {
-    rates: Vec<f64>,
+    pub(crate) rates: Vec<f64>,
     sums: Vec<f64>,
 }
 

@@ -1,6 +1,6 @@
 //! Lists of clocks, between which a clock moves in constant time.
 
-use crate::memory::{filled, roomy};
+use crate::memory::{filled, prefetch, roomy};
 
 /// A list's number.
 pub(super) type ListId = u32;
@@ -51,6 +51,11 @@ impl Members {
             list.push(slot);
         }
     }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, slot: usize) {
+ prefetch(&self.seats, slot);
+ }
 
     pub(super) fn order(&self) -> Vec<u32> {
         self.lists.concat()

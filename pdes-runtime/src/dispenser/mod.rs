@@ -19,6 +19,15 @@ pub(crate) trait Selector: Send {
     /// Never a clock of rate zero. [`total`](Self::total) was called last, and is positive.
     fn pick(&self, random: &mut Random) -> u32;
 
+    /// Asks for the memory that setting a clock will touch.
+    fn prefetch(&self, _slot: usize) {}
+
+    /// A guess at the pick that `soon` will make, having asked for the memory that a guess for
+    /// `later` will need. Lists change little in two events, so it is mostly right.
+    fn foresee(&self, _soon: Random, _later: Random) -> Option<u32> {
+        None
+    }
+
     /// An order in which to set the clocks so as to rebuild this selector, if the order matters.
     fn order(&self) -> Vec<u32> {
         Vec::new()
@@ -67,6 +76,16 @@ impl Selector for AnySelector {
         each!(self, selector => selector.pick(random))
     }
 
+    #[inline(always)]
+    fn prefetch(&self, slot: usize) {
+        each!(self, selector => selector.prefetch(slot));
+    }
+
+    #[inline(always)]
+    fn foresee(&self, soon: Random, later: Random) -> Option<u32> {
+        each!(self, selector => selector.foresee(soon, later))
+    }
+
     fn order(&self) -> Vec<u32> {
         each!(self, selector => selector.order())
     }
@@ -102,7 +121,7 @@ impl Dispenser {
 
 /// The index at which the running sums first pass `target`; never one that adds nothing.
 #[inline(always)]
-fn first_past(sums: &[f64], target: f64) -> usize {
+pub(crate) fn first_past(sums: &[f64], target: f64) -> usize {
     let index = sums.iter().filter(|&&sum| sum <= target).count();
     if index < sums.len() {
         return index;

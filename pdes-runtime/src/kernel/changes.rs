@@ -150,7 +150,7 @@ impl<M: Program> Kernel<M> {
 
     /// Whether some clock must hear of changes, which a thinned one need not.
     #[inline(always)]
-    fn follows_rates(&self) -> bool {
+    pub(super) fn follows_rates(&self) -> bool {
         !self.rates.is_empty() || self.dispenser.is_some()
     }
 

@@ -170,6 +170,30 @@ impl<M: Program> Kernel<M> {
         }
     }
 
+    /// Runs a Poisson handler whose only effects are on its own state and on outputs. It leaves
+    /// the counting, and the rates, to the caller.
+    #[inline(always)]
+    pub(super) fn fire_plainly(&mut self, call: Call<'_>) -> bool {
+        let Call { handler, id, place, now, .. } = call;
+        let ran = self.call(call, |state, scope| M::handle(handler.index, state, scope));
+        if !ran || (!M::RECORDS.is_empty() && !self.effects.records.is_empty()) {
+            self.conclude(Hand { handler, id, place, edge: 0 }, now);
+        } else if !self.effects.terms.is_empty() {
+            self.post_terms(now);
+        }
+        ran
+    }
+
+    #[cold]
+    fn conclude(&mut self, hand: Hand, time: f64) {
+        let turn = self.turn(self.alarm(hand, time).key(), hand.id);
+        if self.effects.breach.is_some() {
+            self.fail_handler(&turn, hand.handler);
+        } else {
+            self.apply(&turn, hand.handler);
+        }
+    }
+
     /// Sets a clock `wait` after `now`.
     #[inline(always)]
     fn wind(&mut self, hand: Hand, now: f64, wait: f64) {

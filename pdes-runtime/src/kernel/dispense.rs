@@ -5,6 +5,9 @@ use super::execute::Call;
 use crate::dispenser::Selector;
 use crate::program::{HandlerId, Program};
 
+/// With no more clocks than this, the cache holds them all.
+const CACHED_SLOTS: usize = 1 << 15;
+
 impl<M: Program> Kernel<M> {
     /// The time of the stream's next arrival.
     #[inline(always)]
@@ -24,7 +27,12 @@ impl<M: Program> Kernel<M> {
 
     pub(super) fn dispense(&mut self, until: f64) {
         let queued = Self::TRAITS.messages || Self::TRAITS.timers || Self::TRAITS.change_handlers;
+        let is_large = self.agenda.slots.len() > CACHED_SLOTS;
         while self.books.fault.is_none() {
+ if Self::IS_PLAIN && self.world.layout.entities() == 1 {
+ self.dispense_alone(until);
+ if self.books.fault.is_some() { return; }
+ }
             let arrival = if Self::TRAITS.clocks { self.next_arrival() } else { f64::INFINITY };
             let first = if queued {
                 self.first().filter(|first| first.key.time() <= arrival)
@@ -40,6 +48,12 @@ impl<M: Program> Kernel<M> {
                 self.execute(event);
             } else {
                 let slot = dispenser.selector.pick(&mut dispenser.stream.random);
+                // An event takes a wait, then two draws for its pick.
+                let random = &dispenser.stream.random;
+                if is_large && let Some(next) = dispenser.selector.foresee(random.skipped(1), random.skipped(4)) {
+                    let entity = self.agenda.slots.alarm(&self.world.layout, next as usize, time).entity;
+                    self.prefetch_around(next as usize, self.world.layout.place(entity));
+                }
                 self.fire(slot as usize, time);
             }
         }

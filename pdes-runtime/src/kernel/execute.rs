@@ -55,7 +55,12 @@ impl Call<'_> {
 impl<M: Program> Kernel<M> {
     #[inline(always)]
     pub(super) fn turn(&self, key: Key, id: EntityId) -> Turn {
-        Turn { key, id, place: self.world.layout.place(id), random: key.random(&self.seed, id) }
+        self.turn_at(key, id, self.world.layout.place(id))
+    }
+
+    #[inline(always)]
+    pub(super) fn turn_at(&self, key: Key, id: EntityId, place: Place) -> Turn {
+ Turn { key, id, place, random: key.random(&self.seed, id) }
     }
 
     #[inline(always)]
@@ -103,6 +108,7 @@ impl<M: Program> Kernel<M> {
 
     #[inline(never)]
     pub(super) fn receive(&mut self, turn: &Turn, message: M::Message) {
+ 
         if !Self::TRAITS.messages || self.status(turn.place) == Status::Finished {
             return;
         }

@@ -21,6 +21,8 @@ pub(crate) mod setup;
 pub(crate) mod snapshot;
 mod strips;
 mod sweep;
+#[cfg(feature = "dispenser")]
+mod well_mixed;
 
 pub use journal::Cancellation;
 pub(crate) use journal::Halt;

@@ -2,6 +2,8 @@
 
 use super::Kernel;
 use super::event::{Action, Event};
+use crate::dispenser::Selector;
+use crate::memory::prefetch;
 use crate::numeric::after;
 use crate::program::Program;
 use crate::queue::key::Key;
@@ -67,9 +69,7 @@ impl<M: Program> Kernel<M> {
             }
             Source::Agenda { handler, edge } => {
                 if let Some(alarm) = self.agenda.upcoming(PREFETCH_AHEAD) {
-                    prefetch(&self.agenda.times, alarm.slot as usize);
-                    prefetch(&self.rates, alarm.slot as usize);
-                    self.prefetch(self.world.layout.place(alarm.entity));
+                    self.prefetch_around(alarm.slot as usize, self.world.layout.place(alarm.entity));
                 }
                 self.agenda.pop();
                 Some(Event { key, entity, action: Action::Alarm { handler, edge } })
@@ -84,6 +84,29 @@ impl<M: Program> Kernel<M> {
         prefetch(&self.states, place.index());
         if Self::TRAITS.messages {
             prefetch(&self.sent, self.world.layout.own_index(place));
+        }
+    }
+
+    /// Asks for what an alarm will touch: its own data and, on a lattice, that of the lines beside it.
+    #[inline]
+    pub(super) fn prefetch_around(&self, slot: usize, place: Place) {
+        self.prefetch(place);
+        let clock = |slot: usize| match &self.dispenser {
+            Some(dispenser) => dispenser.selector.prefetch(slot),
+            None => {
+                self.agenda.prefetch(slot);
+                prefetch(&self.rates, slot);
+            }
+        };
+        clock(slot);
+        let Some(grid) = self.world.layout.lattice().filter(|_| Self::TRAITS.coupled) else { return };
+        let strides = [grid.sides[0] as usize, grid.sides[0] as usize * grid.sides[1] as usize];
+        for step in strides[..grid.dimensions - 1].iter().flat_map(|&stride| [stride, stride.wrapping_neg()]) {
+            prefetch(&self.states, place.index().wrapping_add(step));
+            if Self::TRAITS.watches && self.follows_rates() {
+                prefetch(&self.states, place.index().wrapping_add(step).wrapping_add(step));
+                clock(slot.wrapping_add(step));
+            }
         }
     }
 
@@ -137,16 +160,5 @@ impl<M: Program> Kernel<M> {
 }
 
 /// How many events ahead memory is asked for.
-pub(super) const PREFETCH_AHEAD: usize = 6;
+const PREFETCH_AHEAD: usize = 4;
 
-/// Asks for an element to be brought into the cache. The index may be out of range.
-#[inline(always)]
-#[allow(unsafe_code, unused_variables)]
-pub(super) fn prefetch<T>(array: &[T], index: usize) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch is only a hint, which reads nothing and cannot fault at any address.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(array.as_ptr().wrapping_add(index).cast());
-    }
-}

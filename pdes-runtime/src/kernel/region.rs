@@ -136,7 +136,7 @@ impl<M: Program> Region for Kernel<M> {
 
     fn run_gathered(&mut self, limits: &[f64]) {
         if CONSERVATIVE && !Self::TRAITS.coupled {
-            Kernel::run_gathered(self, |place| limits[place.index()]);
+            Kernel::run_gathered(self, Some(limits));
         }
     }
 

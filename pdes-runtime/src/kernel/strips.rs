@@ -2,7 +2,6 @@
 //! only each entity's own order matters, so entities run one after another, in memory order.
 
 use super::event::{Action, Letter};
-use super::ordered::PREFETCH_AHEAD;
 use super::{Kernel, Mode};
 use crate::numeric::after;
 use crate::program::Program;
@@ -15,6 +14,9 @@ use crate::topology::layout::Place;
 const WORTHWHILE: u64 = 8;
 /// How many events then run in order before a strip is tried again.
 const RESPITE: u64 = 512;
+const CACHED_BYTES: usize = 96 << 10;
+/// How many events ahead an entity's state is asked for.
+const PREFETCH_AHEAD: usize = 10;
 
 /// An event in the strip: a letter by its index, or else an alarm.
 #[derive(Clone, Copy)]
@@ -28,6 +30,8 @@ const ALARM: u32 = u32::MAX;
 
 pub(super) struct Strip<M: Program> {
     end: f64,
+    /// A limit on the width, beside the lookahead.
+    width: f64,
     letters: Vec<Option<Letter<M>>>,
     /// By place, then time. Ties in time are left until the entity runs.
     items: Vec<Item>,
@@ -39,12 +43,20 @@ pub(super) struct Strip<M: Program> {
 impl<M: Program> Default for Strip<M> {
     fn default() -> Self {
         Self {
-            end: 0.0,
+            end: 0.0, width: f64::MAX,
             letters: Vec::new(),
             items: Vec::new(),
             sorter: Sorter::default(),
             unfinished: Vec::new(),
         }
+    }
+}
+
+impl<M: Program> Strip<M> {
+    /// Narrows strips whose letters would not stay in the cache.
+    fn fit_cache(&mut self, width: f64) {
+        let room = (CACHED_BYTES / size_of::<Letter<M>>()) as f64 / self.letters.len() as f64;
+        self.width = if room < 1.0 { width * room } else { self.width * room.min(2.0) }.clamp(f64::MIN_POSITIVE, f64::MAX);
     }
 }
 
@@ -56,12 +68,13 @@ impl<M: Program> Kernel<M> {
         }
         while self.books.events < stop_at {
             let (start, before) = (self.time_bound(), self.books.events);
-            let end = after(start, self.setup.lookahead)
+            let end = after(start, self.setup.lookahead.min(self.strip.width))
                 .min(limit.time())
                 .min(self.books.outbox.earliest.time());
             if start < end && self.step.is_empty() && self.books.fault.is_none() {
                 self.gather(end);
-                self.run_gathered(|_| end);
+                self.run_gathered(None);
+                self.strip.fit_cache(end - start);
                 if self.books.events - before >= WORTHWHILE {
                     if end == limit.time() && *limit == Key::at(end) {
                         return;
@@ -83,7 +96,7 @@ impl<M: Program> Kernel<M> {
         strip.end = end;
         strip.letters.clear();
         strip.items.clear();
-        self.mail.take_before(end, |letter| {
+        self.mail.take_before(end, #[inline(always)] |letter| {
             let place = layout.place(letter.target);
             strip.items.push(Item { time: letter.time, place, letter: strip.letters.len() as u32 });
             strip.letters.push(Some(letter));
@@ -114,23 +127,29 @@ impl<M: Program> Kernel<M> {
         self.strip.items.chunk_by(|a, b| a.place == b.place).map(|own| (own[0].place, own[0].time))
     }
 
-    /// Runs each entity's gathered events up to its own limit, and puts the rest back.
-    #[inline(always)]
-    pub(super) fn run_gathered(&mut self, limit: impl Fn(Place) -> f64) {
+    /// Runs each entity's gathered events, up to its own limit if it has one, and puts the rest back.
+    #[inline(never)]
+    pub(super) fn run_gathered(&mut self, limits: Option<&[f64]>) {
         self.mode = Mode::Strip(self.strip.end);
         let mut items = std::mem::take(&mut self.strip.items);
+        let is_plain = !Self::TRAITS.timers && !Self::TRAITS.clocks && limits.is_none();
         let mut start = 0;
-        while let Some(&Item { place, .. }) = items.get(start) {
+        while let Some(&Item { place, time, letter }) = items.get(start) {
             if let Some(later) = items.get(start + PREFETCH_AHEAD) {
                 self.prefetch(later.place);
             }
-            let count =
-                1 + items[start + 1..].iter().take_while(|item| item.place == place).count();
-            self.run_entity(
-                place,
-                &mut items[start..start + count],
-                limit(place).min(self.strip.end),
-            );
+            // Most letters need no look at what else their entity has, which would be hard to predict.
+            let is_tied = items.get(start + 1).is_some_and(|next| (next.time == time) & (next.place == place));
+            if is_plain && !is_tied && let Some(letter) = self.strip.letters[letter as usize].take() {
+                self.receive(&self.turn_at(letter.key(), letter.target, place), letter.message);
+                start += 1;
+                if self.step.is_empty() && self.books.fault.is_none() {
+                    continue;
+                }
+            }
+            let count = items[start..].iter().take_while(|item| item.place == place).count();
+            let limit = limits.map_or(self.strip.end, |limits| limits[place.index()].min(self.strip.end));
+            self.run_entity(place, &mut items[start..start + count], limit);
             start += count;
         }
         self.mode = Mode::Ordered;
@@ -173,10 +192,10 @@ impl<M: Program> Kernel<M> {
             if in_step.is_some() {
                 self.run_step_event();
             } else if let Some(alarm) = alarm {
-                self.ring(&self.turn(key, id), alarm.handler, alarm.edge);
+                self.ring(&self.turn_at(key, id, place), alarm.handler, alarm.edge);
             } else if let Some(letter) = letters.next().and_then(|at| self.strip.letters[at].take())
             {
-                self.receive(&self.turn(key, id), letter.message);
+                self.receive(&self.turn_at(key, id, place), letter.message);
             }
         }
     }

@@ -53,18 +53,8 @@ impl<'a, M: Program> Scope<'a, M> {
     pub fn send_to(&mut self, target: EntityId, when: When, message: M::Message) {
         let anyone =
             matches!(self.sight.world.layout.shape, Shape::Complete(size) if target.0 < size);
-        let edge_delay = if anyone { 0.0 } else { self.delay_to(target) };
+        let edge_delay = if anyone { 0.0 } else { self.effects.delay_to(self.sight, target) };
         self.post(target, when, edge_delay, message);
-    }
-
-    #[inline]
-    fn delay_to(&mut self, target: EntityId) -> f64 {
-        match self.sight.edge_to(target) {
-            Some(edge) => return self.sight.edge_delay(edge),
-            None if target == self.sight.id => {}
-            None => self.effects.refuse(Breach::Stranger(target)),
-        }
-        0.0
     }
 
     #[inline(always)]
@@ -175,6 +165,18 @@ impl<'a, M: Program> Scope<'a, M> {
 }
 
 impl<M: Program> Effects<M> {
+    /// Not inlined, so that its test of `target`, which no processor can predict, stays off the
+    /// path of a complete graph.
+    #[inline(never)]
+    fn delay_to(&mut self, sight: Sight<'_, M>, target: EntityId) -> f64 {
+        match sight.edge_to(target) {
+            Some(edge) => return sight.edge_delay(edge),
+            None if target == sight.id => {}
+            None => self.refuse(Breach::Stranger(target)),
+        }
+        0.0
+    }
+
     /// A delay that is zero, too short for the clock, or not allowed.
     #[inline(never)]
     fn resolve_rare(&mut self, now: f64, delay: f64, least: f64, edge_delay: f64) -> f64 {

@@ -6,7 +6,7 @@
 
 use super::calendar::{Calendar, Timed};
 use super::key::{Count, Key, Rank, Urgency};
-use crate::memory::filled;
+use crate::memory::{filled, prefetch};
 use crate::program::HandlerId;
 use crate::topology::layout::{Layout, Place};
 use crate::topology::{EntityId, shape::Shape};
@@ -233,6 +233,12 @@ impl Agenda {
     pub(crate) fn upcoming(&self, ahead: usize) -> Option<&Alarm> {
         self.front.upcoming(ahead)
     }
+
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, slot: usize) {
+ prefetch(&self.times, slot);
+ prefetch(&self.bounds, slot / BLOCK);
+ }
 
     /// A lower bound on the earliest time, found without sorting.
     pub(crate) fn time_bound(&mut self) -> f64 {

@@ -62,7 +62,7 @@ impl<T> Bucket<T> {
         let mut count = 0;
         while let Some(mut chunk) = self.take_chunk() {
             count += chunk.len();
-            chunk.drain(..).for_each(&mut take);
+            for item in chunk.drain(..) { take(item); }
             spare.push(chunk);
         }
         count
@@ -237,6 +237,7 @@ impl<T: Timed> Calendar<T> {
 
     /// Takes out everything before `end`, in no particular order.
     #[inline]
+    #[allow(clippy::redundant_closure)] // Passing `&mut take` on would keep it from being inlined.
     pub(crate) fn take_before(&mut self, end: f64, mut take: impl FnMut(T)) {
         while self.len > 0 {
             while self.late.peek().is_some_and(|late| late.0.time() < end) {
@@ -245,9 +246,7 @@ impl<T: Timed> Calendar<T> {
             }
             self.len -= self.order.len();
             self.order.retain(|&(time, at)| {
-                if time < end {
-                    self.open[at as usize].take().into_iter().for_each(&mut take);
-                }
+                if time < end && let Some(item) = self.open[at as usize].take() { take(item); }
                 time >= end
             });
             self.len += self.order.len();
@@ -255,7 +254,7 @@ impl<T: Timed> Calendar<T> {
                 return;
             }
             while self.next < self.bucket_of(end) {
-                self.len -= self.buckets[self.next].drain(&mut self.spare, &mut take);
+                self.len -= self.buckets[self.next].drain(&mut self.spare, #[inline(always)] |item| take(item));
                 self.next += 1;
             }
             if self.len > 0 {

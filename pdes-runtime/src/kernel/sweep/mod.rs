@@ -9,17 +9,17 @@ mod vector;
 
 use super::clocks::attempt;
 use super::execute::Call;
+use crate::memory::prefetch;
 use super::setup::{Draw, Tracing};
 use super::{Kernel, Mode, guard};
 use crate::numeric::random::Random;
 use crate::program::sight::{Others, Sight};
 use crate::program::{HandlerId, Program};
-use crate::queue::calendar::Timed;
 use crate::queue::key::{Count, Rank, Urgency};
 use crate::topology::EntityId;
 use crate::topology::layout::{Edges, Place};
 use std::ops::Range;
-use vector::{Batch, Path, Stream};
+use vector::{Batch, MOST_EDGES, Path, Stream};
 
 /// Lines of a lattice shorter than this gain nothing from vectors.
 const SHORTEST_LINE: u32 = 10;
@@ -39,6 +39,27 @@ struct Stretch {
     places: Range<u32>,
     /// Whether they have the same neighbours, shifted, and so can take the vector path.
     uniform: bool,
+}
+
+/// The edges that the sites of a line have in common: exactly `N`, unless that is the most.
+#[derive(Clone, Copy)]
+struct Stencil<const N: usize> {
+    ids: [u32; N],
+    places: [u32; N],
+    len: usize,
+}
+
+impl<const N: usize> Stencil<N> {
+    fn of(edges: &Edges<'_>) -> Self {
+        let copied = |list: &[u32]| std::array::from_fn(|k| list.get(k).copied().unwrap_or(0));
+        Self { ids: copied(edges.ids), places: copied(edges.places), len: edges.ids.len() }
+    }
+
+    #[inline(always)]
+    fn site(&self, place: u32, id_shift: u32) -> (EntityId, Place, Edges<'_>) {
+        let (id, len) = (place.wrapping_add(id_shift), if N == MOST_EDGES { self.len } else { N });
+        (EntityId(id), Place(place), Edges { id_base: id, ids: &self.ids[..len], place_base: place, places: &self.places[..len] })
+    }
 }
 
 #[derive(Default)]
@@ -186,6 +207,7 @@ impl<M: Program> Kernel<M> {
         let Some((handler, bound)) = self.thinned().next() else { return until };
         let times = &self.agenda.times[self.sweep.base..];
         let found = Path::best().find(times, places.clone(), edges.places, until, batch);
+        batch.ahead = places.end as usize + edges.places.iter().map(|&offset| offset as i32).max().unwrap_or(0) as usize;
         if found.tied {
             return self.sweep_singly(places, until);
         }
@@ -196,24 +218,9 @@ impl<M: Program> Kernel<M> {
         Path::best().draw(&stream, batch);
         // With the degree a constant, the loops over neighbours unroll.
         match edges.places.len() {
-            4 => self.run_batch(
-                handler,
-                &stream,
-                Self::copied::<4>(&edges).each_ref().map(|a| &a[..]),
-                batch,
-            ),
-            6 => self.run_batch(
-                handler,
-                &stream,
-                Self::copied::<6>(&edges).each_ref().map(|a| &a[..]),
-                batch,
-            ),
-            degree => self.run_batch(
-                handler,
-                &stream,
-                Self::copied::<26>(&edges).each_ref().map(|a| &a[..degree]),
-                batch,
-            ),
+            4 => self.run_batch::<4>(handler, &stream, Stencil::of(&edges), batch),
+            6 => self.run_batch::<6>(handler, &stream, Stencil::of(&edges), batch),
+            _ => self.run_batch::<MOST_EDGES>(handler, &stream, Stencil::of(&edges), batch),
         }
         if !self.world.layout.is_interior(first) {
             (0..batch.len).for_each(|k| {
@@ -223,50 +230,28 @@ impl<M: Program> Kernel<M> {
         found.earliest
     }
 
-    #[inline(always)]
-    fn copied<const N: usize>(edges: &Edges<'_>) -> [[u32; N]; 2] {
-        [edges.ids, edges.places]
-            .map(|list| std::array::from_fn(|k| list.get(k).copied().unwrap_or(0)))
-    }
-
-    #[inline(always)]
-    fn run_batch(
-        &mut self,
-        handler: HandlerId,
-        stream: &Stream,
-        [ids, places]: [&[u32]; 2],
-        batch: &mut Batch,
-    ) {
-        let handler = HandlerId {
-            kind: 0,
-            index: if M::KINDS[0].handlers.len() == 1 { 0 } else { handler.index },
-        };
-        let site = |place: u32| {
-            let id = place.wrapping_add(stream.id_shift);
-            (EntityId(id), Place(place), Edges { id_base: id, ids, place_base: place, places })
-        };
+    #[inline(never)]
+    fn run_batch<const N: usize>(&mut self, handler: HandlerId, stream: &Stream, stencil: Stencil<N>, batch: &mut Batch) {
+        let only = move || HandlerId { kind: 0, index: if M::KINDS[0].handlers.len() == 1 { 0 } else { handler.index } };
         // Rates first, with no branch on their outcome: the sites are independent of one another.
-        let (states, world, len) =
-            (self.states.as_slice(), &self.world, batch.len.min(Batch::SITES));
+        let (states, world, len) = (self.states.as_slice(), &self.world, batch.len.min(Batch::SITES));
+        let (times, bound) = (&self.agenda.times[self.sweep.base..], stream.bound);
         let rated = guard::catch(|| {
+            let (stencil, id_shift, ahead) = (stencil, stream.id_shift, batch.ahead);
             let (mut accepted, mut usual) = (0, true);
             for k in 0..len {
-                let (id, place, edges) = site(batch.places[k]);
-                let sight = Sight {
-                    world,
-                    id,
-                    place,
-                    others: Others::all(states),
-                    subject: None,
-                    edges: Some(edges),
-                };
-                let rate = M::rate(handler.index, &states[place.index()], &sight);
-                usual &= (rate >= 0.0) & (rate <= stream.bound);
+                // The next search is bound by memory, and this loop is not.
+                prefetch(times, ahead + 8 * k);
+                let (id, place, edges) = stencil.site(batch.places[k], id_shift);
+                let sight = Sight { world, id, place, others: Others::all(states), subject: None, edges: Some(edges) };
+                let rate = M::rate(only().index, &states[place.index()], &sight);
+                usual &= (rate >= 0.0) & (rate <= bound);
                 batch.accepted[accepted % Batch::SITES] = k as u16;
                 accepted += usize::from(rate > batch.thresholds[k]);
             }
             usual.then_some(accepted)
         });
+        let handler = only();
         let Some(accepted) = rated.ok().flatten().filter(|_| !batch.stalled) else {
             return self.run_batch_singly(batch);
         };
@@ -274,7 +259,7 @@ impl<M: Program> Kernel<M> {
         (0..len).for_each(|k| times[batch.places[k] as usize] = batch.next[k]);
         self.books.events += len as u64;
         for k in batch.accepted[..accepted].iter().map(|&k| usize::from(k)) {
-            let ((id, place, edges), now) = (site(batch.places[k]), batch.times[k]);
+            let ((id, place, edges), now) = (stencil.site(batch.places[k], stream.id_shift), batch.times[k]);
             let mut random = Random::from_identity(batch.streams[k]);
             attempt(&mut random, stream.bound);
             let call = Call {
@@ -287,12 +272,7 @@ impl<M: Program> Kernel<M> {
                 subject: None,
                 edges: Some(edges),
             };
-            let ran = self.call(call, |state, scope| M::handle(handler.index, state, scope));
-            if !ran || (!M::RECORDS.is_empty() && !self.effects.records.is_empty()) {
-                self.conclude(handler, id, now);
-            } else if !self.effects.terms.is_empty() {
-                self.post_terms(now);
-            }
+            self.fire_plainly(call);
         }
     }
 
@@ -303,18 +283,6 @@ impl<M: Program> Kernel<M> {
             if let Some(alarm) = self.first_alarm(Place(place)) {
                 self.ring(&self.turn(alarm.key(), alarm.entity), alarm.handler, alarm.edge);
             }
-        }
-    }
-
-    #[cold]
-    fn conclude(&mut self, handler: HandlerId, id: EntityId, time: f64) {
-        let hand = super::clocks::Hand { handler, id, place: self.world.layout.place(id), edge: 0 };
-        let alarm = self.alarm(hand, time);
-        let turn = self.turn(crate::queue::key::Key::root(time, alarm.rank()), id);
-        if self.effects.breach.is_some() {
-            self.fail_handler(&turn, handler);
-        } else {
-            self.apply(&turn, handler);
         }
     }
 }

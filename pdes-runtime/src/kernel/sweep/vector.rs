@@ -8,6 +8,8 @@ use crate::kernel::clocks::attempt;
 use crate::numeric::random::Random;
 use std::ops::Range;
 
+/// The full neighbourhood in three dimensions.
+pub(super) const MOST_EDGES: usize = 26;
 const LANES: usize = 8;
 const ROOM: usize = Batch::SITES + LANES;
 
@@ -21,6 +23,8 @@ pub(super) struct Batch {
     pub(super) next: [f64; ROOM],
     /// Whether some wait was too short to move its clock.
     pub(super) stalled: bool,
+    /// Where the times start that the next line will be the first to need.
+    pub(super) ahead: usize,
     pub(super) accepted: [u16; Self::SITES],
 }
 
@@ -39,6 +43,7 @@ impl Default for Batch {
             thresholds: [0.0; ROOM],
             next: [0.0; ROOM],
             stalled: false,
+ ahead: 0,
             accepted: [0; Self::SITES],
         }
     }
@@ -112,7 +117,7 @@ impl Path {
         assert!(line.len() <= Batch::SITES);
         let shifted =
             |offset: u32| &times[line.start.wrapping_add(offset) as usize..][..line.len()];
-        let mut rows = [&times[..0]; 26];
+        let mut rows = [&times[..0]; MOST_EDGES];
         rows.iter_mut().zip(offsets).for_each(|(row, &offset)| *row = shifted(offset));
         let line =
             Line { first: line.start, own: shifted(0), neighbors: &rows[..offsets.len()], until };
