@@ -27,11 +27,12 @@ impl Classes {
         let list = self.members.list(self.classes[class].1);
         // Drawing below a rounded length keeps the position the same while the list changes a
         // little, which is what lets it be foreseen.
-        let (rounded, again) = ((list.len() | ((1 << (list.len() | 16).ilog2()) / 16 - 1)) + 1, random.clone());
+        let (rounded, again) =
+            ((list.len() | ((1 << (list.len() | 16).ilog2()) / 16 - 1)) + 1, random.clone());
         let mut position = random.below(rounded);
         if position >= list.len() {
- position = again.fork(0).below(list.len());
- }
+            position = again.fork(0).below(list.len());
+        }
         (list, position)
     }
 
@@ -70,7 +71,7 @@ fn cache_line(rate: f64) -> usize {
 }
 
 impl Selector for Classes {
-    #[inline]
+    #[inline(always)]
     fn set(&mut self, slot: u32, rate: f64) {
         let line = cache_line(rate);
         if self.recent[line].0 != rate {

@@ -94,9 +94,9 @@ impl Selector for Groups {
 
     #[inline(always)]
     fn prefetch(&self, slot: usize) {
- self.members.prefetch(slot);
- prefetch(&self.weights, slot);
- }
+        self.members.prefetch(slot);
+        prefetch(&self.weights, slot);
+    }
 
     fn order(&self) -> Vec<u32> {
         self.members.order()

@@ -54,8 +54,8 @@ impl Members {
 
     #[inline(always)]
     pub(super) fn prefetch(&self, slot: usize) {
- prefetch(&self.seats, slot);
- }
+        prefetch(&self.seats, slot);
+    }
 
     pub(super) fn order(&self) -> Vec<u32> {
         self.lists.concat()

@@ -3,10 +3,13 @@
 use super::clocks::Hand;
 use super::event::{Action, Changes, Event, Turn};
 use super::journal::Undo;
-use super::{Kernel, Mode, each_handler};
+use super::setup::Draw;
+use super::{Kernel, Mode, each_handler, guard};
 use crate::program::declarations::reaches;
+use crate::program::sight::{Others, Sight};
 use crate::program::{Fields, HandlerId, Program, Trigger};
 use crate::queue::key::{Count, Rank, Urgency};
+use crate::topology::pattern::Pattern;
 use crate::topology::{EntityId, layout::Place};
 use smallvec::SmallVec;
 
@@ -122,6 +125,12 @@ impl<M: Program> Kernel<M> {
         if !Self::TRAITS.watches || !(Self::TRAITS.change_handlers || self.follows_rates()) {
             return;
         }
+        if M::KINDS.len() == 1
+            && !Self::TRAITS.change_handlers
+            && self.refresh_in_bulk(turn, change)
+        {
+            return;
+        }
         let mut watchers = std::mem::take(&mut self.watchers);
         let layout = &self.world.layout;
         layout.shape.each_watcher(change.id, |id, edge| {
@@ -146,6 +155,75 @@ impl<M: Program> Kernel<M> {
             });
         }
         self.watchers = watchers;
+    }
+
+    /// A quicker way to refresh the neighbours' rates in the bulk of a square or cubic lattice.
+    /// False if it does not apply; refreshing again what it has done is harmless.
+    #[inline(always)]
+    fn refresh_in_bulk(&mut self, turn: &Turn, change: Change) -> bool {
+        match self.world.layout.edges_in_bulk(change.id, change.place) {
+            Some(edges) if edges.ids.len() == 4 => {
+                self.refresh_around(turn, change, Pattern::<4>::of(&edges))
+            }
+            Some(edges) if edges.ids.len() == 6 => {
+                self.refresh_around(turn, change, Pattern::<6>::of(&edges))
+            }
+            _ => false,
+        }
+    }
+
+    #[inline(always)]
+    fn refresh_around<const N: usize>(
+        &mut self,
+        turn: &Turn,
+        change: Change,
+        pattern: Pattern<N>,
+    ) -> bool {
+        let (id_shift, mut done) =
+            (change.id.0.wrapping_sub(change.place.0), !Self::TRAITS.retires);
+        let neighbor = |k: usize| {
+            pattern.site(change.place.0.wrapping_add(pattern.site(0, 0).2.places[k]), id_shift)
+        };
+        for index in 0..M::KINDS[0].handlers.len() {
+            let handler = HandlerId { kind: 0, index };
+            let Trigger::Poisson(clock) = Self::declared(handler).trigger else { continue };
+            let (Draw::RejectionFree { bound } | Draw::Dispensed { bound }) = self.draw(handler)
+            else {
+                continue;
+            };
+            done &= !clock.per_edge;
+            if !done || !reaches(clock.neighbors, 0, change.fields) {
+                continue;
+            }
+            let (world, states) = (&self.world, self.states.as_slice());
+            let rates = guard::catch(move || {
+                let mut rates = [0.0; N];
+                for (k, rate) in rates.iter_mut().enumerate() {
+                    let (id, place, edges) = neighbor(k);
+                    let sight = Sight {
+                        world,
+                        id,
+                        place,
+                        others: Others::all(states),
+                        subject: None,
+                        edges: Some(edges),
+                    };
+                    *rate = M::rate(index, &states[place.index()], &sight);
+                }
+                rates
+            });
+            let Some(rates) =
+                rates.ok().filter(|rates| rates.iter().all(|rate| (0.0..=bound).contains(rate)))
+            else {
+                return false;
+            };
+            for (k, rate) in rates.into_iter().enumerate() {
+                let (id, place, _) = neighbor(k);
+                self.journal.note(Undo::Rated(id));
+                self.set_rate(turn, Hand { handler, id, place, edge: 0 }, rate);
+            }
+        }
+        done
     }
 
     /// Whether some clock must hear of changes, which a thinned one need not.

@@ -242,6 +242,11 @@ impl<M: Program> Kernel<M> {
         } else {
             0.0
         };
+        self.set_rate(turn, hand, rate);
+    }
+
+    #[inline(always)]
+    pub(super) fn set_rate(&mut self, turn: &Turn, hand: Hand, rate: f64) {
         let alarm = self.alarm(hand, f64::INFINITY);
         if cfg!(feature = "dispenser")
             && let Some(dispenser) = &mut self.dispenser

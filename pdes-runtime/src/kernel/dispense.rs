@@ -29,10 +29,12 @@ impl<M: Program> Kernel<M> {
         let queued = Self::TRAITS.messages || Self::TRAITS.timers || Self::TRAITS.change_handlers;
         let is_large = self.agenda.slots.len() > CACHED_SLOTS;
         while self.books.fault.is_none() {
- if Self::IS_PLAIN && self.world.layout.entities() == 1 {
- self.dispense_alone(until);
- if self.books.fault.is_some() { return; }
- }
+            if Self::IS_PLAIN && self.world.layout.entities() == 1 {
+                self.dispense_alone(until);
+                if self.books.fault.is_some() {
+                    return;
+                }
+            }
             let arrival = if Self::TRAITS.clocks { self.next_arrival() } else { f64::INFINITY };
             let first = if queued {
                 self.first().filter(|first| first.key.time() <= arrival)
@@ -50,8 +52,12 @@ impl<M: Program> Kernel<M> {
                 let slot = dispenser.selector.pick(&mut dispenser.stream.random);
                 // An event takes a wait, then two draws for its pick.
                 let random = &dispenser.stream.random;
-                if is_large && let Some(next) = dispenser.selector.foresee(random.skipped(1), random.skipped(4)) {
-                    let entity = self.agenda.slots.alarm(&self.world.layout, next as usize, time).entity;
+                if is_large
+                    && let Some(next) =
+                        dispenser.selector.foresee(random.skipped(1), random.skipped(4))
+                {
+                    let entity =
+                        self.agenda.slots.alarm(&self.world.layout, next as usize, time).entity;
                     self.prefetch_around(next as usize, self.world.layout.place(entity));
                 }
                 self.fire(slot as usize, time);

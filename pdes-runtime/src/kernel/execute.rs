@@ -60,7 +60,7 @@ impl<M: Program> Kernel<M> {
 
     #[inline(always)]
     pub(super) fn turn_at(&self, key: Key, id: EntityId, place: Place) -> Turn {
- Turn { key, id, place, random: key.random(&self.seed, id) }
+        Turn { key, id, place, random: key.random(&self.seed, id) }
     }
 
     #[inline(always)]
@@ -108,7 +108,6 @@ impl<M: Program> Kernel<M> {
 
     #[inline(never)]
     pub(super) fn receive(&mut self, turn: &Turn, message: M::Message) {
- 
         if !Self::TRAITS.messages || self.status(turn.place) == Status::Finished {
             return;
         }
@@ -297,14 +296,13 @@ impl<M: Program> Kernel<M> {
         outgoing: Outgoing<M::Message>,
     ) {
         let Outgoing { time, target, message } = outgoing;
-        let letter = Letter { time, count, origin: turn.id, target, message };
         let owned = self.world.layout.owns(self.world.layout.place(target));
         let within_strip = matches!(self.mode, Mode::Strip(end) if time < end && target == turn.id);
         if time == turn.key.time() || !owned || within_strip {
-            return self.route_specially(turn, handler, letter, owned, within_strip);
+            return self.route_specially(turn, handler, (time, count), target, message);
         }
         self.journal.note(Undo::Letter { time, count, target });
-        self.mail.push(letter);
+        self.mail.push(Letter { time, count, origin: turn.id, target, message });
     }
 
     #[inline(never)]
@@ -312,17 +310,18 @@ impl<M: Program> Kernel<M> {
         &mut self,
         turn: &Turn,
         handler: HandlerId,
-        letter: Letter<M>,
-        owned: bool,
-        within_strip: bool,
+        (time, count): (f64, Count),
+        target: EntityId,
+        message: M::Message,
     ) {
+        let letter = Letter { time, count, origin: turn.id, target, message };
         let in_step = letter.time == turn.key.time() && self.mode != Mode::Starting;
         let key = if in_step { turn.child(letter.rank(), None) } else { letter.key() };
-        if !owned {
+        if !self.world.layout.owns(self.world.layout.place(target)) {
             if let Err(breach) = self.send_letter(key, letter) {
                 self.fail(turn, turn.id, handler, breach);
             }
-        } else if in_step || within_strip {
+        } else if self.mode != Mode::Starting {
             self.push_step(Event {
                 key,
                 entity: letter.target,

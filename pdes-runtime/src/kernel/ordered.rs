@@ -69,7 +69,10 @@ impl<M: Program> Kernel<M> {
             }
             Source::Agenda { handler, edge } => {
                 if let Some(alarm) = self.agenda.upcoming(PREFETCH_AHEAD) {
-                    self.prefetch_around(alarm.slot as usize, self.world.layout.place(alarm.entity));
+                    self.prefetch_around(
+                        alarm.slot as usize,
+                        self.world.layout.place(alarm.entity),
+                    );
                 }
                 self.agenda.pop();
                 Some(Event { key, entity, action: Action::Alarm { handler, edge } })
@@ -99,9 +102,14 @@ impl<M: Program> Kernel<M> {
             }
         };
         clock(slot);
-        let Some(grid) = self.world.layout.lattice().filter(|_| Self::TRAITS.coupled) else { return };
+        let Some(grid) = self.world.layout.lattice().filter(|_| Self::TRAITS.coupled) else {
+            return;
+        };
         let strides = [grid.sides[0] as usize, grid.sides[0] as usize * grid.sides[1] as usize];
-        for step in strides[..grid.dimensions - 1].iter().flat_map(|&stride| [stride, stride.wrapping_neg()]) {
+        for step in strides[..grid.dimensions - 1]
+            .iter()
+            .flat_map(|&stride| [stride, stride.wrapping_neg()])
+        {
             prefetch(&self.states, place.index().wrapping_add(step));
             if Self::TRAITS.watches && self.follows_rates() {
                 prefetch(&self.states, place.index().wrapping_add(step).wrapping_add(step));
@@ -161,4 +169,3 @@ impl<M: Program> Kernel<M> {
 
 /// How many events ahead memory is asked for.
 const PREFETCH_AHEAD: usize = 4;
-

@@ -6,7 +6,7 @@ use super::{Kernel, Mode};
 use crate::bytes::append;
 use crate::program::effects::Breach;
 use crate::program::{HandlerId, Program};
-use crate::queue::key::Key;
+use crate::queue::key::{Count, Key};
 use crate::topology::{EntityId, layout::Place, partition::RegionId};
 use crate::{Error, ErrorKind, Result};
 use serde::{Deserialize, Serialize};
@@ -15,7 +15,6 @@ use smallvec::SmallVec;
 #[derive(Serialize, Deserialize)]
 #[serde(bound = "")]
 pub(super) enum Packet<M: Program> {
-    Letter(Letter<M>),
     /// A message within a step.
     Child {
         key: Key,
@@ -27,7 +26,7 @@ pub(super) enum Packet<M: Program> {
         entity: EntityId,
         changes: Changes<M>,
     },
-    /// Takes back one of the above.
+    /// Takes back a letter, or one of the above.
     Cancel {
         key: Key,
         entity: EntityId,
@@ -40,14 +39,36 @@ pub(super) enum Packet<M: Program> {
     },
 }
 
+/// Letters are most of the traffic, so they are no [`Packet`]: this byte starts a head of plain
+/// numbers, which the message follows.
+const LETTER: u8 = 0x7f;
+const HEAD: usize = 25;
+
+#[inline(always)]
+fn field<const N: usize>(head: &[u8; HEAD], start: usize) -> [u8; N] {
+    std::array::from_fn(|k| head[start + k])
+}
+
+#[cold]
+fn garbled(error: postcard::Error) -> Error {
+    let cause = "a message or shared field does not deserialize as it was serialized";
+    Error::new(ErrorKind::Worker, format!("{cause}: {error}"))
+}
+
 impl<M: Program> Kernel<M> {
+    #[inline(always)]
     pub(super) fn send_letter(&mut self, key: Key, letter: Letter<M>) -> Result<(), Breach> {
-        let target = letter.target;
-        let packet = match key.depth() {
-            0 => Packet::Letter(letter),
-            _ => Packet::Child { key, target, message: letter.message },
-        };
-        self.send(self.world.layout.owners.of(target), key, target, &packet)
+        let Letter { time, count, origin, target, message } = letter;
+        let to = self.world.layout.owners.of(target);
+        if key.depth() > 0 {
+            return self.send(to, key, target, &[], &Packet::<M>::Child { key, target, message });
+        }
+        let mut head = [LETTER; HEAD];
+        head[1..9].copy_from_slice(&time.to_le_bytes());
+        head[9..17].copy_from_slice(&count.to_bytes());
+        head[17..21].copy_from_slice(&origin.0.to_le_bytes());
+        head[21..].copy_from_slice(&target.0.to_le_bytes());
+        self.send(to, key, target, &head, &message)
     }
 
     /// Tells every other region what the event did to the entities that it holds.
@@ -66,8 +87,8 @@ impl<M: Program> Kernel<M> {
             let changes =
                 group.iter().map(|&(_, id, place)| (id, M::shared(&self.states[place.index()])));
             let packet =
-                Packet::Mirror { key: turn.key, entity: turn.id, changes: changes.collect() };
-            if let Err(breach) = self.send(group[0].0, turn.key, turn.id, &packet) {
+                Packet::<M>::Mirror { key: turn.key, entity: turn.id, changes: changes.collect() };
+            if let Err(breach) = self.send(group[0].0, turn.key, turn.id, &[], &packet) {
                 self.fail(
                     turn,
                     turn.id,
@@ -78,17 +99,22 @@ impl<M: Program> Kernel<M> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn send(
         &mut self,
         to: RegionId,
         key: Key,
         entity: EntityId,
-        packet: &Packet<M>,
+        head: &[u8],
+        body: &impl Serialize,
     ) -> Result<(), Breach> {
-        let start = self.books.outbox.bytes[to.index()].len();
-        let sent = append(&mut self.books.outbox.bytes[to.index()], packet);
-        sent.map_err(|error| Breach::Unsendable(error.to_string()))?;
+        let outbox = &mut self.books.outbox.bytes[to.index()];
+        let start = outbox.len();
+        outbox.extend_from_slice(head);
+        if let Err(error) = append(outbox, body) {
+            outbox.truncate(start);
+            return Err(Breach::Unsendable(error.to_string()));
+        }
         if !self.journal.is_open() || self.note_packet(to, key, entity, start) {
             self.books.outbox.note(&key);
         }
@@ -113,13 +139,21 @@ impl<M: Program> Kernel<M> {
     /// Takes in packets from another region.
     pub(super) fn take_packets(&mut self, mut bytes: &[u8]) -> Result<()> {
         while !bytes.is_empty() {
+            if let Some((head @ [LETTER, ..], body)) = bytes.split_first_chunk::<HEAD>() {
+                let message;
+                (message, bytes) = postcard::take_from_bytes(body).map_err(garbled)?;
+                self.mail.push(Letter {
+                    time: f64::from_le_bytes(field(head, 1)),
+                    count: Count::from_bytes(field(head, 9)),
+                    origin: EntityId(u32::from_le_bytes(field(head, 17))),
+                    target: EntityId(u32::from_le_bytes(field(head, 21))),
+                    message,
+                });
+                continue;
+            }
             let packet;
-            (packet, bytes) = postcard::take_from_bytes::<Packet<M>>(bytes).map_err(|error| {
-                let cause = "a message or shared field does not deserialize as it was serialized";
-                Error::new(ErrorKind::Worker, format!("{cause}: {error}"))
-            })?;
+            (packet, bytes) = postcard::take_from_bytes::<Packet<M>>(bytes).map_err(garbled)?;
             match packet {
-                Packet::Letter(letter) => self.mail.push(letter),
                 Packet::Child { key, target, message } => {
                     self.step.push(Event { key, entity: target, action: Action::Message(message) });
                 }

@@ -43,7 +43,8 @@ pub(super) struct Strip<M: Program> {
 impl<M: Program> Default for Strip<M> {
     fn default() -> Self {
         Self {
-            end: 0.0, width: f64::MAX,
+            end: 0.0,
+            width: f64::MAX,
             letters: Vec::new(),
             items: Vec::new(),
             sorter: Sorter::default(),
@@ -56,7 +57,8 @@ impl<M: Program> Strip<M> {
     /// Narrows strips whose letters would not stay in the cache.
     fn fit_cache(&mut self, width: f64) {
         let room = (CACHED_BYTES / size_of::<Letter<M>>()) as f64 / self.letters.len() as f64;
-        self.width = if room < 1.0 { width * room } else { self.width * room.min(2.0) }.clamp(f64::MIN_POSITIVE, f64::MAX);
+        self.width = if room < 1.0 { width * room } else { self.width * room.min(2.0) }
+            .clamp(f64::MIN_POSITIVE, f64::MAX);
     }
 }
 
@@ -96,11 +98,19 @@ impl<M: Program> Kernel<M> {
         strip.end = end;
         strip.letters.clear();
         strip.items.clear();
-        self.mail.take_before(end, #[inline(always)] |letter| {
-            let place = layout.place(letter.target);
-            strip.items.push(Item { time: letter.time, place, letter: strip.letters.len() as u32 });
-            strip.letters.push(Some(letter));
-        });
+        self.mail.take_before(
+            end,
+            #[inline(always)]
+            |letter| {
+                let place = layout.place(letter.target);
+                strip.items.push(Item {
+                    time: letter.time,
+                    place,
+                    letter: strip.letters.len() as u32,
+                });
+                strip.letters.push(Some(letter));
+            },
+        );
         if Self::TRAITS.timers || Self::TRAITS.clocks {
             self.agenda.take_before(layout, end, |alarm| {
                 strip.items.push(Item {
@@ -139,8 +149,13 @@ impl<M: Program> Kernel<M> {
                 self.prefetch(later.place);
             }
             // Most letters need no look at what else their entity has, which would be hard to predict.
-            let is_tied = items.get(start + 1).is_some_and(|next| (next.time == time) & (next.place == place));
-            if is_plain && !is_tied && let Some(letter) = self.strip.letters[letter as usize].take() {
+            let is_tied = items
+                .get(start + 1)
+                .is_some_and(|next| (next.time == time) & (next.place == place));
+            if is_plain
+                && !is_tied
+                && let Some(letter) = self.strip.letters[letter as usize].take()
+            {
                 self.receive(&self.turn_at(letter.key(), letter.target, place), letter.message);
                 start += 1;
                 if self.step.is_empty() && self.books.fault.is_none() {
@@ -148,7 +163,8 @@ impl<M: Program> Kernel<M> {
                 }
             }
             let count = items[start..].iter().take_while(|item| item.place == place).count();
-            let limit = limits.map_or(self.strip.end, |limits| limits[place.index()].min(self.strip.end));
+            let limit =
+                limits.map_or(self.strip.end, |limits| limits[place.index()].min(self.strip.end));
             self.run_entity(place, &mut items[start..start + count], limit);
             start += count;
         }

@@ -236,9 +236,9 @@ impl Agenda {
 
     #[inline(always)]
     pub(crate) fn prefetch(&self, slot: usize) {
- prefetch(&self.times, slot);
- prefetch(&self.bounds, slot / BLOCK);
- }
+        prefetch(&self.times, slot);
+        prefetch(&self.bounds, slot / BLOCK);
+    }
 
     /// A lower bound on the earliest time, found without sorting.
     pub(crate) fn time_bound(&mut self) -> f64 {

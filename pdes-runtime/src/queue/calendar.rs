@@ -62,7 +62,9 @@ impl<T> Bucket<T> {
         let mut count = 0;
         while let Some(mut chunk) = self.take_chunk() {
             count += chunk.len();
-            for item in chunk.drain(..) { take(item); }
+            for item in chunk.drain(..) {
+                take(item);
+            }
             spare.push(chunk);
         }
         count
@@ -117,6 +119,7 @@ pub(crate) struct Calendar<T> {
     order: Vec<(f64, u32)>,
     sorted: bool,
     late: BinaryHeap<Earliest<T>>,
+    arriving: Vec<T>,
     /// The items that have arrived this year: in all, and for opened buckets.
     arrivals: usize,
     late_arrivals: usize,
@@ -136,6 +139,7 @@ impl<T: Timed> Calendar<T> {
             order: Vec::new(),
             sorted: true,
             late: BinaryHeap::new(),
+            arriving: Vec::new(),
             arrivals: 0,
             late_arrivals: 0,
             spare: Vec::new(),
@@ -161,13 +165,17 @@ impl<T: Timed> Calendar<T> {
         if bucket >= self.next {
             self.buckets[bucket].push(item, &mut self.spare);
         } else {
-            self.push_late(item);
+            // Through a list, so that the item is never handed to a call and can stay in registers.
+            self.arriving.push(item);
+            self.file_late();
         }
     }
 
     #[inline(never)]
-    fn push_late(&mut self, item: T) {
-        self.late.push(Earliest(item));
+    fn file_late(&mut self) {
+        if let Some(item) = self.arriving.pop() {
+            self.late.push(Earliest(item));
+        }
         self.late_arrivals += 1;
         if self.late.len() > 2 * CHUNK && self.late_arrivals > self.len / 2 + BUCKETS {
             let mut all = Bucket::default();
@@ -244,17 +252,28 @@ impl<T: Timed> Calendar<T> {
                 self.len -= 1;
                 self.late.pop().into_iter().for_each(|late| take(late.0));
             }
-            self.len -= self.order.len();
-            self.order.retain(|&(time, at)| {
-                if time < end && let Some(item) = self.open[at as usize].take() { take(item); }
-                time >= end
-            });
-            self.len += self.order.len();
+            let mut kept = 0;
+            for k in 0..self.order.len() {
+                let entry = self.order[k];
+                self.order[kept] = entry;
+                kept += usize::from(entry.0 >= end);
+                if entry.0 < end
+                    && let Some(item) = self.open[entry.1 as usize].take()
+                {
+                    take(item);
+                }
+            }
+            self.len -= self.order.len() - kept;
+            self.order.truncate(kept);
             if !self.order.is_empty() || !self.late.is_empty() {
                 return;
             }
             while self.next < self.bucket_of(end) {
-                self.len -= self.buckets[self.next].drain(&mut self.spare, #[inline(always)] |item| take(item));
+                self.len -= self.buckets[self.next].drain(
+                    &mut self.spare,
+                    #[inline(always)]
+                    |item| take(item),
+                );
                 self.next += 1;
             }
             if self.len > 0 {

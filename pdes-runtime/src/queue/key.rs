@@ -40,6 +40,16 @@ impl Count {
         Self(1 << 60 | edits_before)
     }
 
+    #[inline(always)]
+    pub(crate) const fn to_bytes(self) -> [u8; 8] {
+        self.0.to_le_bytes()
+    }
+
+    #[inline(always)]
+    pub(crate) const fn from_bytes(bytes: [u8; 8]) -> Self {
+        Self(u64::from_le_bytes(bytes))
+    }
+
     /// `detail` is a clock's edge, or the entity that a change handler runs on.
     #[inline(always)]
     pub(crate) const fn handler(index: usize, detail: u32) -> Self {

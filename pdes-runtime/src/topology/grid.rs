@@ -120,6 +120,18 @@ impl Grid {
         &self.stencils[faces(0) | faces(1) | faces(2)]
     }
 
+    /// The offsets of a site that is two steps or more from every face.
+    #[inline(always)]
+    pub(crate) fn bulk_offsets(&self, id: EntityId) -> Option<&[u32]> {
+        let at = self.position(id);
+        let is_deep = |axis: usize| {
+            axis >= self.dimensions || (at[axis] >= 2 && at[axis] + 2 < self.sides[axis])
+        };
+        let flat_axes = 0b11_1111 & 0b11_1111 << (2 * self.dimensions);
+        (is_deep(0) && is_deep(1) && is_deep(2))
+            .then(|| self.stencils[flat_axes].offsets.as_slice())
+    }
+
     /// The edge of `neighbor` that leads back along edge `edge` of `stencil`.
     #[inline]
     pub(crate) fn edge_back(&self, stencil: &Stencil, edge: usize, neighbor: EntityId) -> u32 {

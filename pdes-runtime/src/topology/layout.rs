@@ -205,6 +205,13 @@ impl Layout {
         }
     }
 
+    /// The edges of a site whose neighbours are all owned, and all have the same edges as it has.
+    #[inline(always)]
+    pub(crate) fn edges_in_bulk(&self, id: EntityId, place: Place) -> Option<Edges<'_>> {
+        let offsets = self.lattice().filter(|_| self.is_interior(place))?.bulk_offsets(id)?;
+        Some(Edges { id_base: id.0, ids: offsets, place_base: place.0, places: offsets })
+    }
+
     /// The edges of an owned entity.
     #[inline(always)]
     pub(crate) fn edges(&self, id: EntityId, place: Place) -> Edges<'_> {

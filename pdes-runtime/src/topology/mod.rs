@@ -5,6 +5,7 @@ mod graph;
 pub(crate) mod grid;
 pub(crate) mod layout;
 pub(crate) mod partition;
+pub(crate) mod pattern;
 pub(crate) mod shape;
 
 pub use graph::Graph;

@@ -9,17 +9,18 @@ mod vector;
 
 use super::clocks::attempt;
 use super::execute::Call;
-use crate::memory::prefetch;
 use super::setup::{Draw, Tracing};
 use super::{Kernel, Mode, guard};
+use crate::memory::prefetch;
 use crate::numeric::random::Random;
 use crate::program::sight::{Others, Sight};
 use crate::program::{HandlerId, Program};
 use crate::queue::key::{Count, Rank, Urgency};
 use crate::topology::EntityId;
-use crate::topology::layout::{Edges, Place};
+use crate::topology::layout::Place;
+use crate::topology::pattern::{MOST_EDGES, Pattern};
 use std::ops::Range;
-use vector::{Batch, MOST_EDGES, Path, Stream};
+use vector::{Batch, Path, Stream};
 
 /// Lines of a lattice shorter than this gain nothing from vectors.
 const SHORTEST_LINE: u32 = 10;
@@ -39,27 +40,6 @@ struct Stretch {
     places: Range<u32>,
     /// Whether they have the same neighbours, shifted, and so can take the vector path.
     uniform: bool,
-}
-
-/// The edges that the sites of a line have in common: exactly `N`, unless that is the most.
-#[derive(Clone, Copy)]
-struct Stencil<const N: usize> {
-    ids: [u32; N],
-    places: [u32; N],
-    len: usize,
-}
-
-impl<const N: usize> Stencil<N> {
-    fn of(edges: &Edges<'_>) -> Self {
-        let copied = |list: &[u32]| std::array::from_fn(|k| list.get(k).copied().unwrap_or(0));
-        Self { ids: copied(edges.ids), places: copied(edges.places), len: edges.ids.len() }
-    }
-
-    #[inline(always)]
-    fn site(&self, place: u32, id_shift: u32) -> (EntityId, Place, Edges<'_>) {
-        let (id, len) = (place.wrapping_add(id_shift), if N == MOST_EDGES { self.len } else { N });
-        (EntityId(id), Place(place), Edges { id_base: id, ids: &self.ids[..len], place_base: place, places: &self.places[..len] })
-    }
 }
 
 #[derive(Default)]
@@ -207,7 +187,8 @@ impl<M: Program> Kernel<M> {
         let Some((handler, bound)) = self.thinned().next() else { return until };
         let times = &self.agenda.times[self.sweep.base..];
         let found = Path::best().find(times, places.clone(), edges.places, until, batch);
-        batch.ahead = places.end as usize + edges.places.iter().map(|&offset| offset as i32).max().unwrap_or(0) as usize;
+        batch.ahead = places.end as usize
+            + edges.places.iter().map(|&offset| offset as i32).max().unwrap_or(0) as usize;
         if found.tied {
             return self.sweep_singly(places, until);
         }
@@ -218,9 +199,9 @@ impl<M: Program> Kernel<M> {
         Path::best().draw(&stream, batch);
         // With the degree a constant, the loops over neighbours unroll.
         match edges.places.len() {
-            4 => self.run_batch::<4>(handler, &stream, Stencil::of(&edges), batch),
-            6 => self.run_batch::<6>(handler, &stream, Stencil::of(&edges), batch),
-            _ => self.run_batch::<MOST_EDGES>(handler, &stream, Stencil::of(&edges), batch),
+            4 => self.run_batch::<4>(handler, &stream, Pattern::of(&edges), batch),
+            6 => self.run_batch::<6>(handler, &stream, Pattern::of(&edges), batch),
+            _ => self.run_batch::<MOST_EDGES>(handler, &stream, Pattern::of(&edges), batch),
         }
         if !self.world.layout.is_interior(first) {
             (0..batch.len).for_each(|k| {
@@ -231,19 +212,36 @@ impl<M: Program> Kernel<M> {
     }
 
     #[inline(never)]
-    fn run_batch<const N: usize>(&mut self, handler: HandlerId, stream: &Stream, stencil: Stencil<N>, batch: &mut Batch) {
-        let only = move || HandlerId { kind: 0, index: if M::KINDS[0].handlers.len() == 1 { 0 } else { handler.index } };
+    fn run_batch<const N: usize>(
+        &mut self,
+        handler: HandlerId,
+        stream: &Stream,
+        pattern: Pattern<N>,
+        batch: &mut Batch,
+    ) {
+        let only = move || HandlerId {
+            kind: 0,
+            index: if M::KINDS[0].handlers.len() == 1 { 0 } else { handler.index },
+        };
         // Rates first, with no branch on their outcome: the sites are independent of one another.
-        let (states, world, len) = (self.states.as_slice(), &self.world, batch.len.min(Batch::SITES));
+        let (states, world, len) =
+            (self.states.as_slice(), &self.world, batch.len.min(Batch::SITES));
         let (times, bound) = (&self.agenda.times[self.sweep.base..], stream.bound);
         let rated = guard::catch(|| {
-            let (stencil, id_shift, ahead) = (stencil, stream.id_shift, batch.ahead);
+            let (pattern, id_shift, ahead) = (pattern, stream.id_shift, batch.ahead);
             let (mut accepted, mut usual) = (0, true);
             for k in 0..len {
                 // The next search is bound by memory, and this loop is not.
                 prefetch(times, ahead + 8 * k);
-                let (id, place, edges) = stencil.site(batch.places[k], id_shift);
-                let sight = Sight { world, id, place, others: Others::all(states), subject: None, edges: Some(edges) };
+                let (id, place, edges) = pattern.site(batch.places[k], id_shift);
+                let sight = Sight {
+                    world,
+                    id,
+                    place,
+                    others: Others::all(states),
+                    subject: None,
+                    edges: Some(edges),
+                };
                 let rate = M::rate(only().index, &states[place.index()], &sight);
                 usual &= (rate >= 0.0) & (rate <= bound);
                 batch.accepted[accepted % Batch::SITES] = k as u16;
@@ -259,7 +257,8 @@ impl<M: Program> Kernel<M> {
         (0..len).for_each(|k| times[batch.places[k] as usize] = batch.next[k]);
         self.books.events += len as u64;
         for k in batch.accepted[..accepted].iter().map(|&k| usize::from(k)) {
-            let ((id, place, edges), now) = (stencil.site(batch.places[k], stream.id_shift), batch.times[k]);
+            let ((id, place, edges), now) =
+                (pattern.site(batch.places[k], stream.id_shift), batch.times[k]);
             let mut random = Random::from_identity(batch.streams[k]);
             attempt(&mut random, stream.bound);
             let call = Call {

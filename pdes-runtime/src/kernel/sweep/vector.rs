@@ -6,10 +6,9 @@
 
 use crate::kernel::clocks::attempt;
 use crate::numeric::random::Random;
+use crate::topology::pattern::MOST_EDGES;
 use std::ops::Range;
 
-/// The full neighbourhood in three dimensions.
-pub(super) const MOST_EDGES: usize = 26;
 const LANES: usize = 8;
 const ROOM: usize = Batch::SITES + LANES;
 
@@ -43,7 +42,7 @@ impl Default for Batch {
             thresholds: [0.0; ROOM],
             next: [0.0; ROOM],
             stalled: false,
- ahead: 0,
+            ahead: 0,
             accepted: [0; Self::SITES],
         }
     }
