@@ -1,7 +1,7 @@
 //! The n-fold way: one list for each distinct rate, so that an event takes constant time.
 
 use super::members::{ListId, Members, UNLISTED};
-use super::{Selector, first_past};
+use super::{Selector, search_past};
 use crate::{memory::prefetch, numeric::random::Random};
 
 const RECENT: usize = 256;
@@ -23,7 +23,7 @@ impl Classes {
 
     #[inline(always)]
     fn locate(&self, random: &mut Random) -> (&[u32], usize) {
-        let class = first_past(&self.sums, random.uniform() * self.sums[self.sums.len() - 1]);
+        let class = search_past(&self.sums, random.uniform() * self.sums[self.sums.len() - 1]);
         let list = self.members.list(self.classes[class].1);
         // Drawing below a rounded length keeps the position the same while the list changes a
         // little, which is what lets it be foreseen.

@@ -1,7 +1,7 @@
 //! Composition-rejection: one group for each power of two, and rejection inside the group.
 
 use super::members::{ListId, Members, UNLISTED};
-use super::{Selector, first_past};
+use super::{Selector, search_past};
 use crate::memory::{filled, prefetch};
 use crate::numeric::random::Random;
 
@@ -81,7 +81,7 @@ impl Selector for Groups {
     }
 
     fn pick(&self, random: &mut Random) -> u32 {
-        let group = first_past(&self.sums, random.uniform() * self.sums[self.sums.len() - 1]);
+        let group = search_past(&self.sums, random.uniform() * self.sums[self.sums.len() - 1]);
         let list = self.members.list(self.ordered[group]);
         // Drawing the group again after a rejection would favour groups that reject less.
         loop {

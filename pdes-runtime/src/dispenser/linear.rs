@@ -1,6 +1,6 @@
 //! A scan of all the rates: the quickest way for a handful.
 
-use super::{Selector, first_past};
+use super::{Selector, search_past};
 use crate::numeric::random::Random;
 
 pub(crate) struct Linear {
@@ -32,6 +32,6 @@ impl Selector for Linear {
 
     #[inline(always)]
     fn pick(&self, random: &mut Random) -> u32 {
-        first_past(&self.sums, random.uniform() * self.sums[self.sums.len() - 1]) as u32
+        search_past(&self.sums, random.uniform() * self.sums[self.sums.len() - 1]) as u32
     }
 }

@@ -122,10 +122,18 @@ impl Dispenser {
 /// The index at which the running sums first pass `target`; never one that adds nothing.
 #[inline(always)]
 pub(crate) fn first_past(sums: &[f64], target: f64) -> usize {
-    let index = sums.iter().filter(|&&sum| sum <= target).count();
-    if index < sums.len() {
-        return index;
-    }
-    // Rounding has put the target at the very end.
-    sums.partition_point(|&sum| sum < sums[index - 1])
+    within(sums, sums.iter().filter(|&&sum| sum <= target).count())
+}
+
+/// The same for sums that have just been stored one by one. Counting would load them in pairs,
+/// which must wait for every earlier store, however far away in memory.
+#[inline(always)]
+fn search_past(sums: &[f64], target: f64) -> usize {
+    within(sums, sums.partition_point(|&sum| sum <= target))
+}
+
+/// Rounding can put a target at the very end.
+#[inline(always)]
+fn within(sums: &[f64], index: usize) -> usize {
+    if index < sums.len() { index } else { sums.partition_point(|&sum| sum < sums[index - 1]) }
 }
