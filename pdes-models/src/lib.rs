@@ -1,7 +1,11 @@
 //! The bundled models of pdes. Each is written in the public language alone, to be read and copied.
 
+pub mod epidemic;
+pub mod exclusion;
 pub mod ising;
 pub mod phold;
+pub mod pollution;
+pub mod telecom;
 
 use pdes_runtime::ModelType;
 
@@ -10,4 +14,8 @@ use pdes_runtime::ModelType;
 pub static MODELS: &[ModelType] = &[
     ModelType::of::<ising::Ising>(),
     ModelType::of::<phold::Phold>(),
+    ModelType::of::<epidemic::Epidemic>(),
+    ModelType::of::<exclusion::Exclusion>(),
+    ModelType::of::<pollution::Pollution>(),
+    ModelType::of::<telecom::Telecom>(),
 ];

@@ -46,10 +46,10 @@ fn onsager_energy(temperature: f64) -> f64 {
 #[test]
 fn the_ordered_phase_matches_onsager() {
     for options in each_sampler() {
-        let [magnetization, energy] = batches("size=24 temperature=2", &options, 1.0);
-        let spontaneous = (1.0 - 1f64.sinh().powi(-4)).powf(0.125);
-        assert_mean("magnetization", magnetization, spontaneous, 0.005);
-        assert_mean("energy", energy, onsager_energy(2.0), 0.008);
+        let [magnetization, energy] = batches("size=32 temperature=1.8", &options, 1.0);
+        let spontaneous = (1.0 - (2.0 / 1.8_f64).sinh().powi(-4)).powf(0.125);
+        assert_mean("magnetization", magnetization, spontaneous, 0.002);
+        assert_mean("energy", energy, onsager_energy(1.8), 0.003);
     }
 }
 

@@ -1,4 +1,8 @@
 //! Each bundled model against its right answer, and on every back end.
 
+mod epidemic;
+mod exclusion;
 mod ising;
 mod phold;
+mod pollution;
+mod telecom;
