@@ -2,6 +2,7 @@
 
 use super::{Motion, Vector};
 use crate::{EntityId, Topology};
+use std::ops::RangeInclusive;
 
 /// A rectangle with a corner at the origin, cut into equal sectors that are the entities.
 ///
@@ -113,6 +114,40 @@ impl Sectors {
         let (wait, step) =
             if x <= y { (x, [sign(velocity.x), 0]) } else { (y, [0, sign(velocity.y)]) };
         (wait < f64::INFINITY).then(|| Exit { time: time + wait.max(0.0), step })
+    }
+
+    /// The times, from its reference time on, at which a point is in the sector one `step` from
+    /// `place`, with that sector widened by `margin` on every side.
+    ///
+    /// The point is as seen from `place`. A sector that holds a copy of each object for this span
+    /// knows all that come within `margin` of its own, and need not read its neighbours.
+    #[inline]
+    pub fn near<const AXES: usize>(
+        &self,
+        place: [u32; 3],
+        step: [i32; AXES],
+        motion: &Motion,
+        margin: f64,
+    ) -> Option<RangeInclusive<f64>> {
+        let Motion { position, velocity, time } = *motion;
+        let (mut enters, mut leaves) = (0.0_f64, f64::INFINITY);
+        let parts = [(position.x, velocity.x), (position.y, velocity.y)];
+        for (axis, (at, speed)) in parts.into_iter().enumerate() {
+            let first = f64::from(place[axis]) + f64::from(step.get(axis).copied().unwrap_or(0));
+            let [low, high] = [(first, -1.0), (first + 1.0, 1.0)].map(|(line, outward)| {
+                let endless =
+                    !self.periodic && (line == 0.0 || line == f64::from(self.counts[axis]));
+                let reach = if endless { f64::INFINITY } else { margin };
+                line * self.sides[axis] + outward * reach - at
+            });
+            if speed != 0.0 {
+                let (a, b) = (low / speed, high / speed);
+                (enters, leaves) = (enters.max(a.min(b)), leaves.min(a.max(b)));
+            } else if low > 0.0 || high < 0.0 {
+                return None;
+            }
+        }
+        (enters <= leaves).then_some(time + enters..=time + leaves)
     }
 
     /// What to add to a position in the sector one `step` from `place`, to see it from `place`.

@@ -82,3 +82,21 @@ fn outermost_open_sectors_have_no_end() {
     let lists: Vec<Vec<f64>> = sectors.distribute([-1.0, 9.0, 5.0], |&x| Vector::new(x, 0.0));
     assert_eq!(lists, [vec![-1.0], vec![], vec![9.0, 5.0]]);
 }
+
+#[test]
+fn the_time_near_a_sector_matches_a_scan() {
+    let sectors = Sectors::periodic([6.0, 6.0], 2.0);
+    for (motion, _) in pairs() {
+        let inside = |time| {
+            let Vector { x, y } = motion.at(time);
+            (-2.5..=0.5).contains(&x) && (-0.5..=2.5).contains(&y)
+        };
+        let span = sectors.near([0, 0, 0], [-1, 0], &motion, 0.5);
+        assert_close(span.clone().map(|span| *span.start()), scan(inside).next());
+        assert_close(span.map(|span| *span.end()), scan(inside).next_back());
+    }
+    let still = Motion::new([-9.0, 1.0], [0.0, 0.0], 1.0);
+    assert_eq!(sectors.near([0, 0, 0], [0, 0], &still, 0.5), None);
+    let open = Sectors::open([6.0, 6.0], 2.0);
+    assert_eq!(open.near([0, 0, 0], [0, 0], &still, 0.5), Some(1.0..=f64::INFINITY));
+}
