@@ -6,6 +6,12 @@ pub mod ising;
 pub mod phold;
 pub mod pollution;
 pub mod telecom;
+pub mod deposition;
+pub mod gutter;
+pub mod ising;
+pub mod phold;
+pub mod sharks;
+pub mod wireless;
 
 use pdes_runtime::ModelType;
 
@@ -18,4 +24,8 @@ pub static MODELS: &[ModelType] = &[
     ModelType::of::<exclusion::Exclusion>(),
     ModelType::of::<pollution::Pollution>(),
     ModelType::of::<telecom::Telecom>(),
+    ModelType::of::<deposition::Deposition>(),
+    ModelType::of::<gutter::Gutter>(),
+    ModelType::of::<sharks::Sharks>(),
+    ModelType::of::<wireless::Wireless>(),
 ];

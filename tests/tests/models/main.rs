@@ -6,3 +6,8 @@ mod ising;
 mod phold;
 mod pollution;
 mod telecom;
+mod deposition;
+mod gutter;
+mod scratch;
+mod sharks;
+mod wireless;
