@@ -1,16 +1,14 @@
 //! The bundled models of pdes. Each is written in the public language alone, to be read and copied.
 
+pub mod deposition;
 pub mod epidemic;
 pub mod exclusion;
-pub mod ising;
-pub mod phold;
-pub mod pollution;
-pub mod telecom;
-pub mod deposition;
 pub mod gutter;
 pub mod ising;
 pub mod phold;
+pub mod pollution;
 pub mod sharks;
+pub mod telecom;
 pub mod wireless;
 
 use pdes_runtime::ModelType;
