@@ -4,12 +4,16 @@ pub mod deposition;
 pub mod epidemic;
 pub mod exclusion;
 pub mod gutter;
+pub mod circuit;
+pub mod cqn;
 pub mod ising;
+pub mod logic;
 pub mod phold;
 pub mod pollution;
 pub mod sharks;
 pub mod telecom;
 pub mod wireless;
+pub mod tokens;
 
 use pdes_runtime::ModelType;
 
@@ -26,4 +30,8 @@ pub static MODELS: &[ModelType] = &[
     ModelType::of::<gutter::Gutter>(),
     ModelType::of::<sharks::Sharks>(),
     ModelType::of::<wireless::Wireless>(),
+    ModelType::of::<tokens::Tokens>(),
+    ModelType::of::<cqn::Cqn>(),
+    ModelType::of::<logic::Logic>(),
+    ModelType::of::<circuit::Circuit>(),
 ];
