@@ -1,0 +1,172 @@
+//! Small models behind the real command line, for the tests in `tests/command`.
+
+use pdes_runtime::ModelType;
+use pdes_runtime::prelude::*;
+use std::collections::HashSet;
+use std::path::PathBuf;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// Voters on a torus, each of which copies a random neighbour.
+#[derive(Model)]
+#[model(entities(Voter), topology = Topology::torus([self.size; 2]), until = 5.0)]
+struct Voters {
+    /// Sites along each side.
+    #[param(default = 16, range = 1..)]
+    size: u32,
+}
+
+#[derive(Entity)]
+#[entity(model = Voters)]
+struct Voter {
+    #[shared]
+    #[init(rng.chance(0.5))]
+    #[observe(mean, name = "support")]
+    yes: bool,
+}
+
+#[handlers]
+impl Voter {
+    #[rate(of = switch, bound = 1.0, reads(neighbors.yes))]
+    fn pressure(&self, cx: &View<Self>) -> f64 {
+        cx.neighbors().filter(|other| other.yes != self.yes).count() as f64 / 4.0
+    }
+
+    #[poisson(writes(yes))]
+    fn switch(&mut self) {
+        self.yes = !self.yes;
+    }
+
+    #[draw]
+    fn draw(&self, cx: &View<Self>, canvas: &mut Canvas) {
+        let [x, y, _] = cx.position();
+        canvas.cell(x, y, Color::palette(self.yes.into()));
+    }
+}
+
+/// Atoms that decay, each by itself.
+#[derive(Model)]
+#[model(entities(Atom), topology = Topology::ring(self.atoms), until = 1.0, records(Decayed),
+    stop = sample["left"] < self.floor)]
+struct Decay {
+    /// How many atoms there are.
+    #[param(default = 100, range = 1..)]
+    atoms: u32,
+    /// The rate of each.
+    #[param(default = 1.0, range = 0.0..)]
+    rate: f64,
+    /// The run stops when fewer are left.
+    #[param(default = 0.0)]
+    floor: f64,
+    /// Text for the records.
+    #[param(default = "gone")]
+    label: String,
+    /// A file that stands for an input.
+    #[param]
+    notes: Option<PathBuf>,
+}
+
+#[derive(Record)]
+struct Decayed {
+    label: String,
+}
+
+#[derive(Entity)]
+#[entity(model = Decay)]
+struct Atom {
+    #[init(true)]
+    #[observe(sum, name = "left")]
+    whole: bool,
+}
+
+#[handlers]
+impl Atom {
+    #[poisson(rate = model.rate * f64::from(self.whole), writes(whole))]
+    fn decay(&mut self, cx: &mut Context<Self>) {
+        self.whole = false;
+        cx.record(Decayed { label: cx.model().label.clone() });
+    }
+}
+
+/// Tokens that pass round a ring, one step in each unit of time. From time 3, entity 2 may misbehave.
+#[derive(Model)]
+#[model(entities(Post), topology = Topology::ring(8), until = 10.0)]
+struct Relay {
+    /// What is wrong with the model.
+    #[param(default = Vice::None)]
+    vice: Vice,
+    /// The rate at which each post rings, and starts a timer to fall silent.
+    #[param(default = 0.0, range = 0.0..)]
+    noise: f64,
+    #[output(hidden)]
+    rings: Gauge,
+    #[output(hidden, width = 100.0)]
+    marks: Bins,
+    /// Passes so far.
+    #[output]
+    passes: Tally,
+}
+
+#[derive(Clone, Copy, Choice)]
+enum Vice {
+    None,
+    Static,
+    HashOrder,
+    OwnGenerator,
+    Panic,
+}
+
+#[derive(Clone, Data)]
+struct Token;
+
+#[derive(Entity)]
+#[entity(model = Relay)]
+struct Post {
+    mark: u64,
+}
+
+#[handlers]
+impl Post {
+    #[start(schedules(Token))]
+    fn start(&self, cx: &mut Context<Self>) {
+        cx.schedule(1.0, Token);
+    }
+
+    #[message(writes(mark), sends(Token), lookahead = 1.0)]
+    fn pass(&mut self, cx: &mut Context<Self>, token: Token) {
+        static CALLS: AtomicU64 = AtomicU64::new(0);
+        static GENERATOR: Mutex<Random> = Mutex::new(Random::new(7));
+        let vice = if cx.id().0 == 2 && cx.now() >= 3.0 { cx.model().vice } else { Vice::None };
+        self.mark = match vice {
+            Vice::None => cx.rng().below(1000) as u64,
+            Vice::Static => CALLS.fetch_add(1, Ordering::Relaxed),
+            Vice::HashOrder => {
+                let set: HashSet<u64> = (0..64).collect();
+                set.iter().fold(0, |mark: u64, item| mark.wrapping_mul(67).wrapping_add(*item))
+            }
+            Vice::OwnGenerator => GENERATOR.lock().unwrap().below(1 << 30) as u64,
+            Vice::Panic => panic!("dropped the token"),
+        };
+        cx.count(cx.model().passes);
+        cx.send(cx.neighbor(1), 1.0, token);
+    }
+
+    #[poisson(rate = model.noise)]
+    fn ring(&self, cx: &mut Context<Self>) {
+        cx.add(cx.model().rings, 1);
+        cx.set_timer(Self::HUSH, 0.8);
+    }
+
+    #[timer]
+    fn hush(&self, cx: &mut Context<Self>) {
+        cx.add(cx.model().marks, self.mark as f64);
+    }
+}
+
+fn main() -> std::process::ExitCode {
+    if std::env::var_os("SPECIMEN_ALONE").is_some() {
+        return pdes_runtime::cli::run::<Decay>();
+    }
+    let models = [ModelType::of::<Voters>(), ModelType::of::<Decay>(), ModelType::of::<Relay>()];
+    pdes_runtime::cli::run_any(&models)
+}
