@@ -1,6 +1,6 @@
 //! Composition-rejection: one group for each power of two, and rejection inside the group.
 
-use super::members::{ListId, Members, UNLISTED};
+use super::members::{Members, NO_SET, SetId};
 use super::{Selector, search_past};
 use crate::memory::{filled, prefetch};
 use crate::numeric::random::Random;
@@ -19,9 +19,9 @@ pub(crate) struct Groups {
     /// Each clock's rate, in its group's units: at least half of 2⁵³, and less than that.
     weights: Vec<u64>,
     groups: Vec<Group>,
-    by_exponent: Vec<ListId>,
+    by_exponent: Vec<SetId>,
     /// The groups in order of rate, so that a pick does not depend on the order in which they arose.
-    ordered: Vec<ListId>,
+    ordered: Vec<SetId>,
     sums: Vec<f64>,
 }
 
@@ -31,7 +31,7 @@ impl Groups {
             members: Members::new(slots),
             weights: filled(0, slots),
             groups: Vec::new(),
-            by_exponent: vec![UNLISTED; 2048],
+            by_exponent: vec![NO_SET; 2048],
             ordered: Vec::new(),
             sums: Vec::new(),
         }
@@ -39,9 +39,9 @@ impl Groups {
 
     #[cold]
     fn add_group(&mut self, exponent: usize) {
-        self.by_exponent[exponent] = self.members.add_list();
+        self.by_exponent[exponent] = self.members.add_set();
         self.groups.push(Group { unit: libm::scalbn(1.0, exponent as i32 - 1075), weight: 0 });
-        self.ordered = self.by_exponent.iter().copied().filter(|&list| list != UNLISTED).collect();
+        self.ordered = self.by_exponent.iter().copied().filter(|&list| list != NO_SET).collect();
         self.sums.push(0.0);
     }
 }
@@ -49,12 +49,12 @@ impl Groups {
 impl Selector for Groups {
     #[inline]
     fn set(&mut self, slot: u32, rate: f64) {
-        if let Some(old) = self.groups.get_mut(self.members.list_of(slot) as usize) {
+        if let Some(old) = self.groups.get_mut(self.members.set_of(slot) as usize) {
             old.weight -= u128::from(self.weights[slot as usize]);
         }
         // A subnormal rate counts as zero: its mean wait is longer than any finite time.
         let exponent = (rate.to_bits() >> FRACTION_BITS & 0x7ff) as usize;
-        if exponent > 0 && self.by_exponent[exponent] == UNLISTED {
+        if exponent > 0 && self.by_exponent[exponent] == NO_SET {
             self.add_group(exponent);
         }
         let list = self.by_exponent[exponent];
@@ -80,12 +80,13 @@ impl Selector for Groups {
         total
     }
 
-    fn pick(&self, random: &mut Random) -> u32 {
+    fn pick(&mut self, random: &mut Random) -> u32 {
         let group = search_past(&self.sums, random.uniform() * self.sums[self.sums.len() - 1]);
-        let list = self.members.list(self.ordered[group]);
+        let group = self.ordered[group];
+        self.members.review(group);
         // Drawing the group again after a rejection would favour groups that reject less.
         loop {
-            let slot = list[random.below(list.len())];
+            let slot = self.members.pick(group, random);
             if random.bits() >> (63 - FRACTION_BITS) < self.weights[slot as usize] {
                 return slot;
             }
@@ -100,5 +101,9 @@ impl Selector for Groups {
 
     fn order(&self) -> Vec<u32> {
         self.members.order()
+    }
+
+    fn reorder(&mut self, order: &[u32]) -> bool {
+        self.members.reorder(order)
     }
 }

@@ -31,7 +31,7 @@ impl Selector for Linear {
     }
 
     #[inline(always)]
-    fn pick(&self, random: &mut Random) -> u32 {
+    fn pick(&mut self, random: &mut Random) -> u32 {
         search_past(&self.sums, random.uniform() * self.sums[self.sums.len() - 1]) as u32
     }
 }

@@ -1,54 +1,127 @@
-//! Lists of clocks, between which a clock moves in constant time.
+//! Sets of clocks, between which a clock moves in constant time.
+//!
+//! A set is a list, unless it holds most of the clocks. That one is picked from by trying clocks at
+//! random, which spares a long list that every event would touch in several far-apart places.
 
-use crate::memory::{filled, prefetch, roomy};
+use crate::memory::{filled, prefetch};
+use crate::numeric::random::Random;
 
-/// A list's number.
-pub(super) type ListId = u32;
+/// A set's number.
+pub(super) type SetId = u32;
 
-/// The list of a clock whose rate is zero, which is not kept.
-pub(super) const UNLISTED: ListId = u32::MAX;
+/// The set of a clock whose rate is zero, which is not kept.
+pub(super) const NO_SET: SetId = u32::MAX;
+
+#[derive(Default)]
+struct Set {
+    len: u32,
+    list: Vec<u32>,
+}
 
 pub(super) struct Members {
-    /// Each clock's list, and its position there.
-    seats: Vec<(ListId, u32)>,
-    lists: Vec<Vec<u32>>,
+    /// Each clock's set, and its position in the list.
+    seats: Vec<(SetId, u32)>,
+    sets: Vec<Set>,
+    /// The set that has no list.
+    bulk: SetId,
 }
 
 impl Members {
     pub(super) fn new(slots: usize) -> Self {
-        Self { seats: filled((UNLISTED, 0), slots), lists: Vec::new() }
+        Self { seats: filled((NO_SET, 0), slots), sets: Vec::new(), bulk: NO_SET }
     }
 
-    pub(super) fn add_list(&mut self) -> ListId {
-        // Any list may come to hold most clocks; untouched capacity costs only addresses.
-        self.lists.push(if self.lists.len() < 16 { roomy(self.seats.len()) } else { Vec::new() });
-        self.lists.len() as ListId - 1
-    }
-
-    #[inline(always)]
-    pub(super) fn list(&self, list: ListId) -> &[u32] {
-        &self.lists[list as usize]
+    pub(super) fn add_set(&mut self) -> SetId {
+        self.sets.push(Set::default());
+        self.sets.len() as SetId - 1
     }
 
     #[inline(always)]
-    pub(super) fn list_of(&self, slot: u32) -> ListId {
+    pub(super) fn len(&self, set: SetId) -> u32 {
+        self.sets[set as usize].len
+    }
+
+    #[inline(always)]
+    pub(super) fn set_of(&self, slot: u32) -> SetId {
         self.seats[slot as usize].0
     }
 
     #[inline(always)]
-    pub(super) fn move_to(&mut self, slot: u32, to: ListId) {
+    pub(super) fn move_to(&mut self, slot: u32, to: SetId) {
         let (from, position) = self.seats[slot as usize];
         if from == to {
             return;
         }
-        if let Some(list) = self.lists.get_mut(from as usize) {
-            self.seats[list[list.len() - 1] as usize].1 = position;
-            list.swap_remove(position as usize);
+        if let Some(set) = self.sets.get_mut(from as usize) {
+            set.len -= 1;
+            if from != self.bulk {
+                self.seats[set.list[set.len as usize] as usize].1 = position;
+                set.list.swap_remove(position as usize);
+            } else if set.len == 0 {
+                self.bulk = NO_SET;
+            }
         }
-        self.seats[slot as usize] = (to, 0);
-        if let Some(list) = self.lists.get_mut(to as usize) {
-            self.seats[slot as usize].1 = list.len() as u32;
-            list.push(slot);
+        self.seats[slot as usize].0 = to;
+        if let Some(set) = self.sets.get_mut(to as usize) {
+            self.seats[slot as usize].1 = set.len;
+            set.len += 1;
+            if to != self.bulk {
+                set.list.push(slot);
+            }
+        }
+    }
+
+    /// Reconsiders whether `set` needs its list. The gap between the two limits keeps a change rare.
+    #[inline(always)]
+    pub(super) fn review(&mut self, set: SetId) {
+        let len = self.len(set) as usize;
+        if if set == self.bulk {
+            4 * len < self.seats.len()
+        } else {
+            4 * len > 3 * self.seats.len()
+        } {
+            self.choose_bulk(if set == self.bulk { NO_SET } else { set });
+        }
+    }
+
+    #[cold]
+    fn choose_bulk(&mut self, bulk: SetId) {
+        let old = std::mem::replace(&mut self.bulk, bulk);
+        if let Some(set) = self.sets.get_mut(old as usize) {
+            for (slot, seat) in (0..).zip(&mut self.seats).filter(|(_, seat)| seat.0 == old) {
+                seat.1 = set.list.len() as u32;
+                set.list.push(slot);
+            }
+        }
+        self.sets.get_mut(bulk as usize).into_iter().for_each(|set| set.list = Vec::new());
+    }
+
+    /// A uniform pick from a set that is not empty. It takes exactly one draw from `random`.
+    #[inline(always)]
+    pub(super) fn pick(&self, set: SetId, random: &mut Random) -> u32 {
+        let mut again = random.clone();
+        if set == self.bulk {
+            let mut slot = random.below(self.seats.len());
+            while self.seats[slot].0 != set {
+                again = again.fork(0);
+                slot = again.below(self.seats.len());
+            }
+            return slot as u32;
+        }
+        // Drawing below a rounded length keeps the position the same while the list changes a
+        // little, which is what lets a pick be foreseen.
+        let list = &self.sets[set as usize].list;
+        let position = random.below((list.len() | ((1 << (list.len() | 64).ilog2()) / 64 - 1)) + 1);
+        list.get(position).copied().unwrap_or_else(|| list[again.fork(0).below(list.len())])
+    }
+
+    /// What `pick` would most likely give, without waiting for a seat to come from memory.
+    #[inline(always)]
+    pub(super) fn guess(&self, set: SetId, random: &mut Random) -> u32 {
+        if set == self.bulk {
+            random.below(self.seats.len()) as u32
+        } else {
+            self.pick(set, random)
         }
     }
 
@@ -57,7 +130,28 @@ impl Members {
         prefetch(&self.seats, slot);
     }
 
+    /// The listed clocks, each list in its order.
     pub(super) fn order(&self) -> Vec<u32> {
-        self.lists.concat()
+        self.sets.iter().flat_map(|set| set.list.iter().copied()).collect()
+    }
+
+    /// Lays out the lists as they were when [`order`](Self::order) gave this. False if it did not.
+    pub(super) fn reorder(&mut self, order: &[u32]) -> bool {
+        self.sets.iter_mut().for_each(|set| set.list.clear());
+        self.seats.iter_mut().for_each(|seat| seat.1 = u32::MAX);
+        for &slot in order {
+            let Some(seat) = self.seats.get_mut(slot as usize).filter(|seat| seat.1 == u32::MAX)
+            else {
+                return false;
+            };
+            let Some(set) = self.sets.get_mut(seat.0 as usize) else { return false };
+            seat.1 = set.list.len() as u32;
+            set.list.push(slot);
+        }
+        let mut unlisted =
+            (0..).zip(&self.sets).filter(|(_, set)| set.list.len() != set.len as usize);
+        let bulk = unlisted.next();
+        self.bulk = bulk.map_or(NO_SET, |(id, _)| id);
+        bulk.is_none_or(|(_, set)| set.list.is_empty()) && unlisted.next().is_none()
     }
 }

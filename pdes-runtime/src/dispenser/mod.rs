@@ -17,20 +17,24 @@ pub(crate) trait Selector: Send {
     fn set(&mut self, slot: u32, rate: f64);
     fn total(&mut self) -> f64;
     /// Never a clock of rate zero. [`total`](Self::total) was called last, and is positive.
-    fn pick(&self, random: &mut Random) -> u32;
+    fn pick(&mut self, random: &mut Random) -> u32;
 
     /// Asks for the memory that setting a clock will touch.
     fn prefetch(&self, _slot: usize) {}
 
-    /// A guess at the pick that `soon` will make, having asked for the memory that a guess for
-    /// `later` will need. Lists change little in two events, so it is mostly right.
-    fn foresee(&self, _soon: Random, _later: Random) -> Option<u32> {
+    /// A guess at the pick that `random` will make an event or two from now.
+    fn foresee(&self, _random: Random) -> Option<u32> {
         None
     }
 
-    /// An order in which to set the clocks so as to rebuild this selector, if the order matters.
+    /// The order of the selector's lists, which with the rates is all its state.
     fn order(&self) -> Vec<u32> {
         Vec::new()
+    }
+
+    /// Restores that order, once the rates are set. False if it does not fit them.
+    fn reorder(&mut self, order: &[u32]) -> bool {
+        order.is_empty()
     }
 }
 
@@ -72,7 +76,7 @@ impl Selector for AnySelector {
     }
 
     #[inline(always)]
-    fn pick(&self, random: &mut Random) -> u32 {
+    fn pick(&mut self, random: &mut Random) -> u32 {
         each!(self, selector => selector.pick(random))
     }
 
@@ -82,12 +86,16 @@ impl Selector for AnySelector {
     }
 
     #[inline(always)]
-    fn foresee(&self, soon: Random, later: Random) -> Option<u32> {
-        each!(self, selector => selector.foresee(soon, later))
+    fn foresee(&self, random: Random) -> Option<u32> {
+        each!(self, selector => selector.foresee(random))
     }
 
     fn order(&self) -> Vec<u32> {
         each!(self, selector => selector.order())
+    }
+
+    fn reorder(&mut self, order: &[u32]) -> bool {
+        each!(self, selector => selector.reorder(order))
     }
 }
 

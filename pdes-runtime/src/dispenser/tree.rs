@@ -43,7 +43,7 @@ impl Selector for Tree {
     }
 
     /// A fresh draw at each level keeps full precision inside a branch of tiny rates.
-    fn pick(&self, random: &mut Random) -> u32 {
+    fn pick(&mut self, random: &mut Random) -> u32 {
         self.levels.iter().rev().fold(0, |index, level| {
             let mut sums = level[index];
             (1..WIDTH).for_each(|k| sums[k] += sums[k - 1]);

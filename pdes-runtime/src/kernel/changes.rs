@@ -60,12 +60,12 @@ impl<M: Program> Kernel<M> {
     }
 
     /// Lands an event's joint writes, and passes on those and its `own` changes.
-    #[inline(never)]
+    #[inline]
     pub(super) fn spread(&mut self, turn: &Turn, own: Fields) {
         let own = Change { id: turn.id, place: turn.place, fields: own };
         if !Self::TRAITS.joint || self.effects.joint.is_empty() {
             self.publish(turn, &[own]);
-            return self.notify(turn, own);
+            return self.notify(turn, own.id, own.place, own.fields);
         }
         let mut changed = Changed::new();
         changed.extend((!own.fields.is_empty()).then_some(own));
@@ -111,12 +111,14 @@ impl<M: Program> Kernel<M> {
                 self.refresh_own(turn, change.id, change.place, change.fields);
                 self.retry_waiting(turn, change.id, change.place);
             }
-            self.notify(turn, change);
+            self.notify(turn, change.id, change.place, change.fields);
         }
     }
 
+    /// The change comes in pieces so that it travels in registers.
     #[inline(never)]
-    fn notify(&mut self, turn: &Turn, change: Change) {
+    fn notify(&mut self, turn: &Turn, id: EntityId, place: Place, fields: Fields) {
+        let change = Change { id, place, fields };
         self.journal.note(Undo::Changed(change.id));
         let kind = self.kind(change.place);
         if Self::TRAITS.change_handlers && self.world.layout.owns(change.place) {

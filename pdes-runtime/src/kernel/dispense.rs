@@ -50,12 +50,9 @@ impl<M: Program> Kernel<M> {
                 self.execute(event);
             } else {
                 let slot = dispenser.selector.pick(&mut dispenser.stream.random);
-                // An event takes a wait, then two draws for its pick.
+                // An event takes three draws, the last two for its pick. This is the event after next.
                 let random = &dispenser.stream.random;
-                if is_large
-                    && let Some(next) =
-                        dispenser.selector.foresee(random.skipped(1), random.skipped(4))
-                {
+                if is_large && let Some(next) = dispenser.selector.foresee(random.skipped(4)) {
                     let entity =
                         self.agenda.slots.alarm(&self.world.layout, next as usize, time).entity;
                     self.prefetch_around(next as usize, self.world.layout.place(entity));

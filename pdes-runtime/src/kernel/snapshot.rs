@@ -239,47 +239,24 @@ impl<M: Program> Kernel<M> {
         self.rates[..rates.len()].copy_from_slice(&rates);
         match saved {
             Some((method, stream, order)) if self.setup.dispenser == Some(*method) => {
-                self.restore_dispenser(*method, stream, order, now)
+                self.restore_dispenser(stream, order, now)
             }
             _ => Ok(()),
         }
     }
 
-    /// Puts the dispenser's lists in their saved order, so that it continues its own history.
-    fn restore_dispenser(
-        &mut self,
-        method: Method,
-        stream: &Stream,
-        order: &[u32],
-        now: f64,
-    ) -> Result<()> {
-        let Some(fresh) = &mut self.dispenser else { return Ok(()) };
-        let (mut expected, mut given) = (fresh.selector.order(), order.to_vec());
-        expected.sort_unstable();
-        given.sort_unstable();
-        let pending =
-            |next: f64| next >= now && (next == f64::INFINITY || fresh.selector.total() > 0.0);
-        if given != expected
+    /// Lets the dispenser continue its own history.
+    fn restore_dispenser(&mut self, stream: &Stream, order: &[u32], now: f64) -> Result<()> {
+        let Some(dispenser) = &mut self.dispenser else { return Ok(()) };
+        let can_fire = dispenser.selector.total() > 0.0;
+        let is_pending = |next: f64| next >= now && (next == f64::INFINITY || can_fire);
+        if !dispenser.selector.reorder(order)
             || !(0.0..=now).contains(&stream.since)
-            || !stream.next.is_none_or(pending)
+            || !stream.next.is_none_or(is_pending)
         {
             return Err(misfit("the dispenser's clocks are not the model's"));
         }
-        fresh.stream = stream.clone();
-        if !order.is_empty() {
-            *fresh = Dispenser::new(method, self.agenda.slots.len(), stream.clone());
-        }
-        for &slot in order {
-            let Alarm { entity: id, edge, handler, .. } =
-                self.agenda.slots.alarm(&self.world.layout, slot as usize, now);
-            let place = self.world.layout.place(id);
-            let handler =
-                crate::program::HandlerId { kind: self.kind(place), index: handler.into() };
-            self.refresh_apart(
-                &self.outside_turn(place, now, Count::FIRST_DRAW),
-                super::clocks::Hand { handler, id, place, edge },
-            );
-        }
+        dispenser.stream = stream.clone();
         Ok(())
     }
 }
