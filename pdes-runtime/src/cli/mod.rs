@@ -6,6 +6,7 @@ mod arguments;
 mod console;
 mod destinations;
 mod horizon;
+mod interrupt;
 mod list;
 mod run;
 mod settings;

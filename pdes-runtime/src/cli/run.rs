@@ -1,17 +1,12 @@
 //! The `run` subcommand.
 
-use super::console::{self, Progress};
-use super::{arguments, destinations, summary};
+use super::interrupt::watched;
+use super::{arguments, console, destinations, summary};
 use crate::disk::replace;
 use crate::picture::Plot;
 use crate::study::{Ensemble, Run};
 use crate::{Checkpoint, Error, ErrorKind, ModelType, Options, Parameters, Result, Stop};
-use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::flag;
-use std::ops::ControlFlow;
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 const IMAGE_PIXELS: u32 = 1024;
 
@@ -125,29 +120,6 @@ fn values(list: &str) -> impl Iterator<Item = &str> {
 
 fn save_plot(given: &arguments::Run, plot: impl FnOnce() -> Plot) -> Result<()> {
     given.plot.as_ref().map_or(Ok(()), |path| replace(path, &[plot().to_svg().as_bytes()]))
-}
-
-/// Does `work` under a progress bar. Ctrl-C or a batch system's SIGTERM asks it to stop, and a
-/// second Ctrl-C ends the process.
-fn watched<T>(
-    work: impl FnOnce(&(dyn Fn(f64) -> ControlFlow<()> + Sync)) -> Result<T>,
-) -> Result<T> {
-    let (progress, interrupted) = (Progress::new(), Arc::new(AtomicBool::new(false)));
-    let listening = flag::register_conditional_default(SIGINT, interrupted.clone())
-        .and_then(|_| flag::register(SIGINT, interrupted.clone()))
-        .and_then(|_| flag::register(SIGTERM, interrupted.clone()));
-    if let Err(cause) = listening {
-        console::tell("warning", format!("Ctrl-C will not save anything: {cause}"));
-    }
-    work(&|done| {
-        progress.show(done);
-        // The flag guards no other data.
-        if interrupted.load(Ordering::Relaxed) {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
-    })
 }
 
 /// Any parameter may name an input file.

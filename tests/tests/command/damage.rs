@@ -21,7 +21,7 @@ fn specimens(folder: &Folder) -> Vec<(ModelType, Vec<u8>)> {
         ("phold", Parameters::new().with("entities", 3).with("population", 2), options),
     ];
     let saved = cases.map(|(name, parameters, options)| {
-        let model = *pdes_models::MODELS.iter().find(|model| model.name() == name).unwrap();
+        let model = pdes_tests::bundled(name);
         let mut simulation = model.start(&parameters, &options).unwrap();
         simulation.run_until(2.0).unwrap();
         simulation.save(folder.0.join("c")).unwrap();
