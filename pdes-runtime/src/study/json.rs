@@ -78,7 +78,7 @@ fn point_json(point: &Point) -> Value {
     json["replicas"] = json!(point.seeds.len());
     json["seeds"] = json!(point.seeds);
     json["stops"] = object(point.stops.iter().copied());
-    let (mean, error): (fn(Estimate) -> f64, fn(Estimate) -> f64) = (|it| it.mean, |it| it.error);
+    let [mean, error]: [fn(Estimate) -> f64; 2] = [|it| it.mean, |it| it.error];
     for (end, samples, part) in
         [("observables", "samples", mean), ("errors", "sample_errors", error)]
     {
