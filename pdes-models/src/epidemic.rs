@@ -28,9 +28,9 @@ pub struct Epidemic {
     /// The chance that an edge of the small world leads to a random node, not a near one.
     #[param(default = 0.01, range = 0.0..=1.0)]
     rewiring: f64,
-    #[table(match self.graph.as_deref() {
-        Some(file) => Contacts::read(file, self.directed, self.source.as_deref())?,
-        None => Contacts::small_world(self.nodes, self.rewiring, self.directed, self.source.as_deref())?,
+    #[table(match (self.graph.as_deref(), self.source.as_deref()) {
+        (Some(file), source) => Contacts::read(file, self.directed, source)?,
+        (None, source) => Contacts::small_world(self.nodes, self.rewiring, self.directed, source)?,
     })]
     contacts: Contacts,
 }
@@ -93,6 +93,7 @@ enum Health {
     Recovered,
 }
 
+// ANCHOR: handlers
 #[derive(Entity)]
 #[entity(model = Epidemic)]
 struct Person {
@@ -137,3 +138,4 @@ impl Person {
         self.health == Health::Recovered
     }
 }
+// ANCHOR_END: handlers

@@ -78,13 +78,13 @@ impl Pollution {
 #[derive(Clone, Data)]
 struct Parcel(f64);
 
+// ANCHOR: handlers
 #[derive(Entity)]
 #[entity(model = Pollution)]
 struct Cell {
-    /// The mass of pollutant: in all cells, or at its peak in the fullest one.
+    /// The mass of pollutant.
     #[init(f64::from(model.offset(position) == [0.0; 3]))]
     #[observe(sum)]
-    #[observe(max, name = "peak")]
     mass: f64,
     arrived: f64,
 }
@@ -121,6 +121,12 @@ impl Cell {
         cx.set_timer(Self::ADVANCE, delay);
     }
 
+    /// The mass in the fullest cell.
+    #[observe(max)]
+    fn peak(&self) -> f64 {
+        self.mass
+    }
+
     /// How far the centre of mass has moved along x.
     #[observe(sum)]
     fn centre_x(&self, cx: &View<Self>) -> f64 {
@@ -154,3 +160,4 @@ impl Cell {
         }
     }
 }
+// ANCHOR_END: handlers

@@ -19,7 +19,7 @@ pub struct Telecom {
     /// How many others each one calls.
     #[param(default = 8, range = 0..self.customers)]
     friends: u32,
-    /// Customers live on a ring, and their friends at most this many places away if that is enough.
+    /// How far away on the ring of customers a friend may live; at least half of `friends` is used.
     #[param(default = 100)]
     reach: u32,
     /// The mean of the minutes a month that a customer calls one friend.
@@ -100,7 +100,7 @@ fn providers(plans: &[Plan], prices: &[f64], cuts: &[f64], start: &[f64]) -> Res
 
 fn ensure_calls_fit(customers: u32, friends: u32) -> Result<()> {
     const BYTES_PER_FRIEND: f64 = 64.0;
-    let pairs = f64::from(customers) * f64::from(friends);
+    let pairs = f64::from(customers) * f64::from(friends.max(1));
     ensure_memory("parameters `customers` and `friends`", pairs * BYTES_PER_FRIEND)
 }
 
@@ -131,6 +131,7 @@ impl Telecom {
     }
 }
 
+// ANCHOR: handlers
 #[derive(Entity)]
 #[entity(model = Telecom)]
 struct Customer {
@@ -198,3 +199,4 @@ impl Customer {
         canvas.cell(id % width, id / width, Color::palette(self.provider as usize));
     }
 }
+// ANCHOR_END: handlers

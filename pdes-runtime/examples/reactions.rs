@@ -4,7 +4,12 @@ use pdes_runtime::prelude::*;
 
 /// An SIR epidemic in a well-mixed population.
 #[derive(Model)]
-#[model(entities(Population), topology = Topology::single(), sampling = rejection_free, until = 250.0)]
+#[model(
+    entities(Population),
+    topology = Topology::single(),
+    sampling = rejection_free,
+    until = 250.0
+)]
 struct Sir {
     /// How many people there are.
     #[param(default = 100_000, range = 1..)]
