@@ -21,6 +21,8 @@ pub(super) enum Job {
     Verify(Verify),
     /// Print a model's dependency graph
     Graph(Graph),
+    /// Predict how far a model scales, and with which protocol
+    Forecast(Forecast),
     /// Measure the virtual time horizon of the lock-step conservative scheme
     Horizon(Horizon),
 }
@@ -162,6 +164,45 @@ pub(super) enum Format {
     Dot,
     Mermaid,
 }
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub(super) struct Forecast {
+    /// The numbers of processors to predict for
+    #[arg(long, value_name = "N,N", value_delimiter = ',', default_value = "2,8,64,4096")]
+    pub(super) processors: Vec<usize>,
+    /// The length of the run [default: the model's, up to about 8 times --events]
+    #[arg(long, value_name = "T")]
+    pub(super) until: Option<f64>,
+    /// The most events to analyse, from the middle of the run
+    #[arg(long, value_name = "N", default_value_t = 1_000_000)]
+    pub(super) events: usize,
+    /// The seed of all random draws
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    pub(super) seed: u64,
+    /// How Poisson clocks are drawn: thinned or rejection-free [default: the model's choice]
+    #[arg(long, value_name = "NAME")]
+    pub(super) sampling: Option<Sampling>,
+    /// Also run on two threads, and print the error of that prediction
+    #[arg(long)]
+    pub(super) check: bool,
+    /// Print only the report, as JSON
+    #[arg(long)]
+    pub(super) json: bool,
+    /// The cost of an event
+    #[arg(long, value_name = "SECONDS", help_heading = COSTS)]
+    pub(super) event_cost: Option<f64>,
+    /// The cost of a packet between processors
+    #[arg(long, value_name = "SECONDS", help_heading = COSTS)]
+    pub(super) g: Option<f64>,
+    /// The cost of a barrier of two processors
+    #[arg(long, value_name = "SECONDS", help_heading = COSTS)]
+    pub(super) l: Option<f64>,
+    #[command(flatten)]
+    pub(super) settings: Settings,
+}
+
+const COSTS: &str = "Costs (measured here if not given)";
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]

@@ -1,10 +1,12 @@
-//! The command line: `list`, `run`, `verify`, `graph` and `horizon`, from one line of `main`.
+//! The command line: `list`, `run`, `verify`, `graph`, `forecast` and `horizon`, from one line
+//! of `main`.
 //!
 //! It only reads arguments and prints. The work is done by the calls in [`study`](crate::study).
 
 mod arguments;
 mod console;
 mod destinations;
+mod forecast;
 mod horizon;
 mod interrupt;
 mod list;
@@ -107,6 +109,7 @@ fn dispatch(models: Models, job: &Job, name: Option<&String>) -> Result<()> {
                 Format::Mermaid => graph.to_mermaid(),
             })
         }
+        Job::Forecast(given) => forecast::forecast(model()?, given),
         Job::Horizon(given) => horizon::horizon(given),
     }
 }

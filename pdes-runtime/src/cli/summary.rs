@@ -6,8 +6,6 @@ use crate::{Backend, Parameters, Protocol, Stop};
 
 pub(super) fn of_run(outcome: &Outcome, with_samples: bool) -> String {
     let report = &outcome.report;
-    let parameters = Parameters::from_values(&report.params);
-    let parameters = parameters.iter().map(|(name, value)| format!(" {name}={value}"));
     let stop = match report.stop {
         Stop::Until => "",
         Stop::Exhausted => " (exhausted: nothing more can happen)",
@@ -23,7 +21,7 @@ pub(super) fn of_run(outcome: &Outcome, with_samples: bool) -> String {
         (report.executed > report.events).then(|| format!(" ({} executed)", report.executed));
     let figures = report.figures.iter().map(|(name, value)| format!("{name} {}", number(*value)));
     let rows = [
-        ("model", report.model.to_owned() + &parameters.collect::<String>()),
+        ("model", model(report.model, &report.params)),
         ("seed", format!("{}, {} sampling", report.seed, report.sampling)),
         ("back end", method(report.backend, report.protocol, report.threads) + &ranks),
         ("time", number(report.time) + stop),
@@ -94,6 +92,12 @@ pub(super) fn of_ensemble(estimates: &Estimates) -> String {
         }));
     }
     format!("{title}\n{}", columns("", &rows))
+}
+
+/// As in `phold entities=1024 population=16`.
+pub(super) fn model(name: &str, values: &[(&'static str, serde_json::Value)]) -> String {
+    let parameters = Parameters::from_values(values);
+    parameters.iter().fold(name.to_owned(), |text, (name, value)| format!("{text} {name}={value}"))
 }
 
 /// As in `conservative (window) on 2 threads`.

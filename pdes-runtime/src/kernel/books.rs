@@ -1,7 +1,7 @@
 //! What a region has produced, in forms that name no model's types.
 
 use crate::output::{Cell, ledger::Ledger};
-use crate::program::HandlerId;
+use crate::program::{HandlerId, effects::Promise};
 use crate::queue::key::Key;
 use crate::topology::{EntityId, partition::RegionId};
 use serde::{Deserialize, Serialize};
@@ -38,6 +38,8 @@ pub(crate) struct Traced {
     pub(crate) changed: Vec<EntityId>,
     /// The target and identity of each message sent.
     pub(crate) sent: Vec<(EntityId, u64)>,
+    /// What the entity has promised once the event is over.
+    pub(crate) promise: Promise,
 }
 
 /// Packets for other regions, already encoded.

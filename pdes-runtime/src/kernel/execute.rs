@@ -273,8 +273,7 @@ impl<M: Program> Kernel<M> {
         if Self::TRAITS.promises {
             let made = std::mem::take(&mut self.effects.promise);
             let promise = &mut self.promises[self.world.layout.own_index(turn.place)];
-            *promise =
-                Promise { silent_until: promise.silent_until.max(made.silent_until), ..made };
+            *promise = promise.renewed(made);
         }
         if !self.effects.terms.is_empty() {
             self.post_terms(turn.key.time());
@@ -419,6 +418,8 @@ impl<M: Program> Kernel<M> {
         );
         let watched = self.watched(handler.kind, Self::declared(handler).writes);
         let own = (ran && !self.changed(turn.place, watched).is_empty()).then_some(turn.id);
+        let promise = self.promises.get(self.world.layout.own_index(turn.place));
+        let promise = promise.copied().unwrap_or_default();
         let traced = Traced {
             handler,
             ran,
@@ -426,6 +427,7 @@ impl<M: Program> Kernel<M> {
             state: String::from_utf8_lossy(&state).into_owned(),
             changed: own.into_iter().chain(self.effects.joint.iter().map(|(id, _)| *id)).collect(),
             sent: sent.collect(),
+            promise: if ran { promise.renewed(self.effects.promise) } else { promise },
         };
         self.log(turn, LogEntry::Event(traced));
     }

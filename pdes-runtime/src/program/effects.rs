@@ -28,12 +28,20 @@ pub enum Status {
 }
 
 /// What an entity has promised about the messages that it will send.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Promise {
     /// None arrives before this time.
     pub(crate) silent_until: f64,
     /// None arrives sooner than this after the entity's next event.
     pub(crate) delay: f64,
+}
+
+impl Promise {
+    /// What stands after an event has `made` another. A silence is never cut short.
+    #[inline(always)]
+    pub(crate) fn renewed(self, made: Self) -> Self {
+        Self { silent_until: self.silent_until.max(made.silent_until), ..made }
+    }
 }
 
 pub(crate) struct Outgoing<T> {

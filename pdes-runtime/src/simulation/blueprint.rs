@@ -132,7 +132,7 @@ pub(super) fn blueprint<M: Program>(model: Arc<M>) -> Result<Arc<dyn Blueprint>>
 }
 
 /// Runs a piece of the model's own code, and reports a panic as a fault.
-pub(super) fn guarded<T>(doing: &str, work: impl FnOnce() -> T) -> Result<T> {
+pub(crate) fn guarded<T>(doing: &str, work: impl FnOnce() -> T) -> Result<T> {
     guard::quietly(work)
         .map_err(|panic| Error::new(ErrorKind::Fault, format!("{doing} panicked: {panic}")))
 }

@@ -4,6 +4,8 @@ mod any;
 mod blueprint;
 mod checkpoint;
 mod crew;
+#[cfg(feature = "studies")]
+mod internals;
 mod options;
 mod outputs;
 mod plan;
@@ -13,6 +15,8 @@ mod typed;
 
 pub use any::AnySimulation;
 pub use blueprint::ModelType;
+#[cfg(feature = "studies")]
+pub(crate) use blueprint::guarded;
 pub use checkpoint::Checkpoint;
 pub use options::Options;
 pub use outputs::{Event, sample_times};

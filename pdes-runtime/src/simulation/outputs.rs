@@ -5,7 +5,7 @@ use crate::kernel::books::{LogEntry, Logged};
 use crate::output::ledger::Ledger;
 use crate::output::{Row, Sample};
 use crate::picture::Canvas;
-use crate::program::HandlerId;
+use crate::program::{HandlerId, effects::Promise};
 use crate::topology::EntityId;
 use crate::transport::Audience;
 use crate::{Error, ErrorKind, Result};
@@ -36,6 +36,8 @@ pub struct Event {
     pub(crate) changed: Vec<EntityId>,
     /// The target and identity of each message that it sent.
     pub(crate) sent: Vec<(EntityId, u64)>,
+    /// What the entity has promised once the event is over.
+    pub(crate) promise: Promise,
 }
 
 /// The multiples of `every` from `from` up to and including `until`.
@@ -148,6 +150,7 @@ impl AnySimulation {
                 identity: traced.identity,
                 changed: traced.changed,
                 sent: traced.sent,
+                promise: traced.promise,
             })
         };
         taken.filter_map(event).collect()

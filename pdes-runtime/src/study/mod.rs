@@ -6,6 +6,7 @@
 mod dependencies;
 mod ensemble;
 mod estimates;
+mod forecast;
 mod horizon;
 mod json;
 mod moments;
@@ -20,6 +21,9 @@ mod verify;
 pub use dependencies::DependencyGraph;
 pub use ensemble::Ensemble;
 pub use estimates::{Estimate, Estimates, Point};
+pub use forecast::{
+    Costs, Dependencies, Forecast, ForecastReport, Prediction, Recommendation, Scaling,
+};
 pub use horizon::{Horizon, HorizonReport, StructureFactor};
 pub use run::{Outcome, Run};
 pub use samples::Samples;

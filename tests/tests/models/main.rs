@@ -1,11 +1,12 @@
 //! Each bundled model against its right answer, and on every back end.
 
+mod circuit;
+mod cqn;
 mod deposition;
 mod epidemic;
 mod exclusion;
+mod forecast;
 mod gutter;
-mod circuit;
-mod cqn;
 mod ising;
 mod logic;
 mod phold;
@@ -13,5 +14,5 @@ mod pollution;
 mod scratch;
 mod sharks;
 mod telecom;
-mod wireless;
 mod tokens;
+mod wireless;

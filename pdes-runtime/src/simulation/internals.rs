@@ -1,0 +1,19 @@
+//! What studies may know of a simulation, beyond what it shows to users.
+
+use super::{AnySimulation, blueprint::Blueprint, plan::Plan};
+use crate::program::effects::Promise;
+
+impl AnySimulation {
+    pub(crate) fn blueprint(&self) -> &dyn Blueprint {
+        &*self.blueprint
+    }
+
+    pub(crate) fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// What the first worker's entities have promised; empty if the model promises nothing.
+    pub(crate) fn promises(&self) -> &[Promise] {
+        self.members[0].worker.region.promises()
+    }
+}

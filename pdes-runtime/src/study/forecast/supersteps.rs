@@ -1,0 +1,108 @@
+//! The bulk-synchronous cost model: a superstep costs the most work, the most packets, and a barrier.
+
+use super::{Costs, Prediction, split::Split};
+use crate::Protocol;
+use crate::topology::partition::RegionId;
+
+/// Whether a protocol's events save what would undo them.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Work {
+    Safe,
+    Speculative,
+}
+
+/// Sums over the supersteps of a replay.
+#[derive(Clone, Copy)]
+pub(super) struct Load {
+    kind: Work,
+    /// How many processors take part in a barrier.
+    party: usize,
+    events: u64,
+    packets: u64,
+    barriers: u64,
+}
+
+/// Adds up a replay, one superstep after another.
+pub(super) struct Supersteps {
+    load: Load,
+    /// The events and packets of each region in the open superstep.
+    open: Vec<(u64, u64)>,
+    active: Vec<RegionId>,
+}
+
+impl Supersteps {
+    pub(super) fn new(split: &Split, kind: Work) -> Self {
+        let kind = if split.processors == 1 { Work::Safe } else { kind };
+        let load = Load { kind, party: split.processors, events: 0, packets: 0, barriers: 0 };
+        Self { load, open: vec![(0, 0); split.processors], active: Vec::new() }
+    }
+
+    /// For a protocol in which a processor waits for its neighbours only.
+    pub(super) fn among_neighbors(mut self) -> Self {
+        self.load.party = self.load.party.min(3);
+        self
+    }
+
+    pub(super) fn add(&mut self, region: RegionId, events: u32, packets: u32) {
+        let open = &mut self.open[region.index()];
+        if open.0 == 0 {
+            self.active.push(region);
+        }
+        *open = (open.0 + u64::from(events), open.1 + u64::from(packets));
+    }
+
+    pub(super) fn close(&mut self, barriers: u64) {
+        let open =
+            self.active.drain(..).map(|region| std::mem::take(&mut self.open[region.index()]));
+        let (events, packets) =
+            open.fold((0, 0), |most, own| (own.0.max(most.0), own.1.max(most.1)));
+        self.load.events += events;
+        self.load.packets += packets;
+        self.load.barriers += barriers;
+    }
+
+    /// Adds and closes the supersteps of `(superstep, event)` pairs, which come in any order.
+    pub(super) fn add_all(&mut self, pairs: &mut [(u32, u32)], split: &Split, weight: u32) {
+        pairs.sort_unstable();
+        for superstep in pairs.chunk_by(|a, b| a.0 == b.0) {
+            for &(_, event) in superstep {
+                self.add(split.regions[event as usize], weight, split.packets[event as usize]);
+            }
+            self.close(1);
+        }
+    }
+
+    pub(super) fn load(self) -> Load {
+        self.load
+    }
+}
+
+impl Load {
+    /// The seconds spent on `w`, on `g·h` and on `l`.
+    fn parts(&self, costs: &Costs) -> [f64; 3] {
+        let event = if self.kind == Work::Safe { costs.conservative } else { costs.speculative };
+        // Beyond two processors a barrier takes more hops, and a note goes to each of the others.
+        let barrier =
+            costs.l * (self.party as f64).log2() + costs.g * self.party.saturating_sub(2) as f64;
+        [self.events as f64 * event, self.packets as f64 * costs.g, self.barriers as f64 * barrier]
+    }
+
+    pub(super) fn seconds(&self, costs: &Costs) -> f64 {
+        self.parts(costs).iter().sum()
+    }
+
+    pub(super) fn predict(&self, protocol: Protocol, events: usize, costs: &Costs) -> Prediction {
+        let seconds = self.seconds(costs);
+        let [work, packets, barriers] = self.parts(costs).map(|part| part / seconds);
+        Prediction {
+            protocol,
+            speedup: events as f64 * costs.baseline() / seconds,
+            supersteps: self.barriers,
+            work,
+            packets,
+            barriers,
+            measured: None,
+            error: None,
+        }
+    }
+}
