@@ -10,8 +10,8 @@ type Packet = (f64, u64, u32, u32, f64);
 
 const PACKETS: u32 = 1024;
 /// The least of several timings is the one that other programs disturbed least.
-const TRIALS: usize = 9;
-const SUPERSTEPS: u32 = 50;
+const TRIALS: usize = 40;
+const SUPERSTEPS: u32 = 12;
 
 pub(super) struct Machine {
     pub(super) g: f64,

@@ -161,7 +161,7 @@ impl Scaling {
             Recommendation {
                 backend: protocol.backend(),
                 protocol: Some(protocol),
-                processors,
+                processors: occupied,
                 speedup,
             }
         };

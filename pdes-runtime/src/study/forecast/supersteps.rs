@@ -15,7 +15,7 @@ pub(super) enum Work {
 #[derive(Clone, Copy)]
 pub(super) struct Load {
     kind: Work,
-    /// How many processors take part in a barrier.
+    /// How many processors take part in a barrier. Nobody would start the idle ones.
     party: usize,
     events: u64,
     packets: u64,
@@ -32,8 +32,8 @@ pub(super) struct Supersteps {
 
 impl Supersteps {
     pub(super) fn new(split: &Split, kind: Work) -> Self {
-        let kind = if split.processors == 1 { Work::Safe } else { kind };
-        let load = Load { kind, party: split.processors, events: 0, packets: 0, barriers: 0 };
+        let kind = if split.occupied == 1 { Work::Safe } else { kind };
+        let load = Load { kind, party: split.occupied, events: 0, packets: 0, barriers: 0 };
         Self { load, open: vec![(0, 0); split.processors], active: Vec::new() }
     }
 
