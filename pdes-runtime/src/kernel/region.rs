@@ -59,7 +59,7 @@ pub(crate) trait Region: Any + Send {
     /// The least key at which this region may yet do or cancel anything.
     fn speculative_floor(&mut self) -> Key;
     fn commit(&mut self, floor: Key);
-    /// Commits what is before `floor`, and undoes the rest.
+    /// Commits all that is before `floor`, at the end of a run.
     fn settle(&mut self, floor: Key);
 
     /// Brings ghosts up to date for observers, where events have not done so.

@@ -10,7 +10,7 @@ mod ring;
 mod undo;
 
 use super::Kernel;
-use super::books::{Fault, Logged};
+use super::books::{Books, Fault, Logged};
 use super::event::{Action, Changes, Event, Streak, Waiting};
 use super::setup::Draw;
 use crate::program::effects::Promise;
@@ -217,6 +217,23 @@ impl<M: Program> Journal<M> {
         if index == self.entries.end() { self.marks() } else { self.entries[index].marks }
     }
 
+    /// Enters in the books what a committed entry has produced.
+    #[inline(always)]
+    fn release(&self, index: usize, books: &mut Books) {
+        let Entry { key, counted, marks, .. } = self.entries[index];
+        if counted && key.time() > books.last_time {
+            books.last_time = key.time();
+        }
+        for at in marks.undo..self.marks_at(index + 1).undo {
+            match &self.undo[at] {
+                Undo::Term { output, value } => books.ledger.post(*output, *value, key.time()),
+                Undo::Logged(logged) => books.log.push((**logged).clone()),
+                Undo::Imprecise => books.imprecise = true,
+                _ => {}
+            }
+        }
+    }
+
     #[inline(always)]
     fn save_state(&mut self, place: Place, state: &M::State) {
         let spare = if std::mem::needs_drop::<M::State>() { self.spare.pop() } else { None };
@@ -294,7 +311,7 @@ impl<M: Program> Kernel<M> {
         self.journal.cancellation = halt.cancellation;
         let bounded_at_rim = halt.rim_limit < halt.limit;
         for _ in 0..halt.budget {
-            let Some(first) = self.first() else { break };
+            let Some(mut first) = self.first() else { break };
             let key = first.key;
             let is_safe = key.before(&halt.safe);
             let place = self.world.layout.place(first.entity);
@@ -313,8 +330,7 @@ impl<M: Program> Kernel<M> {
                 // Everyone waits for this event, so the later ones give up their room.
                 self.undo_after(&key);
                 self.commit(&key);
-                ran = true;
-                continue;
+                first = self.first().expect("only later events were undone");
             }
             ran = true;
             let event = self.take(first);
@@ -380,25 +396,14 @@ impl<M: Program> Kernel<M> {
         }
         let mut index = journal.entries.start();
         while index < journal.entries.end() {
-            let Entry { key, live, counted, marks, .. } = journal.entries[index];
-            if live && !key.before(floor) {
-                break;
+            let Entry { key, live, .. } = &journal.entries[index];
+            if *live {
+                if !key.before(floor) {
+                    break;
+                }
+                journal.release(index, books);
             }
             index += 1;
-            if !live {
-                continue;
-            }
-            if counted && key.time() > books.last_time {
-                books.last_time = key.time();
-            }
-            for at in marks.undo..journal.marks_at(index).undo {
-                match &journal.undo[at] {
-                    Undo::Term { output, value } => books.ledger.post(*output, *value, key.time()),
-                    Undo::Logged(logged) => books.log.push((**logged).clone()),
-                    Undo::Imprecise => books.imprecise = true,
-                    _ => {}
-                }
-            }
         }
         let marks = journal.marks_at(index);
         journal.entries.forget_before(index, drop);
@@ -415,12 +420,14 @@ impl<M: Program> Kernel<M> {
         }
     }
 
-    /// Ends speculation once every region has reached `floor`. Only a fault leaves anything later.
+    /// Ends speculation once every region has reached `floor`. Only a fault leaves later entries.
+    /// The run is then over, and they stay for the sake of cancellations still in flight.
     pub(super) fn settle(&mut self, floor: &Key) {
-        if self.journal.entries.len() > 0 {
-            self.undo_after(floor);
-            self.commit(floor);
-        }
+        self.commit(floor);
+        let entries = &self.journal.entries;
+        (entries.start()..entries.end())
+            .filter(|&index| entries[index].live && entries[index].key < *floor)
+            .for_each(|index| self.journal.release(index, &mut self.books));
     }
 
     /// Adds to the chains the entries that they lack. They are needed only when something is late.

@@ -7,7 +7,7 @@ use crate::kernel::Kernel;
 use crate::kernel::event::{Action, Event, Letter};
 use crate::kernel::packets::Packet;
 use crate::program::{HandlerId, Program};
-use crate::queue::key::{Count, Key};
+use crate::queue::key::Key;
 use crate::topology::EntityId;
 
 impl<M: Program> Kernel<M> {
@@ -92,7 +92,8 @@ impl<M: Program> Kernel<M> {
         }
         let is_letter = key.depth() == 0 && self.world.layout.owns(self.world.layout.place(entity));
         if is_letter {
-            self.remove_letter(key.time(), key.rank().origin(), key.rank().count(), entity);
+            // Under lazy cancellation its successor may be here too, alike in all but priority.
+            self.remove_letter(key.time(), entity, |letter| letter.key() == *key);
         } else {
             self.remove_from_step(key, entity);
         }
@@ -112,10 +113,8 @@ impl<M: Program> Kernel<M> {
         });
     }
 
-    fn remove_letter(&mut self, time: f64, origin: EntityId, count: Count, target: EntityId) {
-        let found = self.mail.remove(time, |letter| {
-            (letter.origin, letter.count, letter.target) == (origin, count, target)
-        });
+    fn remove_letter(&mut self, time: f64, target: EntityId, wanted: impl Fn(&Letter<M>) -> bool) {
+        let found = self.mail.remove(time, |letter| letter.target == target && wanted(letter));
         assert!(found, "a message that is taken back is pending");
     }
 
@@ -204,7 +203,7 @@ impl<M: Program> Kernel<M> {
                     self.rates.get_mut(slot as usize).into_iter().for_each(|now| *now = rate);
                 }
                 Undo::Letter { time, count, target } => {
-                    self.remove_letter(time, entity, count, target)
+                    self.remove_letter(time, target, |it| (it.origin, it.count) == (entity, count))
                 }
                 Undo::Child { descent, target } => {
                     self.remove_from_step(&key.with_descent(descent), target)
