@@ -201,6 +201,14 @@ impl AnySimulation {
     /// After a fault the simulation is over, and every call returns the same error.
     pub fn run_until(&mut self, until: f64) -> Result<Stop> {
         self.check_until(until)?;
+        let attempts = self.plan.attempt_rate();
+        if until == f64::INFINITY && attempts > 0.0 {
+            // Attempts never end, so look now and then whether any could still be accepted.
+            while !self.is_exhausted()? {
+                self.advance((2.0 * self.time).max(1.0 / attempts))?;
+            }
+            return Ok(Stop::Exhausted);
+        }
         self.advance(until)?;
         Ok(if self.is_exhausted()? { Stop::Exhausted } else { Stop::Until })
     }

@@ -90,6 +90,12 @@ impl Plan {
         })
     }
 
+    /// The sum of the bounds of the thinned clocks.
+    pub(crate) fn attempt_rate(&self) -> f64 {
+        let bound = |draw: &Draw| if let Draw::Thinned { bound } = draw { *bound } else { 0.0 };
+        self.setup.draws.iter().map(bound).sum()
+    }
+
     /// Whether the workers will run by sweeps.
     pub(crate) fn sweep_rate(&self) -> Option<f64> {
         let sweeps = matches!(
