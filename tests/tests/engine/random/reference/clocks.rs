@@ -1,0 +1,95 @@
+//! Poisson clocks. After every event, every rate in the model is computed again.
+
+use super::order::{Count, Key, Rank};
+use super::{Action, Reference, Status, Turn};
+use crate::random::roles::Cause;
+use pdes_runtime::{__private::ln, Sampling};
+
+/// One clock of one entity.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Clock {
+    pub entity: u32,
+    pub role: usize,
+    pub edge: Option<usize>,
+}
+
+impl Reference<'_> {
+    pub(super) fn clocks_of(&self, entity: u32) -> Vec<Clock> {
+        let mut clocks = Vec::new();
+        for (role, declared) in self.case.roles(entity).iter().enumerate() {
+            let clock = |edge| Clock { entity, role, edge };
+            match declared.cause {
+                Cause::Clock { per_edge: true, .. } => {
+                    clocks.extend((0..self.edges(entity).len()).map(Some).map(clock));
+                }
+                Cause::Clock { .. } => clocks.push(clock(None)),
+                _ => {}
+            }
+        }
+        clocks
+    }
+
+    fn is_thinned(&self, clock: Clock) -> bool {
+        let cause = self.case.roles(clock.entity)[clock.role].cause;
+        self.case.sampling == Sampling::Thinned
+            && matches!(cause, Cause::Clock { bounded: true, .. })
+    }
+
+    fn rank(&self, Clock { entity, role, edge }: Clock) -> Rank {
+        let count = Count::Handler(role, edge.unwrap_or(0) as u32);
+        Rank::new(self.case.roles(entity)[role].priority, entity, count)
+    }
+
+    fn rate(&mut self, turn: &Turn, Clock { entity, role, edge }: Clock) -> f64 {
+        let Cause::Clock { own, neighbors, .. } = self.case.roles(entity)[role].cause else {
+            unreachable!()
+        };
+        let own = self.entities[entity as usize].body.get(own);
+        let rate = self.case.rate(own, self.see(entity, neighbors, edge));
+        if rate < 0.0 {
+            self.fail(turn, entity, role, "the rate is -1.0");
+        }
+        rate.max(0.0)
+    }
+
+    fn wind(&mut self, clock: Clock, time: f64) {
+        let action = Action::Clock(clock);
+        self.pending.retain(|(.., other)| *other != action);
+        if time < f64::INFINITY {
+            self.pending.push((Key::root(time, self.rank(clock)), clock.entity, action));
+        }
+    }
+
+    fn draw(&mut self, turn: &Turn, clock: Clock, rate: f64) {
+        let wait = turn.random.fork(self.rank(clock).label(clock.entity)).exponential(1.0) / rate;
+        self.wind(clock, turn.key.time + wait);
+    }
+
+    /// Draws a new time for each of the entity's clocks whose pace has changed.
+    pub(super) fn refresh(&mut self, turn: &Turn, entity: u32) {
+        for clock in self.clocks_of(entity) {
+            let pace = match self.entities[entity as usize].status {
+                Status::Active if self.is_thinned(clock) => self.case.bound,
+                Status::Active => self.rate(turn, clock),
+                _ => 0.0,
+            };
+            if self.paces.insert(clock, pace).unwrap_or(0.0) != pace {
+                self.draw(turn, clock, pace);
+            }
+        }
+    }
+
+    pub(super) fn ring(&mut self, turn: &Turn, clock: Clock) {
+        let mut random = turn.random.clone();
+        if self.is_thinned(clock) {
+            let threshold = random.uniform() * self.case.bound;
+            self.wind(clock, turn.key.time - ln(random.uniform()) * (1.0 / self.case.bound));
+            if self.rate(turn, clock) <= threshold {
+                return self.trace(turn, clock.role, false);
+            }
+        } else {
+            self.paces.remove(&clock);
+        }
+        self.run(turn, clock.role, clock.edge.unwrap_or(0) as u64, random);
+    }
+}

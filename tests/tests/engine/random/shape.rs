@@ -1,0 +1,125 @@
+//! Random topologies, each with its edges listed as the guide describes them.
+
+use pdes_runtime::{Graph, Random, Topology};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Edge {
+    pub to: u32,
+    pub data: u8,
+    pub delay: f64,
+}
+
+#[derive(Clone, Debug)]
+pub enum Shape {
+    Graph,
+    Complete,
+    Lattice { sides: Vec<u32>, periodic: bool, diagonals: bool },
+}
+
+#[derive(Clone, Debug)]
+pub struct Network {
+    pub shape: Shape,
+    pub edges: Vec<Vec<Edge>>,
+}
+
+pub fn pick<T: Copy>(rng: &mut Random, choices: &[T]) -> T {
+    choices[rng.below(choices.len())]
+}
+
+impl Network {
+    /// A `wide` lattice has lines long enough for vectors.
+    pub fn random(rng: &mut Random, wide: bool) -> Self {
+        match rng.below(10) {
+            0 => Self::complete(1 + rng.below(9) as u32),
+            1..=3 => Self::graph(rng),
+            4 | 5 if !wide => Self::graph(rng),
+            _ => {
+                let dimensions = pick(rng, &[1, 2, 2, 3]);
+                let longest = [16, 6, 3][dimensions - 1];
+                let mut sides: Vec<_> =
+                    (0..dimensions).map(|_| 1 + rng.below(longest) as u32).collect();
+                if wide && rng.chance(0.8) {
+                    sides[0] = 10 + rng.below([120, 16, 6][dimensions - 1]) as u32;
+                }
+                if wide && dimensions == 2 && rng.chance(0.3) {
+                    // Some sites are then far from every face and every other worker.
+                    sides = vec![10 + rng.below(3) as u32, 12];
+                }
+                Self::lattice(sides, rng.chance(0.6), rng.chance(0.2))
+            }
+        }
+    }
+
+    fn complete(size: u32) -> Self {
+        let edge = |to| Edge { to: to % size, data: 0, delay: 0.0 };
+        let edges = (0..size).map(|id| (id + 1..id + size).map(edge).collect()).collect();
+        Self { shape: Shape::Complete, edges }
+    }
+
+    /// Loops, repeated edges and lone entities all turn up.
+    fn graph(rng: &mut Random) -> Self {
+        let size = 1 + rng.below(20);
+        let delays = pick::<&[f64]>(rng, &[&[0.0], &[0.0], &[0.0, 0.25], &[0.25, 0.5, 0.125]]);
+        let directed = rng.chance(0.5);
+        let mut edges = vec![Vec::new(); size];
+        for _ in 0..rng.below(size * if directed { 4 } else { 2 } + 1) {
+            let (from, to) = (rng.below(size), rng.below(size));
+            let (data, delay) = (rng.below(256) as u8, pick(rng, delays));
+            edges[from].push(Edge { to: to as u32, data, delay });
+            if !directed {
+                edges[to].push(Edge { to: from as u32, data, delay });
+            }
+        }
+        Self { shape: Shape::Graph, edges }
+    }
+
+    fn lattice(sides: Vec<u32>, periodic: bool, diagonals: bool) -> Self {
+        let axes = sides.len() as u32;
+        let steps: Vec<Vec<i32>> = if diagonals {
+            let digits = |k: i32| (0..axes).map(|axis| k / 3i32.pow(axis) % 3 - 1).collect();
+            (0..3i32.pow(axes)).filter(|&k| k != 3i32.pow(axes) / 2).map(digits).collect()
+        } else {
+            let unit =
+                |along, sign| (0..axes).map(|axis| sign * i32::from(axis == along)).collect();
+            (0..axes).flat_map(|axis| [unit(axis, -1), unit(axis, 1)]).collect()
+        };
+        let follow = |id: u32, step: &[i32]| {
+            let (mut to, mut stride) = (0, 1);
+            for (&side, step) in sides.iter().zip(step) {
+                let at = (id / stride % side) as i32 + step;
+                if !periodic && !(0..side as i32).contains(&at) {
+                    return None;
+                }
+                to += at.rem_euclid(side as i32) as u32 * stride;
+                stride *= side;
+            }
+            Some(Edge { to, data: 0, delay: 0.0 })
+        };
+        let around = |id| steps.iter().filter_map(|step| follow(id, step)).collect();
+        let edges = (0..sides.iter().product()).map(around).collect();
+        Self { shape: Shape::Lattice { sides, periodic, diagonals }, edges }
+    }
+
+    pub fn size(&self) -> u32 {
+        self.edges.len() as u32
+    }
+
+    pub fn topology(&self) -> Topology {
+        match &self.shape {
+            Shape::Graph => self.as_graph(|_| ()).into(),
+            Shape::Complete => Topology::complete(self.size()),
+            Shape::Lattice { sides, periodic, diagonals } => {
+                let faces = if *periodic { Topology::torus(sides) } else { Topology::grid(sides) };
+                if *diagonals { faces.with_diagonals() } else { faces }
+            }
+        }
+    }
+
+    pub fn as_graph<E: Clone>(&self, data: impl Fn(u8) -> E) -> Graph<E> {
+        let mut graph = Graph::new(self.size());
+        for (from, edges) in (0..).zip(&self.edges) {
+            edges.iter().for_each(|edge| graph.arc(from, edge.to, data(edge.data), edge.delay));
+        }
+        graph
+    }
+}
