@@ -1,19 +1,19 @@
 //! The bundled models of pdes. Each is written in the public language alone, to be read and copied.
 
+pub mod circuit;
+pub mod cqn;
 pub mod deposition;
 pub mod epidemic;
 pub mod exclusion;
 pub mod gutter;
-pub mod circuit;
-pub mod cqn;
 pub mod ising;
 pub mod logic;
 pub mod phold;
 pub mod pollution;
 pub mod sharks;
 pub mod telecom;
-pub mod wireless;
 pub mod tokens;
+pub mod wireless;
 
 use pdes_runtime::ModelType;
 

@@ -35,8 +35,9 @@ fn each_field(Fields(mut fields): Fields, mut visit: impl FnMut(usize)) {
 impl<M: Program> Kernel<M> {
     /// Those of the `written` fields whose changes someone needs to know of.
     #[inline(always)]
-    pub(super) fn watched(&self, kind: usize, written: Fields) -> Fields {
-        let matters = (Self::TRAITS.coupled || Self::TRAITS.change_handlers) && self.compares;
+    pub(super) fn watched(&self, place: Place, kind: usize, written: Fields) -> Fields {
+        let matters = (Self::TRAITS.coupled || Self::TRAITS.change_handlers)
+            && (self.compares || !self.world.layout.is_interior(place));
         if matters { Fields(written.0 & Self::SHARED[kind].0) } else { Fields::NONE }
     }
 
@@ -80,7 +81,7 @@ impl<M: Program> Kernel<M> {
     pub(super) fn mirror(&mut self, turn: &Turn, mut changes: Changes<M>) {
         let changed: Changed =
             changes.iter_mut().filter_map(|(id, shared)| self.overwrite(*id, shared)).collect();
-        self.journal.keep_mirror(changes);
+        self.journal.keep_action(|| Action::Mirror(changes));
         self.notify_all(turn, &changed);
     }
 

@@ -131,7 +131,7 @@ impl<M: Program> Kernel<M> {
         let alarm = self.alarm(Self::own_hand(turn, handler, 0), f64::INFINITY);
         if self.agenda.times[alarm.slot as usize] == -f64::from(turn.key.depth()) {
             self.set_alarm(alarm);
-            self.run_handler(turn, Call::new(turn, handler));
+            self.run_handler(turn, handler.index, turn.random.clone(), None);
         }
     }
 
@@ -143,27 +143,25 @@ impl<M: Program> Kernel<M> {
         }
         let handler = HandlerId { kind: self.kind(turn.place), index: index.into() };
         let hand = Self::own_hand(turn, handler, edge);
-        let mut call = Call {
-            subject: Self::per_edge(handler).then_some(edge as usize),
-            ..Call::new(turn, handler)
-        };
+        let (mut random, subject) =
+            (turn.random.clone(), Self::per_edge(handler).then_some(edge as usize));
         let draw = if Self::TRAITS.clocks { self.draw(handler) } else { Draw::None };
         if let Draw::Thinned { bound } = draw {
-            let (threshold, wait) = attempt(&mut call.random, bound);
+            let (threshold, wait) = attempt(&mut random, bound);
             self.wind(hand, turn.key.time(), wait);
             if self.rate(turn, hand, bound) <= threshold {
                 return self.count(turn, handler, false);
             }
-            return self.run_handler(turn, call);
+            return self.run_handler(turn, handler.index, random, subject);
         }
         let alarm = self.alarm(hand, f64::INFINITY);
         self.set_alarm(alarm);
         if draw == Draw::None {
-            return self.run_handler(turn, call);
+            return self.run_handler(turn, handler.index, random, subject);
         }
         // With no rate on record, the next refresh draws a time whatever the handler does.
         self.rates[alarm.slot as usize] = 0.0;
-        self.run_handler(turn, call);
+        self.run_handler(turn, handler.index, random, subject);
         if !matches!(Self::declared(handler).trigger, Trigger::Poisson(clock) if clock.own.meets(Self::declared(handler).writes))
         {
             self.refresh_apart(turn, hand);

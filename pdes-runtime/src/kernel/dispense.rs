@@ -46,8 +46,7 @@ impl<M: Program> Kernel<M> {
             // The stream has no memory, so it may start again from any event.
             (dispenser.stream.since, dispenser.stream.next) = (time, None);
             if let Some(first) = first {
-                let event = self.take(first);
-                self.execute(event);
+                self.run_first(first);
             } else {
                 let slot = dispenser.selector.pick(&mut dispenser.stream.random);
                 // An event takes three draws, the last two for its pick. This is the event after next.

@@ -64,11 +64,7 @@ pub(super) type Changes<M> = SmallVec<[(EntityId, <M as Program>::Shared); 1]>;
 
 pub(super) enum Action<M: Program> {
     Message(M::Message),
-    /// A timer or clock from the agenda.
-    Alarm {
-        handler: u16,
-        edge: u32,
-    },
+
     /// A timer set at zero delay.
     Immediate {
         handler: u16,
@@ -80,6 +76,19 @@ pub(super) enum Action<M: Program> {
     Retry,
     /// What an event in another region did to entities that this one holds.
     Mirror(Changes<M>),
+}
+
+impl<M: Program> Action<M> {
+    /// A copy for the journal, which keeps a mirror's changes by itself.
+    pub(super) fn duplicate(&self) -> Self {
+        match *self {
+            Self::Message(ref message) => Self::Message(message.clone()),
+            Self::Immediate { handler } => Self::Immediate { handler },
+            Self::Change { handler, edge } => Self::Change { handler, edge },
+            Self::Retry => Self::Retry,
+            Self::Mirror(_) => Self::Mirror(Changes::<M>::new()),
+        }
+    }
 }
 
 pub(super) struct Event<M: Program> {

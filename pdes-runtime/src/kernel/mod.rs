@@ -4,6 +4,8 @@
 //! [`Kernel::call`]; the modules here differ only in how they choose the next one. Protocols see
 //! a kernel as a [`Region`], and so know no model.
 
+mod account;
+mod apply;
 pub(crate) mod books;
 mod changes;
 mod clocks;
@@ -12,6 +14,7 @@ mod dispense;
 mod event;
 mod execute;
 pub(crate) mod guard;
+mod inbox;
 mod journal;
 mod observe;
 mod ordered;
@@ -67,7 +70,7 @@ pub(crate) struct Kernel<M: Program> {
     effects: Effects<M>,
     digests: [u64; 64],
     watchers: Vec<(EntityId, Place, u32)>,
-    /// Whether anything needs to know which shared fields an event has changed.
+    /// Whether anything but other regions needs to know which shared fields an event has changed.
     compares: bool,
     mode: Mode,
     rim: Vec<Place>,

@@ -1,7 +1,7 @@
 //! Events in strict order.
 
 use super::Kernel;
-use super::event::{Action, Event};
+use super::event::{Action, Letter};
 use crate::dispenser::Selector;
 use crate::memory::prefetch;
 use crate::numeric::after;
@@ -18,6 +18,7 @@ pub(super) enum Source {
 }
 
 /// The earliest pending event.
+#[derive(Clone, Copy)]
 pub(super) struct First {
     pub(super) key: Key,
     pub(super) entity: EntityId,
@@ -53,19 +54,20 @@ impl<M: Program> Kernel<M> {
         first.filter(|first| !self.books.is_past_fault(&first.key))
     }
 
-    /// Takes the event that [`first`](Self::first) found.
+    /// Runs the event that [`first`](Self::first) found. Each source has its own path, so that
+    /// the event stays in registers.
     #[inline(always)]
-    pub(super) fn take(&mut self, First { key, entity, source }: First) -> Event<M> {
-        let event = match source {
+    pub(super) fn run_first(&mut self, First { key, entity, source }: First) {
+        let turn = self.turn(key, entity);
+        match source {
             Source::Mail => {
                 if let Some(letter) = self.mail.upcoming(PREFETCH_AHEAD) {
                     self.prefetch(self.world.layout.place(letter.target));
                 }
-                self.mail.pop().map(|letter| Event {
-                    key,
-                    entity,
-                    action: Action::Message(letter.message),
-                })
+                if let Some(Letter { message, .. }) = self.mail.pop() {
+                    self.journal.keep_action(|| Action::Message(message.clone()));
+                    self.receive(&turn, message);
+                }
             }
             Source::Agenda { handler, edge } => {
                 if let Some(alarm) = self.agenda.upcoming(PREFETCH_AHEAD) {
@@ -75,11 +77,10 @@ impl<M: Program> Kernel<M> {
                     );
                 }
                 self.agenda.pop();
-                Some(Event { key, entity, action: Action::Alarm { handler, edge } })
+                self.ring(&turn, handler, edge);
             }
-            Source::Step => self.step.pop(),
-        };
-        event.expect("the event was just seen")
+            Source::Step => self.run_from_step(&turn),
+        }
     }
 
     #[inline(always)]
@@ -131,8 +132,7 @@ impl<M: Program> Kernel<M> {
             if !first.key.before(limit) || answerable || self.books.events >= stop_at {
                 return;
             }
-            let event = self.take(first);
-            self.execute(event);
+            self.run_first(first);
         }
     }
 

@@ -98,10 +98,7 @@ impl<M: Program> Kernel<M> {
             effects: Effects::new(setup.records),
             digests: [0; 64],
             watchers: Vec::new(),
-            compares: follows_rates
-                || traits.change_handlers
-                || !alone
-                || setup.tracing != Tracing::Off,
+            compares: follows_rates || traits.change_handlers || setup.tracing != Tracing::Off,
             mode: Mode::Ordered,
             rim: if alone { Vec::new() } else { layout.rim() },
             strip: Default::default(),

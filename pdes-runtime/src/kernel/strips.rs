@@ -206,20 +206,13 @@ impl<M: Program> Kernel<M> {
                 return;
             }
             if in_step.is_some() {
-                self.run_step_event();
+                self.run_from_step(&self.turn_at(key, id, place));
             } else if let Some(alarm) = alarm {
                 self.ring(&self.turn_at(key, id, place), alarm.handler, alarm.edge);
             } else if let Some(letter) = letters.next().and_then(|at| self.strip.letters[at].take())
             {
                 self.receive(&self.turn_at(key, id, place), letter.message);
             }
-        }
-    }
-
-    #[inline(never)]
-    fn run_step_event(&mut self) {
-        if let Some(event) = self.step.pop() {
-            self.execute(event);
         }
     }
 

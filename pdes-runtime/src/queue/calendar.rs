@@ -5,6 +5,7 @@
 //! heap, which is also the worst case: a badly chosen width costs time, never correctness.
 
 use super::{key::Rank, sort::Sorter};
+use crate::memory::prefetch;
 use std::{cmp::Ordering, collections::BinaryHeap, mem};
 
 const BUCKETS: usize = 1024;
@@ -212,7 +213,10 @@ impl<T: Timed> Calendar<T> {
     /// An item that is about `ahead` places behind the first, so that its data can be prefetched.
     #[inline(always)]
     pub(crate) fn upcoming(&self, ahead: usize) -> Option<&T> {
-        self.open[self.order.get(self.order.len().wrapping_sub(ahead))?.1 as usize].as_ref()
+        let index =
+            |ahead: usize| Some(self.order.get(self.order.len().wrapping_sub(ahead))?.1 as usize);
+        prefetch(&self.open, index(3 * ahead).unwrap_or(0));
+        self.open[index(ahead)?].as_ref()
     }
 
     #[inline(always)]
@@ -376,7 +380,7 @@ impl<T: Timed> Calendar<T> {
         let usable =
             [by_spread, by_traffic].into_iter().filter(|gap| gap.is_normal() && *gap > 0.0);
         let gap = usable.reduce(f64::min).unwrap_or(1.0 / self.len as f64);
-        self.set_year(first, gap * (self.len / 96).clamp(8, 8192) as f64);
+        self.set_year(first, gap * (self.len / 96).clamp(8, 2048) as f64);
         while let Some(mut chunk) = all.take_chunk() {
             for item in chunk.drain(..) {
                 let bucket = self.bucket_of(item.time());

@@ -182,15 +182,14 @@ impl Key {
         if self.depth() == 0 { self.root } else { self.descent.rank }
     }
 
-    /// `self < other`, deciding by time alone wherever that is enough.
+    /// `self < other`, written out so that it needs neither key in memory.
     #[inline(always)]
     pub(crate) fn before(&self, other: &Self) -> bool {
-        if self.time == other.time { self.tie_before(other) } else { self.time < other.time }
-    }
-
-    #[inline]
-    fn tie_before(&self, other: &Self) -> bool {
-        (self.root, self.descent) < (other.root, other.descent)
+        let words = |key: &Self| {
+            let Descent { rank, salt } = key.descent;
+            (key.time, key.root.who, key.root.count.0, rank.who, rank.count.0, salt)
+        };
+        if self.time == other.time { words(self) < words(other) } else { self.time < other.time }
     }
 
     /// The random generator of this event at `target`.

@@ -6,6 +6,7 @@
 use super::grid::{Boundary, Grid};
 use super::partition::{Owners, RegionId};
 use super::{EntityId, shape::Shape};
+use smallvec::SmallVec;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -37,6 +38,8 @@ struct Table {
     offsets: Vec<usize>,
     neighbors: Vec<u32>,
     on_rim: Vec<bool>,
+    /// For each place, the other regions that hold the entity.
+    holders: Vec<SmallVec<[RegionId; 4]>>,
 }
 
 #[derive(Debug)]
@@ -127,8 +130,18 @@ impl Layout {
             });
             offsets.push(neighbors.len());
         }
+        let holders = ids.iter().enumerate().map(|(place, &id)| {
+            let mut holders = SmallVec::new();
+            if on_rim.get(place) != Some(&false) {
+                self.each_holder(id, |region| {
+                    holders.extend((!holders.contains(&region)).then_some(region))
+                });
+            }
+            holders
+        });
+        let holders = holders.collect();
         self.span(0, ids.len() as u32, 0..owned as u32, 0..0);
-        self.table = Some(Table { ids, places, offsets, neighbors, on_rim });
+        self.table = Some(Table { ids, places, offsets, neighbors, on_rim, holders });
     }
 
     #[inline(always)]
@@ -238,6 +251,12 @@ impl Layout {
     /// Visits the other regions that hold `id`, some of them more than once.
     #[inline]
     pub(crate) fn each_holder(&self, id: EntityId, mut visit: impl FnMut(RegionId)) {
+        if let Some(table) = &self.table {
+            return table.holders[table.places[id.index()] as usize]
+                .iter()
+                .copied()
+                .for_each(visit);
+        }
         let mut visit = |region| {
             if region != self.region {
                 visit(region);

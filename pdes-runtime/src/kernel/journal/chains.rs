@@ -1,4 +1,5 @@
-//! For each entity, the journal entries that touched it, in the order in which they ran.
+//! For each entity and way of touching it, the live journal entries that did, in the order in
+//! which they ran.
 //!
 //! Entities share chains by a hash, so the index is as small as the journal, not as the model.
 
@@ -6,7 +7,7 @@ use super::ring::Ring;
 use crate::topology::EntityId;
 use std::ops::Range;
 
-const CHAINS: usize = 1 << 14;
+const HASHES: usize = 1 << 13;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Touch {
@@ -19,22 +20,21 @@ pub(super) enum Touch {
 }
 
 impl Touch {
+    /// The touches whose order against this one matters.
     #[inline(always)]
-    fn conflicts(self, other: Self) -> bool {
-        self == Self::Change || other == Self::Change || (self == Self::Own && other == Self::Own)
-    }
-
-    /// Whether whatever conflicts with `other` also conflicts with this, so that a search can end here.
-    #[inline(always)]
-    fn covers(self, other: Self) -> bool {
-        self == Self::Change || self == other
+    pub(super) fn conflicts(self) -> &'static [Self] {
+        match self {
+            Self::Look => &[Self::Change],
+            Self::Own => &[Self::Change, Self::Own],
+            Self::Change => &[Self::Change, Self::Own, Self::Look],
+        }
     }
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Link {
-    pub(super) entity: EntityId,
-    pub(super) touch: Touch,
+struct Link {
+    entity: EntityId,
+    touch: Touch,
     entry: usize,
     /// The distances to the links before and after in the chain; zero if there is none.
     back: u32,
@@ -44,7 +44,7 @@ pub(super) struct Link {
 #[derive(Default)]
 pub(super) struct Chains {
     /// One more than the number of each chain's latest link.
-    heads: Vec<usize>,
+    heads: Vec<[usize; 3]>,
     links: Ring<Link>,
     /// Where each indexed entry's links start.
     starts: Ring<usize>,
@@ -52,42 +52,66 @@ pub(super) struct Chains {
     skipped: usize,
 }
 
+#[inline(always)]
+fn hash(entity: EntityId) -> usize {
+    (entity.0.wrapping_mul(0x9e37_79b1) >> (32 - HASHES.ilog2())) as usize
+}
+
 impl Chains {
     /// The number of the first entry that is not indexed.
+    #[inline(always)]
     pub(super) fn indexed(&self) -> usize {
         self.starts.end() + self.skipped
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn begin_entry(&mut self) {
-        self.heads.resize(CHAINS, 0);
+        if self.heads.is_empty() {
+            self.heads = vec![[0; 3]; HASHES];
+        }
         self.starts.push(self.links.end());
     }
 
     #[inline(always)]
-    fn chain(entity: EntityId) -> usize {
-        (entity.0.wrapping_mul(0x9e37_79b1) >> (32 - CHAINS.ilog2())) as usize
+    fn latest(&self, entity: EntityId, touch: Touch) -> Option<usize> {
+        let head = self.heads.get(hash(entity))?[touch as usize];
+        (head > self.links.start()).then(|| head - 1)
     }
 
     #[inline(always)]
-    fn latest(&self, entity: EntityId) -> Option<usize> {
-        self.heads
-            .get(Self::chain(entity))
-            .filter(|&&head| head > self.links.start())
-            .map(|head| head - 1)
+    fn before(&self, number: usize) -> Option<usize> {
+        let back = self.links[number].back as usize;
+        (back > 0 && number - back >= self.links.start()).then(|| number - back)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn touch(&mut self, entity: EntityId, touch: Touch) {
         let number = self.links.end();
-        let back = self.latest(entity).map_or(0, |latest| {
+        let back = self.latest(entity, touch).map_or(0, |latest| {
             self.links[latest].forward = (number - latest) as u32;
             (number - latest) as u32
         });
         self.links.push(Link { entity, touch, entry: self.indexed() - 1, back, forward: 0 });
-        self.heads[Self::chain(entity)] = number + 1;
+        self.heads[hash(entity)][touch as usize] = number + 1;
     }
 
+    /// Takes an entry out of its chains. [`link`](Self::link) still tells what it touched.
+    pub(super) fn remove(&mut self, entry: usize) {
+        for number in self.links_of(entry) {
+            let (Link { entity, touch, back, forward, .. }, before) =
+                (self.links[number], self.before(number));
+            if let Some(before) = before {
+                self.links[before].forward = if forward > 0 { back + forward } else { 0 };
+            }
+            if forward > 0 {
+                self.links[number + forward as usize].back = before.map_or(0, |_| back + forward);
+            } else {
+                self.heads[hash(entity)][touch as usize] = before.map_or(0, |before| before + 1);
+            }
+        }
+    }
+
+    #[inline]
     pub(super) fn links_of(&self, entry: usize) -> Range<usize> {
         let start = |entry| {
             if entry == self.indexed() {
@@ -100,49 +124,23 @@ impl Chains {
     }
 
     #[inline(always)]
-    pub(super) fn link(&self, number: usize) -> Link {
-        self.links[number]
+    pub(super) fn link(&self, number: usize) -> (EntityId, Touch) {
+        (self.links[number].entity, self.links[number].touch)
     }
 
-    /// Visits the entries that conflict with such a touch, latest first. `visit` returns whether
-    /// the entry stands, in which case those that it covers need not be looked at.
-    #[inline]
-    pub(super) fn search_back(
+    /// The entries from `first` on that touched the entity in this way, latest first.
+    #[inline(always)]
+    pub(super) fn entries(
         &self,
         entity: EntityId,
         touch: Touch,
-        mut visit: impl FnMut(usize) -> bool,
-    ) {
-        let mut at = self.latest(entity);
-        while let Some(number) = at {
-            let link = &self.links[number];
-            if link.entity == entity
-                && link.touch.conflicts(touch)
-                && visit(link.entry)
-                && link.touch.covers(touch)
-            {
-                return;
-            }
-            at = number
-                .checked_sub(link.back as usize)
-                .filter(|&before| link.back > 0 && before >= self.links.start());
-        }
-    }
-
-    /// Visits the later entries that conflict with a link. `visit` returns whether the entry is
-    /// live, in which case those that it covers will be found from there.
-    #[inline]
-    pub(super) fn search_forward(&self, mut number: usize, mut visit: impl FnMut(usize) -> bool) {
-        let Link { entity, touch, entry, .. } = self.links[number];
-        while self.links[number].forward > 0 {
-            number += self.links[number].forward as usize;
-            let link = &self.links[number];
-            let depends =
-                link.entity == entity && link.entry != entry && link.touch.conflicts(touch);
-            if depends && visit(link.entry) && link.touch.covers(touch) {
-                return;
-            }
-        }
+        first: usize,
+    ) -> impl Iterator<Item = usize> {
+        let links =
+            std::iter::successors(self.latest(entity, touch), |&number| self.before(number));
+        let recent =
+            links.map(|number| &self.links[number]).take_while(move |link| link.entry >= first);
+        recent.filter(move |link| link.entity == entity).map(|link| link.entry)
     }
 
     pub(super) fn forget_before(&mut self, entry: usize) {

@@ -7,14 +7,14 @@
 
 mod chains;
 mod ring;
+mod speculate;
 mod undo;
 
 use super::Kernel;
 use super::books::{Books, Fault, Logged};
-use super::event::{Action, Changes, Event, Streak, Waiting};
-use super::setup::Draw;
+use super::event::{Action, Streak, Waiting};
 use crate::program::effects::Promise;
-use crate::program::{Fields, Handler, HandlerId, Program, Status};
+use crate::program::{Fields, Handler, Program, Status};
 use crate::queue::key::{Count, Descent, Key};
 use crate::topology::{EntityId, layout::Place, partition::RegionId};
 use chains::{Chains, Touch};
@@ -31,6 +31,11 @@ crate::names::named! {
         Aggressive = "aggressive",
     }
 }
+
+/// How deep a step may go, and how many events may creep, before that looks like a runaway.
+const DOUBTFUL: u32 = 16;
+/// An event creeps if it moves the time by less than this fraction.
+const CREEP: f64 = 1e-12;
 
 /// How far a region speculates.
 #[derive(Clone, Copy, Debug)]
@@ -132,12 +137,16 @@ pub(super) struct Journal<M: Program> {
     chains: Chains,
     /// No entry has a greater key.
     high: Key,
+    /// The time of the last event considered, and how many in a row have crept.
+    last_time: f64,
+    creeping: u32,
     /// Faults that are real only if their entries commit.
     suspects: Vec<(usize, Fault)>,
     /// Packets of undone entries that may be sent again, with the keys of those entries.
     held: HashMap<Address, (Key, Sent)>,
     cancellation: Cancellation,
     doomed: Vec<usize>,
+    undone: Vec<usize>,
 }
 
 impl<M: Program> Default for Journal<M> {
@@ -152,10 +161,13 @@ impl<M: Program> Default for Journal<M> {
             admitted: Ring::default(),
             chains: Chains::default(),
             high: Key::default(),
+            last_time: 0.0,
+            creeping: 0,
             suspects: Vec::new(),
             held: HashMap::new(),
             cancellation: Cancellation::Lazy,
             doomed: Vec::new(),
+            undone: Vec::new(),
         }
     }
 }
@@ -191,14 +203,30 @@ impl<M: Program> Journal<M> {
         }
     }
 
-    pub(super) fn keep_mirror(&mut self, old: Changes<M>) {
+    /// Keeps what to put back if the event is undone.
+    #[inline(always)]
+    pub(super) fn keep_action(&mut self, action: impl FnOnce() -> Action<M>) {
         if self.is_open() {
-            self.entries.last_mut().action = Some(Action::Mirror(old));
+            self.entries.last_mut().action = Some(action());
         }
     }
 
     pub(super) fn suspect(&mut self, fault: Fault) {
         self.suspects.push((self.entries.end() - 1, fault));
+    }
+
+    /// Whether the event must wait until it is the earliest. On a state that never happens, a
+    /// model may fail, or run on and on without time passing.
+    #[inline(always)]
+    fn is_doubtful(&mut self, key: &Key, safe: f64) -> bool {
+        let (time, step) = (key.time(), key.time() - self.last_time);
+        if step != 0.0 {
+            self.creeping =
+                if step.abs() < time * CREEP { self.creeping.saturating_add(1) } else { 0 };
+            self.last_time = time;
+        }
+        (key.depth().max(self.creeping) > DOUBTFUL && time > safe)
+            || self.suspects.iter().any(|(_, fault)| fault.key.before(key))
     }
 
     #[inline(always)]
@@ -303,131 +331,6 @@ impl<M: Program> Kernel<M> {
         self.journal.packets.push(sent);
         self.journal.undo.push(Undo::Packet);
         is_new
-    }
-
-    /// Runs events, saving what undoes them. Returns whether it ran any.
-    pub(super) fn speculate(&mut self, halt: &Halt) -> bool {
-        let mut ran = false;
-        self.journal.cancellation = halt.cancellation;
-        let bounded_at_rim = halt.rim_limit < halt.limit;
-        for _ in 0..halt.budget {
-            let Some(mut first) = self.first() else { break };
-            let key = first.key;
-            let is_safe = key.before(&halt.safe);
-            let place = self.world.layout.place(first.entity);
-            let is_border =
-                || self.world.layout.owns(place) && !self.world.layout.is_interior(place);
-            if !key.before(&halt.limit)
-                || (bounded_at_rim && !key.before(&halt.rim_limit) && is_border())
-                || self.journal.suspects.iter().any(|(_, fault)| fault.key < key)
-            {
-                break;
-            }
-            if self.journal.entries.len() >= halt.capacity {
-                if !is_safe {
-                    break;
-                }
-                // Everyone waits for this event, so the later ones give up their room.
-                self.undo_after(&key);
-                self.commit(&key);
-                first = self.first().expect("only later events were undone");
-            }
-            ran = true;
-            let event = self.take(first);
-            let in_order = !key.before(&self.journal.high);
-            if !in_order {
-                self.undo_before_running(&event);
-            }
-            // A mirror shares its original's key, so even the earliest may yet be cancelled.
-            let is_final = is_safe && !matches!(event.action, Action::Mirror(_));
-            if !(is_final && in_order && self.journal.held.is_empty()) {
-                self.begin_entry(&event);
-            }
-            self.execute(event);
-            self.journal.open = false;
-            if in_order {
-                self.journal.high = key;
-            } else {
-                self.undo_after_running();
-            }
-        }
-        if !self.journal.held.is_empty() {
-            self.release_held();
-        }
-        ran
-    }
-
-    #[inline(always)]
-    fn begin_entry(&mut self, event: &Event<M>) {
-        let action = match &event.action {
-            Action::Message(message) => Some(Action::Message(message.clone())),
-            &Action::Immediate { handler } => Some(Action::Immediate { handler }),
-            &Action::Change { handler, edge } => Some(Action::Change { handler, edge }),
-            Action::Retry => Some(Action::Retry),
-            Action::Alarm { .. } | Action::Mirror(_) => None,
-        };
-        let looked = Self::TRAITS.watches && self.attempt_looks(event);
-        let marks = self.journal.marks();
-        self.journal.entries.push(Entry {
-            key: event.key,
-            entity: event.entity,
-            action,
-            marks,
-            live: true,
-            counted: false,
-            looked,
-        });
-        self.journal.open = true;
-    }
-
-    /// Whether the event is a thinned attempt, whose rate may read neighbours.
-    #[inline(always)]
-    fn attempt_looks(&self, event: &Event<M>) -> bool {
-        let Action::Alarm { handler, .. } = event.action else { return false };
-        let kind = self.kind(self.world.layout.place(event.entity));
-        matches!(self.draw(HandlerId { kind, index: handler.into() }), Draw::Thinned { .. })
-    }
-
-    /// Makes final the entries before `floor`, which nothing can undo any more.
-    pub(super) fn commit(&mut self, floor: &Key) {
-        let (journal, books) = (&mut self.journal, &mut self.books);
-        for (_, fault) in journal.suspects.extract_if(.., |(_, fault)| fault.key < *floor) {
-            books.keep_earliest(fault);
-        }
-        let mut index = journal.entries.start();
-        while index < journal.entries.end() {
-            let Entry { key, live, .. } = &journal.entries[index];
-            if *live {
-                if !key.before(floor) {
-                    break;
-                }
-                journal.release(index, books);
-            }
-            index += 1;
-        }
-        let marks = journal.marks_at(index);
-        journal.entries.forget_before(index, drop);
-        journal.undo.forget_before(marks.undo, drop);
-        journal.packets.forget_before(marks.packets, drop);
-        journal.admitted.forget_before(marks.admitted, drop);
-        let keeps = std::mem::needs_drop::<M::State>();
-        journal
-            .states
-            .forget_before(marks.states, |state| journal.spare.extend(keeps.then_some(state)));
-        journal.chains.forget_before(index);
-        if journal.entries.len() == 0 {
-            journal.high = Key::default();
-        }
-    }
-
-    /// Ends speculation once every region has reached `floor`. Only a fault leaves later entries.
-    /// The run is then over, and they stay for the sake of cancellations still in flight.
-    pub(super) fn settle(&mut self, floor: &Key) {
-        self.commit(floor);
-        let entries = &self.journal.entries;
-        (entries.start()..entries.end())
-            .filter(|&index| entries[index].live && entries[index].key < *floor)
-            .for_each(|index| self.journal.release(index, &mut self.books));
     }
 
     /// Adds to the chains the entries that they lack. They are needed only when something is late.

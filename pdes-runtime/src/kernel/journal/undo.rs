@@ -1,41 +1,79 @@
 //! Finds the entries that a late event reaches, and undoes them.
 
 use super::chains::Touch;
-use super::{Address, Cancellation, Undo};
+use super::{Address, Cancellation, Entry, Journal, Undo};
 use crate::bytes::append;
 use crate::kernel::Kernel;
 use crate::kernel::event::{Action, Event, Letter};
+use crate::kernel::ordered::Source;
 use crate::kernel::packets::Packet;
-use crate::program::{HandlerId, Program};
+use crate::program::{Handler, HandlerId, Program};
 use crate::queue::key::Key;
 use crate::topology::EntityId;
 
-impl<M: Program> Kernel<M> {
-    /// Undoes the later entries that wrote what the event is about to read.
-    #[inline(never)]
-    pub(super) fn undo_before_running(&mut self, event: &Event<M>) {
-        self.index_entries();
-        let Event { key, entity, action } = event;
-        self.doom_later(key, *entity, Touch::Own);
-        if let Action::Mirror(changes) = action {
-            changes.iter().for_each(|(id, _)| self.doom_later(key, *id, Touch::Change));
-        } else if Self::TRAITS.coupled && self.may_look(event) {
-            let shape = self.world.layout.shape.clone();
-            shape.each_neighbor(*entity, |id, _| self.doom_later(key, id, Touch::Look));
+impl<M: Program> Journal<M> {
+    /// Dooms the entries after `key` that conflict with such a touch.
+    #[inline(always)]
+    fn doom_later(&mut self, key: &Key, entity: EntityId, touch: Touch) {
+        let Self { chains, entries, doomed, .. } = self;
+        // Whatever ran before a change that stands is earlier than it, and so stands too.
+        let mut first = 0;
+        for &other in touch.conflicts() {
+            for index in chains.entries(entity, other, first) {
+                if key.before(&entries[index].key) {
+                    doomed.push(index);
+                } else if other != Touch::Look && entries[index].key.before(key) {
+                    first = if other == Touch::Change { index } else { first };
+                    break;
+                }
+            }
         }
+    }
+}
+
+impl<M: Program> Kernel<M> {
+    /// Undoes the later entries that wrote what the first event will read, and says whether there were any.
+    #[inline(never)]
+    pub(super) fn undo_before_running(
+        &mut self,
+        key: Key,
+        entity: EntityId,
+        source: Source,
+    ) -> bool {
+        self.index_entries();
+        self.journal.doom_later(&key, entity, Touch::Own);
+        if let (Source::Step, Some(Event { action: Action::Mirror(changes), .. })) =
+            (source, self.step.peek())
+        {
+            changes.iter().for_each(|(id, _)| self.journal.doom_later(&key, *id, Touch::Change));
+        } else if Self::TRAITS.coupled && self.may_look(entity, source) {
+            self.world
+                .layout
+                .shape
+                .each_neighbor(entity, |id, _| self.journal.doom_later(&key, id, Touch::Look));
+        }
+        let any = !self.journal.doomed.is_empty();
         self.undo_doomed();
+        any
     }
 
-    fn may_look(&self, event: &Event<M>) -> bool {
-        let kind = self.kind(self.world.layout.place(event.entity));
-        let handler = Self::declared(match &event.action {
-            Action::Message(message) if !Self::TRAITS.guards => M::receiver(message),
-            Action::Alarm { handler, .. }
-            | Action::Immediate { handler }
-            | Action::Change { handler, .. } => HandlerId { kind, index: usize::from(*handler) },
-            _ => return true,
-        });
-        !handler.reads.is_empty() || !handler.joint.is_empty() || self.attempt_looks(event)
+    fn may_look(&mut self, entity: EntityId, source: Source) -> bool {
+        let (place, kind) =
+            (self.world.layout.place(entity), self.kind(self.world.layout.place(entity)));
+        let own = |index: u16| HandlerId { kind, index: index.into() };
+        let handler = match (source, self.step.peek().map(|event| &event.action)) {
+            (Source::Agenda { handler, .. }, _) => Some(own(handler)),
+            // A guard may let in some other message.
+            _ if Self::TRAITS.guards => None,
+            (Source::Mail, _) => self.mail.peek().map(|letter| M::receiver(&letter.message)),
+            (_, Some(Action::Message(message))) => Some(M::receiver(message)),
+            (_, Some(Action::Immediate { handler } | Action::Change { handler, .. })) => {
+                Some(own(*handler))
+            }
+            _ => None,
+        };
+        let looks = |handler: &Handler| !handler.reads.is_empty() || !handler.joint.is_empty();
+        handler.map(Self::declared).is_none_or(looks) || self.attempt_looks(place, source)
     }
 
     /// Whom an event changes is known only afterwards. If a later entry saw them first, both are
@@ -49,29 +87,12 @@ impl<M: Program> Kernel<M> {
         let entry = self.journal.entries.end() - 1;
         let key = self.journal.entries[entry].key;
         for number in self.journal.chains.links_of(entry) {
-            let link = self.journal.chains.link(number);
-            let journal = &mut self.journal;
-            if link.touch != Touch::Look {
-                journal.chains.search_back(link.entity, link.touch, |other| {
-                    let is_live = other != entry && journal.entries[other].live;
-                    let is_later = is_live && key < journal.entries[other].key;
-                    journal.doomed.extend(is_later.then_some(other));
-                    is_live && !is_later
-                });
+            match self.journal.chains.link(number) {
+                (_, Touch::Look) => {}
+                (entity, touch) => self.journal.doom_later(&key, entity, touch),
             }
         }
         self.undo_doomed();
-    }
-
-    #[inline]
-    fn doom_later(&mut self, key: &Key, entity: EntityId, touch: Touch) {
-        let journal = &mut self.journal;
-        journal.chains.search_back(entity, touch, |index| {
-            let entry = &journal.entries[index];
-            let is_later = entry.live && key.before(&entry.key);
-            journal.doomed.extend(is_later.then_some(index));
-            entry.live && !is_later
-        });
     }
 
     pub(super) fn undo_after(&mut self, key: &Key) {
@@ -87,7 +108,7 @@ impl<M: Program> Kernel<M> {
     pub(crate) fn cancel(&mut self, key: &Key, entity: EntityId) {
         if !self.journal.high.before(key) {
             self.index_entries();
-            self.doom_event(entity, key.time(), |other| other == key);
+            self.doom_event(entity, key, |other| other == key);
             self.undo_doomed();
         }
         let is_letter = key.depth() == 0 && self.world.layout.owns(self.world.layout.place(entity));
@@ -99,18 +120,15 @@ impl<M: Program> Kernel<M> {
         }
     }
 
-    /// Dooms the event at `entity` and `time` that is `wanted`, if it has run.
-    fn doom_event(&mut self, entity: EntityId, time: f64, wanted: impl Fn(&Key) -> bool) {
-        let journal = &mut self.journal;
-        journal.chains.search_back(entity, Touch::Own, |index| {
-            let entry = &journal.entries[index];
-            let found = entry.live
-                && entry.entity == entity
-                && entry.key.time() == time
-                && wanted(&entry.key);
-            journal.doomed.extend(found.then_some(index));
-            entry.live && entry.key.time() < time
-        });
+    /// Dooms the event at `entity` that has run and is `wanted`, looking back as far as `key`.
+    fn doom_event(&mut self, entity: EntityId, key: &Key, wanted: impl Fn(&Key) -> bool) {
+        let Journal { chains, entries, doomed, .. } = &mut self.journal;
+        let mut since = chains
+            .entries(entity, Touch::Own, 0)
+            .take_while(|&index| !entries[index].key.before(key));
+        doomed.extend(
+            since.find(|&index| entries[index].entity == entity && wanted(&entries[index].key)),
+        );
     }
 
     fn remove_letter(&mut self, time: f64, target: EntityId, wanted: impl Fn(&Letter<M>) -> bool) {
@@ -127,39 +145,54 @@ impl<M: Program> Kernel<M> {
     }
 
     /// Undoes the doomed entries and all that depend on them, latest first.
+    #[inline(always)]
     fn undo_doomed(&mut self) {
-        let mut undone = smallvec::SmallVec::<[usize; 32]>::new();
-        while let Some(index) = self.journal.doomed.pop() {
-            if std::mem::replace(&mut self.journal.entries[index].live, false) {
-                undone.push(index);
-                self.doom_dependents(index);
+        if !self.journal.doomed.is_empty() {
+            self.roll_back();
+        }
+    }
+
+    #[inline(never)]
+    fn roll_back(&mut self) {
+        let (mut undone, mut followed) = (std::mem::take(&mut self.journal.undone), 0);
+        loop {
+            // Each leaves the chains at once, so no search passes it again.
+            while let Some(index) = self.journal.doomed.pop() {
+                if std::mem::replace(&mut self.journal.entries[index].live, false) {
+                    self.journal.chains.remove(index);
+                    undone.push(index);
+                }
             }
+            let Some(&index) = undone.get(followed) else { break };
+            self.doom_dependents(index);
+            followed += 1;
         }
         self.books.rollbacks += u64::from(!undone.is_empty());
         undone.sort_unstable();
-        undone.into_iter().rev().for_each(|index| self.undo_entry(index));
+        undone.drain(..).rev().for_each(|index| self.undo_entry(index));
+        self.journal.undone = undone;
     }
 
     fn doom_dependents(&mut self, index: usize) {
-        let journal = &mut self.journal;
-        for number in journal.chains.links_of(index) {
-            journal.chains.search_forward(number, |later| {
-                let is_live = journal.entries[later].live;
-                journal.doomed.extend(is_live.then_some(later));
-                is_live
-            });
+        let Journal { chains, doomed, .. } = &mut self.journal;
+        for (entity, touch) in chains.links_of(index).map(|number| chains.link(number)) {
+            doomed.extend(
+                touch.conflicts().iter().flat_map(|&other| chains.entries(entity, other, index)),
+            );
         }
-        let (key, origin) = (journal.entries[index].key, journal.entries[index].entity);
-        for at in journal.entries[index].marks.undo..journal.marks_at(index + 1).undo {
+        let Entry { key, entity: origin, marks, .. } = self.journal.entries[index];
+        for at in marks.undo..self.journal.marks_at(index + 1).undo {
             match self.journal.undo[at] {
                 Undo::Letter { time, count, target } if time <= self.journal.high.time() => {
-                    self.doom_event(target, time, |key| {
-                        key.depth() == 0
-                            && (key.rank().origin(), key.rank().count()) == (origin, count)
-                    });
+                    let is_it = |key: &Key| {
+                        (key.time(), key.depth(), key.rank().origin(), key.rank().count())
+                            == (time, 0, origin, count)
+                    };
+                    self.doom_event(target, &Key::at(time), is_it);
                 }
                 Undo::Child { descent, target } => {
-                    self.doom_event(target, key.time(), |other| *other == key.with_descent(descent))
+                    let child = key.with_descent(descent);
+                    self.doom_event(target, &child, |key| *key == child);
                 }
                 _ => {}
             }
