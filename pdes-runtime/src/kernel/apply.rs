@@ -3,7 +3,7 @@
 use super::event::{Action, Event, Letter, Streak, Turn};
 use super::journal::Undo;
 use super::{Kernel, Mode};
-use crate::program::effects::{Breach, Outgoing, Promise};
+use crate::program::effects::{Breach, Outgoing};
 use crate::program::{HandlerId, Program, Status};
 use crate::queue::calendar::Timed;
 use crate::queue::key::Count;

@@ -196,5 +196,4 @@ impl<M: Program> Kernel<M> {
         }
         self.effects.breach.is_none()
     }
-
 }

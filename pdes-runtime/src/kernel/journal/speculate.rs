@@ -14,8 +14,8 @@ impl<M: Program> Kernel<M> {
         self.journal.cancellation = halt.cancellation;
         let (bounded_at_rim, mut moved) = (halt.rim_limit < halt.limit, false);
         for _ in 0..halt.budget {
-let Some(mut first) = self.first() else { break };
-let First { key, entity, source } = first;
+            let Some(mut first) = self.first() else { break };
+            let First { key, entity, source } = first;
             let is_safe = key.before(&halt.safe);
             let place = self.world.layout.place(entity);
             let is_border =
