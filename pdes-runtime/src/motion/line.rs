@@ -2,6 +2,7 @@
 
 use super::Vector;
 use serde::{Deserialize, Serialize};
+use std::hint::select_unpredictable;
 use std::ops::RangeInclusive;
 
 /// A point that moves in a straight line from a reference time on.
@@ -75,13 +76,13 @@ impl Motion {
         let c = position.squared() - reach * reach;
         let discriminant = b * b - a * c;
         // Each form of the root adds terms of one sign, so neither loses digits.
-        if b < 0.0 && discriminant >= 0.0 {
-            Some(time + (c / (discriminant.sqrt() - b)).max(0.0))
-        } else if growth != 0.0 && a < 0.0 {
-            Some(time - (b + discriminant.max(0.0).sqrt()) / a)
-        } else {
-            None
+        if growth != 0.0 && a < 0.0 && b >= 0.0 {
+            return Some(time - (b + discriminant.max(0.0).sqrt()) / a);
         }
+        // Whether a pair hits is as good as random, so the root costs less than a branch would.
+        let wait = c / (discriminant.sqrt() - b);
+        let time = time + if wait > 0.0 { wait } else { 0.0 };
+        select_unpredictable((b < 0.0) & (discriminant >= 0.0), Some(time), None)
     }
 
     /// The times at which the two are within `range`, as for objects that pass through each other.

@@ -18,12 +18,14 @@
 //! assert_eq!(sectors.image([0, 0, 0], [-1, 0]), Vector::new(-10.0, 0.0));
 //! ```
 
+mod agenda;
 mod line;
 mod sectors;
 #[cfg(test)]
 mod tests;
 mod vector;
 
+pub use agenda::Agenda;
 pub use line::Motion;
 pub use sectors::{Exit, Sectors};
 pub use vector::Vector;

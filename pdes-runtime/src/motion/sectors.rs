@@ -2,7 +2,7 @@
 
 use super::{Motion, Vector};
 use crate::{EntityId, Topology};
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 /// A rectangle with a corner at the origin, cut into equal sectors that are the entities.
 ///
@@ -156,11 +156,46 @@ impl Sectors {
     #[inline]
     pub fn image<const AXES: usize>(&self, place: [u32; 3], step: [i32; AXES]) -> Vector {
         let along = |axis: usize, length: f64| match step.get(axis) {
-            Some(..0) if self.periodic && place[axis] == 0 => -length,
-            Some(1..) if self.periodic && place[axis] + 1 == self.counts[axis] => length,
+            Some(-1) if self.periodic && place[axis] == 0 => -length,
+            Some(1) if self.periodic && place[axis] + 1 == self.counts[axis] => length,
             _ => 0.0,
         };
         Vector::new(along(0, self.size.x), along(1, self.size.y))
+    }
+
+    /// The neighbours of `place` that a point comes within `distance` of, between two times.
+    ///
+    /// Each is its edge, for `cx.neighbor`, and its [image](Self::image). The list may hold a
+    /// corner that the point only passes by, and is usually much shorter than all eight.
+    #[inline]
+    pub fn within_reach(
+        &self,
+        place: [u32; 3],
+        motion: &Motion,
+        times: Range<f64>,
+        distance: f64,
+    ) -> impl Iterator<Item = (usize, Vector)> + use<> {
+        let [low, high] = self.corners(place);
+        let (from, to) = (motion.at(times.start), motion.at(times.end));
+        // A point at rest for ever ends at NaN, which fails both tests, as it should.
+        let near = |from: f64, to: f64, low: f64, high: f64| {
+            let (low, high) = (low + distance, high - distance);
+            [(from <= low) | (to <= low), (from >= high) | (to >= high)]
+        };
+        let inner = |axis: usize| {
+            [place[axis] > 0, place[axis] + 1 < self.counts[axis]].map(|has| has | self.periodic)
+        };
+        let edges = block(inner(0), inner(1));
+        let mut left =
+            edges & block(near(from.x, to.x, low.x, high.x), near(from.y, to.y, low.y, high.y));
+        let (below, above) = (self.image(place, [-1, -1]), self.image(place, [1, 1]));
+        let (xs, ys) = ([below.x, 0.0, above.x], [below.y, 0.0, above.y]);
+        std::iter::from_fn(move || {
+            let bit = (left != 0).then(|| left.trailing_zeros() as usize)?;
+            left &= left - 1;
+            let edge = (edges & ((1 << bit) - 1)).count_ones() as usize;
+            Some((edge, Vector::new(xs[bit % 3], ys[bit / 3])))
+        })
     }
 
     /// The image of a point that lies in the rectangle. With edges, the point itself.
@@ -189,4 +224,11 @@ impl Sectors {
     fn line(&self, axis: usize, index: u32) -> f64 {
         f64::from(index) * self.sides[axis]
     }
+}
+
+/// The three-by-three block as bits in edge order, less its centre and the sides that are off.
+#[inline]
+fn block([left, right]: [bool; 2], [down, up]: [bool; 2]) -> u32 {
+    let row = u32::from(left) | 0b010 | u32::from(right) << 2;
+    (row * (u32::from(down) | 0b1000 | u32::from(up) << 6)) & !0b1_0000
 }

@@ -100,3 +100,31 @@ fn the_time_near_a_sector_matches_a_scan() {
     let open = Sectors::open([6.0, 6.0], 2.0);
     assert_eq!(open.near([0, 0, 0], [0, 0], &still, 0.5), Some(1.0..=f64::INFINITY));
 }
+
+#[test]
+fn every_neighbor_that_a_path_comes_close_to_is_within_reach() {
+    let mut listed = 0;
+    for sectors in [Sectors::periodic([9.0, 9.0], 3.0), Sectors::open([9.0, 9.0], 3.0)] {
+        for (number, (motion, _)) in (0..).zip(pairs()) {
+            let place = [number % 3, number / 3 % 3, 0];
+            let [low, high] = sectors.corners(place);
+            let motion = Motion::new((low + high) / 2.0 + motion.position / 2.0, motion.velocity, 0.0);
+            let nearby: Vec<_> = sectors.within_reach(place, &motion, 0.0..0.25, 1.0).collect();
+            listed += nearby.len();
+            let inside = |axis: usize, step| (0..3).contains(&(place[axis] as i32 + step));
+            let steps = (0..9).map(|k| [k % 3 - 1, k / 3 - 1]).filter(|&[x, y]| {
+                let wraps = sectors.wrap(Vector::new(-1.0, 0.0)).x > 0.0;
+                [x, y] != [0, 0] && (wraps || inside(0, x) && inside(1, y))
+            });
+            for (edge, step) in steps.enumerate() {
+                let shift = Vector::new(step[0].into(), step[1].into()) * 3.0;
+                let close = (0..=25).map(|k| motion.at(f64::from(k) / 100.0) - shift).any(|at| {
+                    let nearest = Vector::new(at.x.clamp(low.x, high.x), at.y.clamp(low.y, high.y));
+                    (at - nearest).length() < 1.0
+                });
+                assert!(!close || nearby.contains(&(edge, sectors.image(place, step))));
+            }
+        }
+    }
+    assert!(listed < 3 * 1000, "{listed} neighbours for 1000 paths");
+}
