@@ -3,11 +3,13 @@
 pub mod circuit;
 pub mod cqn;
 pub mod deposition;
+pub mod disks;
 pub mod epidemic;
 pub mod exclusion;
 pub mod gutter;
 pub mod ising;
 pub mod logic;
+pub mod packing;
 pub mod phold;
 pub mod pollution;
 pub mod sharks;
@@ -28,6 +30,8 @@ pub static MODELS: &[ModelType] = &[
     ModelType::of::<telecom::Telecom>(),
     ModelType::of::<deposition::Deposition>(),
     ModelType::of::<gutter::Gutter>(),
+    ModelType::of::<disks::Disks>(),
+    ModelType::of::<packing::Packing>(),
     ModelType::of::<sharks::Sharks>(),
     ModelType::of::<wireless::Wireless>(),
     ModelType::of::<tokens::Tokens>(),
