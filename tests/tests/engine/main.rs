@@ -10,7 +10,7 @@ use std::time::Duration;
 fn unless_stuck<T: Send + 'static>(name: &str, work: impl FnOnce() -> T + Send + 'static) -> T {
     let (sender, receiver) = channel();
     std::thread::spawn(move || sender.send(work()));
-    match receiver.recv_timeout(Duration::from_secs(40)) {
+    match receiver.recv_timeout(Duration::from_secs(120)) {
         Ok(result) => result,
         Err(RecvTimeoutError::Timeout) => panic!("{name} hangs"),
         Err(RecvTimeoutError::Disconnected) => panic!("{name} panicked"),

@@ -19,12 +19,20 @@ fn fault(settings: &str) -> (String, Vec<(f64, u32, u32)>) {
 }
 
 #[test]
-fn a_bad_delay_names_entity_handler_time_value_and_limit() {
+fn a_bad_delay_or_target_names_entity_handler_time_value_and_limit() {
     for (settings, cause) in [
         ("value=-1", "the delay is -1.0, but must be finite and at least 0.0"),
         ("value=NaN", "the delay is NaN, but must be finite and at least 0.0"),
         ("value=inf", "the delay is inf, but must be finite and at least 0.0"),
         ("value=0.25 lookahead=0.5", "the delay 0.25 is shorter than the lookahead 0.5"),
+        (
+            "trial=arrive value=0.5",
+            "the time asked for is 0.5, but must be finite and at least 1.0",
+        ),
+        (
+            "trial=address value=3",
+            "it sends to entity 3, which is not its neighbour in the topology",
+        ),
         ("trial=timer value=-1", "the delay is -1.0, but must be finite and at least 0.0"),
         ("trial=timer value=NaN", "the delay is NaN, but must be finite and at least 0.0"),
     ] {

@@ -13,6 +13,9 @@ pub enum Trial {
     Ties,
     /// At time 1, entity 0 sets its timer for `value` later.
     Timer,
+    /// At time 1, entity 0 sends to arrive at time `value`, or to the entity of that number.
+    Arrive,
+    Address,
     /// A timer is set for time `value`, and cancelled at time 1.
     Cancel,
     /// Each delay is half of the one before, down to `value`.
@@ -148,6 +151,8 @@ impl Runner {
                 cx.send(EntityId(1), 0.0, Token(101));
             }
             (Trial::Ties, 100) => cx.send(EntityId(0), 0.0, Token(200)),
+            (Trial::Arrive, _) => cx.send_at(next, model.amount, token),
+            (Trial::Address, _) => cx.send(EntityId(model.amount as u32), 1.0, token),
             (Trial::Timer, _) => cx.set_timer(Self::TICK, model.amount),
             (Trial::Avalanche, _) => (0..100).for_each(|_| cx.send(cx.id(), 0.0, Token(0))),
             (Trial::Flood, 1) => std::thread::sleep(std::time::Duration::from_millis(100)),

@@ -32,7 +32,12 @@ pub struct Habits {
 pub enum Move {
     RunUntil(f64),
     Step,
-    Edit { entity: u32, edit: Edit },
+    /// Saves a checkpoint, and goes on from it with other threads.
+    Resume,
+    Edit {
+        entity: u32,
+        edit: Edit,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -105,8 +110,9 @@ impl Case {
     fn moves(rng: &mut Random, size: u32, values: usize) -> Vec<Move> {
         let (mut moves, mut time) = (Vec::new(), 0.0);
         for _ in 0..pick(rng, &[0, 3, 8]) {
-            moves.push(match rng.below(5) {
+            moves.push(match rng.below(6) {
                 0 => Move::Step,
+                5 => Move::Resume,
                 1 | 2 => {
                     let mut value = || rng.chance(0.5).then_some(rng.below(values) as u16);
                     let edit = Edit { spin: value(), load: value(), fuel: rng.below(8) as u32 };

@@ -3,10 +3,13 @@
 use super::case::{Case, Move};
 use super::models::Scripted;
 use super::script::Body;
-use pdes_runtime::{Cell, Event, Options, Parameters, Result, Row, Simulation};
+use pdes_runtime::{
+    AnySimulation, Cell, Checkpoint, Event, Options, Parameters, Result, Row, Simulation,
+};
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::fmt::Debug;
+use std::path::Path;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Step {
@@ -56,30 +59,32 @@ impl Run {
         let model = M::new(&Parameters::new().with("number", number)).unwrap();
         let (case, mut run) = (Case::new(number, M::CAST), Self::default());
         let outcome = Simulation::new(model, options).and_then(|mut simulation| {
-            let outcome =
-                case.moves.iter().try_for_each(|next| run.make(&mut simulation, &case, *next));
-            run.history.steps = simulation.take_events().into_iter().map(step).collect();
-            run.history.records = simulation.take_records().into_iter().map(record).collect();
-            outcome
+            case.moves.iter().try_for_each(|&next| {
+                let now = simulation.time();
+                run.drain(&mut simulation);
+                let made = match next {
+                    Move::RunUntil(time) => simulation.run_until(time.max(now)).map(drop),
+                    Move::Step => simulation.step().map(drop),
+                    Move::Resume => resume(&mut simulation, options),
+                    Move::Edit { entity, edit } => {
+                        let body = M::get(&simulation, entity).edited(edit);
+                        M::put(&mut simulation, entity, body)
+                    }
+                };
+                run.drain(&mut simulation);
+                made.and_then(|()| run.pause(&mut simulation, &case))
+            })
         });
         run.history.fault = outcome.err().map(|error| error.to_string());
         run
     }
 
-    fn make<M: Scripted>(
-        &mut self,
-        simulation: &mut Simulation<M>,
-        case: &Case,
-        next: Move,
-    ) -> Result<()> {
-        let now = simulation.time();
-        match next {
-            Move::RunUntil(time) => drop(simulation.run_until(time.max(now))?),
-            Move::Step => drop(simulation.step()?),
-            Move::Edit { entity, edit } => {
-                M::put(simulation, entity, M::get(simulation, entity).edited(edit))?;
-            }
-        }
+    fn drain(&mut self, simulation: &mut AnySimulation) {
+        self.history.steps.extend(simulation.take_events().into_iter().map(step));
+        self.history.records.extend(simulation.take_records().into_iter().map(record));
+    }
+
+    fn pause<M: Scripted>(&mut self, simulation: &mut Simulation<M>, case: &Case) -> Result<()> {
         let report = simulation.report(pdes_runtime::Stop::Until)?;
         let sample = &report.observables;
         let bins = sample.histogram("values").unwrap().bins();
@@ -95,9 +100,20 @@ impl Run {
         });
         self.digests
             .push(format!("{:?}", (report.fingerprint, sample, simulation.is_exhausted()?)));
-        self.undone = report.executed - report.events;
+        self.undone = self.undone.max(report.executed - report.events);
         Ok(())
     }
+}
+
+fn resume<M: Scripted>(simulation: &mut Simulation<M>, options: &Options) -> Result<()> {
+    let name = format!("engine-{}-{:?}", std::process::id(), std::thread::current().id());
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
+    simulation.save(&path)?;
+    let checkpoint = Checkpoint::read(&path)?;
+    std::fs::remove_file(path).unwrap();
+    let options = options.clone().threads(options.threads.unwrap_or(1) % 3 + 1);
+    *simulation = checkpoint.resume(simulation.model_type(), &options)?.try_into()?;
+    Ok(())
 }
 
 fn step(event: Event) -> Step {

@@ -42,6 +42,11 @@ impl Body {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Deed {
+    /// Sends sooner than it has promised.
+    Renege {
+        edge: usize,
+        delay: f64,
+    },
     Send {
         edge: usize,
         delay: f64,
@@ -183,7 +188,10 @@ impl Case {
             if !edges.is_empty() && rng.chance(habits.send) {
                 let (edge, delay) = (rng.below(edges.len()), self.lookahead + self.delay(rng));
                 let time = occasion.now + (delay + edges[edge].delay);
-                deeds.push(if time < silent_until || rng.chance(0.1) {
+                let is_early = time < silent_until && edges[edge].to != occasion.entity;
+                deeds.push(if is_early && rng.chance(10.0 * habits.panic) {
+                    Deed::Renege { edge, delay }
+                } else if time < silent_until || rng.chance(0.1) {
                     Deed::SendAt { edge, time: time.max(silent_until), topic, payload }
                 } else {
                     Deed::Send { edge, delay, topic, payload }

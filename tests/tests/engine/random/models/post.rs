@@ -127,6 +127,7 @@ impl Office {
             match deed {
                 Deed::SetTimer { timer: 4, delay } => cx.set_timer(Self::TICK, delay),
                 Deed::SetTimer { delay, .. } => cx.set_timer(Self::TOCK, delay),
+                Deed::Renege { edge, delay } => cx.send(cx.neighbor(edge), delay, Ping(0)),
                 Deed::SilentUntil(time) => cx.silent_until(time),
                 Deed::PromiseDelay(delay) => cx.promise_delay(delay),
                 Deed::Sleep => cx.sleep(),

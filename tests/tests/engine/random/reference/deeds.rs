@@ -15,6 +15,9 @@ impl Reference<'_> {
         let Some((body, deeds)) = self.case.decide(occasion, &mut random) else {
             return self.fail(turn, entity, role, "panicked: as scripted");
         };
+        if deeds.iter().any(|deed| matches!(deed, Deed::Renege { .. })) {
+            return self.fail(turn, entity, role, "a message would arrive at");
+        }
         let own = &mut self.entities[entity as usize];
         (own.body, own.status) = (body, Status::Active);
         let starting = declared.cause == Cause::Start;
@@ -50,7 +53,7 @@ impl Reference<'_> {
                 self.pending.push((key, entity, Action::Timer(timer)));
             }
             Deed::Join { edge, load } => self.entities[edges[edge].to as usize].body.load = load,
-            Deed::SilentUntil(_) | Deed::PromiseDelay(_) => {}
+            Deed::SilentUntil(_) | Deed::PromiseDelay(_) | Deed::Renege { .. } => {}
             Deed::Sleep => own.status = Status::Dormant,
             Deed::Finish => {
                 own.status = Status::Finished;

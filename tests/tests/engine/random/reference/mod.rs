@@ -72,6 +72,7 @@ pub fn history(case: &Case, seed: u64) -> History {
         match *next {
             _ if !reference.faults.is_empty() => {}
             Move::RunUntil(time) => reference.run_until(time.max(reference.now)),
+            Move::Resume => {}
             Move::Step => {
                 if let Some(first) = reference.first() {
                     reference.run_until(reference.pending[first].0.time.next_up());
