@@ -45,7 +45,8 @@ pub(crate) trait Region: Any + Send {
     fn dispense(&mut self, until: f64);
 
     /// Takes out the events before `end`, and lists each entity that has any with its earliest time.
-    fn gather(&mut self, end: f64, entities: &mut Vec<(Place, f64)>);
+    /// Returns how many events they are.
+    fn gather(&mut self, end: f64, entities: &mut Vec<(Place, f64)>) -> usize;
     /// Runs each entity up to its own limit, and puts the rest back.
     fn run_gathered(&mut self, limits: &[f64]);
 
@@ -127,11 +128,13 @@ impl<M: Program> Region for Kernel<M> {
         Kernel::dispense(self, until);
     }
 
-    fn gather(&mut self, end: f64, entities: &mut Vec<(Place, f64)>) {
-        if CONSERVATIVE && !Self::TRAITS.coupled {
-            Kernel::gather(self, end);
-            entities.extend(self.gathered());
+    fn gather(&mut self, end: f64, entities: &mut Vec<(Place, f64)>) -> usize {
+        if !CONSERVATIVE || Self::TRAITS.coupled {
+            return 0;
         }
+        let events = Kernel::gather(self, end);
+        entities.extend(self.gathered());
+        events
     }
 
     fn run_gathered(&mut self, limits: &[f64]) {

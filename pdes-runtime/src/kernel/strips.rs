@@ -92,8 +92,8 @@ impl<M: Program> Kernel<M> {
         }
     }
 
-    /// Takes the events before `end` out of the queues, and groups them by entity.
-    pub(super) fn gather(&mut self, end: f64) {
+    /// Takes the events before `end` out of the queues, and groups them by entity. Returns how many.
+    pub(super) fn gather(&mut self, end: f64) -> usize {
         let (layout, strip) = (&self.world.layout, &mut self.strip);
         strip.end = end;
         strip.letters.clear();
@@ -130,6 +130,7 @@ impl<M: Program> Kernel<M> {
             |item| item.place.index() >> shift,
             less,
         );
+        strip.items.len()
     }
 
     /// Each entity that has gathered events, with the earliest time.

@@ -122,7 +122,8 @@ type Address = (RegionId, Key, EntityId);
 #[derive(Default)]
 struct Sent {
     address: Option<Address>,
-    bytes: SmallVec<[u8; 48]>,
+    /// A key alone takes 48 bytes of a mirror, or of a message within a step.
+    bytes: SmallVec<[u8; 96]>,
 }
 
 pub(super) struct Journal<M: Program> {

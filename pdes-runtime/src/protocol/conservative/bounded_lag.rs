@@ -19,7 +19,7 @@ const SWEEP_LAG: f64 = 32.0;
 #[derive(Serialize, Deserialize)]
 struct Round {
     standing: Standing,
-    /// In the last round: the entities that had events within the lag, and the events that ran.
+    /// In the last round: the events within the lag, and those that ran.
     due: u64,
     ran: u64,
 }
@@ -136,13 +136,12 @@ impl BoundedLag {
         Ok(())
     }
 
-    /// Returns how many entities had events within the lag.
+    /// Returns how many events were within the lag.
     fn run_round(&mut self, worker: &mut Worker, floor: Key) -> Result<u64> {
         let end = after(floor.time(), self.lag).min(worker.until().time());
         self.alpha.resize(worker.region.layout().held().len(), f64::INFINITY);
         self.abroad.resize(worker.regions(), Vec::new());
-        worker.region.gather(end, &mut self.frontier);
-        let due = self.frontier.len() as u64;
+        let due = worker.region.gather(end, &mut self.frontier) as u64;
         match worker.region.layout().shape {
             Shape::Complete(_) => self.estimate_for_all(worker)?,
             _ => self.estimate(worker, end)?,
