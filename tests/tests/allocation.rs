@@ -1,0 +1,79 @@
+//! A run in its steady state allocates nothing for an event, and its memory does not grow.
+
+use pdes_runtime::{Backend, Options, Protocol, Sampling};
+use pdes_tests::{bundled, parameters};
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+struct Counting;
+
+static CALLS: AtomicUsize = AtomicUsize::new(0);
+static HELD: AtomicUsize = AtomicUsize::new(0);
+static PEAK: AtomicUsize = AtomicUsize::new(0);
+
+#[allow(unsafe_code)]
+// SAFETY: every call goes unchanged to the system's allocator.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        CALLS.fetch_add(1, Relaxed);
+        PEAK.fetch_max(HELD.fetch_add(layout.size(), Relaxed) + layout.size(), Relaxed);
+        // SAFETY: the caller keeps the same contract.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        HELD.fetch_sub(layout.size(), Relaxed);
+        // SAFETY: the block came from `System`, with this layout.
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// Warms up for `span` of model time, then watches a run four times as long.
+fn check(name: &str, settings: &str, options: &Options, span: f64) -> Option<String> {
+    let mut simulation = bundled(name).start(&parameters(settings), options).unwrap();
+    PEAK.store(0, Relaxed);
+    simulation.run_until(span).unwrap();
+    let (events, calls) = (simulation.events(), CALLS.load(Relaxed));
+    let peak = PEAK.fetch_max(HELD.load(Relaxed), Relaxed).max(HELD.load(Relaxed));
+    simulation.run_until(5.0 * span).unwrap();
+    let events = (simulation.events() - events) as usize;
+    let (calls, growth) = (CALLS.load(Relaxed) - calls, PEAK.load(Relaxed) - peak);
+    let account = format!(
+        "{name} on {:?}, {:?}: {events} events, {calls} allocations, {growth} bytes more than {peak}",
+        options.protocol, options.sampling
+    );
+    println!("{account}");
+    // Buffers may still double now and then, and a journal has several. Yet a word kept of each
+    // event would show, and so would a journal that was never reclaimed.
+    let slack = if undoes(options) { 2 << 20 } else { 1 << 16 };
+    (events < 4000 || calls > 100 + events / 100 || growth > slack + events).then_some(account)
+}
+
+fn undoes(options: &Options) -> bool {
+    use Protocol::{Asynchronous, BorderZone, BorderZoneSimple, Synchronous};
+    matches!(options.protocol, Some(Synchronous | Asynchronous | BorderZone | BorderZoneSimple))
+}
+
+// One test, since the counts are those of the whole process.
+#[test]
+fn events_allocate_nothing_and_memory_stays_flat() {
+    let mut base = Options::new().threads(2);
+    // A small journal is full before the warm-up ends.
+    base.tuning.optimism = 512;
+    let protocols = Protocol::ALL.iter().map(|&protocol| base.clone().protocol(protocol));
+    let mut failures = Vec::new();
+    for way in protocols.chain([base.clone().backend(Backend::Sequential)]) {
+        // With no lookahead to use, these take a barrier every few events, so they get fewer.
+        let crawls = way.protocol.map(Protocol::backend) == Some(Backend::Conservative);
+        let span = if crawls && undoes(&way) { 2.0 } else { 40.0 };
+        failures.extend(check("phold", "entities=128 population=8", &way, span));
+        for sampling in [Sampling::Thinned, Sampling::RejectionFree] {
+            let (way, span) = (way.clone().sampling(sampling), if crawls { 2.0 } else { 16.0 });
+            failures.extend(check("ising", "size=48 temperature=10 start=random", &way, span));
+        }
+    }
+    assert!(failures.is_empty(), "{failures:#?}");
+}
