@@ -6,12 +6,15 @@ use pdes_runtime::{Backend, Cancellation, ModelType, Options, Parameters, Protoc
 pub fn exact_ways(base: &Options, threads: &[usize]) -> Vec<Options> {
     let mut unusual = Tuning::default();
     (unusual.check, unusual.cancellation, unusual.optimism) = (0.3, Cancellation::Aggressive, 24);
+    let mut overlapping = Tuning::default();
+    overlapping.overlap = Some(2);
     let protocols = Backend::Conservative.protocols().chain(Backend::Relaxation.protocols());
     let usual = protocols.map(|protocol| base.clone().protocol(protocol));
     let variants = [Protocol::Cautious, Protocol::Asynchronous]
         .map(|protocol| base.clone().protocol(protocol).tuning(unusual));
     usual
         .chain(variants)
+        .chain([base.clone().protocol(Protocol::Synchronous).tuning(overlapping)])
         .flat_map(|way| threads.iter().map(move |&count| way.clone().threads(count)))
         .collect()
 }

@@ -81,6 +81,9 @@ pub(super) struct Tuning {
     /// relaxation, border-zone: the most uncommitted events that a worker holds
     #[arg(long, value_name = "N", default_value_t = crate::Tuning::default().optimism)]
     pub(super) optimism: usize,
+    /// synchronous: how far beyond its rim a worker simulates to guess its inputs [default: adapts]
+    #[arg(long, value_name = "EDGES")]
+    pub(super) overlap: Option<u32>,
 }
 
 #[derive(Args)]

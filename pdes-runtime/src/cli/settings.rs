@@ -35,6 +35,7 @@ impl Method {
             linked: given.linked,
             cancellation: given.cancellation,
             optimism: given.optimism,
+            overlap: given.overlap,
         };
         let backend = self.backend.as_deref().filter(|&name| name != "auto");
         let defaults = Options::new().tuning(tuning);

@@ -18,6 +18,7 @@ mod inbox;
 mod journal;
 mod observe;
 mod ordered;
+mod overlap;
 mod packets;
 pub(crate) mod region;
 pub(crate) mod setup;

@@ -136,23 +136,52 @@ impl<M: Program> Kernel<M> {
         });
     }
 
+    /// Reads the first packet if it is a letter.
+    #[inline(always)]
+    fn take_letter(bytes: &[u8]) -> Result<Option<(Letter<M>, &[u8])>> {
+        let Some((head @ [LETTER, ..], body)) = bytes.split_first_chunk::<HEAD>() else {
+            return Ok(None);
+        };
+        let (message, rest) = postcard::take_from_bytes(body).map_err(garbled)?;
+        let letter = Letter {
+            time: f64::from_le_bytes(field(head, 1)),
+            count: Count::from_bytes(field(head, 9)),
+            origin: EntityId(u32::from_le_bytes(field(head, 17))),
+            target: EntityId(u32::from_le_bytes(field(head, 21))),
+            message,
+        };
+        Ok(Some((letter, rest)))
+    }
+
+    #[inline(never)]
+    fn take_packet(bytes: &[u8]) -> Result<(Packet<M>, &[u8])> {
+        postcard::take_from_bytes(bytes).map_err(garbled)
+    }
+
+    /// The key and entity by which the first packet would be cancelled, and the bytes after it.
+    pub(super) fn address_of(bytes: &[u8]) -> Result<((Key, EntityId), &[u8])> {
+        if let Some((letter, rest)) = Self::take_letter(bytes)? {
+            return Ok(((letter.key(), letter.target), rest));
+        }
+        match Self::take_packet(bytes)? {
+            (
+                Packet::Child { key, target: entity, .. } | Packet::Mirror { key, entity, .. },
+                rest,
+            ) => Ok(((key, entity), rest)),
+            _ => unreachable!("events in strict order send nothing else"),
+        }
+    }
+
     /// Takes in packets from another region.
     pub(super) fn take_packets(&mut self, mut bytes: &[u8]) -> Result<()> {
         while !bytes.is_empty() {
-            if let Some((head @ [LETTER, ..], body)) = bytes.split_first_chunk::<HEAD>() {
-                let message;
-                (message, bytes) = postcard::take_from_bytes(body).map_err(garbled)?;
-                self.mail.push(Letter {
-                    time: f64::from_le_bytes(field(head, 1)),
-                    count: Count::from_bytes(field(head, 9)),
-                    origin: EntityId(u32::from_le_bytes(field(head, 17))),
-                    target: EntityId(u32::from_le_bytes(field(head, 21))),
-                    message,
-                });
+            if let Some((letter, rest)) = Self::take_letter(bytes)? {
+                self.mail.push(letter);
+                bytes = rest;
                 continue;
             }
             let packet;
-            (packet, bytes) = postcard::take_from_bytes::<Packet<M>>(bytes).map_err(garbled)?;
+            (packet, bytes) = Self::take_packet(bytes)?;
             match packet {
                 Packet::Child { key, target, message } => {
                     self.step.push(Event { key, entity: target, action: Action::Message(message) });

@@ -9,8 +9,8 @@ use crate::output::ledger::Ledger;
 use crate::picture::Canvas;
 use crate::program::{Program, effects::Promise};
 use crate::queue::key::Key;
-use crate::topology::EntityId;
 use crate::topology::layout::{Layout, Place};
+use crate::topology::{EntityId, partition::RegionId};
 use std::any::Any;
 
 /// Without these back ends their part of the kernel is never reached, and is not compiled in.
@@ -62,6 +62,14 @@ pub(crate) trait Region: Any + Send {
     fn commit(&mut self, floor: Key);
     /// Commits all that is before `floor`, at the end of a run.
     fn settle(&mut self, floor: Key);
+
+    /// A region of the same model over other entities, to be loaded before it runs.
+    fn blank_copy(&self, layout: Layout) -> Result<Box<dyn Region>>;
+    /// Some entities with their messages; `None` unless everything here is committed.
+    fn save_settled(&self, places: &[Place]) -> Result<Option<Part>>;
+    fn reload(&mut self, parts: &[Part], now: f64) -> Result<()>;
+    /// Sends packets that events from `floor` on are expected to send.
+    fn send_guesses(&mut self, to: RegionId, packets: &[u8], floor: Key) -> Result<()>;
 
     /// Brings ghosts up to date for observers, where events have not done so.
     fn refresh_ghosts(&mut self);
@@ -181,6 +189,22 @@ impl<M: Program> Region for Kernel<M> {
         if PARALLEL {
             Kernel::settle(self, &floor);
         }
+    }
+
+    fn blank_copy(&self, layout: Layout) -> Result<Box<dyn Region>> {
+        Ok(Box::new(Kernel::blank_copy(self, layout)?))
+    }
+
+    fn save_settled(&self, places: &[Place]) -> Result<Option<Part>> {
+        Kernel::save_settled(self, places)
+    }
+
+    fn reload(&mut self, parts: &[Part], now: f64) -> Result<()> {
+        Kernel::reload(self, parts, now)
+    }
+
+    fn send_guesses(&mut self, to: RegionId, packets: &[u8], floor: Key) -> Result<()> {
+        if PARALLEL { Kernel::send_guesses(self, to, packets, floor) } else { Ok(()) }
     }
 
     fn refresh_ghosts(&mut self) {

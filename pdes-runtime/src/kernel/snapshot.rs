@@ -96,11 +96,20 @@ impl<M: Program> Kernel<M> {
     }
 
     pub(super) fn save_part(&self) -> Result<Part> {
+        self.save_some(&mut self.world.layout.own(), &|_| true)
+    }
+
+    /// Saves the entities at `places`, and the messages whose targets are `wanted`.
+    pub(super) fn save_some(
+        &self,
+        places: &mut dyn Iterator<Item = Place>,
+        wanted: &dyn Fn(Place) -> bool,
+    ) -> Result<Part> {
         let (layout, mut part) = (&self.world.layout, Part::default());
         let unsaved = |error| {
             Error::new(ErrorKind::Output, format!("the state cannot be serialized: {error}"))
         };
-        for place in layout.own() {
+        for place in places {
             let (id, index) = (layout.id(place), layout.own_index(place));
             let mut standing = Standing {
                 times: SmallVec::new(),
@@ -116,6 +125,7 @@ impl<M: Program> Kernel<M> {
         }
         self.mail
             .iter()
+            .filter(|letter| wanted(layout.place(letter.target)))
             .try_for_each(|letter| append(&mut part.letters, letter))
             .map_err(unsaved)?;
         let saved = |it: &Dispenser| (it.method, it.stream.clone(), it.selector.order());

@@ -55,6 +55,9 @@ pub struct Tuning {
     pub cancellation: Cancellation,
     /// `relaxation` and `border-zone`: the most uncommitted events that a worker holds.
     pub optimism: usize,
+    /// `synchronous`: how many edges beyond its rim a worker simulates, to guess a window's inputs.
+    /// It adapts if not given.
+    pub overlap: Option<u32>,
 }
 
 impl Default for Tuning {
@@ -65,6 +68,7 @@ impl Default for Tuning {
             linked: 1.0,
             cancellation: Cancellation::Lazy,
             optimism: 16_384,
+            overlap: None,
         }
     }
 }
@@ -118,7 +122,7 @@ pub(crate) fn scheme(
         Some(Protocol::Cautious) => Box::new(Cautious::new(tuning, seed, worker)),
         Some(Protocol::BorderZone) => Box::new(BorderZone::new(Form::Concurrent, tuning, worker)),
         Some(Protocol::BorderZoneSimple) => Box::new(BorderZone::new(Form::Simple, tuning, worker)),
-        Some(Protocol::Synchronous) => Box::new(Synchronous::new(tuning)),
+        Some(Protocol::Synchronous) => Box::new(Synchronous::new(tuning, worker)),
         Some(Protocol::Asynchronous) => Box::new(TimeWarp::new(tuning)),
     }
 }

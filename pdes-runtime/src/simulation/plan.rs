@@ -118,6 +118,9 @@ fn check_tuning(options: &Options) -> Result<()> {
         _ if !(0.0..=1.0).contains(&tuning.linked) => {
             refuse("the linked fraction must be from 0 to 1")
         }
+        _ if tuning.overlap.is_some_and(|depth| depth > 1024) => {
+            refuse("the overlap must be from 0 to 1024")
+        }
         _ if !(1..=1 << 22).contains(&tuning.optimism) => {
             refuse("the optimism must be from 1 to 4194304 events")
         }

@@ -49,7 +49,7 @@ pub struct Report {
     pub stop: Stop,
     /// Committed events since time 0, rejected attempts included.
     pub events: u64,
-    /// Those, and the events that were undone.
+    /// Those, and the events that were undone or run only for a guess.
     pub executed: u64,
     /// A digest of the whole committed state, pending events included.
     pub fingerprint: u64,

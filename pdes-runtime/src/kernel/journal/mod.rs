@@ -212,6 +212,18 @@ impl<M: Program> Journal<M> {
         }
     }
 
+    pub(super) fn is_settled(&self) -> bool {
+        self.entries.len() == 0 && self.held.is_empty()
+    }
+
+    /// Treats a packet as sent by an event at `cause` that has been undone.
+    pub(super) fn hold(&mut self, address: Address, cause: Key, packet: &[u8]) {
+        self.held.insert(
+            address,
+            (cause, Sent { address: Some(address), bytes: SmallVec::from_slice(packet) }),
+        );
+    }
+
     pub(super) fn suspect(&mut self, fault: Fault) {
         self.suspects.push((self.entries.end() - 1, fault));
     }

@@ -1,5 +1,7 @@
 //! Protocols that run ahead of their inputs, and redo what a late one reaches.
 
+mod pace;
+mod scout;
 mod synchronous;
 mod time_warp;
 

@@ -5,6 +5,8 @@
 //! a pass changes nothing in it. The earliest open event is right in every pass, so even one token
 //! hopping between workers makes progress.
 
+use super::pace::{Cost, Pace};
+use super::scout::Scout;
 use crate::Result;
 use crate::numeric::after;
 use crate::protocol::worker::Worker;
@@ -12,10 +14,6 @@ use crate::protocol::{Figures, Scheme, Tuning, ratio};
 use crate::queue::key::Key;
 use serde::{Deserialize, Serialize};
 
-/// A barrier takes about as long as this many events.
-const BARRIER: f64 = 16.0;
-/// With more events than this in a window, the journal outgrows the cache.
-const ROOMY: f64 = 2048.0;
 /// Events for each pass until the first window's width is known.
 const PROBE: usize = 64;
 
@@ -23,43 +21,37 @@ const PROBE: usize = 64;
 struct Pass {
     floor: Key,
     executed: u64,
-}
-
-/// The cost of the window so far, in events of the busiest worker.
-#[derive(Default)]
-struct Cost {
-    passes: u64,
-    first_pass: f64,
-    later_passes: f64,
+    rim: usize,
 }
 
 pub(crate) struct Synchronous {
     tuning: Tuning,
-    width: Option<f64>,
+    pace: Pace,
+    scout: Option<Scout>,
+    rim: usize,
     windows: u64,
     passes: u64,
+    /// The sum of the windows' depths of overlap.
+    overlap: u64,
 }
 
 impl Synchronous {
-    pub(crate) fn new(tuning: &Tuning) -> Self {
-        Self { tuning: *tuning, width: None, windows: 0, passes: 0 }
+    pub(crate) fn new(tuning: &Tuning, worker: &Worker) -> Self {
+        let (pace, rim) = (Pace::new(tuning.overlap), worker.region.layout().rim().len());
+        Self { tuning: *tuning, pace, scout: None, rim, windows: 0, passes: 0, overlap: 0 }
     }
 
-    /// Balances barriers, which a wider window spreads, against repeats, which it multiplies.
-    /// Every worker sees the same costs, and so keeps the same width.
-    fn adapt(&mut self, cost: &Cost, elapsed: f64) {
-        self.windows += 1;
-        let Some(width) = self.width else {
-            self.width = Some(elapsed).filter(|elapsed| elapsed.is_normal());
-            return;
-        };
-        let (barriers, repeats) = (BARRIER * cost.passes as f64, 2.0 * cost.later_passes);
-        let factor = match cost.first_pass {
-            events if events > 2.0 * ROOMY => 0.5,
-            events if events > ROOMY => 0.95,
-            _ => 1.0 + 0.1 * (barriers - repeats) / (barriers + repeats),
-        };
-        self.width = Some((width * factor).clamp(f64::MIN_POSITIVE, f64::MAX));
+    /// Makes the first guess of the window's inputs, and returns where the window ends.
+    fn open_window(&mut self, worker: &mut Worker, floor: Key, cost: &mut Cost) -> Result<Key> {
+        let Some(width) = self.pace.width else { return Ok(Key::NEVER) };
+        let (end, depth) = (Key::at(after(floor.time(), width)), self.pace.depth);
+        if depth > 0 && self.pace.rim > 0.0 {
+            let kept = self.scout.take().filter(|scout| scout.depth == depth);
+            let scout = self.scout.insert(kept.map_or_else(|| Scout::new(worker, depth), Ok)?);
+            cost.scouted = scout.guess(worker, floor, end.min(worker.until()))? as f64;
+            self.overlap += u64::from(depth);
+        }
+        Ok(end)
     }
 }
 
@@ -67,20 +59,25 @@ impl Scheme for Synchronous {
     fn run(&mut self, worker: &mut Worker) -> Result<()> {
         let (mut window, mut cost, mut executed) = (None::<(f64, Key)>, Cost::default(), 0);
         loop {
-            let own =
-                Pass { floor: worker.region.speculative_floor().min(worker.take_sent()), executed };
-            let (mut floor, mut most) = (own.floor, executed);
+            let own = Pass {
+                floor: worker.region.speculative_floor().min(worker.take_sent()),
+                executed,
+                rim: self.rim,
+            };
+            let (mut floor, mut most, mut rim) = (own.floor, executed, self.rim);
             worker.exchange(&own, |pass| {
-                (floor, most) = (floor.min(pass.floor), most.max(pass.executed))
+                (floor, most, rim) =
+                    (floor.min(pass.floor), most.max(pass.executed), rim.max(pass.rim))
             })?;
             worker.region.commit(floor);
+            self.pace.rim = rim as f64;
             *(if cost.passes == 1 { &mut cost.first_pass } else { &mut cost.later_passes }) +=
                 most as f64;
             if let Some((start, end)) = window {
-                let overlong =
-                    self.width.is_none() || cost.first_pass + cost.later_passes > 8.0 * ROOMY;
+                let overlong = self.pace.width.is_none() || cost.is_excessive();
                 if floor >= end.min(worker.until()) || (overlong && floor.time() > start) {
-                    self.adapt(&std::mem::take(&mut cost), floor.time() - start);
+                    self.pace.adapt(&std::mem::take(&mut cost), floor.time() - start);
+                    self.windows += 1;
                     window = None;
                 }
             }
@@ -88,10 +85,12 @@ impl Scheme for Synchronous {
                 worker.region.settle(floor);
                 return worker.close::<Pass>(None);
             }
-            let end = |width| Key::at(after(floor.time(), width));
-            let (_, end) =
-                *window.get_or_insert((floor.time(), self.width.map_or(Key::NEVER, end)));
-            let budget = if self.width.is_some() { self.tuning.optimism.max(PROBE) } else { PROBE };
+            let (_, end) = match window {
+                Some(window) => window,
+                None => *window.insert((floor.time(), self.open_window(worker, floor, &mut cost)?)),
+            };
+            let budget =
+                if self.pace.width.is_some() { self.tuning.optimism.max(PROBE) } else { PROBE };
             let before = worker.region.books().executed();
             worker.region.speculate(&super::halt(worker, &self.tuning, floor, end, budget));
             executed = worker.region.books().executed() - before;
@@ -104,7 +103,8 @@ impl Scheme for Synchronous {
         vec![
             ("windows", self.windows as f64),
             ("passes_per_window", ratio(self.passes as f64, self.windows)),
-            ("window", self.width.unwrap_or(0.0)),
+            ("window", self.pace.width.unwrap_or(0.0)),
+            ("overlap", ratio(self.overlap as f64, self.windows)),
         ]
     }
 }

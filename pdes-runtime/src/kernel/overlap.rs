@@ -1,0 +1,59 @@
+//! What lets a copy of a region's rim run ahead of it, and guess what it will send.
+
+use super::Kernel;
+use super::setup::{Setup, Tracing};
+use super::snapshot::Part;
+use crate::Result;
+use crate::program::{Program, sight::World};
+use crate::queue::key::Key;
+use crate::topology::layout::{Layout, Place};
+use crate::topology::partition::RegionId;
+
+impl<M: Program> Kernel<M> {
+    /// A kernel of the same model over other entities, which keeps no output.
+    pub(super) fn blank_copy(&self, layout: Layout) -> Result<Self> {
+        let world = World {
+            model: self.world.model.clone(),
+            edge_data: self.world.edge_data.clone(),
+            layout,
+        };
+        Self::new(world, Setup { records: false, tracing: Tracing::Off, ..self.setup.clone() })
+    }
+
+    /// Some entities, in order of place, with their messages; `None` unless all is committed.
+    pub(super) fn save_settled(&self, places: &[Place]) -> Result<Option<Part>> {
+        if !self.journal.is_settled() || !self.step.is_empty() || self.books.fault.is_some() {
+            return Ok(None);
+        }
+        self.save_some(&mut places.iter().copied(), &|place| places.binary_search(&place).is_ok())
+            .map(Some)
+    }
+
+    /// Starts afresh from saved parts.
+    pub(super) fn reload(&mut self, parts: &[Part], now: f64) -> Result<()> {
+        self.mail.drain(drop);
+        self.step.clear();
+        self.streaks.clear();
+        self.agenda.forget_front();
+        self.books.fault = None;
+        self.restore(parts, now)
+    }
+
+    /// Sends packets that events from `floor` on are expected to send. The next call of
+    /// `speculate` cancels those that they do not.
+    pub(super) fn send_guesses(
+        &mut self,
+        to: RegionId,
+        mut packets: &[u8],
+        floor: Key,
+    ) -> Result<()> {
+        while !packets.is_empty() {
+            let (event, rest) = Self::address_of(packets)?;
+            let packet = &packets[..packets.len() - rest.len()];
+            self.books.outbox.bytes[to.index()].extend_from_slice(packet);
+            self.journal.hold((to, event.0, event.1), floor, packet);
+            packets = rest;
+        }
+        Ok(())
+    }
+}
