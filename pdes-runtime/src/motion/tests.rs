@@ -108,7 +108,8 @@ fn every_neighbor_that_a_path_comes_close_to_is_within_reach() {
         for (number, (motion, _)) in (0..).zip(pairs()) {
             let place = [number % 3, number / 3 % 3, 0];
             let [low, high] = sectors.corners(place);
-            let motion = Motion::new((low + high) / 2.0 + motion.position / 2.0, motion.velocity, 0.0);
+            let motion =
+                Motion::new((low + high) / 2.0 + motion.position / 2.0, motion.velocity, 0.0);
             let nearby: Vec<_> = sectors.within_reach(place, &motion, 0.0..0.25, 1.0).collect();
             listed += nearby.len();
             let inside = |axis: usize, step| (0..3).contains(&(place[axis] as i32 + step));

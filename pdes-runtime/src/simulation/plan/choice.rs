@@ -1,0 +1,114 @@
+//! Chooses the back end, the protocol and the number of threads.
+
+use super::{Survey, offers_lookahead, refuse};
+use crate::Result;
+use crate::protocol::{Backend, Outlook, Protocol};
+use crate::simulation::Options;
+use crate::topology::shape::Shape;
+use crate::transport::threads::cores;
+
+const MAX_WORKERS: usize = 4096;
+const MAX_THREADS: usize = 1024;
+
+impl Survey<'_> {
+    pub(super) fn backend(&self, options: &Options, outlook: &Outlook) -> Result<Backend> {
+        let backend = match (options.backend, options.protocol) {
+            (Some(backend), Some(protocol)) if protocol.backend() != backend => {
+                return refuse(format!(
+                    "the protocol `{protocol}` belongs to the `{}` back end, not to `{backend}`",
+                    protocol.backend()
+                ));
+            }
+            (Some(backend), _) => backend,
+            (None, Some(protocol)) => protocol.backend(),
+            (None, None) => self.best_backend(options, outlook),
+        };
+        if !backend.is_built() {
+            return refuse(format!(
+                "the `{backend}` back end is not in this build; switch on the feature `{backend}` of pdes-runtime"
+            ));
+        }
+        if options.ranks.count() > 1 && matches!(backend, Backend::Sequential | Backend::Dispenser)
+        {
+            return refuse(format!(
+                "the `{backend}` back end runs in one process; over MPI use `conservative` (say `window`) or `relaxation` (say `synchronous`)"
+            ));
+        }
+        Ok(backend)
+    }
+
+    fn best_backend(&self, options: &Options, outlook: &Outlook) -> Backend {
+        use Backend::{Conservative, Dispenser, Relaxation, Sequential};
+        let built = |choices: &[Backend]| {
+            choices.iter().copied().filter(|backend| backend.is_built()).collect::<Vec<_>>()
+        };
+        if let [only] = built(&[Dispenser, Conservative, Relaxation])[..] {
+            return only;
+        }
+        let workers = options.ranks.count()
+            * options.threads.unwrap_or_else(|| self.useful_threads(Relaxation, outlook));
+        let preferred =
+            if offers_lookahead(outlook) && (self.shape.entities() >= 256 || workers > 1) {
+                [Conservative, Relaxation, Sequential]
+            } else if workers > 1 {
+                [Relaxation, Conservative, Sequential]
+            } else {
+                [Sequential, Conservative, Relaxation]
+            };
+        built(&preferred).first().copied().unwrap_or(Sequential)
+    }
+
+    pub(super) fn protocol(&self, backend: Backend, outlook: &Outlook) -> Option<Protocol> {
+        let slots: f64 = self.clocks().map(|(.., clock)| self.slots(clock.per_edge)).sum();
+        Some(match backend {
+            Backend::Sequential => return None,
+            Backend::Dispenser if slots <= 24.0 => Protocol::Linear,
+            Backend::Dispenser if self.clocks().all(|(.., clock)| clock.classes) => {
+                Protocol::Classes
+            }
+            Backend::Dispenser if slots <= 512.0 => Protocol::Tree,
+            Backend::Dispenser => Protocol::Groups,
+            Backend::Conservative if outlook.sweep_rate.is_some() => Protocol::Cautious,
+            Backend::Conservative
+                if offers_lookahead(outlook) || !matches!(self.shape, Shape::Grid(_)) =>
+            {
+                Protocol::Window
+            }
+            Backend::Conservative => Protocol::BorderZone,
+            Backend::Relaxation => Protocol::Synchronous,
+        })
+    }
+
+    /// As many threads as have enough entities each to repay their synchronisation.
+    fn useful_threads(&self, backend: Backend, outlook: &Outlook) -> usize {
+        let each = match (backend, self.shape) {
+            _ if outlook.sweep_rate.is_some() => 2048,
+            _ if offers_lookahead(outlook) => 512,
+            (Backend::Relaxation, Shape::Grid(_)) => 2048,
+            _ => return 1,
+        };
+        (self.shape.entities() as usize / each).clamp(1, cores())
+    }
+
+    pub(super) fn threads(
+        &self,
+        options: &Options,
+        backend: Backend,
+        outlook: &Outlook,
+    ) -> Result<usize> {
+        let ranks = options.ranks.count();
+        match options.threads {
+            Some(threads)
+                if !(1..=MAX_THREADS).contains(&threads) || threads * ranks > MAX_WORKERS =>
+            {
+                refuse(format!(
+                    "there can be 1 to {MAX_THREADS} threads, and {MAX_WORKERS} workers in all, not {threads}"
+                ))
+            }
+            _ if matches!(backend, Backend::Sequential | Backend::Dispenser) => Ok(1),
+            Some(threads) => Ok(threads),
+            None if ranks > 1 => Ok(1),
+            None => Ok(self.useful_threads(backend, outlook)),
+        }
+    }
+}

@@ -1,0 +1,224 @@
+//! Reads the dependency graph, and settles whatever the options leave open.
+
+mod checks;
+mod choice;
+
+pub(super) use checks::sizing_parameter;
+
+use super::{Options, blueprint::Blueprint};
+use crate::kernel::setup::{Draw, Setup};
+use crate::program::traits::{Traits, all_handlers, full_name};
+use crate::program::{Clock, Handler, HandlerId, Kind, Sampling, Trigger};
+use crate::protocol::{Backend, Outlook, Protocol};
+use crate::topology::{EntityId, Flaw, shape::Shape};
+use crate::{Error, ErrorKind, Result};
+use checks::{check_tuning, too_many};
+
+/// On a graph with greater degrees than this, a sweep finds too few attempts due.
+const SWEEP_DEGREE: usize = 32;
+
+#[derive(Clone)]
+pub(crate) struct Plan {
+    pub(crate) shape: Shape,
+    pub(crate) backend: Backend,
+    pub(crate) protocol: Option<Protocol>,
+    pub(crate) threads: usize,
+    pub(crate) sampling: Sampling,
+    pub(crate) outlook: Outlook,
+    pub(crate) setup: Setup,
+    /// Whether anything reads neighbours, so that regions need ghosts.
+    pub(crate) reads: bool,
+    /// What leaves a conservative protocol no lookahead, and what to try.
+    pub(crate) obstacle: Option<String>,
+}
+
+fn refuse<T>(message: impl std::fmt::Display) -> Result<T> {
+    Err(Error::new(ErrorKind::Options, message))
+}
+
+/// A model's declarations, with the values that its parameters give them.
+struct Survey<'a> {
+    model: &'a dyn Blueprint,
+    kinds: &'static [Kind],
+    traits: Traits,
+    shape: &'a Shape,
+    sampling: Sampling,
+}
+
+impl Plan {
+    pub(crate) fn new(model: &dyn Blueprint, options: &Options) -> Result<Self> {
+        let shape = model.shape().map_err(|flaw| match flaw {
+            Flaw::TooMany(count) => too_many(model, &format!("{count:.3e} entities are")),
+            Flaw::Malformed(reason) => {
+                Error::new(ErrorKind::Parameter, format!("the topology is impossible: {reason}"))
+            }
+        })?;
+        let (kinds, sampling) =
+            (model.model_type().kinds, options.sampling.unwrap_or(model.sampling()));
+        let survey = Survey { model, kinds, traits: Traits::of(kinds), shape, sampling };
+        survey.check_declarations()?;
+        check_tuning(options)?;
+        let outlook = survey.outlook();
+        let backend = survey.backend(options, &outlook)?;
+        let protocol = options.protocol.or_else(|| survey.protocol(backend, &outlook));
+        let threads = survey.threads(options, backend, &outlook)?;
+        let draws =
+            all_handlers(kinds).map(|(id, handler)| survey.draw(id, handler, backend)).collect();
+        let setup = Setup {
+            seed: options.seed,
+            draws,
+            dispenser: protocol.and_then(Protocol::method),
+            lookahead: outlook.lookahead,
+
+            records: options.records,
+            tracing: options.tracing,
+        };
+        survey.check_memory(&setup, options.ranks.count())?;
+        let reads = survey.traits.coupled
+            || survey.traits.starts_by_looking
+            || model.model_type().observes_neighbors;
+        let obstacle = survey.obstacle(&outlook);
+        Ok(Self {
+            shape: shape.clone(),
+            backend,
+            protocol,
+            threads,
+            sampling,
+            outlook,
+            setup,
+            reads,
+            obstacle,
+        })
+    }
+
+    /// The sum of the bounds of the thinned clocks.
+    pub(crate) fn attempt_rate(&self) -> f64 {
+        let bound = |draw: &Draw| if let Draw::Thinned { bound } = draw { *bound } else { 0.0 };
+        self.setup.draws.iter().map(bound).sum()
+    }
+
+    /// Whether the workers will run by sweeps.
+    pub(crate) fn sweep_rate(&self) -> Option<f64> {
+        let sweeps = matches!(
+            self.protocol,
+            Some(Protocol::Window | Protocol::BoundedLag | Protocol::Cautious)
+        );
+        self.outlook.sweep_rate.filter(|_| sweeps)
+    }
+}
+
+impl Survey<'_> {
+    fn clocks(&self) -> impl Iterator<Item = (HandlerId, &'static Handler, Clock)> + Clone + use<> {
+        all_handlers(self.kinds).filter_map(|(id, handler)| match handler.trigger {
+            Trigger::Poisson(clock) => Some((id, handler, clock)),
+            _ => None,
+        })
+    }
+
+    /// The handlers whose messages can cross between entities while the model runs.
+    fn senders(&self) -> impl Iterator<Item = HandlerId> + use<> {
+        let sends = |handler: &Handler| {
+            !handler.sends.is_empty() && !matches!(handler.trigger, Trigger::Start)
+        };
+        all_handlers(self.kinds).filter(move |(_, handler)| sends(handler)).map(|(id, _)| id)
+    }
+
+    fn slots(&self, per_edge: bool) -> f64 {
+        if per_edge { self.shape.edges() } else { self.shape.entities().into() }
+    }
+
+    fn draw(&self, id: HandlerId, handler: &Handler, backend: Backend) -> Draw {
+        match (handler.trigger, self.model.bound(id).map(f64::abs)) {
+            (Trigger::Poisson(_), bound) if backend == Backend::Dispenser => {
+                Draw::Dispensed { bound: bound.unwrap_or(f64::MAX) }
+            }
+            (Trigger::Poisson(_), Some(bound)) if self.sampling == Sampling::Thinned => {
+                Draw::Thinned { bound }
+            }
+            (Trigger::Poisson(_), bound) => {
+                Draw::RejectionFree { bound: bound.unwrap_or(f64::MAX) }
+            }
+            _ => Draw::None,
+        }
+    }
+
+    fn outlook(&self) -> Outlook {
+        let handler_lookahead =
+            self.senders().map(|id| self.model.lookahead(id)).fold(f64::INFINITY, f64::min);
+        let apart = !self.traits.coupled;
+        Outlook {
+            lookahead: if apart { handler_lookahead + self.shape.least_delay() } else { 0.0 },
+            handler_lookahead,
+            promises: apart && self.traits.promises,
+            sweep_rate: self
+                .can_sweep(self.sampling)
+                .then(|| self.clocks().filter_map(|(id, ..)| self.model.bound(id)).sum()),
+            joint: self.traits.joint,
+        }
+    }
+
+    fn can_sweep(&self, sampling: Sampling) -> bool {
+        let Traits { coupled, messages, timers, joint, change_handlers, retires, promises, .. } =
+            self.traits;
+        let Some((_, first, _)) = self.clocks().next() else { return false };
+        let is_plain = |(id, handler, clock): (HandlerId, &Handler, Clock)| {
+            self.model.bound(id).is_some() && !clock.per_edge && handler.priority == first.priority
+        };
+        coupled
+            && sampling == Sampling::Thinned
+            && !(messages || timers || joint || change_handlers || retires || promises)
+            && self.clocks().all(is_plain)
+            && self.is_sparse_and_symmetric()
+    }
+
+    fn is_sparse_and_symmetric(&self) -> bool {
+        match self.shape {
+            Shape::Grid(_) => true,
+            Shape::Complete(size) => *size as usize <= SWEEP_DEGREE,
+            Shape::Graph(lists) => (0..self.shape.entities()).map(EntityId).all(|id| {
+                let ends = |id| &lists.targets[lists.edges(id)];
+                ends(id).len() <= SWEEP_DEGREE
+                    && ends(id).iter().all(|&other| ends(EntityId(other)).contains(&id.0))
+            }),
+        }
+    }
+
+    fn obstacle(&self, outlook: &Outlook) -> Option<String> {
+        if offers_lookahead(outlook) {
+            return None;
+        }
+        let name = |id| full_name(self.kinds, id);
+        let find = |wanted: fn(&Handler) -> bool| {
+            all_handlers(self.kinds).find(|(_, handler)| wanted(handler)).map(|(id, _)| name(id))
+        };
+        let looks = |handler: &Handler| match handler.trigger {
+            Trigger::Start => false,
+            Trigger::Poisson(Clock { neighbors, .. }) | Trigger::Change { neighbors, .. } => {
+                !neighbors.is_empty() || !handler.reads.is_empty()
+            }
+            _ => !handler.reads.is_empty(),
+        };
+        let relax = "use the `relaxation` back end";
+        Some(if let Some(handler) = find(|handler| !handler.joint.is_empty()) {
+            format!(
+                "`{handler}` changes its neighbours at once, which leaves no lookahead; {relax}"
+            )
+        } else if let Some(handler) = find(looks) {
+            let mend = if self.can_sweep(Sampling::Thinned) {
+                "use `thinned` sampling"
+            } else {
+                "send the change as a message with a lookahead"
+            };
+            format!(
+                "`{handler}` depends on its neighbours' fields, which leaves no lookahead; {mend}, or {relax}"
+            )
+        } else {
+            let handler = name(self.senders().find(|&id| self.model.lookahead(id) == 0.0)?);
+            format!("`{handler}` sends with no lookahead; declare one, promise a delay, or {relax}")
+        })
+    }
+}
+
+fn offers_lookahead(outlook: &Outlook) -> bool {
+    outlook.lookahead > 0.0 || outlook.promises || outlook.sweep_rate.is_some()
+}
