@@ -103,6 +103,9 @@ pub(super) struct Run {
     /// Write the samples, or the table of an ensemble
     #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
     pub(super) samples: Option<PathBuf>,
+    /// Write the bins of every histogram at each sample
+    #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
+    pub(super) histograms: Option<PathBuf>,
     /// Write the model's records
     #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
     pub(super) records: Option<PathBuf>,
@@ -139,7 +142,7 @@ pub(super) struct Run {
 }
 
 /// The options that belong to one history, and so not to an ensemble.
-const SINGLE: [&str; 5] = ["records", "trace", "image", "checkpoint", "resume"];
+const SINGLE: [&str; 6] = ["histograms", "records", "trace", "image", "checkpoint", "resume"];
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]

@@ -40,6 +40,7 @@ fn single(
 ) -> Result<()> {
     let mut run = Run::new().until(given.method.until).sample_every(given.sample_every);
     run = given.samples.iter().fold(run, Run::samples);
+    run = given.histograms.iter().fold(run, Run::histograms);
     run = given.records.iter().fold(run, Run::records);
     run = given.trace.iter().fold(run, Run::trace);
     run =
@@ -140,6 +141,7 @@ fn check_files(
         named.into_iter().filter_map(|(option, path)| Some((option.to_owned(), path.as_deref()?)));
     let outputs = [
         ("--samples", &given.samples),
+        ("--histograms", &given.histograms),
         ("--records", &given.records),
         ("--trace", &given.trace),
         ("--plot", &given.plot),

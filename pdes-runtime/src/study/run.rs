@@ -68,6 +68,12 @@ impl Run {
         Self { sampled: true, ..self }
     }
 
+    /// Writes each bin that has values, of each histogram at each sample, as CSV.
+    pub fn histograms(mut self, path: impl Into<PathBuf>) -> Self {
+        self.paths.histograms = Some(path.into());
+        Self { sampled: true, ..self }
+    }
+
     /// Writes the model's records as CSV.
     pub fn records(mut self, path: impl Into<PathBuf>) -> Self {
         self.paths.records = Some(path.into());

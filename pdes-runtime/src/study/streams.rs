@@ -1,4 +1,4 @@
-//! The files of samples, records and events that one run writes as it goes.
+//! The files of samples, histograms, records and events that one run writes as it goes.
 
 use super::sheet::Sheet;
 use crate::{AnySimulation, Cell, Result, Sample};
@@ -7,6 +7,7 @@ use std::path::PathBuf;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Paths {
     pub(super) samples: Option<PathBuf>,
+    pub(super) histograms: Option<PathBuf>,
     pub(super) records: Option<PathBuf>,
     pub(super) trace: Option<PathBuf>,
 }
@@ -14,6 +15,7 @@ pub(super) struct Paths {
 #[derive(Default)]
 pub(super) struct Streams {
     samples: Option<Sheet>,
+    histograms: Option<Sheet>,
     records: Option<Sheet>,
     trace: Option<Sheet>,
     /// The fields of all types of record, each name once.
@@ -37,12 +39,16 @@ impl Streams {
             records.push(if is_taken { format!("record_{field}") } else { (*field).to_owned() });
         }
         let trace = header(&["time", "entity", "kind", "handler", "ran", "state"]);
+        let bins = header(&["time", "histogram", "from", "to", "count"]);
 
         // Every file is checked before any is changed.
         let mut checked = Vec::new();
-        for (path, header) in
-            [(&paths.samples, samples), (&paths.records, records), (&paths.trace, trace)]
-        {
+        for (path, header) in [
+            (&paths.samples, samples),
+            (&paths.records, records),
+            (&paths.trace, trace),
+            (&paths.histograms, bins),
+        ] {
             let kept =
                 path.as_ref().map(|path| Sheet::bytes_before(path, &header, simulation.time()));
             checked.push((path.as_ref().zip(kept.transpose()?), header));
@@ -51,10 +57,25 @@ impl Streams {
             let (file, header) = &checked[index];
             file.map(|(path, kept)| Sheet::carry_on(path, header, kept)).transpose()
         };
-        Ok(Self { samples: open(0)?, records: open(1)?, trace: open(2)?, fields, several_types })
+        Ok(Self {
+            samples: open(0)?,
+            records: open(1)?,
+            trace: open(2)?,
+            histograms: open(3)?,
+            fields,
+            several_types,
+        })
     }
 
     pub(super) fn sample(&mut self, sample: &Sample) -> Result<()> {
+        if let Some(sheet) = &mut self.histograms {
+            for (name, histogram) in sample.histograms() {
+                for (from, count) in histogram.bins() {
+                    let (time, to) = (sample.time(), from + histogram.width());
+                    sheet.row([time.into(), name.into(), from.into(), to.into(), count.into()])?;
+                }
+            }
+        }
         let values = [sample.time()].into_iter().chain(sample.iter().map(|(_, value)| value));
         self.samples.as_mut().map_or(Ok(()), |sheet| sheet.row(values.map(Cell::Real)))
     }
@@ -84,7 +105,7 @@ impl Streams {
     }
 
     pub(super) fn flush(&mut self) -> Result<()> {
-        [&mut self.samples, &mut self.records, &mut self.trace]
+        [&mut self.samples, &mut self.histograms, &mut self.records, &mut self.trace]
             .into_iter()
             .flatten()
             .try_for_each(Sheet::flush)
