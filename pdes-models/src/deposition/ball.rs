@@ -1,7 +1,7 @@
 //! Where a falling ball stops, and when a resting one is out of reach for good.
 
 use pdes_runtime::prelude::*;
-use std::f64::consts::FRAC_1_SQRT_2 as SLANT;
+use std::f32::consts::FRAC_1_SQRT_2 as SLANT;
 
 /// The centre of a ball of diameter 1, with `x` and `y` measured from the corner of a cell.
 #[derive(Clone, Copy, Data)]
@@ -19,9 +19,10 @@ impl Ball {
         let mut place = || rng.below(PLACES) as f32 / PLACES as f32;
         let mut ball = Self { x: place(), y: if dimensions == 3 { place() } else { 0.0 }, z: 0.5 };
         for other in others {
-            let [x, y] = ball.offset_of(other);
+            let [x, y] = ball.offset_of(other).map(f64::from);
             let room = 1.0 - (x * x + y * y);
-            let z = if room > 0.0 { other.z + room.sqrt() } else { 0.0 };
+            // A miss gives a height below the floor, which spares an unpredictable branch.
+            let z = (other.z + room.abs().sqrt()).copysign(room);
             ball.z = if z > ball.z { z } else { ball.z };
         }
         ball
@@ -32,50 +33,34 @@ impl Ball {
         Self { x: self.x + step[0] as f32, y: self.y + step[1] as f32, ..self }
     }
 
-    fn offset_of(&self, other: &Self) -> [f64; 2] {
-        [f64::from(other.x - self.x), f64::from(other.y - self.y)]
-    }
-}
-
-/// The compass directions in which higher balls shield a ball, one bit each.
-///
-/// Seen from above, a ball can be hit only within its *target*, the unit disk around it, and stops
-/// a falling centre at most 1 above its own. So a ball at least 1 higher shields whatever their
-/// targets share.
-pub(super) struct Shelter {
-    /// The radii of the target that are shielded.
-    radii: u8,
-    /// The wedges from each of those radii to the next.
-    wedges: u8,
-}
-
-impl Shelter {
-    const EAST_AND_WEST: u8 = 0b1_0001;
-
-    pub(super) fn of(ball: &Ball, others: &[Ball]) -> Self {
-        let mut shelter = Self { radii: 0, wedges: 0 };
+    /// Whether higher balls among `others` keep every falling ball from this one.
+    ///
+    /// Seen from above, a ball can be hit only within its *target*, the unit disk around it, and it
+    /// stops a falling centre at most 1 above its own. So a ball more than 1 higher shields whatever
+    /// their targets share. Each bit stands for one of eight radii of the target, or for the wedge
+    /// from that radius to the next. The loop has no branch, so it compiles to vector instructions.
+    pub(super) fn is_buried(&self, others: &[Self], dimensions: usize) -> bool {
+        const EAST_AND_WEST: u32 = 0b1_0001;
+        /// More than any rounding error, so that doubt keeps the ball.
+        const MARGIN: f32 = 1e-6;
+        let (mut radii, mut wedges) = (0, 0);
         for other in others {
-            let [x, y] = ball.offset_of(other);
-            let squared = x * x + y * y;
-            if (other.z >= ball.z + 1.0) & (squared < 1.0) {
-                // A target that holds the centre and the tips of two radii holds the wedge too.
-                let mut radii = 0_u8;
-                for (k, along) in [x, SLANT * (x + y), y, SLANT * (y - x)].into_iter().enumerate() {
-                    radii |= u8::from(2.0 * along > squared) << k;
-                    radii |= u8::from(-2.0 * along > squared) << (k + 4);
-                }
-                shelter.radii |= radii;
-                shelter.wedges |= radii & radii.rotate_right(1);
+            let [x, y] = self.offset_of(other);
+            let squared = x * x + y * y + MARGIN;
+            let shields_center = ((other.z - self.z) as f32 > 1.0) & (squared < 1.0);
+            let least = if shields_center { squared / 2.0 } else { f32::INFINITY };
+            let mut tips = 0;
+            for (k, along) in [x, SLANT * (x + y), y, SLANT * (y - x)].into_iter().enumerate() {
+                tips |= (u32::from(along > least) << k) | (u32::from(-along > least) << (k + 4));
             }
+            // A target that holds the centre and the tips of two radii holds their wedge too.
+            radii |= tips;
+            wedges |= tips & ((tips >> 1) | (tips << 7));
         }
-        shelter
+        if dimensions == 2 { radii & EAST_AND_WEST == EAST_AND_WEST } else { wedges == 0xff }
     }
 
-    /// Whether nothing can ever hit the ball again.
-    pub(super) fn is_whole(&self, dimensions: usize) -> bool {
-        match dimensions {
-            2 => self.radii & Self::EAST_AND_WEST == Self::EAST_AND_WEST,
-            _ => self.wedges == u8::MAX,
-        }
+    fn offset_of(&self, other: &Self) -> [f32; 2] {
+        [other.x - self.x, other.y - self.y]
     }
 }

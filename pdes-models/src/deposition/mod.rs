@@ -2,7 +2,7 @@
 
 mod ball;
 
-use ball::{Ball, Shelter};
+use ball::Ball;
 use pdes_runtime::prelude::*;
 use pdes_runtime::smallvec::SmallVec;
 use std::f64::consts::{FRAC_PI_4, FRAC_PI_6};
@@ -58,9 +58,9 @@ struct Landing {
 #[derive(Entity)]
 #[entity(model = Deposition)]
 struct Column {
-    /// Those that a falling ball might still hit.
+    /// Those that a falling ball might still hit, oldest first.
     #[shared]
-    exposed: SmallVec<[Ball; 7]>,
+    exposed: SmallVec<[Ball; 8]>,
     /// Those in the picture, each with the time at which it landed.
     drawn: Vec<(Ball, f64)>,
 }
@@ -70,14 +70,19 @@ impl Column {
     #[poisson(rate = 1.0, reads(neighbors.exposed), writes(exposed, drawn))]
     fn fall(&mut self, cx: &mut Context<Self>) {
         let model = cx.model();
-        let mut around = SmallVec::<[Ball; 64]>::from_slice(&self.exposed);
+        let mut around = SmallVec::<[Ball; 80]>::from_slice(&self.exposed);
         for neighbor in cx.neighbors() {
             around.extend(neighbor.exposed.iter().map(|ball| ball.shifted(neighbor.direction())));
         }
         let ball = Ball::dropped_on(&around, model.dimensions, cx.rng());
         around.push(ball);
 
-        self.exposed.retain(|old| !Shelter::of(old, &around).is_whole(model.dimensions));
+        // The two newest are seldom buried yet, and testing them would cost more than keeping them.
+        for old in (0..self.exposed.len().saturating_sub(2)).rev() {
+            if self.exposed[old].is_buried(&around, model.dimensions) {
+                self.exposed.remove(old);
+            }
+        }
         self.exposed.push(ball);
         self.exposed.shrink_to_fit();
 

@@ -48,6 +48,10 @@ impl Sharks {
 /// The creatures of a file, in its order.
 pub(super) fn read(file: &Path, ocean: f64) -> Result<Vec<Creature>> {
     let table = Table::read(file, &["kind", "x", "y", "vx", "vy"])?;
+    if table.is_empty() {
+        let message = format!("{}: there are no creatures below the header", file.display());
+        return Err(Error::new(pdes_runtime::ErrorKind::Input, message));
+    }
     let creatures = table.rows().zip(0..).map(|(row, number)| {
         let species = [Species::Shark, Species::Fish][row.choice("kind", &["shark", "fish"])?];
         let (x, y) = (row.number("x")?, row.number("y")?);
