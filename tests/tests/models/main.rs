@@ -3,12 +3,14 @@
 mod circuit;
 mod cqn;
 mod deposition;
+mod disks;
 mod epidemic;
 mod exclusion;
 mod forecast;
 mod gutter;
 mod ising;
 mod logic;
+mod packing;
 mod phold;
 mod pollution;
 mod scratch;
