@@ -46,7 +46,8 @@ pub use pdes_macros::{Choice, Data, Entity, Model, Record, handlers};
 pub use program::{Parameter, Parameters, Sampling};
 pub use protocol::{Backend, Protocol, Tuning};
 pub use simulation::{
-    AnySimulation, Checkpoint, Event, ModelType, Options, Report, Simulation, Stop, sample_times,
+    AnySimulation, Checkpoint, Event, ModelType, Mpi, Options, Report, Simulation, Stop,
+    sample_times,
 };
 pub use topology::{EntityId, Graph, Partition, Topology};
 pub use {libm as math, rand, rand_distr, serde, smallvec};

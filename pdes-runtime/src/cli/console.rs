@@ -5,9 +5,24 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+static SILENT: AtomicBool = AtomicBool::new(false);
+
+/// From now on this process shows nothing, since another rank speaks for it.
+pub(super) fn silence() {
+    SILENT.store(true, Relaxed);
+}
+
+pub(super) fn is_silent() -> bool {
+    SILENT.load(Relaxed)
+}
 
 /// Writes to standard output. A reader that has seen enough, as `head` has, is no failure.
 pub(super) fn print(text: &str) -> Result<()> {
+    if is_silent() {
+        return Ok(());
+    }
     let mut out = io::stdout().lock();
     match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
@@ -24,7 +39,9 @@ pub(super) fn print_json(report: &impl Serialize) -> Result<()> {
 
 /// Writes to standard error. If that fails, there is nowhere left to say so.
 pub(super) fn tell(label: &str, message: impl Display) {
-    let _ = writeln!(io::stderr(), "{label}: {message}");
+    if !is_silent() {
+        let _ = writeln!(io::stderr(), "{label}: {message}");
+    }
 }
 
 /// A bar on standard error, which shows only on a terminal and clears itself when dropped.
@@ -35,7 +52,8 @@ impl Progress {
 
     pub(super) fn new() -> Self {
         let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed}, {eta} left");
-        let bar = ProgressBar::new(Self::TICKS).with_finish(ProgressFinish::AndClear);
+        let bar = if is_silent() { ProgressBar::hidden() } else { ProgressBar::new(Self::TICKS) };
+        let bar = bar.with_finish(ProgressFinish::AndClear);
         Self(bar.with_style(style.expect("the template is valid")))
     }
 

@@ -17,7 +17,7 @@ mod verify;
 
 use crate::error::suggest;
 use crate::study::DependencyGraph;
-use crate::{Error, ErrorKind, Model, ModelType, Result};
+use crate::{Error, ErrorKind, Model, ModelType, Mpi, Result};
 use arguments::{Arguments, Format, Job};
 use clap::{Arg, CommandFactory, FromArgMatches};
 use std::process::ExitCode;
@@ -76,15 +76,30 @@ fn main(models: Models) -> ExitCode {
             matches.subcommand().and_then(|(_, job)| job.try_get_one::<String>("model").ok()?);
         Ok((Arguments::from_arg_matches(&matches)?.job, name.cloned()))
     });
+    // A mistake in the arguments, too, is to be reported by one rank.
+    let wants_mpi = match &parsed {
+        Ok((job, _)) => matches!(job, Job::Run(given) if given.mpi),
+        Err(_) => std::env::args_os().any(|word| word == "--mpi"),
+    };
+    let mpi = wants_mpi.then(Mpi::start).transpose();
+    if matches!(&mpi, Ok(Some(mpi)) if mpi.rank() > 0) {
+        console::silence();
+    }
     let (job, name) = match parsed {
         Ok(parsed) => parsed,
         Err(usage) => {
             // Help that nobody reads to the end is no failure.
-            let _ = usage.print();
+            let _ = (!console::is_silent()).then(|| usage.print());
             return ExitCode::from(if usage.use_stderr() { 2 } else { 0 });
         }
     };
-    match dispatch(models, &job, name.as_ref()) {
+    // MPI ends only after the message is out: `mpirun` kills every rank once one has failed.
+    let outcome = match &mpi {
+        Ok(Some(mpi)) => mpi.leave(dispatch(models, &job, name.as_ref(), Some(mpi))),
+        Ok(None) => dispatch(models, &job, name.as_ref(), None),
+        Err(error) => Err(error.clone()),
+    };
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             console::tell("error", &error);
@@ -93,14 +108,14 @@ fn main(models: Models) -> ExitCode {
     }
 }
 
-fn dispatch(models: Models, job: &Job, name: Option<&String>) -> Result<()> {
+fn dispatch(models: Models, job: &Job, name: Option<&String>, mpi: Option<&Mpi>) -> Result<()> {
     let model = || models.find(name);
     match job {
         Job::List => console::print(&match models {
             Models::Many(models) if name.is_none() => list::models(models),
             _ => list::model(model()?),
         }),
-        Job::Run(given) => run::run(model()?, given),
+        Job::Run(given) => run::run(model()?, given, mpi),
         Job::Verify(given) => verify::verify(model()?, given),
         Job::Graph(given) => {
             let graph = DependencyGraph::new(model()?, &given.settings.parameters(model()?)?)?;

@@ -5,24 +5,22 @@ use super::{arguments, console, destinations, summary};
 use crate::disk::replace;
 use crate::picture::Plot;
 use crate::study::{Ensemble, Run};
-use crate::{Checkpoint, Error, ErrorKind, ModelType, Options, Parameters, Result, Stop};
+use crate::{Checkpoint, Error, ErrorKind, ModelType, Mpi, Options, Parameters, Result, Stop};
 use std::path::Path;
 
 const IMAGE_PIXELS: u32 = 1024;
 
-pub(super) fn run(model: ModelType, given: &arguments::Run) -> Result<()> {
-    if given.mpi {
-        return refuse(
-            "--mpi needs a build with the feature `mpi`: add `--features mpi` to cargo".into(),
-        );
-    }
+pub(super) fn run(model: ModelType, given: &arguments::Run, mpi: Option<&Mpi>) -> Result<()> {
     if given.image.is_some() && !model.draws {
         let mend = "give one of its entities a #[draw] method";
         return refuse(format!("--image: `{}` does not draw itself; {mend}", model.name()));
     }
     let (parameters, options) = (given.settings.parameters(model)?, given.method.options()?);
+    let options = mpi.into_iter().fold(options, Options::mpi);
     let saved = given.resume.as_ref().map(Checkpoint::read).transpose()?;
-    check_files(given, &parameters, saved.as_ref())?;
+    if writes(&options) {
+        check_files(given, &parameters, saved.as_ref())?;
+    }
     if given.replicas.is_some() || !given.sweep.is_empty() {
         ensemble(model, given, &parameters, &options)
     } else {
@@ -73,11 +71,12 @@ fn single(
         true => console::print_json(&outcome.to_json()),
         false => console::print(&summary::of_run(&outcome, is_shown)),
     };
-    let plotted = save_plot(given, || outcome.plot());
-    let drawn = given
-        .image
-        .as_ref()
-        .map_or(Ok(()), |path| replace(path, &[&outcome.simulation.draw()?.to_png(IMAGE_PIXELS)?]));
+    let plotted = save_plot(given, options, || outcome.plot());
+    let drawn = given.image.as_ref().map_or(Ok(()), |path| {
+        // Every rank draws its part.
+        let canvas = outcome.simulation.draw()?;
+        if writes(options) { replace(path, &[&canvas.to_png(IMAGE_PIXELS)?]) } else { Ok(()) }
+    });
     printed.and(plotted).and(drawn)
 }
 
@@ -109,7 +108,7 @@ fn ensemble(
         true => console::print_json(&estimates.to_json()),
         false => console::print(&summary::of_ensemble(&estimates)),
     };
-    printed.and(save_plot(given, || estimates.plot()))
+    printed.and(save_plot(given, options, || estimates.plot()))
 }
 
 /// The values of a sweep. Semicolons separate values that are themselves lists.
@@ -119,8 +118,17 @@ fn values(list: &str) -> impl Iterator<Item = &str> {
         .filter(|it| !it.is_empty())
 }
 
-fn save_plot(given: &arguments::Run, plot: impl FnOnce() -> Plot) -> Result<()> {
-    given.plot.as_ref().map_or(Ok(()), |path| replace(path, &[plot().to_svg().as_bytes()]))
+/// Of several ranks, only the first writes files.
+fn writes(options: &Options) -> bool {
+    options.ranks.rank() == 0
+}
+
+fn save_plot(given: &arguments::Run, options: &Options, plot: impl FnOnce() -> Plot) -> Result<()> {
+    given
+        .plot
+        .as_ref()
+        .filter(|_| writes(options))
+        .map_or(Ok(()), |path| replace(path, &[plot().to_svg().as_bytes()]))
 }
 
 /// Any parameter may name an input file.

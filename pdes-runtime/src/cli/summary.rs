@@ -12,11 +12,7 @@ pub(super) fn of_run(outcome: &Outcome, with_samples: bool) -> String {
         Stop::Condition => " (the model's stop condition held)",
         Stop::Interrupted => " (interrupted)",
     };
-    let ranks = if report.ranks > 1 {
-        format!(" in each of {} ranks", report.ranks)
-    } else {
-        String::new()
-    };
+    let ranks = in_ranks(report.ranks);
     let redone =
         (report.executed > report.events).then(|| format!(" ({} executed)", report.executed));
     let figures = report.figures.iter().map(|(name, value)| format!("{name} {}", number(*value)));
@@ -67,7 +63,7 @@ pub(super) fn of_ensemble(estimates: &Estimates) -> String {
     let runs: usize = estimates.points.iter().map(|point| point.seeds.len()).sum();
     let events: u64 = estimates.points.iter().map(|point| point.events()).sum();
     let Estimates { model, seed, wall_seconds, .. } = estimates;
-    let threads = counted(estimates.threads, "thread");
+    let threads = counted(estimates.threads, "thread") + &in_ranks(estimates.ranks);
     let runs = counted(runs, "run");
     let title = format!(
         "{model}: {runs} from seed {seed} on {threads}, {events} events in {wall_seconds:.2} s\n"
@@ -104,6 +100,10 @@ pub(super) fn model(name: &str, values: &[(&'static str, serde_json::Value)]) ->
 pub(super) fn method(backend: Backend, protocol: Option<Protocol>, threads: usize) -> String {
     let protocol = protocol.map(|protocol| format!(" ({protocol})")).unwrap_or_default();
     format!("{backend}{protocol} on {}", counted(threads, "thread"))
+}
+
+fn in_ranks(ranks: usize) -> String {
+    if ranks > 1 { format!(" in each of {ranks} ranks") } else { String::new() }
 }
 
 fn counted(count: usize, noun: &str) -> String {

@@ -6,6 +6,7 @@ use super::plan::{Plan, sizing_parameter};
 use super::{Options, Stop, snapshot::Snapshot};
 use crate::kernel::books::{Fault, Logged};
 use crate::kernel::setup::Tracing;
+use crate::numeric::digest::digest;
 use crate::protocol::{scheme, worker::Worker};
 use crate::topology::layout::Layout;
 use crate::topology::partition::{Owners, RegionId};
@@ -113,10 +114,6 @@ impl AnySimulation {
         saved: Option<&Snapshot>,
     ) -> Result<Self> {
         let (started, ranks) = (Instant::now(), options.ranks.clone());
-        // A rank that cannot start must say so, or the others would wait for it.
-        let agree = |error: Option<&Error>| {
-            ranks.gather::<()>(error.cloned().map_or(Ok(Vec::new()), Err), Audience::Everyone)
-        };
         let prepared = blueprint.and_then(|blueprint| {
             let plan = guarded("a declaration of the model", || Plan::new(&*blueprint, options))??;
             saved.map_or(Ok(()), |snapshot| snapshot.check_shape(&plan.shape))?;
@@ -142,8 +139,11 @@ impl AnySimulation {
             };
             Ok((regions.map_err(name_cause)?, blueprint, plan, pool))
         });
-        agree(prepared.as_ref().err())?;
+        // A rank that cannot start must say so, or the others would wait for it.
+        ranks.agree(prepared.as_ref().err())?;
         let (regions, blueprint, plan, pool) = prepared?;
+        let method = (options.seed, plan.sampling, plan.protocol, plan.threads);
+        ranks.check_same_run(|| digest(&(blueprint.digest(), method, saved.map(|it| it.time))))?;
         let outlook = crate::protocol::Outlook { sweep_rate: plan.sweep_rate(), ..plan.outlook };
         let members =
             regions.into_iter().zip(ranks.connect(plan.threads)?).map(|(region, transport)| {

@@ -113,6 +113,12 @@ pub(crate) trait Blueprint: Send + Sync {
 }
 
 impl dyn Blueprint {
+    /// A digest of the name, the parameters and the topology.
+    pub(crate) fn digest(&self) -> u64 {
+        let shape = self.shape().ok().map(Shape::digest);
+        crate::numeric::digest::digest(&(self.model_type().name(), self.values(), shape))
+    }
+
     /// The names in a sample, of which the parameters can decide the number.
     pub(crate) fn observable_names(&self) -> Vec<String> {
         let outputs = self.model_type().outputs;

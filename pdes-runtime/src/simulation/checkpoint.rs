@@ -2,7 +2,6 @@
 
 use super::snapshot::Snapshot;
 use super::{AnySimulation, ModelType, Options};
-use crate::transport::Audience;
 use crate::{Backend, Error, ErrorKind, Parameters, Protocol, Result, disk, ensure_memory};
 use serde::{Deserialize, Serialize};
 use std::fmt::Display;
@@ -100,7 +99,7 @@ impl AnySimulation {
             let contents = contents.map_err(|cause| disk::unwritable(path, cause))?;
             disk::replace(path, &[&header(&contents), &contents])
         });
-        self.ranks.gather::<()>(written.map(|()| Vec::new()), Audience::Everyone).map(drop)
+        self.ranks.agree(written.as_ref().err())
     }
 }
 

@@ -3,6 +3,7 @@
 mod any;
 mod blueprint;
 mod checkpoint;
+mod cluster;
 mod crew;
 #[cfg(feature = "studies")]
 mod internals;
@@ -18,6 +19,7 @@ pub use blueprint::ModelType;
 #[cfg(feature = "studies")]
 pub(crate) use blueprint::guarded;
 pub use checkpoint::Checkpoint;
+pub use cluster::Mpi;
 pub use options::Options;
 pub use outputs::{Event, sample_times};
 pub use report::{Report, Stop};

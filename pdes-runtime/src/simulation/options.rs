@@ -1,5 +1,6 @@
 //! How to run a model.
 
+use super::Mpi;
 use crate::kernel::setup::Tracing;
 use crate::program::Sampling;
 use crate::protocol::{Backend, Protocol, Tuning};
@@ -23,7 +24,8 @@ pub struct Options {
     pub protocol: Option<Protocol>,
     /// How Poisson clocks are drawn. If not given, as the model says.
     pub sampling: Option<Sampling>,
-    /// Workers in this process. If not given, as many as the cores and the model's size warrant.
+    /// Workers in this process. If not given, as many as the cores and the model's size warrant;
+    /// over several ranks, one.
     pub threads: Option<usize>,
     /// The seed of every random draw; 1 by default.
     pub seed: u64,
@@ -69,6 +71,12 @@ impl Options {
     /// The defaults.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Shares the run, or the runs of an ensemble, among the ranks of an MPI job.
+    #[must_use]
+    pub fn mpi(self, mpi: &Mpi) -> Self {
+        Self { ranks: mpi.ranks.clone(), ..self }
     }
 
     setters! {

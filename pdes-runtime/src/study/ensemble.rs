@@ -1,16 +1,18 @@
 //! Independent runs in parallel. Results are added up in the order of the runs, whichever ends
 //! first, so that the number of threads changes no bit.
 
+use super::Run;
+use super::dealer::{Dealer, Finished};
 use super::estimates::{Estimates, Point, describe};
 use super::sheet::Sheet;
-use super::{Run, Samples};
-use crate::transport::threads::cores;
-use crate::{Error, ErrorKind, ModelType, Options, Parameters, Random, Report, Result, Stop};
+use crate::numeric::digest::digest;
+use crate::transport::{OneProcess, threads::cores};
+use crate::{Error, ErrorKind, ModelType, Options, Parameters, Random, Result, Stop};
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Instant;
 
 const MOST_RUNS: f64 = 1e8;
@@ -32,8 +34,10 @@ pub struct Ensemble {
 struct Tally {
     observables: Vec<String>,
     added: usize,
-    waiting: BTreeMap<usize, Result<(Report, Samples)>>,
+    waiting: BTreeMap<usize, Finished>,
     points: Vec<Point>,
+    /// Only the first rank has one.
+    table: Option<PathBuf>,
     sheet: Option<Sheet>,
     failure: Option<Error>,
 }
@@ -67,6 +71,8 @@ impl Ensemble {
     }
 
     /// Makes the runs, one on each of the [`threads`](Options::threads) at a time.
+    ///
+    /// With [`Options::mpi`], each run goes whole to one rank, and every rank gets all the results.
     pub fn run(
         &self,
         model: ModelType,
@@ -74,24 +80,34 @@ impl Ensemble {
         options: &Options,
         watch: &(dyn Fn(f64) -> ControlFlow<()> + Sync),
     ) -> Result<Estimates> {
-        let (started, threads) = (Instant::now(), options.threads.unwrap_or_else(cores));
+        let (started, ranks) = (Instant::now(), &*options.ranks);
+        let threads = options.threads.unwrap_or(if ranks.count() > 1 { 1 } else { cores() });
+        let alone = Options { ranks: Arc::new(OneProcess), ..options.clone().threads(1) };
         let points = self.points(threads)?;
         let all = |swept: &Parameters| {
             swept.iter().fold(parameters.clone(), |all, (k, v)| all.with(k, v))
         };
         // A bad value at the last point must not come to light hours later.
-        let mut observables = Vec::new();
-        for swept in &points {
-            for name in model.build(&all(swept))?.observable_names() {
+        let (mut observables, mut study) = (Vec::new(), digest(&(options.seed, self.replicas)));
+        let built = points.iter().try_for_each(|swept| {
+            let blueprint = model.build(&all(swept))?;
+            if ranks.count() > 1 {
+                study = digest(&(study, blueprint.digest()));
+            }
+            for name in blueprint.observable_names() {
                 observables.extend(Some(name).filter(|name| !observables.contains(name)));
             }
-        }
+            Ok(())
+        });
+        ranks.agree(built.as_ref().err())?;
+        ranks.check_same_run(|| study)?;
 
         let (replicas, runs) = (self.replicas as usize, points.len() * self.replicas as usize);
         // Runs are taken in order. From the first that fails or is interrupted, none is wanted.
         let (next, wanted) = (AtomicUsize::new(0), AtomicUsize::new(runs));
+        let table = self.table.clone().filter(|_| ranks.rank() == 0);
         let (progress, tally) =
-            (Progress::default(), Mutex::new(Tally { observables, ..Tally::default() }));
+            (Progress::default(), Mutex::new(Tally { observables, table, ..Tally::default() }));
         let attempt = |index: usize| {
             let (swept, seed) =
                 (&points[index / replicas], seed(options.seed, index / replicas, index % replicas));
@@ -100,8 +116,7 @@ impl Ensemble {
                 let total = progress.advance(&counted, done) / runs as f64;
                 if index < wanted.load(Relaxed) { watch(total) } else { ControlFlow::Break(()) }
             };
-            let outcome =
-                self.run.start(model, &all(swept), &options.clone().seed(seed).threads(1), &watch);
+            let outcome = self.run.start(model, &all(swept), &alone.clone().seed(seed), &watch);
             progress.advance(&counted, 1.0);
             outcome.map(|outcome| (outcome.report, outcome.samples)).map_err(|error| {
                 match error.kind() {
@@ -117,36 +132,46 @@ impl Ensemble {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20).build();
         let pool =
             pool.map_err(|e| Error::new(ErrorKind::Worker, format!("cannot start threads: {e}")))?;
-        pool.broadcast(|_| {
-            while let Some(index) =
-                Some(next.fetch_add(1, Relaxed)).filter(|&i| i < wanted.load(Relaxed))
-            {
-                let result = attempt(index);
-                if result.as_ref().is_ok_and(|(report, _)| report.stop == Stop::Interrupted) {
-                    wanted.fetch_min(index, Relaxed);
-                    break;
-                }
-                let mut tally = tally.lock().unwrap_or_else(PoisonError::into_inner);
-                let failed = result.is_err();
-                tally.waiting.insert(index, result);
-                if tally.failure.is_none() {
-                    tally.failure = self.add_waiting(&mut tally, &points).err();
-                }
-                if failed || tally.failure.is_some() {
-                    wanted.fetch_min(index, Relaxed);
-                }
+        let settle = |index: usize, result: Finished, is_foreign: bool| {
+            if is_foreign {
+                progress.advance(&AtomicUsize::new(0), 1.0);
             }
-        });
+            if result.as_ref().is_ok_and(|(report, _)| report.stop == Stop::Interrupted) {
+                wanted.fetch_min(index, Relaxed);
+                return;
+            }
+            let mut tally = tally.lock().unwrap_or_else(PoisonError::into_inner);
+            let failed = result.is_err();
+            tally.waiting.insert(index, result);
+            if tally.failure.is_none() {
+                tally.failure = self.add_waiting(&mut tally, &points).err();
+            }
+            if failed || tally.failure.is_some() {
+                wanted.fetch_min(index, Relaxed);
+            }
+        };
+        if ranks.count() > 1 {
+            Dealer { model, ranks, pool: &pool, wanted: &wanted }.deal(&attempt, &settle)?;
+        } else {
+            pool.broadcast(|_| {
+                while let Some(index) =
+                    Some(next.fetch_add(1, Relaxed)).filter(|&i| i < wanted.load(Relaxed))
+                {
+                    settle(index, attempt(index), false);
+                }
+            });
+        }
 
         let mut tally = tally.into_inner().unwrap_or_else(PoisonError::into_inner);
-        tally.failure.take().map_or(Ok(()), Err)?;
-        if tally.added % replicas != 0 {
-            self.write_last(&mut tally)?;
+        if tally.failure.is_none() && tally.added % replicas != 0 {
+            tally.failure = self.write_last(&mut tally).err();
         }
+        ranks.agree(tally.failure.as_ref())?;
         Ok(Estimates {
             model: model.name(),
             seed: options.seed,
             threads,
+            ranks: ranks.count(),
             sweeps: self.sweeps.clone(),
             observables: tally.observables,
             points: tally.points,
@@ -201,7 +226,7 @@ impl Ensemble {
     }
 
     fn write_last(&self, tally: &mut Tally) -> Result<()> {
-        let (Some(path), Some(point)) = (&self.table, tally.points.last()) else { return Ok(()) };
+        let (Some(path), Some(point)) = (&tally.table, tally.points.last()) else { return Ok(()) };
         let sheet =
             tally.sheet.take().map_or_else(|| point.create_sheet(path, &tally.observables), Ok)?;
         point.write(tally.sheet.insert(sheet), &tally.observables)

@@ -15,8 +15,10 @@ pub struct Estimates {
     pub model: &'static str,
     /// The seed from which those of the runs follow.
     pub seed: u64,
-    /// How many runs went on at once.
+    /// How many runs went on at once in each process.
     pub threads: usize,
+    /// The processes that shared the runs.
+    pub ranks: usize,
     /// Each swept parameter, with its values.
     pub sweeps: Vec<(String, Vec<String>)>,
     /// The names of the observables of all the points, which need not each have them all.

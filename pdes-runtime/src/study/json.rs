@@ -65,6 +65,7 @@ impl Estimates {
         };
         json["seed"] = json!(self.seed);
         json["threads"] = json!(self.threads);
+        json["ranks"] = json!(self.ranks);
         json["wall_seconds"] = json!(self.wall_seconds);
         if self.interrupted {
             json["stop"] = json!(Stop::Interrupted);

@@ -3,6 +3,7 @@
 //! Each subcommand of the command line is one call here. A long call takes a `watch`, which it
 //! tells every so often what share of the work is done, and which interrupts it by breaking.
 
+mod dealer;
 mod dependencies;
 mod ensemble;
 mod estimates;
@@ -10,6 +11,7 @@ mod forecast;
 mod horizon;
 mod json;
 mod moments;
+mod parcel;
 #[cfg(feature = "pictures")]
 mod plots;
 mod run;

@@ -171,7 +171,7 @@ impl Run {
         let any = |own: Result<bool>| -> Result<bool> {
             Ok(ranks.gather(own.map(|own| vec![own]), Audience::Everyone)?.contains(&true))
         };
-        let agree = |own: Result<()>| any(own.map(|()| false)).map(drop);
+        let agree = |own: Result<()>| ranks.agree(own.as_ref().err());
         let (mut streams, mut samples) = (Streams::default(), Samples::default());
         let paths = if ranks.rank() == 0 { &self.paths } else { &Paths::default() };
         agree(Streams::open(paths, &simulation).map(|opened| streams = opened))?;

@@ -5,8 +5,8 @@ use crate::Sample;
 /// The observables of one run at each of its sample times.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Samples {
-    times: Vec<f64>,
-    columns: Vec<(String, Vec<f64>)>,
+    pub(super) times: Vec<f64>,
+    pub(super) columns: Vec<(String, Vec<f64>)>,
 }
 
 impl Samples {

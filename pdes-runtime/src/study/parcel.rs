@@ -1,0 +1,80 @@
+//! The result of one run of an ensemble, packed for another rank.
+
+use super::Samples;
+use crate::{
+    Backend, Error, ErrorKind, ModelType, Protocol, Report, Result, Sample, Sampling, Stop,
+};
+use serde::{Deserialize, Serialize};
+
+/// What an ensemble uses of a report. The names that the model's type holds stay behind.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Parcel {
+    /// The values as JSON, in order of declaration.
+    params: Vec<String>,
+    seed: u64,
+    sampling: Sampling,
+    backend: Backend,
+    protocol: Option<Protocol>,
+    time: f64,
+    stop: Stop,
+    events: u64,
+    executed: u64,
+    fingerprint: u64,
+    observables: Vec<(String, f64)>,
+    warnings: Vec<String>,
+    pub(super) wall_seconds: f64,
+    times: Vec<f64>,
+    columns: Vec<(String, Vec<f64>)>,
+}
+
+impl Parcel {
+    pub(super) fn new((report, samples): (Report, Samples)) -> Self {
+        Self {
+            params: report.params.iter().map(|(_, value)| value.to_string()).collect(),
+            seed: report.seed,
+            sampling: report.sampling,
+            backend: report.backend,
+            protocol: report.protocol,
+            time: report.time,
+            stop: report.stop,
+            events: report.events,
+            executed: report.executed,
+            fingerprint: report.fingerprint,
+            observables: report.observables.values,
+            warnings: report.warnings,
+            wall_seconds: report.wall_seconds,
+            times: samples.times,
+            columns: samples.columns,
+        }
+    }
+
+    pub(super) fn open(self, model: ModelType) -> Result<(Report, Samples)> {
+        let names = model.parameters().into_iter().map(|parameter| parameter.name);
+        let params = names.zip(&self.params).map(|(name, json)| {
+            let value = serde_json::from_str(json);
+            Ok((name, value.map_err(|cause| Error::new(ErrorKind::Worker, cause))?))
+        });
+        let (time, values) = (self.time, self.observables);
+        let report = Report {
+            model: model.name(),
+            params: params.collect::<Result<_>>()?,
+            seed: self.seed,
+            sampling: self.sampling,
+            backend: self.backend,
+            protocol: self.protocol,
+            threads: 1,
+            ranks: 1,
+            time,
+            stop: self.stop,
+            events: self.events,
+            executed: self.executed,
+            fingerprint: self.fingerprint,
+            observables: Sample { time, values, hidden: Vec::new(), histograms: Vec::new() },
+            figures: Vec::new(),
+            held_back: None,
+            warnings: self.warnings,
+            wall_seconds: self.wall_seconds,
+        };
+        Ok((report, Samples { times: self.times, columns: self.columns }))
+    }
+}
