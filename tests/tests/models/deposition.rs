@@ -1,5 +1,7 @@
 //! Ballistic deposition against a deposit that forgets nothing, and against the known densities.
 
+use pdes_runtime::input::{Row, Table};
+use pdes_runtime::study::Run;
 use pdes_runtime::{Backend, Cell, Options};
 use pdes_tests::{assert_mean, assert_one_history, bundled, each_sampler, parameters, run};
 
@@ -24,7 +26,7 @@ fn every_ball_lands_as_if_none_had_been_forgotten() {
         for (k, [x, y, z]) in balls.iter().enumerate() {
             let stops = balls[..k].iter().filter_map(|[u, v, w]| {
                 let room = 1.0 - gap(*x, *u).powi(2) - gap(*y, *v).powi(2);
-                (room > 0.0).then(|| w + room.sqrt())
+                (room >= 0.0).then(|| w + room.sqrt())
             });
             assert!((z - stops.fold(0.5, f64::max)).abs() < 1e-9, "{settings}: ball {k}");
         }
@@ -90,4 +92,24 @@ fn every_back_end_gives_one_history() {
     assert_one_history(model, &parameters("dimensions=3 size=12"), &base, 8.0, &[1, 2, 3]);
     assert_one_history(model, &parameters("size=40"), &base, 10.0, &[2, 8]);
     assert_one_history(model, &parameters("dimensions=3 size=2"), &base, 10.0, &[3]);
+}
+
+#[test]
+fn the_profile_is_written_by_height_and_time() {
+    let path = format!("{}/profile.csv", env!("CARGO_TARGET_TMPDIR"));
+    let plan = Run::new().until(8.0).sample_every(4.0).histograms(&path);
+    let (model, go_on) = (bundled("deposition"), |_| std::ops::ControlFlow::Continue(()));
+    plan.start(model, &parameters("size=16"), &Options::new(), &go_on).unwrap();
+    let table = Table::read(&path, &["time", "histogram", "from", "to", "count"]).unwrap();
+    let numbers = |row: Row| ["time", "from", "to", "count"].map(|name| row.number(name).unwrap());
+    let rows: Vec<[f64; 4]> = table.rows().map(numbers).collect();
+    for time in [0.0, 4.0, 8.0] {
+        let (balls, mut total) = (landings("size=16", &Options::new(), time), 0.0);
+        for &[_, from, to, count] in rows.iter().filter(|row| row[0] == time) {
+            let inside = balls.iter().filter(|ball| (from..to).contains(&ball[2]));
+            assert_eq!(inside.count() as f64, count);
+            total += count;
+        }
+        assert_eq!(total, balls.len() as f64);
+    }
 }
