@@ -51,7 +51,7 @@ pub(crate) trait Region: Any + Send {
     fn run_gathered(&mut self, limits: &[f64]);
 
     fn begin_sweeps(&mut self);
-    /// Runs every attempt that comes before `limit` and before those of its neighbours.
+    /// Runs a sweep's worth of the attempts that come before `limit` and before those of its neighbours.
     fn sweep(&mut self, limit: f64, until: f64) -> Swept;
     fn end_sweeps(&mut self);
 

@@ -149,8 +149,11 @@ impl<'a, K: Who, L: Lens<'a, K::Of>> Iterator for Neighbors<'a, K, L> {
 
     #[inline(always)]
     fn fold<B, G: FnMut(B, Self::Item) -> B>(self, mut total: B, mut add: G) -> B {
-        for neighbor in self {
-            total = add(total, neighbor);
+        // With no `Option` in the way, adapters over this stay small enough to be inlined.
+        for edge in self.edges {
+            if K::EVERYONE || K::admits(self.sight.model(), self.links.id(edge)) {
+                total = add(total, Neighbor::new(self.sight, self.links, edge, self.lens));
+            }
         }
         total
     }

@@ -106,8 +106,18 @@ impl<'a, S> Others<'a, S> {
 
     #[inline(always)]
     fn get(&self, place: usize) -> &'a S {
-        let beyond = || self.after.get(place.wrapping_sub(self.before.len() + 1)).or(self.stand_in);
-        self.before.get(place).or_else(beyond).expect("a neighbour that is read has been declared")
+        match self.before.get(place) {
+            Some(state) => state,
+            None => Self::beyond(self.after, self.stand_in, place - self.before.len()),
+        }
+    }
+
+    #[inline]
+    fn beyond(after: &'a [S], stand_in: Option<&'a S>, distance: usize) -> &'a S {
+        after
+            .get(distance.wrapping_sub(1))
+            .or(stand_in)
+            .expect("a neighbour that is read has been declared")
     }
 }
 
@@ -171,7 +181,11 @@ impl<'a, M: Program> Sight<'a, M> {
             Some(edges) => edges,
             None => self.world.layout.edges(self.id, self.place),
         };
-        Links { edges, others: self.others }
+        // One length for both lists spares a bounds check for each neighbour.
+        Links {
+            edges: Edges { ids: &edges.ids[..edges.places.len()], ..edges },
+            others: self.others,
+        }
     }
 
     /// The data on an edge.

@@ -5,6 +5,7 @@
 //! can do nothing later until it moves on. For the same reason a ghost needs no history, only its
 //! latest state and the time of its next attempt.
 
+mod route;
 mod vector;
 
 use super::clocks::attempt;
@@ -19,11 +20,9 @@ use crate::queue::key::{Count, Rank, Urgency};
 use crate::topology::EntityId;
 use crate::topology::layout::Place;
 use crate::topology::pattern::{MOST_EDGES, Pattern};
+use route::{Route, Stretch};
 use std::ops::Range;
 use vector::{Batch, Path, Stream};
-
-/// Lines of a lattice shorter than this gain nothing from vectors.
-const SHORTEST_LINE: u32 = 10;
 
 /// What one sweep did.
 #[derive(Clone, Copy, Debug)]
@@ -34,21 +33,22 @@ pub(crate) struct Swept {
     pub(crate) clock: f64,
 }
 
-/// Consecutive places that are swept together.
-#[derive(Clone)]
-struct Stretch {
-    places: Range<u32>,
-    /// Whether they have the same neighbours, shifted, and so can take the vector path.
-    uniform: bool,
-}
-
 #[derive(Default)]
 pub(super) struct Sweep {
-    /// The stretches that have not reached the end.
-    open: Vec<Stretch>,
+    route: Route,
     batch: Option<Box<Batch>>,
     /// Where the first clock's times start in the agenda. Ghosts keep their times there.
     base: usize,
+}
+
+/// The places of the bits that are set.
+#[inline(always)]
+fn ones(words: &[u64]) -> impl Iterator<Item = usize> {
+    words.iter().enumerate().flat_map(|(index, &word)| {
+        let rest = |&word: &u64| Some(word & (word - 1)).filter(|&rest| rest != 0);
+        std::iter::successors(Some(word).filter(|&word| word != 0), rest)
+            .map(move |word| 64 * index + word.trailing_zeros() as usize)
+    })
 }
 
 impl<M: Program> Kernel<M> {
@@ -71,7 +71,10 @@ impl<M: Program> Kernel<M> {
         self.agenda.forget_front();
         let first = self.thinned().next().map_or(0, |(handler, _)| Self::lane(handler));
         self.sweep.base = self.agenda.slots.lanes[first].slots.start;
-        self.sweep.open = self.stretches();
+        let vectors = M::KINDS.len() == 1
+            && self.thinned().count() == 1
+            && self.setup.tracing == Tracing::Off;
+        self.sweep.route = Route::new(&self.world.layout, vectors);
         self.set_ghost_times(0.0);
         for k in 0..self.rim.len() {
             self.send_rim(self.rim[k], self.next_attempt(self.rim[k]));
@@ -95,51 +98,24 @@ impl<M: Program> Kernel<M> {
         self.agenda.times[self.sweep.base + place.index()] = time;
     }
 
-    fn stretches(&self) -> Vec<Stretch> {
-        let layout = &self.world.layout;
-        let own = layout.own_place(0).0..layout.own_place(layout.own().len()).0;
-        let simple = M::KINDS.len() == 1
-            && self.thinned().count() == 1
-            && self.setup.tracing == Tracing::Off;
-        let line = layout
-            .lattice()
-            .filter(|_| simple)
-            .map_or(0, |grid| grid.sides[0].min(own.len() as u32));
-        let mut stretches = Vec::new();
-        let mut add = |places: Range<u32>, uniform| {
-            for start in places.clone().step_by(Batch::SITES) {
-                stretches.push(Stretch {
-                    places: start..places.end.min(start + Batch::SITES as u32),
-                    uniform,
-                });
-            }
-        };
-        if line < SHORTEST_LINE {
-            add(own, false);
-        } else {
-            for start in own.step_by(line as usize) {
-                add(start..start + 1, false);
-                add(start + 1..start + line - 1, true);
-                add(start + line - 1..start + line, false);
-            }
-        }
-        stretches
-    }
-
     pub(super) fn sweep(&mut self, limit: f64, until: f64) -> Swept {
-        let mut clock = until;
-        let mut open = std::mem::take(&mut self.sweep.open);
         let mut batch = self.sweep.batch.take().unwrap_or_default();
-        open.retain(|Stretch { places, uniform }| {
-            let earliest = match uniform {
+        self.sweep.route.next_visits().for_each(|index| {
+            let Stretch { places, uniform, earliest } = &self.sweep.route.stretches[index];
+            self.sweep.route.stretches[index].earliest = match uniform {
+                _ if *earliest >= until => return,
                 true => self.sweep_line(places.clone(), limit, &mut batch),
                 false => self.sweep_singly(places.clone(), limit),
             };
-            clock = clock.min(earliest);
-            earliest < until
         });
-        (self.sweep.open, self.sweep.batch) = (open, Some(batch));
-        Swept { finished: self.sweep.open.is_empty(), clock }
+        self.sweep.batch = Some(batch);
+        let clock = self
+            .sweep
+            .route
+            .stretches
+            .iter()
+            .fold(until, |clock, stretch| clock.min(stretch.earliest));
+        Swept { finished: clock >= until, clock }
     }
 
     #[inline(always)]
@@ -229,8 +205,8 @@ impl<M: Program> Kernel<M> {
         let (times, bound) = (&self.agenda.times[self.sweep.base..], stream.bound);
         let rated = guard::catch(|| {
             let (pattern, id_shift, ahead) = (pattern, stream.id_shift, batch.ahead);
-            let (mut accepted, mut usual) = (0, true);
-            for k in 0..len {
+            let (mut accepted, mut usual) = (0u64, true);
+            for k in (0..len).rev() {
                 // The next search is bound by memory, and this loop is not.
                 prefetch(times, ahead + 8 * k);
                 let (id, place, edges) = pattern.site(batch.places[k], id_shift);
@@ -244,19 +220,23 @@ impl<M: Program> Kernel<M> {
                 };
                 let rate = M::rate(only().index, &states[place.index()], &sight);
                 usual &= (rate >= 0.0) & (rate <= bound);
-                batch.accepted[accepted % Batch::SITES] = k as u16;
-                accepted += usize::from(rate > batch.thresholds[k]);
+                accepted = accepted << 1 | u64::from(rate > batch.thresholds[k]);
+                batch.accepted[k / 64] = accepted;
             }
-            usual.then_some(accepted)
+            usual
         });
         let handler = only();
-        let Some(accepted) = rated.ok().flatten().filter(|_| !batch.stalled) else {
+        if rated != Ok(true) || batch.stalled {
             return self.run_batch_singly(batch);
-        };
+        }
         let times = &mut self.agenda.times[self.sweep.base..];
-        (0..len).for_each(|k| times[batch.places[k] as usize] = batch.next[k]);
+        let (places, rest) = batch.places[..len].as_chunks::<4>();
+        for (&places, &next) in places.iter().zip(batch.next.as_chunks::<4>().0) {
+            (0..4).for_each(|k| times[places[k] as usize] = next[k]);
+        }
+        (len - rest.len()..len).for_each(|k| times[batch.places[k] as usize] = batch.next[k]);
         self.books.events += len as u64;
-        for k in batch.accepted[..accepted].iter().map(|&k| usize::from(k)) {
+        for k in ones(&batch.accepted[..len.div_ceil(64)]) {
             let ((id, place, edges), now) =
                 (pattern.site(batch.places[k], stream.id_shift), batch.times[k]);
             let mut random = Random::from_identity(batch.streams[k]);

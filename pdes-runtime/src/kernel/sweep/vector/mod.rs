@@ -4,27 +4,32 @@
 //! compares, and the draws are one piece of code, compiled for each.
 #![allow(unsafe_code)]
 
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
 use crate::kernel::clocks::attempt;
 use crate::numeric::random::Random;
 use crate::topology::pattern::MOST_EDGES;
 use std::ops::Range;
 
 const LANES: usize = 8;
-const ROOM: usize = Batch::SITES + LANES;
+const ROOM: usize = Batch::SITES + 2 * LANES;
 
 /// The due sites of one line.
+#[repr(C, align(64))]
 pub(super) struct Batch {
-    pub(super) len: usize,
     pub(super) places: [u32; ROOM],
     pub(super) times: [f64; ROOM],
     pub(super) streams: [u64; ROOM],
     pub(super) thresholds: [f64; ROOM],
     pub(super) next: [f64; ROOM],
-    /// Whether some wait was too short to move its clock.
-    pub(super) stalled: bool,
+    /// One bit for each site.
+    pub(super) accepted: [u64; Self::SITES / 64],
+    pub(super) len: usize,
     /// Where the times start that the next line will be the first to need.
     pub(super) ahead: usize,
-    pub(super) accepted: [u16; Self::SITES],
+    /// Whether some wait was too short to move its clock.
+    pub(super) stalled: bool,
 }
 
 impl Batch {
@@ -43,7 +48,7 @@ impl Default for Batch {
             next: [0.0; ROOM],
             stalled: false,
             ahead: 0,
-            accepted: [0; Self::SITES],
+            accepted: [0; Self::SITES / 64],
         }
     }
 }
@@ -155,6 +160,14 @@ struct Line<'a> {
 }
 
 impl Line<'_> {
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn copy_times(&self, batch: &mut Batch) {
+        for (time, place) in batch.times.iter_mut().zip(&batch.places[..batch.len]) {
+            *time = self.own[(place - self.first) as usize];
+        }
+    }
+
     #[inline(always)]
     fn find_from(&self, start: usize, batch: &mut Batch) -> Found {
         let least = |a: f64, b: f64| if b < a { b } else { a };
@@ -186,105 +199,6 @@ fn draw(stream: &Stream, batch: &mut Batch) {
     }
     let len = batch.len.min(ROOM);
     batch.stalled = (0..len).fold(false, |stalled, k| stalled | (batch.next[k] == batch.times[k]));
-}
-
-#[cfg(target_arch = "x86_64")]
-mod x86 {
-    use super::{Batch, Found, Line, Stream};
-    use std::arch::x86_64::*;
-
-    #[target_feature(enable = "avx2")]
-    pub(super) fn draw_avx2(stream: &Stream, batch: &mut Batch) {
-        super::draw(stream, batch);
-    }
-
-    #[target_feature(enable = "avx512f,avx512dq,avx512vl")]
-    pub(super) fn draw_avx512(stream: &Stream, batch: &mut Batch) {
-        super::draw(stream, batch);
-    }
-
-    #[target_feature(enable = "avx2,popcnt")]
-    pub(super) fn find_avx2(line: &Line<'_>, batch: &mut Batch) -> Found {
-        let whole = line.own.len() / 4 * 4;
-        let (mut earliest, mut tied) = (_mm256_set1_pd(f64::INFINITY), _mm256_setzero_pd());
-        for k in (0..whole).step_by(4) {
-            // SAFETY: every row is as long as `own`, and `k + 4` is within that.
-            let load = |row: &[f64]| unsafe { _mm256_loadu_pd(row.as_ptr().add(k)) };
-            let own = load(line.own);
-            let limit = line
-                .neighbors
-                .iter()
-                .fold(_mm256_set1_pd(line.until), |limit, row| _mm256_min_pd(limit, load(row)));
-            let due = _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LT_OQ>(own, limit)) as u32;
-            tied = _mm256_or_pd(tied, _mm256_cmp_pd::<_CMP_EQ_OQ>(own, limit));
-            earliest = _mm256_min_pd(earliest, own);
-            // Neighbours along the line are never both due, so four sites hold at most two.
-            let first = line.first + k as u32;
-            batch.places[batch.len] = first + due.trailing_zeros();
-            batch.places[batch.len + 1] = first + (due & due.wrapping_sub(1)).trailing_zeros();
-            batch.len += due.count_ones() as usize;
-        }
-        for k in 0..batch.len {
-            batch.times[k] = line.own[(batch.places[k] - line.first) as usize];
-        }
-        let rest = line.find_from(whole, batch);
-        // SAFETY: both types are four `f64`s.
-        let earliest: [f64; 4] = unsafe { std::mem::transmute(earliest) };
-        Found {
-            earliest: earliest.into_iter().fold(rest.earliest, f64::min),
-            tied: rest.tied || _mm256_movemask_pd(tied) != 0,
-        }
-    }
-
-    #[target_feature(enable = "avx512f,avx512dq,avx512vl,popcnt")]
-    pub(super) fn find_avx512(line: &Line<'_>, batch: &mut Batch) -> Found {
-        match *line.neighbors {
-            [a, b, c, d] => find_avx512_among(line, [a, b, c, d], batch),
-            _ => find_avx512_among(line, line.neighbors, batch),
-        }
-    }
-
-    #[inline]
-    #[target_feature(enable = "avx512f,avx512dq,avx512vl,popcnt")]
-    fn find_avx512_among<'a>(
-        line: &Line<'a>,
-        rows: impl AsRef<[&'a [f64]]>,
-        batch: &mut Batch,
-    ) -> Found {
-        let (never, until, sites) =
-            (_mm512_set1_pd(f64::INFINITY), _mm512_set1_pd(line.until), line.own.len());
-        let mut places = _mm256_add_epi32(
-            _mm256_set1_epi32(line.first as i32),
-            _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7),
-        );
-        let (mut earliest, mut tied, mut len) = (never, 0, 0);
-        for k in (0..sites).step_by(8) {
-            let inside = (0xffu16 >> (k + 8).saturating_sub(sites)) as u8;
-            // SAFETY: every row is as long as `own`, and the mask leaves out the lanes beyond that.
-            let load = |row: &[f64]| unsafe { _mm512_maskz_loadu_pd(inside, row.as_ptr().add(k)) };
-            let own = load(line.own);
-            let limit =
-                rows.as_ref().iter().fold(until, |limit, row| _mm512_min_pd(limit, load(row)));
-            let due = _mm512_cmp_pd_mask::<_CMP_LT_OQ>(own, limit);
-            tied |= _mm512_mask_cmp_pd_mask::<_CMP_EQ_OQ>(inside, own, limit);
-            earliest = _mm512_mask_min_pd(earliest, inside, earliest, own);
-            // SAFETY: `len` is at most `k`, a line has at most `SITES`, and the arrays have eight more.
-            unsafe {
-                _mm512_storeu_pd(
-                    batch.times.as_mut_ptr().add(len),
-                    _mm512_maskz_compress_pd(due, own),
-                );
-                _mm256_storeu_si256(
-                    batch.places.as_mut_ptr().add(len).cast(),
-                    _mm256_maskz_compress_epi32(due, places),
-                );
-            }
-            len += due.count_ones() as usize;
-            places = _mm256_add_epi32(places, _mm256_set1_epi32(8));
-        }
-        batch.len = len;
-        Found { earliest: _mm512_reduce_min_pd(earliest), tied: tied != 0 }
-    }
 }
 
 #[cfg(test)]

@@ -1,0 +1,115 @@
+//! The AVX2 and AVX-512 paths.
+
+use super::{Batch, Found, Line, Stream};
+use std::arch::x86_64::*;
+
+#[target_feature(enable = "avx2")]
+pub(super) fn draw_avx2(stream: &Stream, batch: &mut Batch) {
+    super::draw(stream, batch);
+}
+
+#[target_feature(enable = "avx512f,avx512dq,avx512vl")]
+pub(super) fn draw_avx512(stream: &Stream, batch: &mut Batch) {
+    super::draw(stream, batch);
+}
+
+#[target_feature(enable = "avx2,popcnt")]
+pub(super) fn find_avx2(line: &Line<'_>, batch: &mut Batch) -> Found {
+    let whole = line.own.len() / 4 * 4;
+    let (mut earliest, mut tied, mut due) =
+        (_mm256_set1_pd(f64::INFINITY), _mm256_setzero_pd(), 0u64);
+    for k in (0..whole).step_by(4) {
+        // SAFETY: every row is as long as `own`, and `k + 4` is within that.
+        let load = |row: &[f64]| unsafe { _mm256_loadu_pd(row.as_ptr().add(k)) };
+        let own = load(line.own);
+        let limit = line
+            .neighbors
+            .iter()
+            .fold(_mm256_set1_pd(line.until), |limit, row| _mm256_min_pd(limit, load(row)));
+        due |= (_mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LT_OQ>(own, limit)) as u64) << (k % 64);
+        tied = _mm256_or_pd(tied, _mm256_cmp_pd::<_CMP_EQ_OQ>(own, limit));
+        earliest = _mm256_min_pd(earliest, own);
+        if k % 64 == 60 || k + 4 == whole {
+            while due != 0 {
+                batch.places[batch.len] = line.first + (k / 64 * 64) as u32 + due.trailing_zeros();
+                (batch.len, due) = (batch.len + 1, due & (due - 1));
+            }
+        }
+    }
+    line.copy_times(batch);
+    let rest = line.find_from(whole, batch);
+    // SAFETY: both types are four `f64`s.
+    let earliest: [f64; 4] = unsafe { std::mem::transmute(earliest) };
+    Found {
+        earliest: earliest.into_iter().fold(rest.earliest, f64::min),
+        tied: rest.tied || _mm256_movemask_pd(tied) != 0,
+    }
+}
+
+#[target_feature(enable = "avx512f,avx512dq,avx512vl,popcnt")]
+pub(super) fn find_avx512(line: &Line<'_>, batch: &mut Batch) -> Found {
+    match *line.neighbors {
+        [a, b, c, d] => find_avx512_among(line, [a, b, c, d], batch),
+        _ => find_avx512_among(line, line.neighbors, batch),
+    }
+}
+
+#[inline]
+#[target_feature(enable = "avx512f,avx512dq,avx512vl,popcnt")]
+fn find_avx512_among<'a>(
+    line: &Line<'a>,
+    rows: impl AsRef<[&'a [f64]]>,
+    batch: &mut Batch,
+) -> Found {
+    let (until, sites) = (_mm512_set1_pd(line.until), line.own.len());
+    let lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    let (mut earliest, mut tied, mut len) = ([_mm512_set1_pd(f64::INFINITY); 2], 0, 0);
+    // Looks at the `count` sites from `k` on, which is at most 16.
+    let mut look = |k: usize, count: usize| {
+        let (inside, mut due) = ((1u32 << count) - 1, [0; 2]);
+        for half in 0..2 {
+            let (inside, at) = ((inside >> (8 * half)) as u8, k + 8 * half);
+            // SAFETY: every row is as long as `own`, and the mask leaves out the lanes beyond that.
+            let load = |row: &[f64]| unsafe {
+                _mm512_maskz_loadu_pd(inside, row.as_ptr().wrapping_add(at))
+            };
+            let own = load(line.own);
+            let limit =
+                rows.as_ref().iter().fold(until, |limit, row| _mm512_min_pd(limit, load(row)));
+            due[half] = _mm512_cmp_pd_mask::<_CMP_LT_OQ>(own, limit);
+            tied |= _mm512_mask_cmp_pd_mask::<_CMP_EQ_OQ>(inside, own, limit);
+            earliest[half] = _mm512_mask_min_pd(earliest[half], inside, earliest[half], own);
+        }
+        _mm512_kunpackb(due[1].into(), due[0].into())
+    };
+    // A load that straddles two cache lines costs twice, so the first look brings them into step.
+    let head = line.own.as_ptr().align_offset(64).min(8).min(sites);
+    let (whole, mut masks) = ((sites - head) / 16, [0; Batch::SITES / 16 + 4]);
+    let first = look(0, head);
+    for (group, mask) in masks[..whole].iter_mut().enumerate() {
+        *mask = look(head + 16 * group, 16);
+    }
+    masks[whole] = look(head + 16 * whole, (sites - head) % 16);
+    // Listing comes apart from looking: loads may have to wait for the address of an earlier store.
+    let mut list = |k: usize, due: u16| {
+        let places = _mm512_add_epi32(lanes, _mm512_set1_epi32((line.first + k as u32) as i32));
+        // SAFETY: `len` counts sites of the line, which has at most `SITES`; the array has 16 more.
+        unsafe {
+            _mm512_storeu_si512(
+                batch.places.as_mut_ptr().add(len).cast(),
+                _mm512_maskz_compress_epi32(due, places),
+            )
+        };
+        len += due.count_ones() as usize;
+    };
+    list(0, first);
+    for (group, &four) in masks.as_chunks::<4>().0[..=whole / 4].iter().enumerate() {
+        (0..4).for_each(|k| list(head + 16 * (4 * group + k), four[k]));
+    }
+    batch.len = len;
+    line.copy_times(batch);
+    Found {
+        earliest: _mm512_reduce_min_pd(_mm512_min_pd(earliest[0], earliest[1])),
+        tied: tied != 0,
+    }
+}
