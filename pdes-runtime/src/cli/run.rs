@@ -17,7 +17,9 @@ pub(super) fn run(model: ModelType, given: &arguments::Run, mpi: Option<&Mpi>) -
     }
     let (parameters, options) = (given.settings.parameters(model)?, given.method.options()?);
     let options = mpi.into_iter().fold(options, Options::mpi);
-    let saved = given.resume.as_ref().map(Checkpoint::read).transpose()?;
+    let saved = given.resume.as_ref().map(Checkpoint::read).transpose();
+    options.ranks.agree(saved.as_ref().err())?;
+    let saved = saved?;
     if writes(&options) {
         check_files(given, &parameters, saved.as_ref())?;
     }
