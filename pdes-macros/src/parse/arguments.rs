@@ -34,22 +34,39 @@ pub struct Arguments(Vec<(Ident, Given)>);
 
 impl Arguments {
     pub fn of(attribute: &Attribute, keys: Keys<'_>, errors: &mut Errors) -> Self {
-        let name = crate::tokens::text(attribute.path());
-        match &attribute.meta {
-            Meta::Path(_) => Self::default(),
-            Meta::List(list) => Self::read(&name, list.tokens.clone(), keys, errors),
-            Meta::NameValue(pair) => {
-                errors.at(pair, format!("write `#[{name}(..)]`, with the keys in parentheses"));
-                Self::default()
+        Self::of_all([attribute], keys, errors)
+    }
+
+    /// Reads several attributes of one name as if they were one.
+    pub fn of_all<'a>(
+        attributes: impl IntoIterator<Item = &'a Attribute>,
+        keys: Keys<'_>,
+        errors: &mut Errors,
+    ) -> Self {
+        let mut arguments = Self::default();
+        for attribute in attributes {
+            let name = crate::tokens::text(attribute.path());
+            match &attribute.meta {
+                Meta::Path(_) => {}
+                Meta::List(list) => arguments.read_more(&name, list.tokens.clone(), keys, errors),
+                Meta::NameValue(pair) => {
+                    errors.at(pair, format!("write `#[{name}(..)]`, with the keys in parentheses"));
+                }
             }
         }
+        arguments
     }
 
     pub fn read(attribute: &str, tokens: TokenStream, keys: Keys<'_>, errors: &mut Errors) -> Self {
         let mut arguments = Self::default();
+        arguments.read_more(attribute, tokens, keys, errors);
+        arguments
+    }
+
+    fn read_more(&mut self, name: &str, tokens: TokenStream, keys: Keys<'_>, errors: &mut Errors) {
         let parser = |input: ParseStream<'_>| {
             while !input.is_empty() {
-                if !arguments.read_one(attribute, input, keys, errors) {
+                if !self.read_one(name, input, keys, errors) {
                     while !input.is_empty() && !input.peek(Token![,]) {
                         input.parse::<TokenTree>()?;
                     }
@@ -62,7 +79,6 @@ impl Arguments {
         };
         let result = parser.parse2(tokens);
         errors.keep(result);
-        arguments
     }
 
     /// Returns whether it read the argument to its end.
@@ -166,13 +182,18 @@ impl Arguments {
     }
 }
 
+/// The attributes of this name.
+pub fn named<'a>(attributes: &'a [Attribute], name: &str) -> impl Iterator<Item = &'a Attribute> {
+    attributes.iter().filter(move |attribute| attribute.path().is_ident(name))
+}
+
 /// The attribute of this name. A second one is reported.
 pub fn only<'a>(
     attributes: &'a [Attribute],
     name: &str,
     errors: &mut Errors,
 ) -> Option<&'a Attribute> {
-    let mut found = attributes.iter().filter(|attribute| attribute.path().is_ident(name));
+    let mut found = named(attributes, name);
     let first = found.next()?;
     for second in found {
         errors.conflict(first, second, format!("`#[{name}]` is given twice; merge the two"));

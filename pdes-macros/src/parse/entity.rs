@@ -1,6 +1,6 @@
 //! `#[derive(Entity)]`.
 
-use super::arguments::{Arguments, Shape, only};
+use super::arguments::{Arguments, Shape, named, only};
 use super::{Observable, named_fields};
 use crate::errors::Errors;
 use syn::{DeriveInput, Expr, Field, Generics, Ident, Type, Visibility, parse_quote};
@@ -31,8 +31,7 @@ pub fn entity(input: &DeriveInput, errors: &mut Errors) -> Option<Entity> {
         fields.into_iter().map(|(ident, field)| entity_field(ident, field, errors)).collect();
     let before = errors.count();
     let keys = [("model", Shape::Type), ("setup", Shape::Value), ("init", Shape::Value)];
-    let attribute = only(&input.attrs, "entity", errors);
-    let arguments = attribute.map(|it| Arguments::of(it, &keys, errors)).unwrap_or_default();
+    let arguments = Arguments::of_all(named(&input.attrs, "entity"), &keys, errors);
     let model = arguments.ty("model");
     if model.is_none() && errors.count() == before {
         errors.at(&input.ident, "an entity names its model: add `#[entity(model = YourModel)]`");

@@ -1,6 +1,6 @@
 //! `#[derive(Model)]`.
 
-use super::arguments::{Arguments, Keys, Shape, only};
+use super::arguments::{Arguments, Keys, Shape, named};
 use super::{named_fields, type_name};
 use crate::errors::Errors;
 use crate::tokens;
@@ -81,8 +81,8 @@ const OUTPUT: Keys<'static> = &[
 
 pub fn model(input: &DeriveInput, errors: &mut Errors) -> Model {
     let fields = named_fields(input, "a model", errors).unwrap_or_default();
-    let (attribute, before) = (only(&input.attrs, "model", errors), errors.count());
-    let arguments = attribute.map(|it| Arguments::of(it, MODEL, errors)).unwrap_or_default();
+    let (attribute, before) = (named(&input.attrs, "model").next(), errors.count());
+    let arguments = Arguments::of_all(named(&input.attrs, "model"), MODEL, errors);
     let mut kinds: Vec<KindRule> = arguments.list("entities", errors);
     match attribute {
         None => errors.at(&input.ident, "a model needs `#[model(entities(Kind), topology = ..)]`"),
