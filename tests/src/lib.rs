@@ -1,6 +1,8 @@
 //! What the tests share.
 
 mod agreement;
+#[cfg(any(test, doctest))]
+mod guide;
 mod markov;
 mod statistics;
 
