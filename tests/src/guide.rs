@@ -17,6 +17,7 @@ macro_rules! chapters {
 chapters! {
     checkpoints = "guide/src/checkpoints.md",
     files = "guide/src/files.md",
+    forecast = "guide/src/forecast.md",
     language = "guide/src/reference/language.md",
     studies = "guide/src/studies.md",
 }
