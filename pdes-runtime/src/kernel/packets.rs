@@ -130,6 +130,7 @@ impl<M: Program> Kernel<M> {
         self.world.layout.each_holder(id, |region| {
             if !told.contains(&region) {
                 told.push(region);
+                self.books.outbox.packets += 1;
                 let sent = append(&mut self.books.outbox.bytes[region.index()], &packet);
                 sent.unwrap_or_else(|error| panic!("entity {id} cannot be serialized: {error}"));
             }

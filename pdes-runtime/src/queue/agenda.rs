@@ -62,7 +62,7 @@ pub(crate) struct Slots {
 }
 
 impl Slots {
-    /// `handlers` gives each handler with its priority, and whether it has a slot for each edge.
+    /// `handlers` gives each handler with its priority and, if it has slots, whether one for each edge.
     pub(crate) fn new(
         layout: &Layout,
         handlers: impl Iterator<Item = (HandlerId, i8, Option<bool>)>,

@@ -4,11 +4,10 @@ use super::{Transport, mailbox::Mailbox};
 use crate::topology::partition::RegionId;
 use crate::{Error, ErrorKind, Result};
 use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
-/// Looks at the mailbox before the first yield: about a microsecond.
-const SPINS: u32 = 64;
-/// Yields before sleeping. Waking a sleeper takes as long as hundreds of them.
-const YIELDS: u32 = 400;
+/// How long a worker spins before it sleeps: a little longer than waking a sleeper takes.
+const SPIN: Duration = Duration::from_micros(150);
 
 pub(crate) struct Threads {
     mailboxes: Arc<[Mailbox]>,
@@ -35,16 +34,16 @@ pub(crate) fn abandoned() -> Error {
 }
 
 impl Threads {
+    /// It never yields: with other jobs running, that gives away a whole time slice.
     fn wait(&self) {
-        let mailbox = &self.mailboxes[self.own];
-        for _ in 0..if self.crowded { 0 } else { YIELDS } {
-            for _ in 0..SPINS {
+        let (mailbox, started) = (&self.mailboxes[self.own], Instant::now());
+        while !self.crowded && started.elapsed() < SPIN {
+            for _ in 0..32 {
                 if mailbox.has_news() {
                     return;
                 }
                 std::hint::spin_loop();
             }
-            std::thread::yield_now();
         }
         mailbox.sleep();
     }

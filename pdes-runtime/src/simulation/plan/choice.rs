@@ -84,7 +84,12 @@ impl Survey<'_> {
         let each = match (backend, self.shape) {
             _ if outlook.sweep_rate.is_some() => 2048,
             _ if offers_lookahead(outlook) => 512,
-            (Backend::Relaxation, Shape::Grid(_)) => 2048,
+            // Saving a large state at each event costs about what a second core gains.
+            (Backend::Relaxation, Shape::Grid(_))
+                if cores() > 2 || self.model.model_type().state_bytes <= 16 =>
+            {
+                2048
+            }
             _ => return 1,
         };
         (self.shape.entities() as usize / each).clamp(1, cores())
