@@ -1,5 +1,16 @@
 //! A language for discrete-event simulation: one model, one history, four back ends.
 
+// The core is the same in every build, and each feature uses only its share of it.
+#![cfg_attr(
+    not(all(
+        feature = "dispenser",
+        feature = "conservative",
+        feature = "relaxation",
+        feature = "cli"
+    )),
+    allow(dead_code)
+)]
+
 // Generated code names this crate from outside, in its own tests too.
 extern crate self as pdes_runtime;
 

@@ -19,6 +19,7 @@ chapters! {
     files = "guide/src/files.md",
     forecast = "guide/src/forecast.md",
     language = "guide/src/reference/language.md",
+    readme = "README.md",
     studies = "guide/src/studies.md",
 }
 

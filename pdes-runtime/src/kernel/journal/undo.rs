@@ -281,9 +281,8 @@ impl<M: Program> Kernel<M> {
     fn take_back(&mut self, cause: Key, number: usize) {
         let sent = std::mem::take(&mut self.journal.packets[number]);
         let Some(address) = sent.address else { return };
-        if self.journal.cancellation == Cancellation::Aggressive {
-            self.send_cancel(address);
-        } else if self.journal.held.insert(address, (cause, sent)).is_some() {
+        let is_lazy = self.journal.cancellation == Cancellation::Lazy;
+        if !is_lazy || self.journal.held.insert(address, (cause, sent)).is_some() {
             self.send_cancel(address);
         }
     }
