@@ -68,7 +68,7 @@ mod tests {
 
     #[test]
     fn draws_fill_equally_likely_bins_and_the_tail() {
-        let (mut random, mut bins, mut far, draws) = (Random::new(5), [0.0; 1000], 0.0, 4e6);
+        let (mut random, mut bins, mut far, draws) = (Random::new(5), [0f64; 1000], 0.0, 4e6f64);
         for _ in 0..draws as usize {
             let x = exponential(&mut random);
             bins[((-x).exp() * 1000.0) as usize] += 1.0;

@@ -155,7 +155,10 @@ impl<T: Timed> Calendar<T> {
 
     #[inline(always)]
     fn bucket_of(&self, time: f64) -> usize {
-        (((time - self.origin) * self.scale).min(BUCKETS as f64) as i32).max(0) as usize
+        let (scaled, last) = ((time - self.origin) * self.scale, BUCKETS as f64);
+        let clamped = if scaled < last { scaled } else { last };
+        // Adding 2⁵² leaves the nearest whole number in the low bits, with none of a cast's checks.
+        (if clamped > 0.0 { clamped } else { 0.0 } + (1u64 << 52) as f64).to_bits() as u32 as usize
     }
 
     #[inline(always)]

@@ -20,8 +20,14 @@ pub(super) struct Cost {
 }
 
 impl Cost {
+    /// Whether the window is far too wide, as when events suddenly come faster.
     pub(super) fn is_excessive(&self) -> bool {
-        self.first_pass + self.later_passes > 8.0 * ROOMY
+        self.first_pass > 2.0 * ROOMY || self.later_passes > ROOMY / 4.0 + 2.0 * self.first_pass
+    }
+
+    /// The most events that the next pass may run, which bounds what a wrong guess can waste.
+    pub(super) fn budget(&self) -> usize {
+        (if self.passes == 0 { 3.0 * ROOMY } else { ROOMY / 8.0 + self.first_pass }) as usize
     }
 }
 
@@ -69,7 +75,7 @@ impl Pace {
         let (fixed, repeats) =
             (BARRIER * cost.passes as f64 + self.price_of(self.depth), 2.0 * cost.later_passes);
         let factor = match cost.first_pass {
-            events if events > 2.0 * ROOMY => 0.5,
+            _ if cost.is_excessive() || cost.scouted > ROOMY => (elapsed / width).clamp(0.01, 0.5),
             events if events > ROOMY => 0.95,
             _ => 1.0 + 0.1 * (fixed - repeats) / (fixed + repeats),
         };

@@ -14,8 +14,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// A band left to itself may run away, so its turns and their events are limited.
-const MOST_TURNS: usize = 1024;
-const TURN: u64 = 256;
+const MOST_TURNS: usize = 512;
+const TURN: u64 = 16;
 
 pub(super) struct Scout {
     pub(super) depth: u32,

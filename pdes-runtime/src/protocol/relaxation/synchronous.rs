@@ -89,8 +89,7 @@ impl Scheme for Synchronous {
                 Some(window) => window,
                 None => *window.insert((floor.time(), self.open_window(worker, floor, &mut cost)?)),
             };
-            let budget =
-                if self.pace.width.is_some() { self.tuning.optimism.max(PROBE) } else { PROBE };
+            let budget = if self.pace.width.is_some() { cost.budget() } else { PROBE };
             let before = worker.region.books().executed();
             worker.region.speculate(&super::halt(worker, &self.tuning, floor, end, budget));
             executed = worker.region.books().executed() - before;
