@@ -50,7 +50,8 @@ mod tests {
     fn guide_and_readme() -> Vec<(PathBuf, String)> {
         let mut all = pages(&root().join("guide/src"));
         let readme = root().join("README.md");
-        all.extend(fs::read_to_string(&readme).map(|text| (readme, text)));
+        let text = fs::read_to_string(&readme).unwrap();
+        all.push((readme, text));
         all
     }
 
