@@ -27,7 +27,10 @@ impl Cost {
 
     /// The most events that the next pass may run, which bounds what a wrong guess can waste.
     pub(super) fn budget(&self) -> usize {
-        (if self.passes == 0 { 3.0 * ROOMY } else { ROOMY / 8.0 + self.first_pass }) as usize
+        match self.passes {
+ 0 => (3.0 * ROOMY) as usize,
+ passes => ((ROOMY / 8.0 + self.first_pass) / passes as f64).max(BARRIER) as usize,
+ }
     }
 }
 
