@@ -28,9 +28,9 @@ impl Cost {
     /// The most events that the next pass may run, which bounds what a wrong guess can waste.
     pub(super) fn budget(&self) -> usize {
         match self.passes {
- 0 => (3.0 * ROOMY) as usize,
- passes => ((ROOMY / 8.0 + self.first_pass) / passes as f64).max(BARRIER) as usize,
- }
+            0 => (3.0 * ROOMY) as usize,
+            passes => ((ROOMY / 8.0 + self.first_pass) / passes as f64).max(BARRIER) as usize,
+        }
     }
 }
 
