@@ -118,3 +118,20 @@ fn one_history_in_each_dimension() {
     assert_agreement("size=17 dimensions=2", 2.0);
     assert_agreement("size=8 dimensions=3 temperature=4.5", 1.0);
 }
+
+/// Beyond the size of the cache, several sweeps follow one another across the lattice.
+#[test]
+fn a_lattice_too_large_for_the_cache_keeps_the_history() {
+    use pdes_runtime::{Backend, Options, Protocol};
+    for settings in ["size=411", "size=150000 dimensions=1", "size=44 dimensions=3"] {
+        let fingerprint =
+            |options: Options| pdes_tests::run("ising", settings, &options, 2.0).fingerprint();
+        let expected = fingerprint(Options::new().backend(Backend::Sequential));
+        for (protocol, threads) in
+            [(Protocol::Window, 1), (Protocol::Cautious, 2), (Protocol::BoundedLag, 2)]
+        {
+            let found = fingerprint(Options::new().protocol(protocol).threads(threads));
+            assert_eq!(found, expected, "{settings} on {protocol}");
+        }
+    }
+}
