@@ -1,4 +1,4 @@
-use pdes_runtime::{Options, Sampling};
+use pdes_runtime::{Backend, Options, Protocol, Sampling};
 use pdes_tests::{assert_mean, assert_one_history, bundled, each_sampler, parameters, run};
 
 /// The magnetization and energy in equilibrium, as means over 40 batches of 50 samples.
@@ -122,10 +122,8 @@ fn one_history_in_each_dimension() {
 /// Beyond the size of the cache, several sweeps follow one another across the lattice.
 #[test]
 fn a_lattice_too_large_for_the_cache_keeps_the_history() {
-    use pdes_runtime::{Backend, Options, Protocol};
     for settings in ["size=411", "size=150000 dimensions=1", "size=44 dimensions=3"] {
-        let fingerprint =
-            |options: Options| pdes_tests::run("ising", settings, &options, 2.0).fingerprint();
+        let fingerprint = |options: Options| run("ising", settings, &options, 2.0).fingerprint();
         let expected = fingerprint(Options::new().backend(Backend::Sequential));
         for (protocol, threads) in
             [(Protocol::Window, 1), (Protocol::Cautious, 2), (Protocol::BoundedLag, 2)]
