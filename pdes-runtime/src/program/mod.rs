@@ -70,7 +70,7 @@ pub trait Program: Sized + Send + Sync + 'static {
     fn parameters() -> Vec<Parameter>;
     /// Parses and checks the parameters, then computes the tables.
     fn build(parameters: &Parameters) -> Result<Self>;
-    /// Each parameter's value, such that [`Parameters::from_values`] builds this model again.
+    /// Each parameter's value, from whose text form this model can be built again.
     fn values(&self) -> Vec<(&'static str, serde_json::Value)>;
 
     /// The entities and their neighbours.

@@ -14,7 +14,7 @@ pub struct Blind;
 
 /// The fields of a neighbour when the handler has no `reads(..)` for its kind.
 #[derive(Clone, Copy)]
-pub struct NothingListedInReads;
+pub struct NoFieldsUntilAddedToReads;
 
 /// A lens for each kind.
 pub trait Lenses: Copy {
@@ -142,12 +142,12 @@ pub trait Lens<'a, M: Program>: Copy {
 }
 
 impl<'a, M: Program> Lens<'a, M> for Blind {
-    type Fields = NothingListedInReads;
+    type Fields = NoFieldsUntilAddedToReads;
 
     // The neighbour's state may not be in this region at all.
     #[inline(always)]
-    fn look(self, _: Links<'a, M>, _: usize) -> NothingListedInReads {
-        NothingListedInReads
+    fn look(self, _: Links<'a, M>, _: usize) -> NoFieldsUntilAddedToReads {
+        NoFieldsUntilAddedToReads
     }
 }
 

@@ -197,12 +197,13 @@ pub trait MayFinish<In> {}
 ///
 /// Generated code writes `NOT_LISTED_IN_WRITES[&self.field]`.
 /// It has no `IndexMut`, so the compiler's refusal of a write carries this name.
-pub struct NotListedInWrites<'a>(PhantomData<&'a ()>);
+pub struct ReadOnlyUntilAddedToWrites<'a>(PhantomData<&'a ()>);
 
-/// See [`NotListedInWrites`].
-pub const NOT_LISTED_IN_WRITES: NotListedInWrites<'static> = NotListedInWrites(PhantomData);
+/// See [`ReadOnlyUntilAddedToWrites`].
+pub const NOT_LISTED_IN_WRITES: ReadOnlyUntilAddedToWrites<'static> =
+    ReadOnlyUntilAddedToWrites(PhantomData);
 
-impl<'a, T> std::ops::Index<&'a T> for NotListedInWrites<'a> {
+impl<'a, T> std::ops::Index<&'a T> for ReadOnlyUntilAddedToWrites<'a> {
     type Output = T;
 
     #[inline(always)]
