@@ -15,6 +15,7 @@
 extern crate self as pdes_runtime;
 
 mod bytes;
+mod capacity;
 mod disk;
 mod dispenser;
 mod error;
@@ -30,6 +31,7 @@ mod queue;
 mod simulation;
 mod topology;
 mod transport;
+mod wording;
 
 #[cfg(feature = "cli")]
 pub mod cli;
@@ -44,13 +46,13 @@ pub mod prelude;
 #[cfg(feature = "studies")]
 pub mod study;
 
+pub use capacity::ensure_memory;
 pub use error::{Error, ErrorKind, Result};
 pub use kernel::{Cancellation, setup::Tracing};
 pub use language::{
     Address, AnyKind, Bins, Context, Data, Derived, Entity, Gauge, Model, Neighbor, Neighbors,
     Tally, Timer, View,
 };
-pub use memory::ensure_memory;
 pub use numeric::random::Random;
 pub use output::{Cell, Histogram, Row, Sample};
 pub use pdes_macros::{Choice, Data, Entity, Model, Record, handlers};
@@ -58,7 +60,6 @@ pub use program::{Parameter, Parameters, Sampling};
 pub use protocol::{Backend, Protocol, Tuning};
 pub use simulation::{
     AnySimulation, Checkpoint, Event, ModelType, Mpi, Options, Report, Simulation, Stop,
-    sample_times,
 };
 pub use topology::{EntityId, Graph, Partition, Topology};
 pub use {libm as math, rand, rand_distr, serde, smallvec};

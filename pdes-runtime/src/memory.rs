@@ -1,37 +1,4 @@
-//! Refuses what cannot fit in memory, and speeds up the way to large arrays.
-
-use crate::{Error, ErrorKind, Result};
-use std::sync::OnceLock;
-
-/// Refuses to go on if `bytes` would not fit in this machine's memory.
-///
-/// `cause` names the parameter or file that asks for so much, as in ``"parameter `count`"``.
-/// Call it from a model's `check` before building a large table.
-pub fn ensure_memory(cause: &str, bytes: f64) -> Result<()> {
-    let limit = installed();
-    if bytes <= limit {
-        return Ok(());
-    }
-    let (wanted, limit) = (bytes / 1e9, limit / 1e9);
-    let wanted = if wanted < 1e6 { format!("{wanted:.1}") } else { format!("{wanted:.1e}") };
-    let message =
-        format!("{cause}: needs about {wanted} GB of memory, and there are {limit:.1} GB");
-    Err(Error::new(ErrorKind::TooLarge, message))
-}
-
-/// The bytes that this process may use.
-pub(crate) fn installed() -> f64 {
-    /// Where the system does not say, only the absurd is refused.
-    const UNKNOWN: f64 = 1e12;
-    static BYTES: OnceLock<f64> = OnceLock::new();
-    let number = |path: &str, word: usize| -> Option<f64> {
-        std::fs::read_to_string(path).ok()?.split_whitespace().nth(word)?.parse().ok()
-    };
-    *BYTES.get_or_init(|| {
-        let machine = number("/proc/meminfo", 1).map_or(UNKNOWN, |kilobytes| kilobytes * 1024.0);
-        machine.min(number("/sys/fs/cgroup/memory.max", 0).unwrap_or(f64::INFINITY))
-    })
-}
+//! Speeds up the way to large arrays.
 
 /// An empty vector for an array that events reach at random, where page walks would dominate.
 pub(crate) fn roomy<T>(capacity: usize) -> Vec<T> {

@@ -35,7 +35,7 @@ macro_rules! named {
 
             fn from_str(word: &str) -> $crate::Result<Self> {
                 Self::ALL.iter().copied().find(|known| known.name() == word).ok_or_else(|| {
-                    let hint = $crate::error::suggest(word, Self::ALL.iter().map(|known| known.name()));
+                    let hint = $crate::wording::suggest(word, Self::ALL.iter().map(|known| known.name()));
                     $crate::Error::new($crate::ErrorKind::Options, format!("there is no {} `{word}`; {hint}", $noun))
                 })
             }

@@ -15,8 +15,8 @@ mod settings;
 mod summary;
 mod verify;
 
-use crate::error::suggest;
 use crate::study::DependencyGraph;
+use crate::wording::suggest;
 use crate::{Error, ErrorKind, Model, ModelType, Mpi, Result};
 use arguments::{Arguments, Format, Job};
 use clap::{Arg, CommandFactory, FromArgMatches};

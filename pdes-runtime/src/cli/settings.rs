@@ -1,8 +1,8 @@
 //! Turns arguments into the parameters and options of a run.
 
 use super::arguments::{Method, Settings};
-use crate::error::suggest;
 use crate::input::Config;
+use crate::wording::suggest;
 use crate::{ModelType, Options, Parameters, Result, Tuning};
 
 impl Settings {

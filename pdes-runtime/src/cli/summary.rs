@@ -2,6 +2,7 @@
 
 use super::console::{columns, estimate, number};
 use crate::study::{Estimates, Outcome};
+use crate::wording::counted;
 use crate::{Backend, Parameters, Protocol, Stop};
 
 pub(super) fn of_run(outcome: &Outcome, with_samples: bool) -> String {
@@ -104,8 +105,4 @@ pub(super) fn method(backend: Backend, protocol: Option<Protocol>, threads: usiz
 
 fn in_ranks(ranks: usize) -> String {
     if ranks > 1 { format!(" in each of {ranks} ranks") } else { String::new() }
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -21,11 +21,6 @@ pub(super) fn quoted(piece: &str) -> String {
     format!("`{}{rest}`", shown.collect::<String>())
 }
 
-/// A count with its noun, as in "1 cell" and "2 cells".
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 /// The nearest known name or else a few of them, for lists that may hold millions.
 pub(super) fn suggest<'a>(unknown: &str, known: impl Iterator<Item = &'a str> + Clone) -> String {
     const LISTED: usize = 8;
@@ -37,6 +32,6 @@ pub(super) fn suggest<'a>(unknown: &str, known: impl Iterator<Item = &'a str> + 
     let more = known.clone().nth(LISTED).is_some();
     let nearest = known.clone().min_by_key(distance).filter(|_| more);
     let few = known.filter(|&name| Some(name) != nearest).take(LISTED);
-    let advice = crate::error::suggest(&unknown, nearest.into_iter().chain(few));
+    let advice = crate::wording::suggest(&unknown, nearest.into_iter().chain(few));
     if more && !advice.ends_with('?') { advice + ", ..." } else { advice }
 }

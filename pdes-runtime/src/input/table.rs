@@ -1,9 +1,10 @@
 //! Tables with named columns.
 
 use super::cells::{Cells, Rows, Separator, column_key, column_keys};
-use super::message::{at_line, counted, quoted, suggest};
+use super::message::{at_line, quoted, suggest};
 use super::number::{Notation, Spelling, exact};
 use super::text::Text;
+use crate::wording::counted;
 use crate::{Error, Result};
 use std::{fmt::Display, path::Path};
 

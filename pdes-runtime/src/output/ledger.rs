@@ -109,7 +109,7 @@ impl Ledger {
 
     /// Whether the two have the same accounts, as a checkpoint's must have.
     pub(crate) fn matches(&self, other: &Self) -> bool {
-        self.0.iter().map(std::mem::discriminant).eq(other.0.iter().map(std::mem::discriminant))
+        self.0.len() == other.0.len() && self.0.iter().zip(&other.0).all(|(a, b)| a.matches(b))
     }
 
     pub(crate) fn merge(&mut self, other: &Self) {
@@ -180,6 +180,16 @@ impl Account {
                 sum.add(value);
                 bins.add(value);
             }
+        }
+    }
+
+    fn matches(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Histogram { bins, .. }, Self::Histogram { bins: its, .. }) => {
+                bins.width() == its.width()
+            }
+            (Self::Shares(counts), Self::Shares(its)) => counts.len() == its.len(),
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
         }
     }
 

@@ -1,7 +1,7 @@
 //! The observables at one time.
 
 use super::Histogram;
-use crate::error::suggest;
+use crate::wording::suggest;
 use std::ops::Index;
 
 /// A model's observables at one time. It shows every event before that time and none after.
@@ -34,12 +34,13 @@ impl Sample {
 
     /// The histogram of this name. The observable of the same name is its mean.
     pub fn histogram(&self, name: &str) -> Option<&Histogram> {
-        self.histograms().find(|(known, _)| *known == name).map(|(_, histogram)| histogram)
+        self.histograms.iter().find(|(known, _)| *known == name).map(|(_, histogram)| histogram)
     }
 
-    /// Each histogram, with its name.
+    /// Each histogram that is not `hidden`, with its name.
     pub fn histograms(&self) -> impl Iterator<Item = (&str, &Histogram)> {
-        self.histograms.iter().map(|(name, histogram)| (*name, histogram))
+        let all = self.histograms.iter().map(|(name, histogram)| (*name, histogram));
+        all.filter(|(name, _)| self.hidden.iter().all(|(hidden, _)| hidden != name))
     }
 
     fn find(&self, name: &str) -> Option<&f64> {

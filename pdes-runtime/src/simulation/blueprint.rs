@@ -1,11 +1,10 @@
 //! A model with its type erased, so that only the kernel is compiled for each model.
 
-use super::{AnySimulation, Options, snapshot::Snapshot};
 use crate::kernel::{Kernel, Region, guard, setup::Setup, snapshot::Part};
 use crate::output::Sample;
 use crate::output::ledger::{Ledger, Output};
-use crate::program::sight::World;
 use crate::program::{HandlerId, Kind, Parameter, Parameters, Program, RecordType, Sampling};
+use crate::program::{sight::World, traits::Traits};
 use crate::topology::layout::Layout;
 use crate::topology::{Flaw, Partition, Topology, shape::Shape};
 use crate::{Error, ErrorKind, Model, Result};
@@ -73,19 +72,12 @@ impl ModelType {
         shown.flat_map(|output| output.names().map(|name| (name, output.doc))).collect()
     }
 
-    /// A simulation at time 0.
-    pub fn start(&self, parameters: &Parameters, options: &Options) -> Result<AnySimulation> {
-        AnySimulation::new(self.build(parameters), options, None)
+    pub(crate) fn has_clocks(&self) -> bool {
+        Traits::of(self.kinds).clocks
     }
 
     pub(crate) fn build(&self, parameters: &Parameters) -> Result<Arc<dyn Blueprint>> {
         (self.build)(parameters)
-    }
-
-    /// Continues from a snapshot, with its parameters, seed and sampling.
-    pub(crate) fn restore(&self, snapshot: &Snapshot, options: &Options) -> Result<AnySimulation> {
-        let options = snapshot.check(self, options)?;
-        AnySimulation::new(self.build(&snapshot.parameters), &options, Some(snapshot))
     }
 }
 

@@ -4,7 +4,7 @@ use super::{AnySimulation, blueprint::Blueprint, plan::Plan};
 use crate::program::effects::Promise;
 
 impl AnySimulation {
-    pub(crate) fn blueprint(&self) -> &dyn Blueprint {
+    pub(crate) fn blueprint(&self) -> &(dyn Blueprint + 'static) {
         &*self.blueprint
     }
 

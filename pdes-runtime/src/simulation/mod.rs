@@ -1,5 +1,6 @@
 //! Runs a model: plans the run, keeps a worker for each region, and adds up what they find.
 
+mod advance;
 mod any;
 mod blueprint;
 mod checkpoint;
@@ -7,11 +8,14 @@ mod cluster;
 mod crew;
 #[cfg(feature = "studies")]
 mod internals;
+mod multiples;
 mod options;
 mod outputs;
 mod plan;
 mod report;
-pub(crate) mod snapshot;
+mod snapshot;
+mod start;
+mod totals;
 mod typed;
 
 pub use any::AnySimulation;
@@ -20,7 +24,10 @@ pub use blueprint::ModelType;
 pub(crate) use blueprint::guarded;
 pub use checkpoint::Checkpoint;
 pub use cluster::Mpi;
+pub(crate) use multiples::multiples;
 pub use options::Options;
-pub use outputs::{Event, sample_times};
+pub use outputs::Event;
+#[cfg(feature = "studies")]
+pub(crate) use plan::looks;
 pub use report::{Report, Stop};
 pub use typed::Simulation;

@@ -1,6 +1,6 @@
 //! The account of a run.
 
-use super::AnySimulation;
+use super::{AnySimulation, totals::Totals};
 use crate::Result;
 use crate::names::named;
 use crate::output::Sample;
@@ -8,6 +8,9 @@ use crate::program::Sampling;
 use crate::protocol::{Backend, Protocol};
 use crate::transport::Audience;
 use serde_json::Value;
+
+const IMPRECISE: &str = "time has run out of precision: some waits were too short for the clock, \
+                         and took its smallest step";
 
 named! {
     /// Why a run stopped.
@@ -65,21 +68,18 @@ pub struct Report {
     pub wall_seconds: f64,
 }
 
+impl Report {
+    /// One of the protocol's own [`figures`](Self::figures), by its name.
+    pub fn figure(&self, name: &str) -> Option<f64> {
+        self.figures.iter().find(|(known, _)| known == name).map(|(_, value)| *value)
+    }
+}
+
 impl AnySimulation {
     /// The account of the run so far, which has stopped for the reason given.
     pub fn report(&mut self, stop: Stop) -> Result<Report> {
-        let (backend, workers) = (self.plan.backend, self.plan.threads * self.ranks.count());
+        let backend = self.plan.backend;
         let has_ended = stop == Stop::Exhausted && self.totals.is_idle();
-        let imprecise = "time has run out of precision: some waits were too short for the clock, and took its smallest step";
-        let held_back = match backend {
-            Backend::Conservative => self.plan.obstacle.clone(),
-            Backend::Relaxation if self.totals.undone > self.totals.events / 2 => self.plan.obstacle.as_ref().map(|_| {
-                format!("late inputs from other workers undid {} events; try fewer threads or a larger model", self.totals.undone)
-            }),
-            _ => None,
-        };
-        let idle = (workers as u64 > self.plan.shape.entities().into())
-            .then(|| "there are more workers than entities".to_owned());
         Ok(Report {
             model: self.model_type().name(),
             params: self.blueprint.values(),
@@ -100,10 +100,26 @@ impl AnySimulation {
             fingerprint: self.fingerprint()?,
             observables: self.sample()?,
             figures: self.figures()?,
-            held_back: held_back.or(idle.filter(|_| workers > 1)),
-            warnings: self.totals.imprecise.then(|| imprecise.to_owned()).into_iter().collect(),
+            held_back: self.held_back(),
+            warnings: self.totals.imprecise.then(|| IMPRECISE.to_owned()).into_iter().collect(),
             wall_seconds: self.wall_seconds,
         })
+    }
+
+    fn held_back(&self) -> Option<String> {
+        let (Totals { events, undone, .. }, plan) = (&self.totals, &self.plan);
+        let workers = (plan.threads * self.ranks.count()) as u64;
+        match (plan.backend, &plan.obstacle) {
+            (Backend::Conservative, Some(obstacle)) => Some(obstacle.clone()),
+            (Backend::Relaxation, Some(_)) if *undone > events / 2 => Some(format!(
+                "late inputs from other workers undid {undone} events; try fewer threads or a \
+                 larger model"
+            )),
+            _ if workers > plan.shape.entities().max(1).into() => {
+                Some("there are more workers than entities".to_owned())
+            }
+            _ => None,
+        }
     }
 
     fn figures(&mut self) -> Result<Vec<(String, f64)>> {

@@ -1,6 +1,6 @@
 //! A whole simulation at a committed time, in a form that names no back end and no partition.
 
-use super::any::Totals;
+use super::totals::Totals;
 use super::{AnySimulation, ModelType, Options};
 use crate::kernel::snapshot::Part;
 use crate::numeric::digest::digest;
@@ -44,7 +44,7 @@ fn schema(model: &ModelType) -> u64 {
     digest(&kinds.collect::<Vec<_>>())
 }
 
-fn refuse<T>(cause: impl std::fmt::Display) -> Result<T> {
+fn unfit<T>(cause: impl std::fmt::Display) -> Result<T> {
     Err(Error::new(ErrorKind::Checkpoint, cause))
 }
 
@@ -52,26 +52,23 @@ impl Snapshot {
     /// The options with the saved seed and sampling, if the snapshot is of this model.
     pub(super) fn check(&self, model: &ModelType, options: &Options) -> Result<Options> {
         if self.model != model.name() {
-            return refuse(format!(
+            return unfit(format!(
                 "it holds the model `{}`, not `{}`",
                 self.model.escape_debug(),
                 model.name()
             ));
         }
         if self.schema != schema(model) {
-            return refuse(format!(
+            return unfit(format!(
                 "it holds another version of `{}`, with other fields or handlers",
                 self.model
             ));
         }
         if options.sampling.is_some_and(|sampling| sampling != self.sampling) {
-            return refuse(format!(
-                "it was sampled as `{}`, and that cannot change",
-                self.sampling
-            ));
+            return unfit(format!("it was sampled as `{}`, and that cannot change", self.sampling));
         }
         if !self.time.is_sign_positive() || !self.time.is_finite() || self.edits >> 59 != 0 {
-            return refuse("its time is impossible");
+            return unfit("its time is impossible");
         }
         Ok(options.clone().seed(self.seed).sampling(self.sampling))
     }
@@ -80,7 +77,7 @@ impl Snapshot {
         if self.shape == shape.digest() {
             Ok(())
         } else {
-            refuse("the topology has changed since it was saved; has an input file?")
+            unfit("the topology has changed since it was saved; has an input file changed?")
         }
     }
 
@@ -92,7 +89,7 @@ impl Snapshot {
 impl AnySimulation {
     /// The state now. Of several ranks, only the first gets it.
     pub(crate) fn snapshot(&mut self) -> Result<Option<Snapshot>> {
-        let ledger = self.merged(|worker| Ok(worker.region.books().ledger.clone()))?;
+        let ledger = self.ledger()?;
         let parts = self.ask(Audience::FirstRank, |worker| worker.region.save())?;
         Ok((self.ranks.rank() == 0).then(|| Snapshot {
             model: self.model_type().name().to_owned(),
@@ -115,7 +112,7 @@ impl AnySimulation {
     pub(super) fn adopt_ledger(&mut self, saved: &Snapshot) -> Result<()> {
         let ledger = &mut self.members[0].worker.region.books().ledger;
         if !ledger.matches(&saved.ledger) {
-            return refuse(format!(
+            return unfit(format!(
                 "it holds another version of `{}`, with other observables",
                 saved.model
             ));

@@ -2,9 +2,10 @@
 
 use super::blueprint::blueprint;
 use super::{AnySimulation, Options};
+use crate::error::refuse;
 use crate::kernel::Kernel;
 use crate::topology::EntityId;
-use crate::{Entity, Error, ErrorKind, Model, Result};
+use crate::{Entity, Error, Model, Result};
 use std::any::Any;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
@@ -62,12 +63,9 @@ impl<M: Model> Simulation<M> {
 
     /// The index of the member of this process that owns the entity.
     fn owner(&self, id: EntityId) -> Result<usize> {
-        let refuse = |message: String| Err(Error::new(ErrorKind::Options, message));
         let layout = self.any.members[0].worker.region.layout();
         if self.any.ranks.count() > 1 {
-            return refuse(
-                "entities cannot be read or edited in a run over several ranks".to_owned(),
-            );
+            return refuse("entities cannot be read or edited in a run over several ranks");
         }
         if id.0 >= layout.entities() {
             return refuse(format!("there is no entity {id}: the model has {}", layout.entities()));
@@ -79,17 +77,13 @@ impl<M: Model> Simulation<M> {
     pub fn entity<E: Entity<Model = M>>(&self, id: impl Into<EntityId>) -> Result<&E> {
         let id = id.into();
         let region: &dyn Any = &*self.any.members[self.owner(id)?].worker.region;
-        region.downcast_ref::<Kernel<M>>().and_then(|kernel| E::of(kernel.state(id))).ok_or_else(
-            || {
-                Error::new(
-                    ErrorKind::Options,
-                    format!("entity {id} is not a `{}`", std::any::type_name::<E>()),
-                )
-            },
-        )
+        match region.downcast_ref::<Kernel<M>>().and_then(|kernel| E::of(kernel.state(id))) {
+            Some(entity) => Ok(entity),
+            None => refuse(format!("entity {id} is not a `{}`", std::any::type_name::<E>())),
+        }
     }
 
-    /// Every entity of kind `E`, in order of number.
+    /// Every entity of kind `E`, in order of number. A run over several ranks shows none.
     pub fn entities<E: Entity<Model = M>>(&self) -> impl Iterator<Item = (EntityId, &E)> {
         (0..self.any.plan.shape.entities())
             .map(EntityId)
@@ -120,9 +114,10 @@ impl<M: Model> TryFrom<AnySimulation> for Simulation<M> {
     fn try_from(any: AnySimulation) -> Result<Self> {
         match any.blueprint.model().downcast() {
             Ok(model) => Ok(Self { any, model }),
-            Err(_) => Err(Error::new(
-                ErrorKind::Options,
-                format!("the simulation is of `{}`, not `{}`", any.model_type().name(), M::NAME),
+            Err(_) => refuse(format!(
+                "the simulation is of `{}`, not `{}`",
+                any.model_type().name(),
+                M::NAME
             )),
         }
     }

@@ -2,10 +2,12 @@
 
 use super::Samples;
 use super::streams::{Paths, Streams};
+use crate::error::refuse;
+use crate::simulation::multiples;
 use crate::transport::{Audience, Ranks};
 use crate::{
-    AnySimulation, Checkpoint, Error, ErrorKind, ModelType, Options, Parameters, Report, Result,
-    Stop, Tracing, ensure_memory, sample_times,
+    AnySimulation, Checkpoint, ModelType, Options, Parameters, Report, Result, Stop, Tracing,
+    ensure_memory,
 };
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -160,11 +162,11 @@ impl Run {
             return refuse(format!("cannot run until {until}: the run starts at time {from}"));
         }
         let interval = self.interval(simulation.model_type(), until)?;
-        let multiples =
-            |every: Option<f64>| every.map(|it| sample_times(from, until, it)).transpose();
-        let mut sample_times = multiples(interval)?.into_iter().flatten().peekable();
-        let save_times = multiples(self.checkpoint_every)
-            .map_err(|e| Error::new(e.kind(), e.to_string().replace("samples", "checkpoints")))?;
+        let times = |what, every: Option<f64>| {
+            every.map(|every| multiples(what, every, from..=until)).transpose()
+        };
+        let mut sample_times = times("samples", interval)?.into_iter().flatten().peekable();
+        let save_times = times("checkpoints", self.checkpoint_every)?;
         let mut save_times = save_times.into_iter().flatten().filter(|&at| at > from).peekable();
 
         // Only the first rank writes, and all must hear of its failures and of any interrupt.
@@ -227,8 +229,4 @@ impl Run {
         save(&mut simulation, &mut streams)?;
         Ok(Outcome { report: simulation.report(stop)?, samples, simulation })
     }
-}
-
-fn refuse<T>(reason: String) -> Result<T> {
-    Err(Error::new(ErrorKind::Options, reason))
 }

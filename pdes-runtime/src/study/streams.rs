@@ -32,7 +32,8 @@ impl Streams {
             fields.extend(Some(field).filter(|field| !fields.contains(field)));
         }
         let header = |names: &[&str]| names.iter().map(|&name| name.to_owned()).collect::<Vec<_>>();
-        let samples = [&header(&["time"])[..], &simulation.observable_names()[..]].concat();
+        let samples =
+            [&header(&["time"])[..], &simulation.blueprint().observable_names()[..]].concat();
         let mut records = header(&["time", "entity", "record"][..2 + usize::from(several_types)]);
         for field in &fields {
             let is_taken = records.iter().any(|name| name == field);

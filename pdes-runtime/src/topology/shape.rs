@@ -1,6 +1,6 @@
 //! The three forms of topology, behind one set of questions.
 
-use super::{EntityId, graph::Lists, grid::Grid};
+use super::{EntityId, grid::Grid, lists::Lists};
 use crate::numeric::digest::digest;
 use std::sync::Arc;
 

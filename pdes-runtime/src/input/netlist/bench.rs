@@ -93,7 +93,7 @@ fn statement(source: &str) -> Result<Statement<'_>, String> {
     let kind = kind.trim();
     let known = GATES.iter().find(|(name, _)| name.eq_ignore_ascii_case(kind));
     let &(kind, gate) = known.ok_or_else(|| {
-        let advice = crate::error::suggest(kind, GATES.map(|(name, _)| name));
+        let advice = crate::wording::suggest(kind, GATES.map(|(name, _)| name));
         format!("unknown gate {}; {advice}", quoted(kind))
     })?;
     match (gate, inputs.len()) {

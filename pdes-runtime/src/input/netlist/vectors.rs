@@ -1,8 +1,9 @@
 //! Input vectors: a line of 0s and 1s for each period.
 
 use crate::Result;
-use crate::input::message::{counted, quoted};
+use crate::input::message::quoted;
 use crate::input::text::{Text, before_comment};
+use crate::wording::counted;
 use std::collections::HashMap;
 
 const SEPARATORS: [char; 6] = [' ', '\t', ',', ';', '|', '"'];

@@ -7,9 +7,10 @@ use super::{
 };
 use crate::Result;
 use crate::input::cells::{Cells, Rows, Separator};
-use crate::input::message::{counted, quoted};
+use crate::input::message::quoted;
 use crate::input::number::{Notation, Spelling, not_a_number};
 use crate::input::text::{Text, is_failed_formula};
+use crate::wording::counted;
 
 pub(super) fn parse(text: &Text) -> Result<Network> {
     let layout = Layout::of(text)?;

@@ -2,9 +2,10 @@
 
 use super::graph::{Network, numbered};
 use crate::Result;
-use crate::input::message::{counted, quoted};
+use crate::input::message::quoted;
 use crate::input::number::{Spelling, not_a_number, size};
 use crate::input::text::{Text, before_comment};
+use crate::wording::counted;
 
 struct Header {
     nodes: u64,

@@ -1,6 +1,6 @@
 //! The types that a parameter can have, to and from text.
 
-use crate::error::suggest;
+use crate::wording::suggest;
 use crate::{Error, ErrorKind, Parameter, Parameters, Result};
 use serde_json::Value;
 use std::{path::PathBuf, slice};

@@ -2,13 +2,12 @@
 
 use super::{Survey, refuse};
 use crate::kernel::setup::{Draw, Setup};
-use crate::memory::ensure_memory;
 use crate::output::ledger::Measure;
 use crate::program::Trigger;
 use crate::program::traits::{all_handlers, full_name};
 use crate::simulation::{Options, blueprint::Blueprint};
 use crate::topology::MAX_ENTITIES;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, ensure_memory};
 
 pub(super) fn check_tuning(options: &Options) -> Result<()> {
     let tuning = &options.tuning;
@@ -32,7 +31,7 @@ pub(super) fn check_tuning(options: &Options) -> Result<()> {
     }
 }
 
-/// The parameter that most likely makes a model large: the greatest number that is not a default.
+/// The parameters that most likely make a model large: those furthest above their defaults.
 pub(in crate::simulation) fn sizing_parameter(model: &dyn Blueprint) -> String {
     let (values, declared) = (model.values(), model.model_type().parameters());
     let growth = values.iter().zip(&declared).filter_map(|((name, value), declared)| {
@@ -80,6 +79,11 @@ impl Survey<'_> {
             bound.map_or(Ok(()), |bound| check("bound", &name, bound, bound >= 0.0))?;
         }
         for (index, output) in self.model.model_type().outputs.iter().enumerate() {
+            if output.name == "time" && !output.hidden {
+                let reason =
+                    "an observable is named `time`, as the samples' own column is; rename it";
+                return Err(Error::new(ErrorKind::Fault, reason));
+            }
             let size = self.model.bin_width(index);
             match output.measure {
                 Measure::Histogram => check("bin width", output.name, size, size > 0.0)?,

@@ -2,12 +2,17 @@
 
 mod checks;
 mod choice;
+mod obstacle;
 
 pub(super) use checks::sizing_parameter;
+#[cfg(feature = "studies")]
+pub(crate) use obstacle::looks;
 
-use super::{Options, blueprint::Blueprint};
+use super::Options;
+use super::blueprint::{Blueprint, guarded};
+use crate::error::refuse;
 use crate::kernel::setup::{Draw, Setup};
-use crate::program::traits::{Traits, all_handlers, full_name};
+use crate::program::traits::{Traits, all_handlers};
 use crate::program::{Clock, Handler, HandlerId, Kind, Sampling, Trigger};
 use crate::protocol::{Backend, Outlook, Protocol};
 use crate::topology::{EntityId, Flaw, shape::Shape};
@@ -22,7 +27,11 @@ pub(crate) struct Plan {
     pub(crate) shape: Shape,
     pub(crate) backend: Backend,
     pub(crate) protocol: Option<Protocol>,
+    /// The protocol that `conservative` would choose.
+    pub(crate) conservative: Protocol,
     pub(crate) threads: usize,
+    /// The model's own length of a run.
+    pub(crate) until: f64,
     pub(crate) sampling: Sampling,
     pub(crate) outlook: Outlook,
     pub(crate) setup: Setup,
@@ -30,10 +39,6 @@ pub(crate) struct Plan {
     pub(crate) reads: bool,
     /// What leaves a conservative protocol no lookahead, and what to try.
     pub(crate) obstacle: Option<String>,
-}
-
-fn refuse<T>(message: impl std::fmt::Display) -> Result<T> {
-    Err(Error::new(ErrorKind::Options, message))
 }
 
 /// A model's declarations, with the values that its parameters give them.
@@ -47,6 +52,10 @@ struct Survey<'a> {
 
 impl Plan {
     pub(crate) fn new(model: &dyn Blueprint, options: &Options) -> Result<Self> {
+        guarded("a declaration of the model", || Self::settle(model, options))?
+    }
+
+    fn settle(model: &dyn Blueprint, options: &Options) -> Result<Self> {
         let shape = model.shape().map_err(|flaw| match flaw {
             Flaw::TooMany(count) => too_many(model, &format!("{count:.3e} entities are")),
             Flaw::Malformed(reason) => {
@@ -69,7 +78,6 @@ impl Plan {
             draws,
             dispenser: protocol.and_then(Protocol::method),
             lookahead: outlook.lookahead,
-
             records: options.records,
             tracing: options.tracing,
         };
@@ -82,7 +90,11 @@ impl Plan {
             shape: shape.clone(),
             backend,
             protocol,
+            conservative: survey
+                .protocol(Backend::Conservative, &outlook)
+                .unwrap_or(Protocol::Window),
             threads,
+            until: model.until(),
             sampling,
             outlook,
             setup,
@@ -97,7 +109,7 @@ impl Plan {
         self.setup.draws.iter().map(bound).sum()
     }
 
-    /// Whether the workers will run by sweeps.
+    /// The total bound of each entity, if the workers will run by sweeps.
     pub(crate) fn sweep_rate(&self) -> Option<f64> {
         let sweeps = matches!(
             self.protocol,
@@ -181,41 +193,6 @@ impl Survey<'_> {
                     && ends(id).iter().all(|&other| ends(EntityId(other)).contains(&id.0))
             }),
         }
-    }
-
-    fn obstacle(&self, outlook: &Outlook) -> Option<String> {
-        if offers_lookahead(outlook) {
-            return None;
-        }
-        let name = |id| full_name(self.kinds, id);
-        let find = |wanted: fn(&Handler) -> bool| {
-            all_handlers(self.kinds).find(|(_, handler)| wanted(handler)).map(|(id, _)| name(id))
-        };
-        let looks = |handler: &Handler| match handler.trigger {
-            Trigger::Start => false,
-            Trigger::Poisson(Clock { neighbors, .. }) | Trigger::Change { neighbors, .. } => {
-                !neighbors.is_empty() || !handler.reads.is_empty()
-            }
-            _ => !handler.reads.is_empty(),
-        };
-        let relax = "use the `relaxation` back end";
-        Some(if let Some(handler) = find(|handler| !handler.joint.is_empty()) {
-            format!(
-                "`{handler}` changes its neighbours at once, which leaves no lookahead; {relax}"
-            )
-        } else if let Some(handler) = find(looks) {
-            let mend = if self.can_sweep(Sampling::Thinned) {
-                "use `thinned` sampling"
-            } else {
-                "send the change as a message with a lookahead"
-            };
-            format!(
-                "`{handler}` depends on its neighbours' fields, which leaves no lookahead; {mend}, or {relax}"
-            )
-        } else {
-            let handler = name(self.senders().find(|&id| self.model.lookahead(id) == 0.0)?);
-            format!("`{handler}` sends with no lookahead; declare one, promise a delay, or {relax}")
-        })
     }
 }
 

@@ -6,16 +6,8 @@ use super::supersteps::{Load, Supersteps, Work};
 use crate::Protocol;
 use crate::numeric::after;
 use crate::program::effects::Promise;
-use crate::topology::{EntityId, shape::Shape};
+use crate::topology::EntityId;
 use std::collections::HashMap;
-
-pub(super) fn protocol(History { outlook, shape, .. }: &History) -> Protocol {
-    match shape {
-        _ if outlook.sweep_rate.is_some() => Protocol::Cautious,
-        Shape::Grid(_) if outlook.lookahead == 0.0 && !outlook.promises => Protocol::BorderZone,
-        _ => Protocol::Window,
-    }
-}
 
 pub(super) fn replay(protocol: Protocol, history: &History, split: &Split) -> Load {
     match protocol {

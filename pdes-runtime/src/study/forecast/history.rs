@@ -1,9 +1,9 @@
 //! A stretch of the sequential history, with each event's immediate causes.
 
-use super::refuse;
-use crate::program::{Handler, HandlerId, Kind, Trigger};
-use crate::program::{effects::Promise, traits::Traits};
+use crate::error::refuse;
+use crate::program::{HandlerId, Kind, effects::Promise, traits::Traits};
 use crate::protocol::Outlook;
+use crate::simulation::looks;
 use crate::topology::{EntityId, shape::Shape};
 use crate::{AnySimulation, Event, Result};
 use std::collections::HashMap;
@@ -47,16 +47,6 @@ struct Latest {
     changed: HashMap<EntityId, u32>,
     /// For each message under way, the event that sent it.
     senders: HashMap<u64, u32>,
-}
-
-/// Whether the handler, or the rate or change that sets it off, depends on neighbours.
-fn looks(handler: &Handler) -> bool {
-    let watches = match handler.trigger {
-        Trigger::Poisson(clock) => !clock.neighbors.is_empty(),
-        Trigger::Change { neighbors, .. } => !neighbors.is_empty(),
-        _ => false,
-    };
-    watches || !handler.reads.is_empty() || !handler.joint.is_empty()
 }
 
 fn append<T>(list: &mut Vec<T>, items: impl IntoIterator<Item = T>) -> Range<u32> {

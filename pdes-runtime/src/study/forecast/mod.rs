@@ -15,8 +15,9 @@ mod supersteps;
 
 pub use report::{Costs, Dependencies, ForecastReport, Prediction, Recommendation, Scaling};
 
+use crate::error::refuse;
 use crate::transport::threads::cores;
-use crate::{Backend, Error, ErrorKind, ModelType, Options, Parameters, Protocol, Result};
+use crate::{Backend, ModelType, Options, Parameters, Protocol, Result};
 use history::History;
 use split::Split;
 use subject::Subject;
@@ -106,7 +107,7 @@ impl Forecast {
         let subject = Subject::survey(self, &mut |done| progress(0.15 * done))?;
         let history = History::trace(subject.traced()?, subject.until, self.events)?;
         progress(0.3);
-        let protocol = conservative::protocol(&history);
+        let protocol = subject.conservative;
         let costs = self.costs(&subject, protocol)?;
         progress(0.7);
         let mut scaling = Vec::new();
@@ -191,8 +192,4 @@ impl Forecast {
         };
         Ok(Costs { sequential, conservative, speculative, g, l })
     }
-}
-
-fn refuse<T>(message: impl std::fmt::Display) -> Result<T> {
-    Err(Error::new(ErrorKind::Options, message))
 }

@@ -1,6 +1,7 @@
 //! The run that a forecast is about: how long it is, which part is analysed, and what it costs.
 
-use super::{Forecast, Prediction, refuse};
+use super::{Forecast, Prediction};
+use crate::error::refuse;
 use crate::numeric::after;
 use crate::{AnySimulation, Backend, Options, Partition, Protocol, Result, Stop, Tracing};
 use serde_json::Value;
@@ -19,6 +20,8 @@ pub(super) struct Subject<'a> {
     pub(super) params: Vec<(&'static str, Value)>,
     pub(super) partition: Option<Partition>,
     pub(super) obstacle: Option<String>,
+    /// The protocol that `conservative` would choose.
+    pub(super) conservative: Protocol,
     pub(super) until: f64,
     pub(super) events: u64,
     /// Where the analysed stretch starts.
@@ -70,6 +73,7 @@ impl<'a> Subject<'a> {
             params: simulation.blueprint().values(),
             partition: options.partition.as_ref().or(simulation.blueprint().partition()).cloned(),
             obstacle: simulation.plan().obstacle.clone(),
+            conservative: simulation.plan().conservative,
             until,
             events,
             from: if skipped == 0 { 0.0 } else { from },

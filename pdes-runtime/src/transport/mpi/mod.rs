@@ -116,7 +116,7 @@ impl Ranks for World {
     }
 
     fn leave(&self, outcome: Result<()>) -> Result<()> {
-        let outcome = outcome.map_err(|error| super::on_rank(self.rank, error));
+        let outcome = outcome.map_err(|error| super::ranks::on_rank(self.rank, error));
         self.visit(|office| {
             if office.farewells[self.rank].is_none() {
                 office.farewells[self.rank] = Some(outcome.clone());

@@ -1,0 +1,128 @@
+//! Moves a simulation forward.
+
+use super::{AnySimulation, Stop, multiples};
+use crate::error::refuse;
+use crate::kernel::setup::Tracing;
+use crate::numeric::after;
+use crate::transport::Audience;
+use crate::{Result, Sample};
+use std::ops::ControlFlow;
+
+/// How long [`AnySimulation::run_toward`] aims to take.
+const PAUSE_SECONDS: f64 = 0.5;
+/// How many records and traced events it aims to leave.
+const PAUSE_LOG: f64 = 100_000.0;
+
+impl AnySimulation {
+    /// Runs the events before `until`, which may be infinite for a model that comes to an end.
+    ///
+    /// After a fault the simulation is over, and every call returns the same error.
+    pub fn run_until(&mut self, until: f64) -> Result<Stop> {
+        self.check_until(until)?;
+        let attempts = self.plan.attempt_rate();
+        if until == f64::INFINITY && attempts > 0.0 {
+            // Attempts never end, so look now and then whether any could still be accepted.
+            while !self.is_exhausted()? {
+                self.advance((2.0 * self.time).max(1.0 / attempts))?;
+            }
+            return Ok(Stop::Exhausted);
+        }
+        self.advance(until)?;
+        Ok(if self.is_exhausted()? { Stop::Exhausted } else { Stop::Until })
+    }
+
+    /// Runs to `until`, showing `watch` a sample at every multiple of `every` on the way.
+    ///
+    /// It stops at a sample if `watch` breaks, or if the model's own stop condition holds.
+    pub fn run_sampled(
+        &mut self,
+        until: f64,
+        every: f64,
+        mut watch: impl FnMut(&Sample) -> ControlFlow<()>,
+    ) -> Result<Stop> {
+        for time in multiples("samples", every, self.time..=until)? {
+            let stop = self.run_until(time)?;
+            let sample = self.sample()?;
+            if watch(&sample).is_break() || self.stops_at(&sample)? {
+                return Ok(Stop::Condition);
+            }
+            if stop == Stop::Exhausted && until == f64::INFINITY {
+                return Ok(stop);
+            }
+        }
+        self.run_until(until)
+    }
+
+    /// Runs part of the way to `until`, for about half a second, and says whether it got there.
+    ///
+    /// Call it in a loop to show progress, drain records or answer an interrupt.
+    pub fn run_toward(&mut self, until: f64) -> Result<bool> {
+        self.check_until(until)?;
+        let start = self.totals.next_time.max(self.time);
+        let stride = self.stride.unwrap_or_else(|| self.first_stride(start, until));
+        let end = after(start, stride).min(until);
+        self.advance(end)?;
+        let room = (PAUSE_SECONDS / self.totals.seconds).min(PAUSE_LOG / self.totals.logged as f64);
+        // A stride cut short by `until` says nothing for a longer one.
+        let measured = (end - start) * room.min(if room > 256.0 { 64.0 } else { 16.0 });
+        self.stride = Some(
+            if end < until || (room < 1.0 && end > start) {
+                measured
+            } else {
+                stride.max(measured)
+            }
+            .clamp(f64::MIN_POSITIVE, f64::MAX),
+        );
+        Ok(end >= until)
+    }
+
+    /// A guess that errs on the short side. Each pause ends a round of sweeps, so those start longer.
+    fn first_stride(&self, start: f64, until: f64) -> f64 {
+        let is_logged = self.plan.setup.records || self.plan.setup.tracing != Tracing::Off;
+        match self.plan.sweep_rate() {
+            Some(rate) => {
+                (if is_logged { 1e5 } else { 3e7 }) / (rate * f64::from(self.plan.shape.entities()))
+            }
+            None => ((until - start) * 1e-6).clamp(f64::MIN_POSITIVE, 1e-4),
+        }
+    }
+
+    /// Runs the events of the next instant that has any, and returns its time.
+    pub fn step(&mut self) -> Result<Option<f64>> {
+        let next = self.ask(Audience::Everyone, |worker| {
+            Ok(worker.region.floor().time().min(worker.region.next_time()))
+        })?;
+        let time = next.into_iter().fold(f64::INFINITY, f64::min);
+        if time == f64::INFINITY {
+            return Ok(None);
+        }
+        self.advance(time.next_up()).map(|()| Some(time))
+    }
+
+    /// Whether nothing can ever change again.
+    pub fn is_exhausted(&mut self) -> Result<bool> {
+        Ok(self
+            .ask(Audience::Everyone, |worker| Ok(worker.region.is_spent()))?
+            .into_iter()
+            .all(|spent| spent))
+    }
+
+    pub(crate) fn check_until(&self, until: f64) -> Result<()> {
+        if until >= self.time {
+            return Ok(());
+        }
+        refuse(format!("cannot run until {until}: the time is already {}", self.time))
+    }
+
+    fn advance(&mut self, until: f64) -> Result<()> {
+        if until > self.totals.next_time || self.failure.is_some() {
+            self.work(until, |member| member.scheme.run(&mut member.worker))?;
+        }
+        self.time = if until < f64::INFINITY {
+            until + 0.0
+        } else {
+            self.time.max(self.totals.last_time.next_up())
+        };
+        Ok(())
+    }
+}

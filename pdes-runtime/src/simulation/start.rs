@@ -1,0 +1,106 @@
+//! Builds a simulation's regions and workers, at time 0 or from a snapshot.
+
+use super::blueprint::{Blueprint, ModelType, guarded};
+use super::crew::{Member, Pool};
+use super::plan::{Plan, sizing_parameter};
+use super::{AnySimulation, Options, snapshot::Snapshot, totals::Totals};
+use crate::numeric::digest::digest;
+use crate::protocol::{Outlook, scheme, worker::Worker};
+use crate::topology::layout::Layout;
+use crate::topology::partition::{Owners, RegionId};
+use crate::{Error, ErrorKind, Parameters, Result};
+use std::sync::Arc;
+use std::time::Instant;
+
+impl ModelType {
+    /// A simulation at time 0.
+    pub fn start(&self, parameters: &Parameters, options: &Options) -> Result<AnySimulation> {
+        AnySimulation::new(self.build(parameters), options, None)
+    }
+
+    /// Continues from a snapshot, with its parameters, seed and sampling.
+    pub(crate) fn restore(&self, snapshot: &Snapshot, options: &Options) -> Result<AnySimulation> {
+        let options = snapshot.check(self, options)?;
+        AnySimulation::new(self.build(&snapshot.parameters), &options, Some(snapshot))
+    }
+
+    /// Refuses what [`start`](Self::start) would refuse, short of creating any entity.
+    pub(crate) fn check(
+        &self,
+        parameters: &Parameters,
+        options: &Options,
+    ) -> Result<Arc<dyn Blueprint>> {
+        let blueprint = self.build(parameters)?;
+        Plan::new(&*blueprint, options).map(|_| blueprint)
+    }
+}
+
+impl AnySimulation {
+    pub(super) fn new(
+        blueprint: Result<Arc<dyn Blueprint>>,
+        options: &Options,
+        saved: Option<&Snapshot>,
+    ) -> Result<Self> {
+        let (started, ranks) = (Instant::now(), options.ranks.clone());
+        let prepared = blueprint.and_then(|blueprint| {
+            let plan = Plan::new(&*blueprint, options)?;
+            saved.map_or(Ok(()), |snapshot| snapshot.check_shape(&plan.shape))?;
+            let pool = Pool::new(plan.threads)?;
+            let partition = options.partition.as_ref().or(blueprint.partition());
+            let owners = Arc::new(guarded("the partition", || {
+                Owners::new(&plan.shape, plan.threads * ranks.count(), partition)
+            })??);
+            let regions = pool.map(0..plan.threads, |thread| {
+                let region = RegionId((ranks.rank() * plan.threads + thread) as u16);
+                let layout = Layout::new(plan.shape.clone(), owners.clone(), region, plan.reads);
+                blueprint.region(
+                    layout,
+                    plan.setup.clone(),
+                    saved.map(|saved| (saved.parts.as_slice(), saved.time)),
+                )
+            });
+            let name_cause = |error: Error| match error.kind() {
+                ErrorKind::TooLarge => {
+                    Error::new(error.kind(), format!("{}: {error}", sizing_parameter(&*blueprint)))
+                }
+                _ => error,
+            };
+            Ok((regions.map_err(name_cause)?, blueprint, plan, pool))
+        });
+        // A rank that cannot start must say so, or the others would wait for it.
+        ranks.agree(prepared.as_ref().err())?;
+        let (regions, blueprint, plan, pool) = prepared?;
+        let method = (options.seed, plan.sampling, plan.protocol, plan.threads);
+        ranks.check_same_run(|| digest(&(blueprint.digest(), method, saved.map(|it| it.time))))?;
+        let outlook = Outlook { sweep_rate: plan.sweep_rate(), ..plan.outlook };
+        let members =
+            regions.into_iter().zip(ranks.connect(plan.threads)?).map(|(region, transport)| {
+                let worker = Worker::new(region, transport, outlook);
+                Member {
+                    scheme: scheme(plan.protocol, &options.tuning, options.seed, &worker),
+                    worker,
+                }
+            });
+        let (members, resumed) =
+            (members.collect(), saved.map_or(Totals::past(0, 0.0, false), Snapshot::totals));
+        let mut simulation = Self {
+            time: saved.map_or(0.0, |saved| saved.time),
+            edits: saved.map_or(0, |saved| saved.edits),
+            totals: resumed.clone(),
+            log: Vec::new(),
+            wall_seconds: started.elapsed().as_secs_f64(),
+            stride: None,
+            failure: None,
+            blueprint,
+            plan,
+            ranks,
+            pool,
+            members,
+            resumed,
+        };
+        saved.map_or(Ok(()), |saved| simulation.adopt_ledger(saved))?;
+        // What the start handlers sent must reach its regions before anyone looks.
+        simulation.work(simulation.time, |member| member.worker.close::<()>(None))?;
+        Ok(simulation)
+    }
+}
