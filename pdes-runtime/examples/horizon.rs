@@ -2,7 +2,7 @@
 //! `cargo run --release -p pdes-runtime --features studies,pictures --example horizon -- FOLDER`.
 
 use pdes_runtime::picture::{Panel, Plot, Series};
-use pdes_runtime::study::{Horizon, HorizonReport};
+use pdes_runtime::study::{Horizon, report::HorizonReport};
 use std::error::Error;
 use std::path::PathBuf;
 

@@ -26,6 +26,8 @@ pub enum ErrorKind {
     Output,
     /// A worker or its transport failed.
     Worker,
+    /// Its caller stopped a study before it had any result.
+    Interrupted,
 }
 
 /// An error whose message names its cause.
@@ -54,7 +56,7 @@ impl Error {
     /// The exit status of the command line: 1 if the run failed, 2 for bad usage or input.
     pub fn exit_status(&self) -> u8 {
         match self.kind {
-            ErrorKind::Fault | ErrorKind::Output | ErrorKind::Worker => 1,
+            ErrorKind::Fault | ErrorKind::Output | ErrorKind::Worker | ErrorKind::Interrupted => 1,
             _ => 2,
         }
     }

@@ -1,4 +1,17 @@
 //! A language for discrete-event simulation: one model, one history, four back ends.
+//!
+//! | To | Use |
+//! |---|---|
+//! | Write a model | [`prelude`], with [`derive@Model`], [`derive@Entity`] and [`macro@handlers`] |
+//! | Lay out its entities | [`Topology`] and [`Graph`]; [`motion`] for objects that move |
+//! | Run it from Rust | [`Simulation`] and [`Options`]; [`ModelType`] to choose among models as the program runs |
+//! | Read its results | [`Sample`], [`Row`], [`Event`] and [`Report`]; [`picture`] draws them |
+//! | Go on with it later | [`AnySimulation::save`] and [`Checkpoint`] |
+//! | Give it a command line | `cli`, with the feature of that name |
+//! | Make replicas, sweeps and forecasts | `study`, with the feature `studies` |
+//! | Read graphs, tables and netlists | `input`, with the feature `files` |
+//!
+//! Each [`Backend`] is a feature too, and `sequential` is the default one.
 
 // The core is the same in every build, and each feature uses only its share of it.
 #![cfg_attr(

@@ -5,7 +5,6 @@ use pdes_runtime::prelude::*;
 use pdes_runtime::study::Ensemble;
 use pdes_runtime::{AnySimulation, Backend, ErrorKind, ModelType, Mpi, Parameters};
 use serde::{Deserialize, Deserializer, Serialize};
-use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 /// Six stations pass parcels around.
@@ -85,9 +84,8 @@ fn on_each_rank() {
     // A rank builds only its own entities, and makes only some of an ensemble's runs.
     let early = start("bytes", 1, &shared);
     assert_eq!(STARTED.swap(0, Relaxed), 2);
-    let study = Ensemble::new(3).until(2.0);
-    let estimates = study.run(RELAY, &Parameters::new(), &shared, &|_| ControlFlow::Continue(()));
-    assert_eq!(estimates.unwrap().points[0].events(), 3 * 12);
+    let study = Ensemble::new(RELAY, &Parameters::new(), &shared).replicas(3).until(2.0);
+    assert_eq!(study.run().unwrap().points[0].events(), 3 * 12);
     assert_eq!(STARTED.load(Relaxed), 6);
 
     for backend in crate::PARALLEL {

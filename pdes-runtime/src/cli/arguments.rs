@@ -125,7 +125,8 @@ pub(super) struct Run {
     /// Make R independent runs, and report means with standard errors
     #[arg(long, value_name = "R", help_heading = "Ensembles", conflicts_with_all = SINGLE)]
     pub(super) replicas: Option<u32>,
-    /// Run for each value of a parameter; may repeat, for every combination
+    /// Run for each value of a parameter; may repeat, for every combination. If the values are
+    /// lists, put semicolons between them: 'KEY=1,2;3,4'
     #[arg(long, value_name = "KEY=A,B,C", value_parser = key_and_value)]
     #[arg(help_heading = "Ensembles", conflicts_with_all = SINGLE)]
     pub(super) sweep: Vec<(String, String)>,
@@ -191,7 +192,7 @@ pub(super) struct Forecast {
     pub(super) sampling: Option<Sampling>,
     /// Also run on two threads, and print the error of that prediction
     #[arg(long)]
-    pub(super) check: bool,
+    pub(super) compare: bool,
     /// Print only the report, as JSON
     #[arg(long)]
     pub(super) json: bool,

@@ -1,10 +1,12 @@
 //! Standard output, standard error and the progress bar.
 
+use crate::study::Watch;
 use crate::{Error, ErrorKind, Result};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 static SILENT: AtomicBool = AtomicBool::new(false);
@@ -32,7 +34,15 @@ pub(super) fn print(text: &str) -> Result<()> {
     }
 }
 
-pub(super) fn print_json(report: &impl Serialize) -> Result<()> {
+/// Prints a report as JSON, or else in words.
+pub(super) fn print_report<R: Serialize>(
+    report: &R,
+    as_json: bool,
+    in_words: impl FnOnce(&R) -> String,
+) -> Result<()> {
+    if !as_json {
+        return print(&in_words(report));
+    }
     let text = serde_json::to_string_pretty(report);
     print(&(text.map_err(|cause| Error::new(ErrorKind::Output, cause))? + "\n"))
 }
@@ -44,55 +54,19 @@ pub(super) fn tell(label: &str, message: impl Display) {
     }
 }
 
-/// A bar on standard error, which shows only on a terminal and clears itself when dropped.
-pub(super) struct Progress(ProgressBar);
+pub(super) fn warn<'a>(warnings: impl IntoIterator<Item = &'a String>) {
+    warnings.into_iter().for_each(|warning| tell("warning", warning));
+}
 
-impl Progress {
+/// Does `work` under a bar on standard error, which shows only on a terminal and then clears itself.
+pub(super) fn with_progress<T>(work: impl FnOnce(&Watch) -> T) -> T {
     const TICKS: u64 = 10_000;
-
-    pub(super) fn new() -> Self {
-        let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed}, {eta} left");
-        let bar = if is_silent() { ProgressBar::hidden() } else { ProgressBar::new(Self::TICKS) };
-        let bar = bar.with_finish(ProgressFinish::AndClear);
-        Self(bar.with_style(style.expect("the template is valid")))
-    }
-
-    pub(super) fn show(&self, done: f64) {
-        self.0.set_position((done * Self::TICKS as f64) as u64);
-    }
-}
-
-/// Lines up the cells of each row under those above.
-pub(super) fn columns(indent: &str, rows: &[Vec<String>]) -> String {
-    let width = |column: usize| {
-        let cells = rows.iter().filter(|row| column + 1 < row.len());
-        cells.map(|row| row[column].chars().count()).max().unwrap_or(0)
-    };
-    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
-    let line = |row: &Vec<String>| {
-        let cells = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}  "));
-        format!("{indent}{}\n", cells.collect::<String>().trim_end())
-    };
-    rows.iter().map(line).collect()
-}
-
-/// Six significant digits, and all of a whole number's.
-pub(super) fn number(value: f64) -> String {
-    if !value.is_finite() || (value.fract() == 0.0 && value.abs() < 1e15) {
-        return (value + 0.0).to_string();
-    }
-    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-    if (1e-4..1e9).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
-}
-
-/// A mean with two digits of its standard error, if it has one.
-pub(super) fn estimate(mean: f64, error: f64) -> String {
-    match error {
-        1e-9..1e9 => {
-            let decimals = (1.0 - error.log10().floor()).max(0.0) as usize;
-            format!("{mean:.decimals$} ± {error:.decimals$}")
-        }
-        _ if error.is_nan() => number(mean),
-        _ => format!("{} ± {}", number(mean), number(error)),
-    }
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed}, {eta} left");
+    let bar = if is_silent() { ProgressBar::hidden() } else { ProgressBar::new(TICKS) };
+    let bar = bar.with_finish(ProgressFinish::AndClear);
+    let bar = bar.with_style(style.expect("the template is valid"));
+    work(&|done| {
+        bar.set_position((done * TICKS as f64) as u64);
+        ControlFlow::Continue(())
+    })
 }

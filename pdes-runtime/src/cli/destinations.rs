@@ -1,8 +1,38 @@
 //! Checks, before a run, that its output can be written and will destroy nothing that it needs.
 
+use super::{arguments, settings::swept_values};
 use crate::disk::{probe, resolve};
-use crate::{Error, ErrorKind, Result};
+use crate::{Checkpoint, Error, ErrorKind, Parameters, Result};
 use std::path::Path;
+
+/// Checks every output of `run`. Any parameter may name an input file.
+pub(super) fn check_run(
+    given: &arguments::Run,
+    parameters: &Parameters,
+    saved: Option<&Checkpoint>,
+) -> Result<()> {
+    let swept = given.sweep.iter().map(|(name, list)| (name.as_str(), list.as_str()));
+    let settings =
+        parameters.iter().chain(swept).chain(saved.iter().flat_map(|it| it.parameters().iter()));
+    let files = settings.flat_map(|(name, text)| {
+        let paths = swept_values(text).chain([text]).map(Path::new).filter(|path| path.is_file());
+        paths.map(move |path| (format!("the parameter `{name}`"), path))
+    });
+    let named = [("--config", &given.settings.config), ("--resume", &given.resume)];
+    let named =
+        named.into_iter().filter_map(|(option, path)| Some((option.to_owned(), path.as_deref()?)));
+    let outputs = [
+        ("--samples", &given.samples),
+        ("--histograms", &given.histograms),
+        ("--records", &given.records),
+        ("--trace", &given.trace),
+        ("--plot", &given.plot),
+        ("--image", &given.image),
+        ("--checkpoint", &given.checkpoint),
+    ];
+    let inputs: Vec<_> = named.chain(files).collect();
+    check(&outputs.map(|(option, path)| (option, path.as_deref())), &inputs)
+}
 
 /// `outputs` and `inputs` each pair a file with the option or parameter that names it.
 pub(super) fn check(outputs: &[(&str, Option<&Path>)], inputs: &[(String, &Path)]) -> Result<()> {

@@ -1,8 +1,9 @@
 //! The `forecast` subcommand.
 
-use super::console::{self, Progress, columns, number};
-use super::{arguments, summary};
-use crate::study::{Costs, Forecast, ForecastReport, Prediction, Recommendation, Scaling};
+use super::format::{columns, facts, number};
+use super::{arguments, console, summary};
+use crate::study::Forecast;
+use crate::study::report::{Costs, ForecastReport, Prediction, Recommendation, Scaling};
 use crate::{ModelType, Options, Result};
 
 pub(super) fn forecast(model: ModelType, given: &arguments::Forecast) -> Result<()> {
@@ -14,32 +15,30 @@ pub(super) fn forecast(model: ModelType, given: &arguments::Forecast) -> Result<
         .event_cost(given.event_cost)
         .g(given.g)
         .l(given.l)
-        .check(given.check);
-    let progress = Progress::new();
-    let report = forecast.run_with_progress(&mut |done| progress.show(done))?;
-    drop(progress);
-    report.warnings.iter().for_each(|warning| console::tell("warning", warning));
-    if given.json { console::print_json(&report) } else { console::print(&describe(&report)) }
+        .compare(given.compare);
+    let report = console::with_progress(|watch| forecast.run_watched(watch))?;
+    console::warn(&report.warnings);
+    console::print_report(&report, given.json, describe)
 }
 
 fn describe(report: &ForecastReport) -> String {
     let header = ["processors", "conservative", "relaxation", "best", ""].map(str::to_owned);
     let scaling = [header.to_vec()].into_iter().chain(report.scaling.iter().map(scaling_row));
-    let checked = report.scaling.iter().flat_map(|row| [row.conservative, row.relaxation]);
-    let mut verdict: Vec<_> = checked.filter_map(check_row).collect();
+    let compared = report.scaling.iter().flat_map(|row| [row.conservative, row.relaxation]);
+    let mut verdict: Vec<_> = compared.filter_map(comparison_row).collect();
     let Recommendation { backend, protocol, processors, .. } = report.recommended;
     let caveat = if processors > report.cores { ", by prediction only" } else { "" };
     let recommended = summary::method(backend, protocol, processors) + caveat;
     verdict.push(vec!["recommended".to_owned(), recommended]);
     format!(
         "{}\nPredicted speed-up over the fastest run on one thread:\n{}\n{}",
-        columns("", &findings(report)),
+        findings(report),
         columns("", &scaling.collect::<Vec<_>>()),
         columns("", &verdict)
     )
 }
 
-fn findings(report: &ForecastReport) -> Vec<Vec<String>> {
+fn findings(report: &ForecastReport) -> String {
     let found = &report.dependencies;
     let Costs { sequential, conservative, speculative, g, l } = report.costs;
     let [sequential, conservative, speculative, g, l] =
@@ -50,7 +49,7 @@ fn findings(report: &ForecastReport) -> Vec<Vec<String>> {
     let handlers = found.critical_handlers.iter().take(3).map(share).collect::<Vec<_>>().join(", ");
     let (levels, mean, widest) = (found.levels, figure(found.parallelism), found.widest_level);
     let (from, to, entities) = (number(found.from), number(found.to), found.critical_entities);
-    let rows = [
+    facts([
         ("model", summary::model(report.model, &report.params)),
         ("run", format!("{} events until {}", report.events, number(report.until))),
         ("analysed", format!("{} events, from time {from} to {to}", found.events)),
@@ -64,9 +63,7 @@ fn findings(report: &ForecastReport) -> Vec<Vec<String>> {
         ),
         ("machine", format!("g = {g} ns a packet, l = {l} ns a barrier")),
         ("held back", report.held_back.clone().unwrap_or_default()),
-    ];
-    let rows = rows.into_iter().filter(|(_, text)| !text.is_empty());
-    rows.map(|(name, text)| vec![name.to_owned(), text]).collect()
+    ])
 }
 
 fn scaling_row(row: &Scaling) -> Vec<String> {
@@ -89,14 +86,14 @@ fn scaling_row(row: &Scaling) -> Vec<String> {
     ]
 }
 
-fn check_row(prediction: Prediction) -> Option<Vec<String>> {
+fn comparison_row(prediction: Prediction) -> Option<Vec<String>> {
     let Prediction { protocol, speedup, .. } = prediction;
     let (measured, error) = (prediction.measured?, 100.0 * prediction.error?);
     let method = summary::method(protocol.backend(), Some(protocol), 2);
     let (predicted, measured) = (figure(speedup), figure(measured));
     let outcome =
         format!("{method}: predicted {predicted}, measured {measured}, error {error:+.0}%");
-    Some(vec!["checked".to_owned(), outcome])
+    Some(vec!["compared".to_owned(), outcome])
 }
 
 /// Three significant digits, which is more than a forecast can stand behind.

@@ -1,6 +1,7 @@
 //! Ctrl-C, and the SIGTERM with which a batch system ends a job.
 
-use super::console::{self, Progress};
+use super::console;
+use crate::study::Watch;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 use std::ops::ControlFlow;
@@ -13,15 +14,14 @@ use std::{io, thread};
 const GRACE: Duration = Duration::from_millis(250);
 
 /// Does `work` under a progress bar. A signal asks it to stop, and a later one ends the process.
-pub(super) fn watched<T>(work: impl FnOnce(&(dyn Fn(f64) -> ControlFlow<()> + Sync)) -> T) -> T {
+pub(super) fn watched<T>(work: impl FnOnce(&Watch) -> T) -> T {
     // Neither this flag nor the one in `listen` guards other data.
-    let (progress, asked) = (Progress::new(), Arc::new(AtomicBool::new(false)));
+    let asked = Arc::new(AtomicBool::new(false));
     if let Err(cause) = listen(asked.clone()) {
         console::tell("warning", format!("Ctrl-C may not save anything: {cause}"));
     }
-    work(&|done| {
-        progress.show(done);
-        if asked.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    console::with_progress(|show| {
+        work(&|done| if asked.load(Relaxed) { ControlFlow::Break(()) } else { show(done) })
     })
 }
 

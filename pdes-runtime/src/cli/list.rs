@@ -1,6 +1,6 @@
 //! The `list` subcommand.
 
-use super::console::columns;
+use super::format::columns;
 use crate::ModelType;
 
 pub(super) fn models(models: &[ModelType]) -> String {

@@ -1,12 +1,14 @@
 //! The `run` subcommand.
 
 use super::interrupt::watched;
-use super::{arguments, console, destinations, summary};
+use super::settings::swept_values;
+use super::{arguments, console, destinations, resume, summary};
 use crate::disk::replace;
+use crate::error::refuse;
 use crate::picture::Plot;
 use crate::study::{Ensemble, Run};
-use crate::{Checkpoint, Error, ErrorKind, ModelType, Mpi, Options, Parameters, Result, Stop};
-use std::path::Path;
+use crate::{Checkpoint, ModelType, Mpi, Options, Parameters, Result, Stop};
+use std::collections::BTreeSet;
 
 const IMAGE_PIXELS: u32 = 1024;
 
@@ -21,43 +23,39 @@ pub(super) fn run(model: ModelType, given: &arguments::Run, mpi: Option<&Mpi>) -
     options.ranks.agree(saved.as_ref().err())?;
     let saved = saved?;
     if writes(&options) {
-        check_files(given, &parameters, saved.as_ref())?;
+        destinations::check_run(given, &parameters, saved.as_ref())?;
     }
     if given.replicas.is_some() || !given.sweep.is_empty() {
-        ensemble(model, given, &parameters, &options)
-    } else {
-        saved.as_ref().map_or(Ok(()), |saved| check_unchanged(model, given, &parameters, saved))?;
-        single(model, given, &parameters, &options, saved)
+        return ensemble(model, given, &parameters, &options);
     }
+    let run = match saved {
+        Some(saved) => {
+            resume::check_unchanged(model, given, &parameters, &saved)?;
+            Run::resume(model, saved, &options)
+        }
+        None => Run::new(model, &parameters, &options),
+    };
+    single(run, given, &options)
 }
 
-fn single(
-    model: ModelType,
-    given: &arguments::Run,
-    parameters: &Parameters,
-    options: &Options,
-    saved: Option<Checkpoint>,
-) -> Result<()> {
-    let mut run = Run::new().until(given.method.until).sample_every(given.sample_every);
+fn single(run: Run, given: &arguments::Run, options: &Options) -> Result<()> {
+    let mut run = run.until(given.method.until).sample_every(given.sample_every);
     run = given.samples.iter().fold(run, Run::samples);
     run = given.histograms.iter().fold(run, Run::histograms);
     run = given.records.iter().fold(run, Run::records);
     run = given.trace.iter().fold(run, Run::trace);
     run =
-        given.checkpoint.iter().fold(run, |run, path| run.checkpoint(path, given.checkpoint_every));
+        given.checkpoint.iter().fold(run, Run::checkpoint).checkpoint_every(given.checkpoint_every);
     // Samples that go to no file are shown; those that go only to a file need no memory.
     let is_shown = given.sample_every.is_some() && given.samples.is_none() && given.plot.is_none();
     let is_sampled = given.sample_every.is_some() || given.samples.is_some();
     if given.plot.is_some() || is_shown || (given.json && is_sampled) {
         run = run.keep_samples();
     }
-    let mut outcome = watched(|watch| match saved {
-        Some(saved) => run.resume(model, &saved, options, watch),
-        None => run.start(model, parameters, options, watch),
-    })?;
+    let mut outcome = watched(|watch| run.run_watched(watch))?;
 
     let report = &outcome.report;
-    report.warnings.iter().for_each(|warning| console::tell("warning", warning));
+    console::warn(&report.warnings);
     if report.stop == Stop::Interrupted {
         let advice = given
             .checkpoint
@@ -69,10 +67,7 @@ fn single(
         );
     }
     // One output that fails must not cost the others.
-    let printed = match given.json {
-        true => console::print_json(&outcome.to_json()),
-        false => console::print(&summary::of_run(&outcome, is_shown)),
-    };
+    let printed = console::print_report(&outcome, given.json, |it| summary::of_run(it, is_shown));
     let plotted = save_plot(given, options, || outcome.plot());
     let drawn = given.image.as_ref().map_or(Ok(()), |path| {
         // Every rank draws its part.
@@ -88,36 +83,26 @@ fn ensemble(
     parameters: &Parameters,
     options: &Options,
 ) -> Result<()> {
-    let mut ensemble = Ensemble::new(given.replicas.unwrap_or(1)).until(given.method.until);
-    ensemble = given.sweep.iter().fold(ensemble, |it, (name, list)| it.sweep(name, values(list)));
-    ensemble = given.samples.iter().fold(ensemble, Ensemble::table);
+    let ensemble = Ensemble::new(model, parameters, options).replicas(given.replicas.unwrap_or(1));
+    let mut ensemble = ensemble.until(given.method.until).sample_every(given.sample_every);
+    ensemble =
+        given.sweep.iter().fold(ensemble, |it, (name, list)| it.sweep(name, swept_values(list)));
+    ensemble = given.samples.iter().fold(ensemble, Ensemble::samples);
     let shows_time = given.sweep.is_empty() && (given.plot.is_some() || given.samples.is_some());
     if shows_time || given.sample_every.is_some() {
-        ensemble = ensemble.sample(given.sample_every);
+        ensemble = ensemble.keep_samples();
     }
-    let estimates = watched(|watch| ensemble.run(model, parameters, options, watch))?;
+    let report = watched(|watch| ensemble.run_watched(watch))?;
 
-    let mut warnings: Vec<_> = estimates.points.iter().flat_map(|point| point.warnings()).collect();
-    warnings.dedup();
-    warnings.iter().for_each(|warning| console::tell("warning", warning));
-    if estimates.interrupted {
+    console::warn(report.points.iter().flat_map(|point| point.warnings()).collect::<BTreeSet<_>>());
+    if report.stop == Stop::Interrupted {
         console::tell(
             "interrupted",
             "the results hold only the runs before the first unfinished one",
         );
     }
-    let printed = match given.json {
-        true => console::print_json(&estimates.to_json()),
-        false => console::print(&summary::of_ensemble(&estimates)),
-    };
-    printed.and(save_plot(given, options, || estimates.plot()))
-}
-
-/// The values of a sweep. Semicolons separate values that are themselves lists.
-fn values(list: &str) -> impl Iterator<Item = &str> {
-    list.split(if list.contains(';') { ';' } else { ',' })
-        .map(str::trim)
-        .filter(|it| !it.is_empty())
+    let printed = console::print_report(&report, given.json, summary::of_ensemble);
+    printed.and(save_plot(given, options, || report.plot()))
 }
 
 /// Of several ranks, only the first writes files.
@@ -131,65 +116,4 @@ fn save_plot(given: &arguments::Run, options: &Options, plot: impl FnOnce() -> P
         .as_ref()
         .filter(|_| writes(options))
         .map_or(Ok(()), |path| replace(path, &[plot().to_svg().as_bytes()]))
-}
-
-/// Any parameter may name an input file.
-fn check_files(
-    given: &arguments::Run,
-    parameters: &Parameters,
-    saved: Option<&Checkpoint>,
-) -> Result<()> {
-    let swept = given.sweep.iter().map(|(name, list)| (name.as_str(), list.as_str()));
-    let settings =
-        parameters.iter().chain(swept).chain(saved.iter().flat_map(|it| it.parameters().iter()));
-    let files = settings.flat_map(|(name, text)| {
-        let paths = values(text).chain([text]).map(Path::new).filter(|path| path.is_file());
-        paths.map(move |path| (format!("the parameter `{name}`"), path))
-    });
-    let named = [("--config", &given.settings.config), ("--resume", &given.resume)];
-    let named =
-        named.into_iter().filter_map(|(option, path)| Some((option.to_owned(), path.as_deref()?)));
-    let outputs = [
-        ("--samples", &given.samples),
-        ("--histograms", &given.histograms),
-        ("--records", &given.records),
-        ("--trace", &given.trace),
-        ("--plot", &given.plot),
-        ("--image", &given.image),
-        ("--checkpoint", &given.checkpoint),
-    ];
-    let inputs: Vec<_> = named.chain(files).collect();
-    destinations::check(&outputs.map(|(option, path)| (option, path.as_deref())), &inputs)
-}
-
-/// The command that began a run may be repeated with `--resume`, but cannot change its history.
-fn check_unchanged(
-    model: ModelType,
-    given: &arguments::Run,
-    parameters: &Parameters,
-    saved: &Checkpoint,
-) -> Result<()> {
-    let changed = |what: &str, value: &str| {
-        refuse(format!("the checkpoint has {what} {value}, which cannot change"))
-    };
-    if given.method.seed.is_some_and(|seed| seed != saved.seed()) {
-        return changed("the seed", &saved.seed().to_string());
-    }
-    let old = saved.parameters();
-    if saved.model() != model.name()
-        || parameters.iter().all(|(name, text)| old.get(name) == Some(text))
-    {
-        return Ok(());
-    }
-    // The same value may be spelt in two ways.
-    let merged = parameters.iter().fold(old.clone(), |all, (name, text)| all.with(name, text));
-    let new = Parameters::from_values(&model.build(&merged)?.values());
-    match new.iter().find(|&(name, text)| old.get(name) != Some(text)) {
-        Some((name, _)) => changed(&format!("`{name}` ="), old.get(name).unwrap_or("(none)")),
-        None => Ok(()),
-    }
-}
-
-fn refuse(reason: String) -> Result<()> {
-    Err(Error::new(ErrorKind::Options, reason))
 }

@@ -2,27 +2,16 @@
 
 use super::arguments::{Method, Settings};
 use crate::input::Config;
-use crate::wording::suggest;
 use crate::{ModelType, Options, Parameters, Result, Tuning};
 
 impl Settings {
     pub(super) fn parameters(&self, model: ModelType) -> Result<Parameters> {
-        let mut parameters = Parameters::new();
-        if let Some(path) = &self.config {
-            let config = Config::read(path)?;
-            let known: Vec<&str> = model.parameters().iter().map(|it| it.name).collect();
-            for setting in &config.settings {
-                let key = setting.key.as_str();
-                if !known.contains(&key) {
-                    let (name, hint) = (model.name(), suggest(key, known));
-                    return Err(
-                        config.error(setting, format!("`{name}` has no parameter `{key}`; {hint}"))
-                    );
-                }
-                parameters = parameters.with(key, &setting.value);
-            }
-        }
-        Ok(self.set.iter().fold(parameters, |all, (key, value)| all.with(key, value)))
+        let mut parameters = match &self.config {
+            Some(path) => Config::read(path)?.parameters(model)?,
+            None => Parameters::new(),
+        };
+        parameters.extend(self.set.iter().cloned());
+        Ok(parameters)
     }
 }
 
@@ -48,4 +37,10 @@ impl Method {
             ..defaults
         })
     }
+}
+
+/// The values of a sweep. Semicolons separate values that are themselves lists.
+pub(super) fn swept_values(list: &str) -> impl Iterator<Item = &str> {
+    let separator = if list.contains(';') { ';' } else { ',' };
+    list.split(separator).map(str::trim).filter(|value| !value.is_empty())
 }

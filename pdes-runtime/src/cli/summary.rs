@@ -1,7 +1,7 @@
 //! Reports in words.
 
-use super::console::{columns, estimate, number};
-use crate::study::{Estimates, Outcome};
+use super::format::{columns, estimate, facts, number};
+use crate::study::report::{EnsembleReport, Outcome};
 use crate::wording::counted;
 use crate::{Backend, Parameters, Protocol, Stop};
 
@@ -17,27 +17,21 @@ pub(super) fn of_run(outcome: &Outcome, with_samples: bool) -> String {
     let redone =
         (report.executed > report.events).then(|| format!(" ({} executed)", report.executed));
     let figures = report.figures.iter().map(|(name, value)| format!("{name} {}", number(*value)));
-    let rows = [
+    let (events, seconds) = (report.events, report.wall_seconds);
+    let has_clocks = outcome.simulation.model_type().has_clocks();
+    let sampling = has_clocks.then(|| format!(", {} sampling", report.sampling));
+    let account = facts([
         ("model", model(report.model, &report.params)),
-        ("seed", format!("{}, {} sampling", report.seed, report.sampling)),
+        ("seed", format!("{}{}", report.seed, sampling.unwrap_or_default())),
         ("back end", method(report.backend, report.protocol, report.threads) + &ranks),
         ("time", number(report.time) + stop),
-        (
-            "events",
-            format!(
-                "{}{} in {:.2} s",
-                report.events,
-                redone.unwrap_or_default(),
-                report.wall_seconds
-            ),
-        ),
+        ("events", format!("{events}{} in {seconds:.2} s", redone.unwrap_or_default())),
         ("protocol", figures.collect::<Vec<_>>().join(", ")),
         ("held back", report.held_back.clone().unwrap_or_default()),
         ("fingerprint", format!("{:016x}", report.fingerprint)),
-    ];
-    let rows = rows.into_iter().filter(|(_, text)| !text.is_empty());
-    let mut tables = vec![rows.map(|(name, text)| vec![name.to_owned(), text]).collect::<Vec<_>>()];
+    ]);
 
+    let mut tables: Vec<Vec<_>> = Vec::new();
     if with_samples {
         let samples = &outcome.samples;
         let all = || [("time", samples.times())].into_iter().chain(samples.iter());
@@ -57,21 +51,21 @@ pub(super) fn of_run(outcome: &Outcome, with_samples: bool) -> String {
     });
     tables.push(observables.collect());
     let tables = tables.iter().filter(|rows| !rows.is_empty()).map(|rows| columns("", rows));
-    tables.collect::<Vec<_>>().join("\n")
+    tables.fold(account, |text, table| text + "\n" + &table)
 }
 
-pub(super) fn of_ensemble(estimates: &Estimates) -> String {
-    let runs: usize = estimates.points.iter().map(|point| point.seeds.len()).sum();
-    let events: u64 = estimates.points.iter().map(|point| point.events()).sum();
-    let Estimates { model, seed, wall_seconds, .. } = estimates;
-    let threads = counted(estimates.threads, "thread") + &in_ranks(estimates.ranks);
+pub(super) fn of_ensemble(report: &EnsembleReport) -> String {
+    let runs: usize = report.points.iter().map(|point| point.seeds.len()).sum();
+    let events: u64 = report.points.iter().map(|point| point.events()).sum();
+    let EnsembleReport { model, seed, wall_seconds, .. } = report;
+    let threads = counted(report.threads, "thread") + &in_ranks(report.ranks);
     let runs = counted(runs, "run");
     let title = format!(
         "{model}: {runs} from seed {seed} on {threads}, {events} events in {wall_seconds:.2} s\n"
     );
-    let Some(first) = estimates.points.first() else { return title };
+    let Some(first) = report.points.first() else { return title };
     let mut rows: Vec<Vec<String>> = Vec::new();
-    if estimates.sweeps.is_empty() {
+    if report.sweep.is_empty() {
         rows.extend(
             first.observables().map(|(name, it)| vec![name.into(), estimate(it.mean, it.error)]),
         );
@@ -80,10 +74,10 @@ pub(super) fn of_ensemble(estimates: &Estimates) -> String {
             .swept
             .iter()
             .map(|(name, _)| name)
-            .chain(estimates.observables.iter().map(String::as_str));
+            .chain(report.observables.iter().map(String::as_str));
         rows.push(names.map(str::to_owned).collect());
-        rows.extend(estimates.points.iter().map(|point| {
-            let means = estimates.observables.iter().map(|name| point.get(name));
+        rows.extend(report.points.iter().map(|point| {
+            let means = report.observables.iter().map(|name| point.get(name));
             let means = means.map(|it| it.map_or("-".to_owned(), |it| estimate(it.mean, it.error)));
             point.swept.iter().map(|(_, value)| value.to_owned()).chain(means).collect()
         }));

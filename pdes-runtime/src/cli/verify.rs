@@ -1,30 +1,20 @@
 //! The `verify` subcommand.
 
-use super::console::{self, Progress, columns};
-use super::{arguments, summary};
-use crate::study::{self, Verification};
+use super::{arguments, console, format::columns, summary};
+use crate::study::{Verify, report::VerifyReport};
 use crate::{Backend, Error, ErrorKind, Event, ModelType, Result};
-use std::ops::ControlFlow;
 
 pub(super) fn verify(model: ModelType, given: &arguments::Verify) -> Result<()> {
     let (parameters, options) = (given.settings.parameters(model)?, given.method.options()?);
-    let progress = Progress::new();
-    let found = study::verify(model, &parameters, &options, given.method.until, &|done| {
-        progress.show(done);
-        ControlFlow::Continue(())
-    })?;
-    drop(progress);
-    if given.json {
-        console::print_json(&found.to_json())
-    } else {
-        console::print(&describe(&found))
-    }?;
+    let verify = Verify::new(model, &parameters, &options).until(given.method.until);
+    let found = console::with_progress(|watch| verify.run_watched(watch))?;
+    console::print_report(&found, given.json, describe)?;
     let advice = "the histories differ; look for state outside the entities, such as a static, \
                   the order of a hash table, or a generator other than `cx.rng()`";
     found.difference.map_or(Ok(()), |_| Err(Error::new(ErrorKind::Fault, advice)))
 }
 
-fn describe(found: &Verification) -> String {
+fn describe(found: &VerifyReport) -> String {
     let method = summary::method(found.backend, found.protocol, found.threads);
     let runs = match found.reference {
         Backend::Dispenser => format!("two runs of {method}, which has its own history,"),

@@ -2,29 +2,26 @@
 
 use super::message::{at_line, quoted};
 use super::text::Text;
-use crate::{Error, Result};
-use std::{fmt::Display, path::Path};
+use crate::wording::suggest;
+use crate::{ModelType, Parameters, Result};
+use std::path::Path;
 use toml::de::{DeTable, DeValue};
 
-/// The parameters in a TOML file, each as the text that `--set` would take.
+/// The parameters in a TOML file. Each value means what it would after `--set KEY=`.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Config {
-    /// The settings, in the order of the file.
-    pub settings: Vec<Setting>,
+    /// In the order of the file.
+    pub(super) settings: Vec<Setting>,
     file: String,
 }
 
-/// One `key = value` of a [`Config`].
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Setting {
-    /// The key; under a table header it is `table.key`.
-    pub key: String,
-    /// The value without quotes; the items of an array have commas between them.
-    pub value: String,
-    /// The line of the key.
-    pub line: usize,
+#[derive(Clone, Debug)]
+pub(super) struct Setting {
+    /// Under a table header it is `table.key`.
+    pub(super) key: String,
+    /// Without quotes; the items of an array have commas between them.
+    pub(super) value: String,
+    pub(super) line: usize,
 }
 
 impl Config {
@@ -63,9 +60,18 @@ impl Config {
         Ok(Self { settings, file: text.name().to_owned() })
     }
 
-    /// Refuses a setting, as `FILE:LINE: cause`.
-    pub fn error(&self, setting: &Setting, cause: impl Display) -> Error {
-        at_line(&self.file, setting.line, cause)
+    /// The values, for a model. A key that it does not have is refused with its line.
+    pub fn parameters(&self, model: ModelType) -> Result<Parameters> {
+        let known: Vec<&str> = model.parameters().iter().map(|it| it.name).collect();
+        match self.settings.iter().find(|setting| !known.contains(&setting.key.as_str())) {
+            None => {
+                Ok(self.settings.iter().map(|setting| (&setting.key, &setting.value)).collect())
+            }
+            Some(Setting { key, line, .. }) => {
+                let (name, key, hint) = (model.name(), quoted(key), suggest(key, known));
+                Err(at_line(&self.file, *line, format!("`{name}` has no parameter {key}; {hint}")))
+            }
+        }
     }
 }
 

@@ -27,7 +27,7 @@ mod table;
 mod tests;
 mod text;
 
-pub use config::{Config, Setting};
+pub use config::Config;
 pub use netlist::{Gate, Net, Netlist};
 pub use network::Network;
 pub use table::{Row, Table};

@@ -237,3 +237,17 @@ impl Account {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ledgers_with_other_bins_or_categories_do_not_match() {
+        for measure in [Measure::Histogram, Measure::Shares] {
+            let outputs = [Output { name: "x", doc: "", measure, hidden: false }];
+            let [two, three] = [2.0, 3.0].map(|width| Ledger::new(&outputs, |_| width));
+            assert!(two.matches(&two) && !two.matches(&three));
+        }
+    }
+}

@@ -28,6 +28,22 @@ pub struct Parameter {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Parameters(Vec<(String, String)>);
 
+impl<N: AsRef<str>, V: ToString> Extend<(N, V)> for Parameters {
+    fn extend<I: IntoIterator<Item = (N, V)>>(&mut self, values: I) {
+        for (name, value) in values {
+            *self = std::mem::take(self).with(name.as_ref(), value);
+        }
+    }
+}
+
+impl<N: AsRef<str>, V: ToString> FromIterator<(N, V)> for Parameters {
+    fn from_iter<I: IntoIterator<Item = (N, V)>>(values: I) -> Self {
+        let mut parameters = Self::new();
+        parameters.extend(values);
+        parameters
+    }
+}
+
 impl Parameters {
     /// No values, so all defaults.
     pub fn new() -> Self {
@@ -62,6 +78,6 @@ impl Parameters {
             }
         }
         let given = values.iter().filter(|(_, value)| !value.is_null());
-        given.fold(Self::new(), |all, (name, value)| all.with(name, text(value)))
+        given.map(|(name, value)| (name, text(value))).collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::kernel::{Kernel, Region, guard, setup::Setup, snapshot::Part};
 use crate::output::Sample;
-use crate::output::ledger::{Ledger, Output};
+use crate::output::ledger::{Ledger, Measure, Output};
 use crate::program::{HandlerId, Kind, Parameter, Parameters, Program, RecordType, Sampling};
 use crate::program::{sight::World, traits::Traits};
 use crate::topology::layout::Layout;
@@ -70,6 +70,10 @@ impl ModelType {
     pub fn observables(&self) -> Vec<(String, &'static str)> {
         let shown = self.outputs.iter().filter(|output| !output.hidden);
         shown.flat_map(|output| output.names().map(|name| (name, output.doc))).collect()
+    }
+
+    pub(crate) fn has_histograms(&self) -> bool {
+        self.outputs.iter().any(|output| output.measure == Measure::Histogram && !output.hidden)
     }
 
     pub(crate) fn has_clocks(&self) -> bool {

@@ -1,6 +1,7 @@
 //! What studies may know of a simulation, beyond what it shows to users.
 
 use super::{AnySimulation, blueprint::Blueprint, plan::Plan};
+use crate::Result;
 use crate::program::effects::Promise;
 
 impl AnySimulation {
@@ -10,6 +11,15 @@ impl AnySimulation {
 
     pub(crate) fn plan(&self) -> &Plan {
         &self.plan
+    }
+
+    /// Whether the model has a stop condition, and it holds now.
+    pub(crate) fn should_stop(&mut self) -> Result<bool> {
+        if !self.model_type().has_stop_condition {
+            return Ok(false);
+        }
+        let sample = self.sample()?;
+        self.stops_at(&sample)
     }
 
     /// What the first worker's entities have promised; empty if the model promises nothing.

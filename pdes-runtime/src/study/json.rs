@@ -1,7 +1,9 @@
 //! The reports as JSON. Scripts depend on these keys. A number that is not finite becomes `null`.
 
-use super::{Estimate, Estimates, Outcome, Point, Verification};
+use super::ensemble::{EnsembleReport, Estimate, Point};
+use super::{run::Outcome, verify::VerifyReport};
 use crate::{Event, Report, Stop};
+use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 fn object<K: ToString, V: Into<Value>>(entries: impl IntoIterator<Item = (K, V)>) -> Value {
@@ -29,9 +31,9 @@ fn account(report: &Report) -> Value {
     })
 }
 
-impl Outcome {
-    /// The report that `run --json` prints.
-    pub fn to_json(&self) -> Value {
+/// As `run --json` prints it.
+impl Serialize for Outcome {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (report, mut json) = (&self.report, account(&self.report));
         json["held_back"] = json!(report.held_back);
         for (name, figure) in &report.figures {
@@ -47,19 +49,19 @@ impl Outcome {
             json["samples"] =
                 object([("time", self.samples.times())].into_iter().chain(self.samples.iter()));
         }
-        json
+        json.serialize(serializer)
     }
 }
 
-impl Estimates {
-    /// The report that `run --json` prints for replicas or a sweep.
-    pub fn to_json(&self) -> Value {
+/// As `run --json` prints it for replicas or a sweep.
+impl Serialize for EnsembleReport {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut json = match &self.points[..] {
-            [point] if self.sweeps.is_empty() => point_json(point),
+            [point] if self.sweep.is_empty() => point_json(point),
             points => json!({
                 "model": self.model,
-                "stop": Stop::Until,
-                "sweep": object(self.sweeps.iter().cloned()),
+                "stop": self.stop,
+                "sweep": object(self.sweep.iter().cloned()),
                 "points": points.iter().map(point_json).collect::<Value>(),
             }),
         };
@@ -67,10 +69,10 @@ impl Estimates {
         json["threads"] = json!(self.threads);
         json["ranks"] = json!(self.ranks);
         json["wall_seconds"] = json!(self.wall_seconds);
-        if self.interrupted {
-            json["stop"] = json!(Stop::Interrupted);
+        if self.stop == Stop::Interrupted {
+            json["stop"] = json!(self.stop);
         }
-        json
+        json.serialize(serializer)
     }
 }
 
@@ -95,9 +97,9 @@ fn point_json(point: &Point) -> Value {
     json
 }
 
-impl Verification {
-    /// The report that `verify --json` prints.
-    pub fn to_json(&self) -> Value {
+/// As `verify --json` prints it.
+impl Serialize for VerifyReport {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let event = |event: &Option<Event>| {
             event.as_ref().map(|event| {
                 json!({
@@ -116,12 +118,12 @@ impl Verification {
             "protocol": self.protocol,
             "threads": self.threads,
             "events": self.events,
-            "interrupted": self.interrupted,
             "difference": self.difference.as_ref().map(|difference| json!({
                 "cause": difference.cause,
                 "expected": event(&difference.expected),
                 "found": event(&difference.found),
             })),
         })
+        .serialize(serializer)
     }
 }

@@ -1,32 +1,47 @@
-//! Studies built from runs: output to files, ensembles and sweeps, and checks on a model.
+//! Studies built from runs. Each subcommand of the command line is one type here.
 //!
-//! Each subcommand of the command line is one call here. A long call takes a `watch`, which it
-//! tells every so often what share of the work is done, and which interrupts it by breaking.
+//! | Type | Finds | Gives |
+//! |---|---|---|
+//! | [`Run`] | One history, with its files | [`Outcome`](report::Outcome) |
+//! | [`Ensemble`] | Means over replicas and sweeps | [`EnsembleReport`](report::EnsembleReport) |
+//! | [`Verify`] | Hidden state in a model | [`VerifyReport`](report::VerifyReport) |
+//! | [`Forecast`] | How far a model scales | [`ForecastReport`](report::ForecastReport) |
+//! | [`Horizon`] | The roughness of the virtual time horizon | [`HorizonReport`](report::HorizonReport) |
+//! | [`DependencyGraph`] | What each handler reads, writes and sends | DOT or Mermaid |
+//!
+//! The first five are builders, whose methods are named after the options of the command line.
+//! `run` does the work, and `run_watched` does it under a [`Watch`].
 
-mod dealer;
 mod dependencies;
 mod ensemble;
-mod estimates;
 mod forecast;
 mod horizon;
 mod json;
 mod moments;
-mod parcel;
 #[cfg(feature = "pictures")]
 mod plots;
 mod run;
 mod samples;
 mod sheet;
-mod streams;
 mod verify;
+mod watch;
 
 pub use dependencies::DependencyGraph;
 pub use ensemble::Ensemble;
-pub use estimates::{Estimate, Estimates, Point};
-pub use forecast::{
-    Costs, Dependencies, Forecast, ForecastReport, Prediction, Recommendation, Scaling,
-};
-pub use horizon::{Horizon, HorizonReport, StructureFactor};
-pub use run::{Outcome, Run};
-pub use samples::Samples;
-pub use verify::{Difference, Verification, verify};
+pub use forecast::Forecast;
+pub use horizon::Horizon;
+pub use run::Run;
+pub use verify::Verify;
+pub use watch::Watch;
+
+/// What the studies give back, and its parts. Each result serializes as `--json` prints it.
+pub mod report {
+    pub use super::ensemble::{EnsembleReport, Estimate, Point};
+    pub use super::forecast::{
+        Costs, Dependencies, ForecastReport, Prediction, Recommendation, Scaling,
+    };
+    pub use super::horizon::{HorizonReport, StructureFactor};
+    pub use super::run::Outcome;
+    pub use super::samples::Samples;
+    pub use super::verify::{Difference, VerifyReport};
+}

@@ -1,7 +1,7 @@
 //! Plots of samples and sweeps, with a panel for each observable.
 
-use super::estimates::describe;
-use super::{Estimate, Estimates, Outcome, Point};
+use super::ensemble::{EnsembleReport, Estimate, Point, describe};
+use super::run::Outcome;
 use crate::picture::{Panel, Plot, Series};
 
 impl Outcome {
@@ -17,7 +17,7 @@ impl Outcome {
     }
 }
 
-impl Estimates {
+impl EnsembleReport {
     /// The samples against time if there are any, and else the final values against the first swept
     /// parameter. Bands and bars reach one standard error either way.
     pub fn plot(&self) -> Plot {
@@ -27,7 +27,7 @@ impl Estimates {
             replicas => format!("{}: mean of {replicas} replicas ± standard error", self.model),
         };
         let names = self.observables.iter();
-        let Some((swept, values)) = self.sweeps.first().filter(|_| first.samples.is_empty()) else {
+        let Some((swept, values)) = self.sweep.first().filter(|_| first.samples.is_empty()) else {
             return names
                 .fold(Plot::new("time").title(title), |plot, name| plot.panel(self.history(name)));
         };
@@ -50,7 +50,7 @@ impl Estimates {
     /// A curve along the first swept parameter, whose values are `numbers` if they are numbers,
     /// for each combination of the others.
     fn response(&self, name: &str, numbers: Option<&[f64]>) -> Panel {
-        let curves: usize = self.sweeps.iter().skip(1).map(|(_, values)| values.len()).product();
+        let curves: usize = self.sweep.iter().skip(1).map(|(_, values)| values.len()).product();
         let curve = |(index, first): (usize, &Point)| {
             let points = self.points.iter().skip(index).step_by(curves).enumerate();
             let place = |at: usize| numbers.map_or(at as f64, |numbers| numbers[at]);

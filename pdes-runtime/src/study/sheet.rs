@@ -1,7 +1,8 @@
 //! CSV files that are written as a run goes.
 
 use crate::disk::{is_stream, unwritable};
-use crate::{Cell, Error, ErrorKind, Result};
+use crate::error::refuse;
+use crate::{Cell, Result};
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -40,7 +41,7 @@ impl Sheet {
         if !reader.headers().is_ok_and(|found| *found == header) {
             let advice =
                 "its columns are not this run's, so it cannot be continued; name a new file";
-            return Err(Error::new(ErrorKind::Options, format!("{}: {advice}", path.display())));
+            return refuse(format!("{}: {advice}", path.display()));
         }
         let (mut kept, mut row) = (reader.position().byte(), csv::StringRecord::new());
         let ends_whole = last_byte(path).is_ok_and(|byte| byte == b'\n');

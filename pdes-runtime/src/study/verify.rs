@@ -1,15 +1,30 @@
 //! Runs a model twice, and compares the two histories event by event.
 
+use super::run::next_goal;
+use super::watch::{Watch, tell, unwatched};
 use crate::{
     AnySimulation, Backend, Error, ErrorKind, Event, ModelType, Options, Parameters, Protocol,
-    Result, Stop, Tracing,
+    Result, Tracing,
 };
-use std::ops::ControlFlow;
 
-/// What [`verify`] found.
+/// A run of a model beside a `sequential` one, compared event by event.
+///
+/// A model whose history depends on more than its state and its seed, such as on a static, on the
+/// order of a hash table or on its own generator, shows a difference. A dispenser has its own
+/// history, so it is compared with a second run of itself.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Verify {
+    model: ModelType,
+    parameters: Parameters,
+    options: Options,
+    until: Option<f64>,
+}
+
+/// What a [`Verify`] found.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Verification {
+pub struct VerifyReport {
     /// The back end of the reference run.
     pub reference: Backend,
     /// That of the run which was compared with it.
@@ -20,8 +35,6 @@ pub struct Verification {
     pub threads: usize,
     /// How many events agreed.
     pub events: u64,
-    /// Whether the comparison was cut short.
-    pub interrupted: bool,
     /// Where the runs part, if they do.
     pub difference: Option<Difference>,
 }
@@ -38,60 +51,67 @@ pub struct Difference {
     pub found: Option<Event>,
 }
 
-/// Runs a model as `options` say, beside a `sequential` run, up to `until` or the model's own end.
-///
-/// A model whose history depends on more than its state and its seed, such as on a static, on the
-/// order of a hash table or on its own generator, shows a difference. A dispenser has its own
-/// history, so it is compared with a second run of itself. If both runs meet the same fault, that
-/// is the error.
-pub fn verify(
-    model: ModelType,
-    parameters: &Parameters,
-    options: &Options,
-    until: Option<f64>,
-    watch: &dyn Fn(f64) -> ControlFlow<()>,
-) -> Result<Verification> {
-    let mut options = options.clone().tracing(Tracing::States);
-    // A model too small to be given two workers is still to be tried on two.
-    options.threads = options.threads.or(Some(2));
-    let mut other = History::new(model.start(parameters, &options)?, until);
-    let plan = other.simulation.report(Stop::Until)?;
-    if plan.backend != Backend::Dispenser {
+impl Verify {
+    /// A comparison with the run that `options` describe, on two threads unless they say otherwise.
+    pub fn new(model: ModelType, parameters: &Parameters, options: &Options) -> Self {
+        // A model too small to be given two workers is still to be tried on two.
+        let options = options.clone().threads(options.threads.unwrap_or(2));
+        let options = options.tracing(Tracing::States);
+        Self { model, parameters: parameters.clone(), options, until: None }
+    }
+
+    /// Compares the events before this time; without it, those of the model's own length.
+    pub fn until(self, until: impl Into<Option<f64>>) -> Self {
+        Self { until: until.into(), ..self }
+    }
+
+    /// Makes both runs. If they meet the same fault, that is the error.
+    pub fn run(&self) -> Result<VerifyReport> {
+        self.run_watched(&unwatched)
+    }
+
+    /// Like [`run`](Self::run), under a watch.
+    pub fn run_watched(&self, watch: &Watch) -> Result<VerifyReport> {
+        let mut other = self.history(&self.options)?;
+        let plan = other.simulation.plan().clone();
         // Built without `sequential`, the reference is the same back end on one worker.
-        if Backend::Sequential.is_built() {
+        let mut options = self.options.clone().threads(1);
+        if plan.backend != Backend::Dispenser && Backend::Sequential.is_built() {
             (options.backend, options.protocol) = (Some(Backend::Sequential), None);
         }
-        options.threads = Some(1);
-    }
-    let mut reference = History::new(model.start(parameters, &options)?, until);
-    let mut verification = Verification {
-        reference: reference.simulation.report(Stop::Until)?.backend,
-        backend: plan.backend,
-        protocol: plan.protocol,
-        threads: plan.threads,
-        events: 0,
-        interrupted: false,
-        difference: None,
-    };
-    loop {
-        if !reference.refill(watch) || !other.refill(watch) {
-            return Ok(Verification { interrupted: true, ..verification });
-        }
-        let (expected, found) = (reference.events.next(), other.events.next());
-        let cause = match (&expected, &found) {
-            (Some(expected), Some(found)) => match compare(expected, found) {
-                Some(cause) => Some(cause.to_owned()),
-                None => {
-                    verification.events += 1;
-                    continue;
-                }
-            },
-            (Some(_), None) => Some(other.ending("the run")),
-            (None, Some(_)) => Some(reference.ending("the reference")),
-            (None, None) => compare_ends(&mut reference, &mut other)?,
+        let (mut reference, mut events) = (self.history(&options)?, 0);
+        let difference = loop {
+            let (expected, found) = (reference.next(watch)?, other.next(watch)?);
+            let cause = match (&expected, &found) {
+                (Some(expected), Some(found)) => match compare(expected, found) {
+                    Some(cause) => Some(cause.to_owned()),
+                    None => {
+                        events += 1;
+                        continue;
+                    }
+                },
+                (Some(_), None) => Some(other.ending("the run")),
+                (None, Some(_)) => Some(reference.ending("the reference")),
+                (None, None) => compare_ends(&mut reference, &mut other)?,
+            };
+            break cause.map(|cause| Difference { cause, expected, found });
         };
-        let difference = cause.map(|cause| Difference { cause, expected, found });
-        return Ok(Verification { difference, ..verification });
+        Ok(VerifyReport {
+            reference: reference.simulation.plan().backend,
+            backend: plan.backend,
+            protocol: plan.protocol,
+            threads: plan.threads,
+            events,
+            difference,
+        })
+    }
+
+    fn history(&self, options: &Options) -> Result<History> {
+        let simulation = self.model.start(&self.parameters, options)?;
+        let until = self.until.unwrap_or(simulation.default_until());
+        simulation.check_until(until)?;
+        let (goal, events) = (next_goal(0.0, until), Vec::new().into_iter());
+        Ok(History { simulation, until, goal, events, end: None })
     }
 }
 
@@ -99,27 +119,31 @@ pub fn verify(
 struct History {
     simulation: AnySimulation,
     until: f64,
+    /// Where it next looks whether the run is over.
+    goal: f64,
     events: std::vec::IntoIter<Event>,
     end: Option<Result<()>>,
 }
 
 impl History {
-    fn new(simulation: AnySimulation, until: Option<f64>) -> Self {
-        let until = until.unwrap_or(simulation.default_until());
-        Self { simulation, until, events: Vec::new().into_iter(), end: None }
-    }
-
-    /// Runs until there is an event to take or no more will come. Returns false if interrupted.
-    fn refill(&mut self, watch: &dyn Fn(f64) -> ControlFlow<()>) -> bool {
+    /// The next event, unless the run has ended or failed.
+    fn next(&mut self, watch: &Watch) -> Result<Option<Event>> {
         while self.events.len() == 0 && self.end.is_none() {
-            if watch(self.simulation.time() / self.until).is_break() {
-                return false;
-            }
-            let ended = self.simulation.run_toward(self.until);
-            self.end = ended.map(|ended| ended.then_some(())).transpose();
+            tell(watch, self.simulation.time() / self.until.max(f64::MIN_POSITIVE))?;
+            self.end = self.advance().map(|ended| ended.then_some(())).transpose();
             self.events = self.simulation.take_events().into_iter();
         }
-        true
+        Ok(self.events.next())
+    }
+
+    /// Runs a little further, and says whether the run is over.
+    fn advance(&mut self) -> Result<bool> {
+        if !self.simulation.run_toward(self.goal)? {
+            return Ok(false);
+        }
+        let is_last = self.goal >= self.until.min(f64::MAX);
+        self.goal = next_goal(self.goal, self.until);
+        Ok(is_last || self.simulation.is_exhausted()? || self.simulation.should_stop()?)
     }
 
     fn ending(&self, name: &str) -> String {

@@ -64,6 +64,9 @@ struct Decay {
     /// A file that stands for an input.
     #[param]
     notes: Option<PathBuf>,
+    /// A list that only the report shows.
+    #[param(default = [1.0])]
+    weights: Vec<f64>,
 }
 
 #[derive(Record)]

@@ -77,3 +77,23 @@ fn a_failed_replica_is_named() {
     let (_, err) = Folder::new().ends(1, "run relay --sweep vice=none,panic --replicas 3");
     assert!(err.contains("vice = panic") && err.contains("seed"), "{err}");
 }
+
+#[test]
+fn semicolons_separate_the_values_of_a_list() {
+    let report = Folder::new().report("run decay --sweep weights=1,2;3,4,5");
+    let weights = |point: usize| numbers(&report["points"][point]["params"]["weights"]);
+    assert_eq!((weights(0), weights(1)), (vec![1.0, 2.0], vec![3.0, 4.0, 5.0]));
+}
+
+#[test]
+fn a_last_point_that_cannot_fit_is_refused_before_the_first_runs() {
+    let folder = Folder::new();
+    folder.refuses("run voters --sweep size=4,2000000 --samples s.csv", "`size`");
+    assert!(!folder.0.join("s.csv").exists());
+}
+
+#[test]
+fn a_very_long_value_fits_in_the_table() {
+    let label = "a".repeat(70_000);
+    assert!(Folder::new().text(&format!("run decay --sweep label={label},b")).contains(&label));
+}

@@ -37,6 +37,11 @@ fn the_report_has_its_keys() {
 }
 
 #[test]
+fn a_hidden_histogram_stays_out_of_the_report() {
+    assert_eq!(Folder::new().report("run relay --set noise=1").get("histograms"), None);
+}
+
+#[test]
 fn set_overrides_config() {
     let folder = Folder::new();
     folder.write("decay.toml", "atoms = 7\nrate = 2.5\n");
@@ -71,6 +76,8 @@ fn bad_usage_is_refused_with_its_cause() {
         ("run decay --sweep rate=1 --sweep rate=2", "twice"),
         ("run decay --image a.png", "#[draw]"),
         ("run voters --records a.csv", "no records"),
+        ("run relay --histograms a.csv", "no histograms"),
+        ("verify decay --until nan", "until"),
         ("run voters --set size=2000000", "size"),
         ("horizon --size 10 --block 3", "`block`"),
     ] {

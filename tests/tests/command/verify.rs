@@ -35,3 +35,9 @@ fn hidden_state_is_found_at_its_first_event() {
         "{out}"
     );
 }
+
+#[test]
+fn an_endless_run_is_compared_until_it_is_exhausted() {
+    // The voters come to agree, but their attempts go on for ever.
+    assert!(Folder::new().text("verify voters --set size=2 --until inf").contains("agree on all"));
+}

@@ -97,9 +97,8 @@ fn every_back_end_gives_one_history() {
 #[test]
 fn the_profile_is_written_by_height_and_time() {
     let path = format!("{}/profile.csv", env!("CARGO_TARGET_TMPDIR"));
-    let plan = Run::new().until(8.0).sample_every(4.0).histograms(&path);
-    let (model, go_on) = (bundled("deposition"), |_| std::ops::ControlFlow::Continue(()));
-    plan.start(model, &parameters("size=16"), &Options::new(), &go_on).unwrap();
+    let plan = Run::new(bundled("deposition"), &parameters("size=16"), &Options::new());
+    plan.until(8.0).sample_every(4.0).histograms(&path).run().unwrap();
     let table = Table::read(&path, &["time", "histogram", "from", "to", "count"]).unwrap();
     let numbers = |row: Row| ["time", "from", "to", "count"].map(|name| row.number(name).unwrap());
     let rows: Vec<[f64; 4]> = table.rows().map(numbers).collect();

@@ -1,4 +1,4 @@
-use pdes_runtime::study::{Forecast, ForecastReport};
+use pdes_runtime::study::{Forecast, report::ForecastReport};
 use pdes_runtime::{Backend, ErrorKind, Options, Partition, Protocol, Stop, Tracing};
 use pdes_tests::{bundled, parameters, run};
 
@@ -138,7 +138,7 @@ fn a_long_run_is_analysed_in_its_middle_and_alike_every_time() {
 fn costs_that_are_not_given_are_measured() {
     let forecast = Forecast::new(bundled("tokens"), &parameters("size=8"), &Options::new());
     let has_cores = std::thread::available_parallelism().is_ok_and(|cores| cores.get() > 1);
-    let report = forecast.until(20.0).processors([4]).check(has_cores).run().unwrap();
+    let report = forecast.until(20.0).processors([4]).compare(has_cores).run().unwrap();
     let costs = report.costs;
     assert!(
         [costs.sequential, costs.conservative, costs.speculative, costs.l].iter().all(|&c| c > 0.0)

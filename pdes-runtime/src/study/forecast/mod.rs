@@ -15,6 +15,7 @@ mod supersteps;
 
 pub use report::{Costs, Dependencies, ForecastReport, Prediction, Recommendation, Scaling};
 
+use super::watch::{Watch, tell, unwatched};
 use crate::error::refuse;
 use crate::transport::threads::cores;
 use crate::{Backend, ModelType, Options, Parameters, Protocol, Result};
@@ -38,7 +39,7 @@ pub struct Forecast {
     event_cost: Option<f64>,
     g: Option<f64>,
     l: Option<f64>,
-    check: bool,
+    compare: bool,
 }
 
 impl Forecast {
@@ -56,7 +57,7 @@ impl Forecast {
             event_cost: None,
             g: None,
             l: None,
-            check: false,
+            compare: false,
         }
     }
 
@@ -92,24 +93,24 @@ impl Forecast {
     }
 
     /// Whether to run on two threads too, and so measure the error of that prediction.
-    pub fn check(self, check: bool) -> Self {
-        Self { check, ..self }
+    pub fn compare(self, compare: bool) -> Self {
+        Self { compare, ..self }
     }
 
     /// Makes the forecast.
     pub fn run(&self) -> Result<ForecastReport> {
-        self.run_with_progress(&mut |_| {})
+        self.run_watched(&unwatched)
     }
 
-    /// Like [`run`](Self::run), telling `progress` roughly what share of the work is done.
-    pub fn run_with_progress(&self, progress: &mut dyn FnMut(f64)) -> Result<ForecastReport> {
+    /// Like [`run`](Self::run), under a watch.
+    pub fn run_watched(&self, watch: &Watch) -> Result<ForecastReport> {
         let counts = self.validate()?;
-        let subject = Subject::survey(self, &mut |done| progress(0.15 * done))?;
+        let subject = Subject::survey(self, &|done| watch(0.15 * done))?;
         let history = History::trace(subject.traced()?, subject.until, self.events)?;
-        progress(0.3);
+        tell(watch, 0.3)?;
         let protocol = subject.conservative;
         let costs = self.costs(&subject, protocol)?;
-        progress(0.7);
+        tell(watch, 0.7)?;
         let mut scaling = Vec::new();
         for (k, &processors) in counts.iter().enumerate() {
             let split = Split::new(&history, processors, subject.partition.as_ref())?;
@@ -117,11 +118,11 @@ impl Forecast {
             let relaxation = relaxation::replay(&history, &split, &costs);
             let mut predictions = [(protocol, conservative), (Protocol::Synchronous, relaxation)]
                 .map(|(protocol, load)| load.predict(protocol, history.len(), &costs));
-            if self.check && processors == 2 {
+            if self.compare && processors == 2 {
                 subject.measure(&mut predictions, protocol)?;
             }
             scaling.push(Scaling::new(processors, split.occupied, predictions, &costs));
-            progress(0.7 + 0.3 * (k + 1) as f64 / counts.len() as f64);
+            tell(watch, 0.7 + 0.3 * (k + 1) as f64 / counts.len() as f64)?;
         }
         let unbuilt = [Backend::Conservative, Backend::Relaxation].into_iter();
         let unbuilt = unbuilt.filter(|backend| !backend.is_built() && self.event_cost.is_none());
@@ -150,7 +151,7 @@ impl Forecast {
     /// The counts of processors, in order.
     fn validate(&self) -> Result<Vec<usize>> {
         let mut counts = self.processors.clone();
-        counts.extend(self.check.then_some(2));
+        counts.extend(self.compare.then_some(2));
         counts.sort_unstable();
         counts.dedup();
         if counts.is_empty() || counts.iter().any(|count| !(1..=MOST_PROCESSORS).contains(count)) {
@@ -172,11 +173,11 @@ impl Forecast {
         if let Some(until) = self.until.filter(|until| until.is_nan() || *until <= 0.0) {
             return refuse(format!("`until` is {until}, but must be positive"));
         }
-        if self.check && !(Backend::Conservative.is_built() || Backend::Relaxation.is_built()) {
-            return refuse("`check` needs the feature `conservative` or `relaxation`");
+        if self.compare && !(Backend::Conservative.is_built() || Backend::Relaxation.is_built()) {
+            return refuse("`compare` needs the feature `conservative` or `relaxation`");
         }
-        if self.check && cores() < 2 {
-            return refuse("`check` needs two cores, and there is one");
+        if self.compare && cores() < 2 {
+            return refuse("`compare` needs two cores, and there is one");
         }
         Ok(counts)
     }

@@ -112,7 +112,7 @@ pub struct Prediction {
     pub packets: f64,
     /// The share spent on barriers.
     pub barriers: f64,
-    /// The speed-up of a real run, if it was checked.
+    /// The speed-up of a real run, if the forecast was compared with one.
     pub measured: Option<f64>,
     /// The predicted speed-up over the measured one, less 1.
     pub error: Option<f64>,

@@ -3,6 +3,7 @@
 use super::{Forecast, Prediction};
 use crate::error::refuse;
 use crate::numeric::after;
+use crate::study::watch::{Watch, tell};
 use crate::{AnySimulation, Backend, Options, Partition, Protocol, Result, Stop, Tracing};
 use serde_json::Value;
 use std::time::Instant;
@@ -38,7 +39,7 @@ fn in_order(options: &Options) -> Options {
 impl<'a> Subject<'a> {
     /// Runs the model once. Its pauses follow counts of events and not the clock on the wall, so
     /// that the same stretch is chosen every time.
-    pub(super) fn survey(forecast: &'a Forecast, progress: &mut dyn FnMut(f64)) -> Result<Self> {
+    pub(super) fn survey(forecast: &'a Forecast, watch: &Watch) -> Result<Self> {
         let Forecast { model, parameters, options, .. } = forecast;
         let mut simulation = model.start(parameters, &in_order(options))?;
         let until = forecast.until.unwrap_or(simulation.default_until());
@@ -51,12 +52,8 @@ impl<'a> Subject<'a> {
             let stop = simulation.run_until(after(simulation.time(), stride).min(until))?;
             let (time, events) = (simulation.time(), simulation.events());
             marks.push((time, events));
-            progress((time / until).max(events as f64 / budget as f64).min(1.0));
-            let holds = model.has_stop_condition && {
-                let sample = simulation.sample()?;
-                simulation.stops_at(&sample)?
-            };
-            if stop == Stop::Exhausted || holds {
+            tell(watch, (time / until).max(events as f64 / budget as f64).min(1.0))?;
+            if stop == Stop::Exhausted || simulation.should_stop()? {
                 break;
             }
             let room = pace as f64 / (events - before) as f64;

@@ -7,6 +7,8 @@ mod surface;
 mod tests;
 
 use super::moments::Moments;
+use super::watch::{Watch, tell, unwatched};
+use crate::error::refuse;
 use crate::{Error, ErrorKind, Result, ensure_memory};
 use serde::Serialize;
 use spectrum::Spectrum;
@@ -43,9 +45,8 @@ pub struct Horizon {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct HorizonReport {
-    /// What was run.
     #[serde(flatten)]
-    pub setup: Horizon,
+    setup: Horizon,
     /// How many processors share the lattice.
     pub processors: usize,
     /// The share of processors that advance in a step.
@@ -95,11 +96,11 @@ impl Horizon {
 
     /// Simulates the horizon.
     pub fn run(&self) -> Result<HorizonReport> {
-        self.run_with_progress(&mut |_| {})
+        self.run_watched(&unwatched)
     }
 
-    /// Like [`run`](Self::run), and tells `progress` now and then what share is done.
-    pub fn run_with_progress(&self, progress: &mut dyn FnMut(f64)) -> Result<HorizonReport> {
+    /// Like [`run`](Self::run), under a watch.
+    pub fn run_watched(&self, watch: &Watch) -> Result<HorizonReport> {
         self.validate()?;
         let mut surface = Surface::new(self);
         let mut spectrum = Spectrum::new(surface.side(), self.dimensions);
@@ -109,7 +110,7 @@ impl Horizon {
 
         for (look, steps) in stretches.clone().enumerate() {
             surface.advance(steps);
-            progress(look as f64 / (2 * looks) as f64);
+            tell(watch, look as f64 / (2 * looks) as f64)?;
         }
         let (mut utilization, mut width2) = (Moments::default(), Moments::default());
         let (batches, mut done) = (BATCHES.min(looks), looks);
@@ -122,7 +123,7 @@ impl Horizon {
                 terms += processors as f64;
                 spectrum.add(surface.clocks());
                 done += 1;
-                progress(done as f64 / (2 * looks) as f64);
+                tell(watch, done as f64 / (2 * looks) as f64)?;
             }
             utilization.add(advances / chances);
             width2.add(squares / terms);
@@ -144,27 +145,28 @@ impl Horizon {
     }
 
     fn validate(&self) -> Result<()> {
-        let require = |holds: bool, name: &str, reason: String| {
-            if holds { Ok(()) } else { Err(Error::parameter(name, reason)) }
-        };
         let Self { dimensions, size, steps, check, linked, block, seed: _ } = *self;
-        require(
-            (1..=3).contains(&dimensions),
-            "dimensions",
-            format!("{dimensions} is not 1, 2 or 3"),
-        )?;
+        if !(1..=3).contains(&dimensions) {
+            return refuse(format!("`dimensions` is {dimensions}, but must be 1, 2 or 3"));
+        }
         for (name, value) in [("size", size.into()), ("steps", steps), ("block", block.into())] {
-            require(value > 0, name, "must be at least 1".to_owned())?;
+            if value == 0 {
+                return refuse(format!("`{name}` must be at least 1"));
+            }
         }
         for (name, value) in [("check", check), ("linked", linked)] {
-            require((0.0..=1.0).contains(&value), name, format!("{value} is not between 0 and 1"))?;
+            if !(0.0..=1.0).contains(&value) {
+                return refuse(format!("`{name}` is {value}, but must be from 0 to 1"));
+            }
         }
-        require(size % block == 0, "block", format!("{block} does not divide the size, {size}"))?;
+        if size % block != 0 {
+            return refuse(format!("`block` is {block}, but must divide the size, {size}"));
+        }
         let side = f64::from(size / block);
         let processors = side.powi(dimensions as i32);
-        ensure_memory("parameter `size`", 24.0 * processors + 256.0 * side)?;
+        ensure_memory("`size`", 24.0 * processors + 256.0 * side)?;
         if processors > f64::from(u32::MAX) {
-            let message = format!("parameter `size`: the limit is {} processors", u32::MAX);
+            let message = format!("`size`: the limit is {} processors", u32::MAX);
             return Err(Error::new(ErrorKind::TooLarge, message));
         }
         Ok(())

@@ -91,6 +91,13 @@ fn bad_input_is_refused_by_name() {
 }
 
 #[test]
+fn a_watch_that_breaks_interrupts_it() {
+    let stopped =
+        Horizon::new(1, 10, u64::from(u16::MAX)).run_watched(&|_| std::ops::ControlFlow::Break(()));
+    assert_eq!(stopped.unwrap_err().kind(), ErrorKind::Interrupted);
+}
+
+#[test]
 fn the_correlation_length_comes_from_the_long_waves() {
     let k: Vec<f64> = (1..3000).map(|wave| f64::from(wave) * 1e-3).collect();
     let s = k.iter().map(|&k| if k < 0.1 { 7.0 / (1.0 + (26.0 * k).powi(2)) } else { 0.09 / k });

@@ -3,6 +3,7 @@
 mod decay;
 mod driving;
 mod limits;
+mod names;
 mod order;
 mod rates;
 mod relay;

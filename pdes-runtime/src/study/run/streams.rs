@@ -1,6 +1,6 @@
 //! The files of samples, histograms, records and events that one run writes as it goes.
 
-use super::sheet::Sheet;
+use crate::study::sheet::Sheet;
 use crate::{AnySimulation, Cell, Result, Sample};
 use std::path::PathBuf;
 
@@ -10,6 +10,12 @@ pub(super) struct Paths {
     pub(super) histograms: Option<PathBuf>,
     pub(super) records: Option<PathBuf>,
     pub(super) trace: Option<PathBuf>,
+}
+
+impl Paths {
+    pub(super) fn takes_samples(&self) -> bool {
+        self.samples.is_some() || self.histograms.is_some()
+    }
 }
 
 #[derive(Default)]

@@ -1,12 +1,11 @@
-//! Deals the runs of an ensemble to ranks as their threads come free.
+//! Deals the runs of an ensemble to threads as they come free, on one rank or on several.
 //!
 //! The ranks meet in short rounds. Each says what it has finished and how many more runs it can
 //! take, and all work out the same deal from that, so no rank is set aside to manage the others.
 
-use super::Samples;
-use super::parcel::Parcel;
+use super::{collector::Finished, parcel::Parcel};
 use crate::transport::{Audience, Ranks};
-use crate::{Error, ErrorKind, ModelType, Report, Result};
+use crate::{Error, ErrorKind, ModelType, Result};
 use serde::{Deserialize, Serialize};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -14,8 +13,6 @@ use std::sync::{Mutex, mpsc};
 use std::time::Duration;
 
 const ROUND: Duration = Duration::from_millis(10);
-
-pub(super) type Finished = Result<(Report, Samples)>;
 
 pub(super) struct Dealer<'a> {
     pub(super) model: ModelType,
@@ -41,8 +38,19 @@ impl Dealer<'_> {
     pub(super) fn deal(
         &self,
         attempt: &(dyn Fn(usize) -> Finished + Sync),
-        settle: &dyn Fn(usize, Finished, bool),
+        settle: &(dyn Fn(usize, Finished, bool) + Sync),
     ) -> Result<()> {
+        if self.ranks.count() == 1 {
+            let next = AtomicUsize::new(0);
+            let take =
+                || Some(next.fetch_add(1, Relaxed)).filter(|&it| it < self.wanted.load(Relaxed));
+            self.pool.broadcast(|_| {
+                while let Some(index) = take() {
+                    settle(index, attempt(index), false);
+                }
+            });
+            return Ok(());
+        }
         let ((hand, dealt), (finish, finished)) = (mpsc::channel(), mpsc::channel());
         let (dealt, wanted) = (Mutex::new(dealt), self.wanted);
         let take = || dealt.lock().ok()?.recv().ok();

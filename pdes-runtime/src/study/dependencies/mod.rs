@@ -1,6 +1,9 @@
-//! A model's dependency graph, for Graphviz and Mermaid.
+//! A model's dependency graph, as nodes and arrows.
+
+mod text;
 
 use crate::program::{Access, Fields, Handler, HandlerId, Kind, Trigger};
+use crate::simulation::guarded;
 use crate::{ModelType, Parameters, Result};
 
 /// Which handler of a model reads, writes and sends what, and with what lookahead.
@@ -57,8 +60,10 @@ impl DependencyGraph {
             }
             for (index, handler) in declared.handlers.iter().enumerate() {
                 let at = HandlerId { kind, index };
-                let (id, label) = (handler_id(kind, index), describe(handler, built.bound(at)));
-                graph.connect(kinds, at, built.lookahead(at));
+                let declared = || (built.bound(at), built.lookahead(at));
+                let (bound, lookahead) = guarded("a declaration of the model", declared)?;
+                let (id, label) = (handler_id(kind, index), describe(handler, bound));
+                graph.connect(kinds, at, lookahead);
                 for &name in handler.outputs {
                     let at = outputs.iter().position(|node| node.label == name);
                     let to = format!("o{}", at.unwrap_or(outputs.len()));
@@ -139,61 +144,6 @@ impl DependencyGraph {
                 }
             }
         }
-    }
-
-    /// The graph in Graphviz's DOT language.
-    pub fn to_dot(&self) -> String {
-        let quote =
-            |text: &str| text.replace('\\', r"\\").replace('"', "\\\"").replace('\n', r"\n");
-        let mut lines =
-            vec![format!("digraph \"{}\" {{", quote(self.name)), "  rankdir=LR;".into()];
-        for (index, (name, nodes)) in self.groups.iter().enumerate() {
-            lines.push(format!("  subgraph cluster_{index} {{\n    label=\"{}\";", quote(name)));
-            lines.extend(nodes.iter().map(|Node { id, shape, label }| {
-                let shape = match shape {
-                    Shape::Handler => "box",
-                    Shape::Field => "ellipse",
-                    Shape::Output => "parallelogram",
-                };
-                format!("    {id} [shape={shape}, label=\"{}\"];", quote(label))
-            }));
-            lines.push("  }".into());
-        }
-        lines.extend(self.arrows.iter().map(|Arrow { from, to, label, reach }| {
-            let style = if *reach == Reach::Neighbor { ", style=dashed" } else { "" };
-            format!("  {from} -> {to} [label=\"{}\"{style}];", quote(label))
-        }));
-        lines.join("\n") + "\n}\n"
-    }
-
-    /// The graph as a Mermaid flowchart.
-    pub fn to_mermaid(&self) -> String {
-        let quote = |text: &str| -> String {
-            let escape = |character: char| match character {
-                '\n' => "<br>".to_owned(),
-                '"' | '#' | '&' | '<' | '>' | '`' | '|' => format!("#{};", u32::from(character)),
-                _ => character.to_string(),
-            };
-            text.chars().map(escape).collect()
-        };
-        let mut lines = vec!["flowchart LR".to_owned()];
-        for (index, (name, nodes)) in self.groups.iter().enumerate() {
-            lines.push(format!("  subgraph g{index} [\"{}\"]", quote(name)));
-            lines.extend(nodes.iter().map(|Node { id, shape, label }| {
-                let (open, close) = match shape {
-                    Shape::Handler => ("[", "]"),
-                    Shape::Field => ("([", "])"),
-                    Shape::Output => ("[/", "/]"),
-                };
-                format!("    {id}{open}\"{}\"{close}", quote(label))
-            }));
-            lines.push("  end".into());
-        }
-        lines.extend(self.arrows.iter().map(|Arrow { from, to, label, reach }| {
-            let arrow = if *reach == Reach::Neighbor { "-.->" } else { "-->" };
-            format!("  {from} {arrow}|\"{}\"| {to}", quote(label))
-        }));
-        lines.join("\n") + "\n"
     }
 }
 

@@ -1,30 +1,35 @@
 //! One run, from its start or a checkpoint to its end, with the files that it writes on the way.
 
-use super::Samples;
-use super::streams::{Paths, Streams};
+mod streams;
+
+use super::samples::Samples;
+use super::watch::{Watch, unwatched};
 use crate::error::refuse;
 use crate::simulation::multiples;
-use crate::transport::{Audience, Ranks};
+use crate::transport::Audience;
 use crate::{
     AnySimulation, Checkpoint, ModelType, Options, Parameters, Report, Result, Stop, Tracing,
     ensure_memory,
 };
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
+use streams::{Paths, Streams};
 
 /// The intervals between samples in a run that needs samples and is told no interval.
 const DEFAULT_INTERVALS: f64 = 100.0;
 /// How long a row may wait in memory while the run goes on.
 const FLUSH_EVERY: Duration = Duration::from_secs(1);
 
-/// How long to run, and what to write on the way.
-#[derive(Clone, Debug, Default)]
+/// One run of a model: how long it is, and what it writes on the way.
+#[derive(Clone, Debug)]
 #[must_use]
 pub struct Run {
+    pub(super) model: ModelType,
+    pub(super) parameters: Parameters,
+    pub(super) options: Options,
+    saved: Option<Checkpoint>,
     until: Option<f64>,
     sample_every: Option<f64>,
-    sampled: bool,
     keeps_samples: bool,
     paths: Paths,
     checkpoint: Option<PathBuf>,
@@ -44,9 +49,29 @@ pub struct Outcome {
 }
 
 impl Run {
-    /// A run of the model's own length, which writes nothing.
-    pub fn new() -> Self {
-        Self::default()
+    /// A run from time 0, of the model's own length, which writes nothing.
+    pub fn new(model: ModelType, parameters: &Parameters, options: &Options) -> Self {
+        Self {
+            model,
+            parameters: parameters.clone(),
+            options: options.clone(),
+            saved: None,
+            until: None,
+            sample_every: None,
+            keeps_samples: false,
+            paths: Paths::default(),
+            checkpoint: None,
+            checkpoint_every: None,
+        }
+    }
+
+    /// A run from a checkpoint; unless told otherwise, to where the saved run was going.
+    ///
+    /// Its files keep their rows from before the checkpoint's time, so they end up as an unbroken
+    /// run would have written them.
+    pub fn resume(model: ModelType, checkpoint: Checkpoint, options: &Options) -> Self {
+        let run = Self::new(model, checkpoint.parameters(), options);
+        Self { saved: Some(checkpoint), ..run }
     }
 
     /// Handles the events before this time, which may be infinite for a model that comes to an end.
@@ -61,19 +86,19 @@ impl Run {
 
     /// Keeps the samples in memory, for the outcome. Given no interval, it takes 101.
     pub fn keep_samples(self) -> Self {
-        Self { sampled: true, keeps_samples: true, ..self }
+        Self { keeps_samples: true, ..self }
     }
 
     /// Writes the samples as CSV. Given no interval, it takes 101.
     pub fn samples(mut self, path: impl Into<PathBuf>) -> Self {
         self.paths.samples = Some(path.into());
-        Self { sampled: true, ..self }
+        self
     }
 
     /// Writes each bin that has values, of each histogram at each sample, as CSV.
     pub fn histograms(mut self, path: impl Into<PathBuf>) -> Self {
         self.paths.histograms = Some(path.into());
-        Self { sampled: true, ..self }
+        self
     }
 
     /// Writes the model's records as CSV.
@@ -88,84 +113,78 @@ impl Run {
         self
     }
 
-    /// Saves a checkpoint when the run ends or is interrupted, and at each multiple of `every`.
-    pub fn checkpoint(self, path: impl Into<PathBuf>, every: impl Into<Option<f64>>) -> Self {
-        Self { checkpoint: Some(path.into()), checkpoint_every: every.into(), ..self }
+    /// Saves a checkpoint when the run ends or is interrupted.
+    pub fn checkpoint(self, path: impl Into<PathBuf>) -> Self {
+        Self { checkpoint: Some(path.into()), ..self }
     }
 
-    /// Runs a model from time 0.
-    pub fn start(
-        &self,
-        model: ModelType,
-        parameters: &Parameters,
-        options: &Options,
-        watch: &dyn Fn(f64) -> ControlFlow<()>,
-    ) -> Result<Outcome> {
-        let simulation = model.start(parameters, &self.logging(model, options)?)?;
-        let until = self.until.unwrap_or(simulation.default_until());
-        self.finish(simulation, until, &*options.ranks, watch)
+    /// Also saves it at each multiple of this time.
+    pub fn checkpoint_every(self, interval: impl Into<Option<f64>>) -> Self {
+        Self { checkpoint_every: interval.into(), ..self }
     }
 
-    /// Runs a model from a checkpoint; unless told otherwise, to where the saved run was going.
-    ///
-    /// Files of samples, records and events keep their rows from before the checkpoint's time, so
-    /// they end up as an unbroken run would have written them.
-    pub fn resume(
-        &self,
-        model: ModelType,
-        checkpoint: &Checkpoint,
-        options: &Options,
-        watch: &dyn Fn(f64) -> ControlFlow<()>,
-    ) -> Result<Outcome> {
-        let simulation = checkpoint.resume(model, &self.logging(model, options)?)?;
-        let until = self.until.or(checkpoint.until());
-        let until = until.unwrap_or(simulation.default_until().max(checkpoint.time()));
-        self.finish(simulation, until, &*options.ranks, watch)
+    /// Makes the run.
+    pub fn run(&self) -> Result<Outcome> {
+        self.run_watched(&unwatched)
     }
 
-    fn logging(&self, model: ModelType, options: &Options) -> Result<Options> {
-        if self.paths.records.is_some() && model.records.is_empty() {
-            return refuse(format!("`{}` writes no records", model.name()));
-        }
-        let mut options = options.clone();
+    /// Like [`run`](Self::run), under a watch. Interrupted, it stops at a committed time.
+    pub fn run_watched(&self, watch: &Watch) -> Result<Outcome> {
+        self.check_outputs()?;
+        let mut options = self.options.clone();
         options.records |= self.paths.records.is_some();
         if self.paths.trace.is_some() {
             options.tracing = Tracing::States;
         }
-        Ok(options)
+        let simulation = match &self.saved {
+            Some(checkpoint) => checkpoint.resume(self.model, &options)?,
+            None => self.model.start(&self.parameters, &options)?,
+        };
+        let own = match &self.saved {
+            Some(saved) => saved.until().unwrap_or(simulation.default_until().max(saved.time())),
+            None => simulation.default_until(),
+        };
+        self.finish(simulation, self.until.unwrap_or(own), watch)
     }
 
-    fn interval(&self, model: ModelType, until: f64) -> Result<Option<f64>> {
+    fn check_outputs(&self) -> Result<()> {
+        let name = self.model.name();
+        if self.paths.records.is_some() && self.model.records.is_empty() {
+            refuse(format!("`{name}` writes no records"))
+        } else if self.paths.histograms.is_some() && !self.model.has_histograms() {
+            refuse(format!("`{name}` has no histograms"))
+        } else if self.checkpoint_every.is_some() && self.checkpoint.is_none() {
+            refuse("there is a time between checkpoints, but no file to save them in")
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The time between samples, if the run takes any.
+    fn interval(&self, until: f64) -> Result<Option<f64>> {
+        let is_sampled = self.keeps_samples || self.paths.takes_samples();
         let interval = match self.sample_every {
-            None if !self.sampled && !model.has_stop_condition => return Ok(None),
+            None if !is_sampled && !self.model.has_stop_condition => return Ok(None),
             None if until == 0.0 || until.is_infinite() => 1.0,
             None => until / DEFAULT_INTERVALS,
             Some(interval) => interval,
         };
         if self.keeps_samples && until.is_finite() && interval > 0.0 {
             // A number costs most as an item of the JSON report.
-            let bytes = 100.0 * (model.observables().len() + 1) as f64 * (until / interval);
+            let bytes = 100.0 * (self.model.observables().len() + 1) as f64 * (until / interval);
             ensure_memory(&format!("keeping a sample every {interval:?}"), bytes)?;
         }
         Ok(Some(interval))
     }
 
-    fn finish(
-        &self,
-        mut simulation: AnySimulation,
-        until: f64,
-        ranks: &(dyn Ranks + 'static),
-        watch: &dyn Fn(f64) -> ControlFlow<()>,
-    ) -> Result<Outcome> {
-        let from = simulation.time();
-        if until.is_nan() || until < from {
-            return refuse(format!("cannot run until {until}: the run starts at time {from}"));
-        }
-        let interval = self.interval(simulation.model_type(), until)?;
+    fn finish(&self, mut simulation: AnySimulation, until: f64, watch: &Watch) -> Result<Outcome> {
+        simulation.check_until(until)?;
+        let (from, ranks) = (simulation.time(), &*self.options.ranks);
         let times = |what, every: Option<f64>| {
             every.map(|every| multiples(what, every, from..=until)).transpose()
         };
-        let mut sample_times = times("samples", interval)?.into_iter().flatten().peekable();
+        let mut sample_times =
+            times("samples", self.interval(until)?)?.into_iter().flatten().peekable();
         let save_times = times("checkpoints", self.checkpoint_every)?;
         let mut save_times = save_times.into_iter().flatten().filter(|&at| at > from).peekable();
 
@@ -209,13 +228,7 @@ impl Run {
                 save(&mut simulation, &mut streams)?;
             }
             if now == goal {
-                // An endless run looks for its end at set times, so that it always finds the same.
-                let doubled = (2.0 * now).clamp(1.0, f64::MAX);
-                goal = sample_times.peek().copied().unwrap_or(if until.is_finite() {
-                    until
-                } else {
-                    doubled
-                });
+                goal = sample_times.peek().copied().unwrap_or(next_goal(now, until));
             }
             let ran = simulation.run_toward(save_times.peek().map_or(goal, |at| at.min(goal)));
             // What led up to a fault is worth having.
@@ -229,4 +242,9 @@ impl Run {
         save(&mut simulation, &mut streams)?;
         Ok(Outcome { report: simulation.report(stop)?, samples, simulation })
     }
+}
+
+/// Where to run next. An endless run looks for its end at set times, so that it always finds the same.
+pub(super) fn next_goal(now: f64, until: f64) -> f64 {
+    if until.is_finite() { until } else { (2.0 * now).clamp(1.0, f64::MAX) }
 }

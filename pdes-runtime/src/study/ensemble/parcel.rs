@@ -1,6 +1,6 @@
 //! The result of one run of an ensemble, packed for another rank.
 
-use super::Samples;
+use crate::study::samples::Samples;
 use crate::{
     Backend, Error, ErrorKind, ModelType, Protocol, Report, Result, Sample, Sampling, Stop,
 };

@@ -1,16 +1,13 @@
 //! What the replicas of an ensemble add up to.
 
-use super::Samples;
-use super::moments::Moments;
-use super::sheet::Sheet;
 use crate::numeric::digest::digest;
-use crate::{Cell, Parameters, Report, Result, Stop};
-use std::path::Path;
+use crate::study::{moments::Moments, samples::Samples};
+use crate::{Parameters, Report, Stop};
 
 /// What an [`Ensemble`](super::Ensemble) found.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
-pub struct Estimates {
+pub struct EnsembleReport {
     /// The model's name.
     pub model: &'static str,
     /// The seed from which those of the runs follow.
@@ -20,13 +17,13 @@ pub struct Estimates {
     /// The processes that shared the runs.
     pub ranks: usize,
     /// Each swept parameter, with its values.
-    pub sweeps: Vec<(String, Vec<String>)>,
+    pub sweep: Vec<(String, Vec<String>)>,
     /// The names of the observables of all the points, which need not each have them all.
     pub observables: Vec<String>,
     /// One for each combination of those values, the last parameter changing fastest.
     pub points: Vec<Point>,
-    /// Whether it was cut short, and so holds only the first of its runs.
-    pub interrupted: bool,
+    /// [`Stop::Interrupted`] if it holds only the first of its runs, and else [`Stop::Until`].
+    pub stop: Stop,
     /// The time that it all took.
     pub wall_seconds: f64,
 }
@@ -43,15 +40,15 @@ pub struct Point {
     pub stops: Vec<(Stop, u64)>,
     /// The first replica's report, but with the counts and seconds of all added up, the latest of
     /// their times, and a fingerprint of them all.
-    pub(super) total: Report,
+    pub(in crate::study) total: Report,
     pub(super) end: Row,
-    pub(super) samples: Vec<Row>,
+    pub(in crate::study) samples: Vec<Row>,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Row {
-    pub(super) time: Moments,
-    pub(super) values: Vec<Moments>,
+pub(in crate::study) struct Row {
+    pub(in crate::study) time: Moments,
+    values: Vec<Moments>,
 }
 
 /// The mean of an observable over replicas.
@@ -75,7 +72,7 @@ impl Row {
         }
     }
 
-    fn estimate(&self, index: usize) -> Estimate {
+    pub(super) fn estimate(&self, index: usize) -> Estimate {
         let moments = &self.values[index];
         Estimate {
             mean: moments.mean(),
@@ -139,7 +136,7 @@ impl Point {
         self.index_of(name).map(|index| self.end.estimate(index))
     }
 
-    fn index_of(&self, name: &str) -> Option<usize> {
+    pub(super) fn index_of(&self, name: &str) -> Option<usize> {
         self.total.observables.iter().position(|(known, _)| known == name)
     }
 
@@ -148,37 +145,9 @@ impl Point {
         let Some(index) = self.index_of(name) else { return Vec::new() };
         self.samples.iter().map(|row| (row.time.mean(), row.estimate(index))).collect()
     }
-
-    pub(super) fn create_sheet(&self, path: &Path, observables: &[String]) -> Result<Sheet> {
-        let mut results = vec!["time".to_owned(), "replicas".to_owned()];
-        results.extend(observables.iter().flat_map(|name| [name.clone(), format!("{name}_error")]));
-        let swept = self.swept.iter().map(|(name, _)| {
-            let is_taken = results.iter().any(|result| result == name);
-            if is_taken { format!("param_{name}") } else { name.to_owned() }
-        });
-        Sheet::create(path, &[swept.collect(), results].concat())
-    }
-
-    /// A row for each sample time, or if there are none, one for the end.
-    pub(super) fn write(&self, sheet: &mut Sheet, observables: &[String]) -> Result<()> {
-        let rows =
-            if self.samples.is_empty() { std::slice::from_ref(&self.end) } else { &self.samples };
-        for row in rows {
-            let swept = self.swept.iter().map(|(_, value)| Cell::from(value));
-            let values = observables.iter().flat_map(|name| {
-                let estimate = self.index_of(name).map(|index| row.estimate(index));
-                let error = estimate.filter(|it| it.replicas > 1).map(|it| it.error);
-                [estimate.map(|it| it.mean).into(), error.into()]
-            });
-            sheet.row(
-                swept.chain([row.time.mean().into(), row.time.count().into()]).chain(values),
-            )?;
-        }
-        sheet.flush()
-    }
 }
 
 /// Parameters in words, as in `size = 8, field = 0`.
-pub(super) fn describe<'a>(values: impl Iterator<Item = (&'a str, &'a str)>) -> String {
+pub(in crate::study) fn describe<'a>(values: impl Iterator<Item = (&'a str, &'a str)>) -> String {
     values.map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ")
 }
