@@ -1,7 +1,6 @@
 //! Measures blocking by routing policy, and draws the guide's plot of it:
 //! `cargo run --release -p pdes-models --example routing -- FILE.svg`.
 
-use pdes_models::MODELS;
 use pdes_runtime::picture::{Panel, Plot, Series};
 use pdes_runtime::{Options, Parameters};
 use std::error::Error;
@@ -33,7 +32,7 @@ fn main() -> Result<(), Box<dyn Error>> {
 
 /// The share of the calls between times 10 and 12 that are blocked.
 fn blocking(parameters: &Parameters) -> Result<f64, Box<dyn Error>> {
-    let circuit = MODELS.iter().find(|model| model.name() == "circuit").ok_or("no such model")?;
+    let circuit = pdes_models::find("circuit").ok_or("no such model")?;
     let mut simulation = circuit.start(parameters, &Options::new().threads(1))?;
     simulation.run_until(10.0)?;
     let before = simulation.sample()?;

@@ -20,7 +20,6 @@ pub mod wireless;
 use pdes_runtime::ModelType;
 
 /// Every bundled model.
-#[rustfmt::skip]
 pub static MODELS: &[ModelType] = &[
     ModelType::of::<ising::Ising>(),
     ModelType::of::<phold::Phold>(),
@@ -39,3 +38,8 @@ pub static MODELS: &[ModelType] = &[
     ModelType::of::<logic::Logic>(),
     ModelType::of::<circuit::Circuit>(),
 ];
+
+/// The bundled model of this name.
+pub fn find(name: &str) -> Option<ModelType> {
+    MODELS.iter().copied().find(|model| model.name() == name)
+}

@@ -7,20 +7,30 @@ mod markov;
 mod statistics;
 
 pub use agreement::{assert_one_history, exact_ways};
-pub use markov::{each_sampler, expectation, master_equation};
+pub use markov::{each_sampler, erlang_b, expectation, master_equation};
 pub use statistics::{assert_mean, mean_and_error};
 
-use pdes_runtime::{AnySimulation, ModelType, Options, Parameters};
+use pdes_runtime::{AnySimulation, Backend, Error, ModelType, Options, Parameters};
 
 /// The bundled model of this name.
 pub fn bundled(name: &str) -> ModelType {
-    *pdes_models::MODELS.iter().find(|model| model.name() == name).expect("a bundled model")
+    pdes_models::find(name).expect("a bundled model")
 }
 
 /// Parameters from text such as `"size=8 temperature=2"`.
 pub fn parameters(settings: &str) -> Parameters {
-    let pairs = settings.split_whitespace().map(|pair| pair.split_once('=').expect("KEY=VALUE"));
-    pairs.fold(Parameters::new(), |all, (key, value)| all.with(key, value))
+    settings.split_whitespace().map(|pair| pair.split_once('=').expect("KEY=VALUE")).collect()
+}
+
+/// The reference back end.
+pub fn sequential() -> Options {
+    Options::new().backend(Backend::Sequential)
+}
+
+/// Why a bundled model will not start.
+#[track_caller]
+pub fn refusal(name: &str, parameters: &Parameters) -> Error {
+    bundled(name).start(parameters, &Options::new()).unwrap_err()
 }
 
 /// A bundled model, run to `until`.

@@ -61,3 +61,8 @@ pub fn master_equation<S: Clone + Ord>(
 pub fn expectation<S>(law: &[(S, f64)], value: impl Fn(&S) -> f64) -> f64 {
     law.iter().map(|(state, chance)| chance * value(state)).sum()
 }
+
+/// The share of calls that find all `servers` busy, at a `load` in erlangs.
+pub fn erlang_b(load: f64, servers: u32) -> f64 {
+    (1..=servers).fold(1.0, |fewer, count| load * fewer / (f64::from(count) + load * fewer))
+}

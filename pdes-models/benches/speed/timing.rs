@@ -12,10 +12,9 @@ pub struct Case<'a>(pub &'a str, pub &'a str, pub f64);
 impl Case<'_> {
     pub fn run(self, options: &Options) -> Result<Report> {
         let Self(name, settings, until) = self;
-        let model =
-            pdes_models::MODELS.iter().find(|model| model.name() == name).expect("a bundled model");
-        let pairs = settings.split_whitespace().filter_map(|pair| pair.split_once('='));
-        let parameters = pairs.fold(Parameters::new(), |all, (key, value)| all.with(key, value));
+        let model = pdes_models::find(name).expect("a bundled model");
+        let parameters: Parameters =
+            settings.split(' ').filter_map(|it| it.split_once('=')).collect();
         let mut simulation = model.start(&parameters, options)?;
         let stop = simulation.run_until(until)?;
         simulation.report(stop)

@@ -139,7 +139,7 @@ impl Ball {
 
     /// The centre of mass.
     #[observe(mean)]
-    fn center(&self, cx: &View<Self>) -> f64 {
+    fn centre(&self, cx: &View<Self>) -> f64 {
         self.motion.at(cx.now()).x
     }
 

@@ -1,6 +1,8 @@
-use pdes_runtime::{Backend, ErrorKind, Options};
-use pdes_tests::{assert_mean, assert_one_history, bundled, parameters, run};
-use pdes_tests::{each_sampler, expectation, master_equation};
+use pdes_runtime::{ErrorKind, Options};
+use pdes_tests::{
+    assert_mean, assert_one_history, bundled, each_sampler, erlang_b, expectation, master_equation,
+    parameters, refusal, run, sequential,
+};
 
 /// Blocking after a warm-up, in independent runs.
 fn blocking(settings: &str, options: &Options, length: f64) -> Vec<f64> {
@@ -71,10 +73,9 @@ impl Chain {
 
 #[test]
 fn direct_routing_blocks_as_erlang_b_says() {
-    let erlang_b = (1..=10).fold(1.0, |b, trunks| 8.0 * b / (f64::from(trunks) + 8.0 * b));
     for options in each_sampler() {
         let shares = blocking("nodes=4 trunks=10 load=8 policy=direct", &options, 500.0);
-        assert_mean("blocking", shares, erlang_b, 0.002);
+        assert_mean("blocking", shares, erlang_b(8.0, 10), 0.002);
     }
 }
 
@@ -97,8 +98,7 @@ fn four_nodes_choose_among_vias_as_their_markov_chain_does() {
 
 /// Every observable, at several times.
 fn course(settings: &str) -> Vec<String> {
-    let mut simulation =
-        run("circuit", settings, &Options::new().backend(Backend::Sequential), 0.0);
+    let mut simulation = run("circuit", settings, &sequential(), 0.0);
     let samples = [1.0, 2.0, 3.0, 4.0].map(|time| {
         simulation.run_until(time).unwrap();
         simulation.sample().unwrap()
@@ -140,7 +140,7 @@ fn every_back_end_gives_one_history() {
 
 #[test]
 fn a_network_too_large_for_memory_is_refused() {
-    let error = bundled("circuit").start(&parameters("nodes=60000"), &Options::new()).unwrap_err();
+    let error = refusal("circuit", &parameters("nodes=60000"));
     assert_eq!(error.kind(), ErrorKind::TooLarge);
     assert!(error.to_string().contains("`nodes`"), "{error}");
 }

@@ -1,9 +1,5 @@
-use pdes_runtime::{Backend, ErrorKind, Options, Protocol, Stop};
-use pdes_tests::{assert_mean, assert_one_history, bundled, parameters, run};
-
-fn sequential(seed: u64) -> Options {
-    Options::new().backend(Backend::Sequential).seed(seed)
-}
+use pdes_runtime::{ErrorKind, Options, Protocol, Stop};
+use pdes_tests::{assert_mean, assert_one_history, bundled, parameters, refusal, run, sequential};
 
 #[test]
 fn exponential_servers_are_busy_as_the_product_form_says() {
@@ -11,7 +7,7 @@ fn exponential_servers_are_busy_as_the_product_form_says() {
         let settings = format!("nodes={nodes} servers={servers} jobs={jobs} mean_service={mean}");
         let (k, m) = (f64::from(nodes * jobs), f64::from(nodes * servers));
         let utilizations = (0..16).map(|seed| {
-            let mut simulation = run("cqn", &settings, &sequential(seed), 500.0);
+            let mut simulation = run("cqn", &settings, &sequential().seed(seed), 500.0);
             let before = simulation.sample().unwrap()["served"];
             simulation.run_until(10_500.0).unwrap();
             (simulation.sample().unwrap()["served"] - before) * mean / (m * 10_000.0)
@@ -23,7 +19,7 @@ fn exponential_servers_are_busy_as_the_product_form_says() {
 #[test]
 fn served_is_exact_while_jobs_are_inside_a_tandem() {
     // Three jobs follow one another round five servers, and finish a service at each whole time.
-    let mut simulation = run("cqn", "nodes=1 servers=5 jobs=3 min_service=1", &sequential(1), 0.0);
+    let mut simulation = run("cqn", "nodes=1 servers=5 jobs=3 min_service=1", &sequential(), 0.0);
     for quarter in 1..100 {
         let time = f64::from(quarter) / 4.0;
         simulation.run_until(time).unwrap();
@@ -36,7 +32,7 @@ fn served_is_exact_while_jobs_are_inside_a_tandem() {
 fn presampling_gives_wide_windows_with_no_least_service() {
     let options = Options::new().protocol(Protocol::Window).threads(2);
     let report = run("cqn", "nodes=32", &options, 500.0).report(Stop::Until).unwrap();
-    let rounds = report.figures.iter().find(|(name, _)| name == "rounds").unwrap().1;
+    let rounds = report.figure("rounds").unwrap();
     // Ten exponential services rarely add up to less than 3.
     assert!(rounds < 500.0 / 3.0, "{rounds} rounds");
 }
@@ -56,7 +52,7 @@ fn every_back_end_gives_one_history() {
 #[test]
 fn too_many_jobs_are_refused() {
     let settings = parameters("jobs=4e9 servers=1000");
-    let error = bundled("cqn").start(&settings, &Options::new()).unwrap_err();
+    let error = refusal("cqn", &settings);
     assert_eq!(error.kind(), ErrorKind::TooLarge);
     assert!(error.to_string().contains("`jobs`"), "{error}");
 }

@@ -2,8 +2,8 @@
 
 use pdes_models::disks::{Disks, Sector};
 use pdes_runtime::motion::Vector;
-use pdes_runtime::{Backend, Options, Simulation};
-use pdes_tests::{assert_mean, assert_one_history, bundled, parameters, run};
+use pdes_runtime::{Options, Simulation};
+use pdes_tests::{assert_mean, assert_one_history, bundled, parameters, refusal, run, sequential};
 use std::f64::consts::FRAC_PI_4;
 
 const SCHEDULINGS: [&str; 2] = ["lazy", "anticipatory"];
@@ -17,7 +17,7 @@ struct Gas {
 
 fn start(count: u32, packing: f64, more: &str) -> (Simulation<Disks>, f64) {
     let settings = format!("count={count} packing={packing} {more}");
-    let simulation = run("disks", &settings, &Options::new().backend(Backend::Sequential), 0.0);
+    let simulation = run("disks", &settings, &sequential(), 0.0);
     (simulation.try_into().unwrap(), (f64::from(count) * FRAC_PI_4 / packing).sqrt())
 }
 
@@ -133,7 +133,7 @@ fn compressibility_follows_the_equation_of_state() {
 #[test]
 fn a_packing_that_cannot_fit_is_refused() {
     for settings in ["packing=0.91", "packing=7", "count=5 packing=0.85", "packing=0"] {
-        let error = bundled("disks").start(&parameters(settings), &Options::new()).err().unwrap();
+        let error = refusal("disks", &parameters(settings));
         assert!(error.to_string().contains("`packing`"), "{settings}: {error}");
     }
     assert!(bundled("disks").start(&parameters("packing=0.88"), &Options::new()).is_ok());

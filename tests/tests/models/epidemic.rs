@@ -1,9 +1,9 @@
-use pdes_runtime::{Backend, Options, Parameters, Sampling, Stop};
+use crate::scratch::with_file;
+use pdes_runtime::{Options, Parameters, Sampling, Stop};
 use pdes_tests::{
     assert_mean, assert_one_history, bundled, each_sampler, expectation, master_equation,
-    parameters,
+    parameters, refusal,
 };
-use std::path::Path;
 
 /// A triangle with a tail, among a loop, weights and a repeated edge that must all be ignored.
 const FILE: &str = "from,to,weight\nb,a,3\nb,c,1\nc,a,9\nc,d,2\ne,d,1\nb,c,4\nd,d,5\n";
@@ -12,9 +12,7 @@ const NAMES: [&str; 3] = ["susceptible", "infected", "recovered"];
 
 /// Parameters that read [`FILE`], from a copy that no other test writes.
 fn from_file(test: &str, settings: &str) -> Parameters {
-    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("epidemic-{test}.csv"));
-    std::fs::write(&path, FILE).unwrap();
-    parameters(settings).with("graph", path.display())
+    with_file(settings, "graph", &format!("epidemic-{test}.csv"), FILE)
 }
 
 /// A node's health is its index in [`NAMES`].
@@ -74,8 +72,7 @@ fn impossible_input_is_named() {
         (parameters("nodes=4e9"), ["`nodes`", "memory"]),
         (parameters("graph=absent.csv"), ["absent", ".csv"]),
     ] {
-        let options = Options::new().backend(Backend::Sequential);
-        let error = bundled("epidemic").start(&parameters, &options).unwrap_err();
+        let error = refusal("epidemic", &parameters);
         assert_eq!(error.exit_status(), 2);
         assert!(words.iter().all(|word| error.to_string().contains(word)), "{error}");
     }

@@ -1,5 +1,7 @@
 use pdes_runtime::{Options, Sampling, Stop};
-use pdes_tests::{assert_mean, assert_one_history, bundled, each_sampler, parameters, run};
+use pdes_tests::{
+    assert_mean, assert_one_history, bundled, each_sampler, parameters, refusal, run,
+};
 
 fn assert_current(size: u32, particles: u32, until: f64, runs: u64, precision: f64) {
     let settings = format!("size={size} particles={particles}");
@@ -42,8 +44,8 @@ fn an_empty_or_full_ring_is_exhausted() {
 
 #[test]
 fn too_many_particles_are_refused() {
-    let error = bundled("exclusion").start(&parameters("size=5 particles=6"), &Options::new());
-    assert!(error.unwrap_err().to_string().contains("`particles`"));
+    let error = refusal("exclusion", &parameters("size=5 particles=6"));
+    assert!(error.to_string().contains("`particles`"));
 }
 
 #[test]

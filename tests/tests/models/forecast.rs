@@ -1,6 +1,7 @@
+use crate::scratch::{file, with_file};
 use pdes_runtime::study::{Forecast, report::ForecastReport};
 use pdes_runtime::{Backend, ErrorKind, Options, Partition, Protocol, Stop, Tracing};
-use pdes_tests::{bundled, parameters, run};
+use pdes_tests::{bundled, parameters, run, sequential};
 
 /// Each entity has one event at every whole time, which depends only on its last.
 const LOCKSTEP: &str = "entities=64 population=1 lookahead=1 remote=0";
@@ -54,12 +55,9 @@ fn one_entity_is_one_critical_path() {
 
 /// A chain of five inverters, whose input rises once.
 fn inverters(partition: Partition) -> Forecast {
-    let path = |name| format!("{}/forecast-{name}", env!("CARGO_TARGET_TMPDIR"));
     let gates: String = (0..5).map(|k| format!("n{} = NOT(n{k})\n", k + 1)).collect();
-    std::fs::write(path("chain.bench"), format!("INPUT(n0)\nOUTPUT(n0)\n{gates}")).unwrap();
-    std::fs::write(path("chain.txt"), "1\n").unwrap();
-    let files =
-        parameters("").with("netlist", path("chain.bench")).with("vectors", path("chain.txt"));
+    let netlist = file("chain.bench", &format!("INPUT(n0)\nOUTPUT(n0)\n{gates}"));
+    let files = with_file("", "vectors", "chain.txt", "1\n").with("netlist", netlist);
     let forecast = Forecast::new(bundled("logic"), &files, &Options::new().partition(partition));
     forecast.processors([2]).event_cost(1.0).g(1.0).l(0.0)
 }
@@ -83,7 +81,7 @@ fn a_critical_path_follows_messages_and_packets_follow_the_partition() {
 #[test]
 fn an_attempt_depends_on_the_last_flips_of_its_neighbours() {
     let settings = "dimensions=1 size=50 temperature=3";
-    let options = Options::new().backend(Backend::Sequential).tracing(Tracing::Events);
+    let options = sequential().tracing(Tracing::Events);
     let (mut attempts, mut flips) = ([0; 50], [0; 50]);
     for event in run("ising", settings, &options, 40.0).take_events() {
         let site = event.entity.index();
@@ -102,7 +100,7 @@ fn replayed_windows_are_those_of_a_real_run() {
     for (model, settings, barriers) in cases {
         let options = Options::new().protocol(Protocol::Window).threads(2);
         let real = run(model, settings, &options, 1000.0).report(Stop::Until).unwrap();
-        let rounds = real.figures.iter().find(|(name, _)| name == "rounds").unwrap().1;
+        let rounds = real.figure("rounds").unwrap();
         let report = forecast(model, settings, 1000.0).run().unwrap();
         let ratio = report.scaling[0].conservative.supersteps as f64 / (barriers * rounds);
         // A real window may start a little before its first event.

@@ -2,8 +2,8 @@
 
 use crate::scratch::with_file;
 use pdes_models::gutter::{Ball, Gutter};
-use pdes_runtime::{Backend, Options, Parameters, Simulation};
-use pdes_tests::{assert_one_history, bundled, parameters};
+use pdes_runtime::{Options, Parameters, Simulation};
+use pdes_tests::{assert_one_history, bundled, parameters, refusal, sequential};
 
 /// Each ball's centre and velocity now.
 fn balls(gutter: &Simulation<Gutter>) -> Vec<(f64, f64)> {
@@ -12,7 +12,7 @@ fn balls(gutter: &Simulation<Gutter>) -> Vec<(f64, f64)> {
 }
 
 fn start(settings: &Parameters, seed: u64) -> Simulation<Gutter> {
-    let options = Options::new().backend(Backend::Sequential).seed(seed);
+    let options = sequential().seed(seed);
     bundled("gutter").start(settings, &options).unwrap().try_into().unwrap()
 }
 
@@ -99,9 +99,7 @@ fn simultaneous_collisions_keep_the_free_points() {
 
 #[test]
 fn impossible_starts_are_refused() {
-    let refusal = |settings: Parameters| {
-        bundled("gutter").start(&settings, &Options::new()).unwrap_err().to_string()
-    };
+    let refusal = |settings: Parameters| refusal("gutter", &settings).to_string();
     for (rows, expected) in [
         ("5,1\n9,0\n5.5,0\n", "bad.csv:4: the ball at 5.5 overlaps the one at 5 on line 2"),
         ("5,1\n9.8,0\n", "bad.csv:3: a ball of `diameter` 1 centred at 9.8 is not between"),

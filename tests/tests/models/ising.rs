@@ -1,5 +1,7 @@
-use pdes_runtime::{Backend, Options, Protocol, Sampling};
-use pdes_tests::{assert_mean, assert_one_history, bundled, each_sampler, parameters, run};
+use pdes_runtime::{Options, Protocol, Sampling};
+use pdes_tests::{
+    assert_mean, assert_one_history, bundled, each_sampler, parameters, run, sequential,
+};
 
 /// The magnetization and energy in equilibrium, as means over 40 batches of 50 samples.
 fn batches(settings: &str, options: &Options, every: f64) -> [Vec<f64>; 2] {
@@ -124,7 +126,7 @@ fn one_history_in_each_dimension() {
 fn a_lattice_too_large_for_the_cache_keeps_the_history() {
     for settings in ["size=411", "size=150000 dimensions=1", "size=44 dimensions=3"] {
         let fingerprint = |options: Options| run("ising", settings, &options, 2.0).fingerprint();
-        let expected = fingerprint(Options::new().backend(Backend::Sequential));
+        let expected = fingerprint(sequential());
         for (protocol, threads) in
             [(Protocol::Window, 1), (Protocol::Cautious, 2), (Protocol::BoundedLag, 2)]
         {

@@ -1,16 +1,11 @@
+use crate::scratch::file;
 use pdes_runtime::rand::{RngExt, SeedableRng, rngs::Xoshiro256PlusPlus};
-use pdes_runtime::{Backend, Options, Parameters, Stop};
-use pdes_tests::{assert_one_history, bundled, parameters};
+use pdes_runtime::{Options, Parameters, Stop};
+use pdes_tests::{assert_one_history, bundled, parameters, refusal, sequential};
 
 const INPUTS: usize = 5;
 const FLIP_FLOPS: usize = 4;
 const GATES: [&str; 8] = ["AND", "NAND", "OR", "NOR", "XOR", "XNOR", "NOT", "BUFF"];
-
-fn file(name: &str, text: &str) -> String {
-    let path = format!("{}/logic-{name}", env!("CARGO_TARGET_TMPDIR"));
-    std::fs::write(&path, text).unwrap();
-    path
-}
 
 fn bits(levels: impl IntoIterator<Item = bool>) -> String {
     levels.into_iter().map(|high| if high { '1' } else { '0' }).collect()
@@ -18,7 +13,7 @@ fn bits(levels: impl IntoIterator<Item = bool>) -> String {
 
 /// Runs to the end of the vectors, and gives the outputs of each period and the toggles.
 fn simulate(settings: &Parameters) -> (Vec<String>, f64) {
-    let options = Options::new().backend(Backend::Sequential).records(true);
+    let options = sequential().records(true);
     let mut simulation = bundled("logic").start(settings, &options).unwrap();
     simulation.run_until(simulation.default_until()).unwrap();
     let outputs = simulation.take_records().iter().map(|row| row.cells[0].to_string()).collect();
@@ -172,9 +167,7 @@ fn every_back_end_gives_one_history() {
 
 #[test]
 fn bad_input_is_refused_with_its_line() {
-    let refusal = |settings: Parameters| {
-        bundled("logic").start(&settings, &Options::new()).unwrap_err().to_string()
-    };
+    let refusal = |settings: Parameters| refusal("logic", &settings).to_string();
     let netlist = |last: &str| {
         let text = format!("INPUT(a)\nINPUT(b)\nOUTPUT(y)\n{last}\n");
         Parameters::new().with("netlist", file("bad.bench", &text))

@@ -1,14 +1,13 @@
 //! Swelling disks against the perfect crystal and the proven best packings in a square.
 
 use pdes_models::packing::{Packing, Sector};
-use pdes_runtime::{Backend, Options, Sample, Simulation, Stop};
-use pdes_tests::{assert_one_history, bundled, parameters, run};
+use pdes_runtime::{Options, Sample, Simulation, Stop};
+use pdes_tests::{assert_one_history, bundled, parameters, run, sequential};
 use std::f64::consts::{FRAC_PI_4, PI};
 
 /// Runs to the model's own end, by which it must have jammed and have nothing left to do.
 fn jam(settings: &str, seed: u64) -> (Simulation<Packing>, Sample) {
-    let mut disks =
-        run("packing", settings, &Options::new().backend(Backend::Sequential).seed(seed), 0.0);
+    let mut disks = run("packing", settings, &sequential().seed(seed), 0.0);
     let until = disks.default_until();
     assert_eq!(disks.run_until(until).unwrap(), Stop::Exhausted);
     let sample = disks.sample().unwrap();

@@ -1,5 +1,5 @@
 use pdes_runtime::{Backend, ErrorKind, Options};
-use pdes_tests::{assert_mean, assert_one_history, bundled, parameters, run};
+use pdes_tests::{assert_mean, assert_one_history, bundled, parameters, refusal, run};
 
 /// Each event is a renewal process, whose mean count tends to t/μ + (σ² − μ²)/2μ².
 #[test]
@@ -29,7 +29,7 @@ fn impossible_parameters_are_named() {
         ("lookahead=2", ErrorKind::Parameter, "`lookahead`"),
         ("entities=1e6 population=4e9", ErrorKind::TooLarge, "`population`"),
     ] {
-        let error = bundled("phold").start(&parameters(settings), &Options::new()).unwrap_err();
+        let error = refusal("phold", &parameters(settings));
         assert_eq!(error.kind(), kind);
         assert!(error.to_string().contains(name), "{error}");
     }

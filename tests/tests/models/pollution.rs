@@ -1,5 +1,5 @@
 use pdes_runtime::{Backend, Options};
-use pdes_tests::{assert_one_history, bundled, parameters, run};
+use pdes_tests::{assert_one_history, bundled, parameters, refusal, run};
 
 #[track_caller]
 fn assert_near(value: f64, exact: f64, tolerance: f64) {
@@ -51,7 +51,7 @@ fn an_unstable_scheme_is_refused() {
         ("diffusivity=0.01", "`diffusivity`"),
         ("wind=0,0,0,0", "`wind`"),
     ] {
-        let error = bundled("pollution").start(&parameters(settings), &Options::new()).unwrap_err();
+        let error = refusal("pollution", &parameters(settings));
         assert!(error.to_string().contains(name), "{error}");
     }
 }

@@ -1,8 +1,8 @@
 //! Sharks World against checking every shark against every fish.
 
 use crate::scratch::with_file;
-use pdes_runtime::{Backend, Cell, Options, Random};
-use pdes_tests::{assert_mean, assert_one_history, bundled, parameters, run};
+use pdes_runtime::{Cell, Options, Random};
+use pdes_tests::{assert_mean, assert_one_history, bundled, parameters, refusal, run, sequential};
 use std::collections::BTreeMap;
 
 /// `x`, `y`, `vx` and `vy`. The even numbers are sharks.
@@ -44,7 +44,7 @@ fn assert_all_pairs(
         rows.map(|([x, y, vx, vy], kind)| format!("{kind},{x},{y},{vx},{vy}\n")).collect();
     let settings = format!("ocean={ocean} range={range}");
     let listed = with_file(&settings, "creatures", name, &format!("kind,x,y,vx,vy\n{rows}"));
-    let options = Options::new().backend(Backend::Sequential).records(true);
+    let options = sequential().records(true);
     let mut simulation = bundled("sharks").start(&listed, &options).unwrap();
     simulation.run_until(until).unwrap();
     let (sample, records) = (simulation.sample().unwrap(), simulation.take_records());
@@ -147,7 +147,7 @@ fn bad_creatures_are_refused_by_line() {
             "whales.csv",
             &format!("kind,x,y,vx,vy\nshark,5,5,1,1\n{row}\n"),
         );
-        let message = bundled("sharks").start(&settings, &Options::new()).unwrap_err().to_string();
+        let message = refusal("sharks", &settings).to_string();
         assert!(message.contains(expected), "{message}");
     }
 }

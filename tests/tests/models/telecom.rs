@@ -2,7 +2,7 @@ use pdes_models::telecom::Telecom;
 use pdes_runtime::{Options, Sampling, Simulation};
 use pdes_tests::{
     assert_mean, assert_one_history, bundled, each_sampler, expectation, master_equation,
-    parameters, run,
+    parameters, refusal, run,
 };
 use std::collections::BTreeSet;
 
@@ -98,7 +98,7 @@ fn impossible_markets_are_refused() {
         ("customers=8", "`friends`"),
         ("customers=1e9 friends=1e6", "`customers`"),
     ] {
-        let error = bundled("telecom").start(&parameters(settings), &Options::new()).unwrap_err();
+        let error = refusal("telecom", &parameters(settings));
         assert!(error.to_string().contains(name), "{error}");
     }
 }

@@ -1,9 +1,5 @@
-use pdes_runtime::{Backend, Options, Protocol, Stop};
-use pdes_tests::{assert_mean, assert_one_history, bundled, parameters, run};
-
-fn sequential(seed: u64) -> Options {
-    Options::new().backend(Backend::Sequential).seed(seed)
-}
+use pdes_runtime::{Options, Protocol, Stop};
+use pdes_tests::{assert_mean, assert_one_history, bundled, parameters, refusal, run, sequential};
 
 /// Solves the traffic equations: each server's utilization, or `None` for a source.
 fn utilizations(size: usize, delete: f64) -> Vec<Option<f64>> {
@@ -24,7 +20,7 @@ fn throughput_solves_the_traffic_equations() {
     for (size, delete, mean) in [(8, 0.1, 1.0), (6, 0.4, 0.5), (4, 1.0, 2.0)] {
         let settings = format!("size={size} delete={delete} mean_service={mean}");
         let rates = (0..12).map(|seed| {
-            let mut simulation = run("tokens", &settings, &sequential(seed), 200.0);
+            let mut simulation = run("tokens", &settings, &sequential().seed(seed), 200.0);
             let before = simulation.sample().unwrap()["served"];
             simulation.run_until(1700.0).unwrap();
             (simulation.sample().unwrap()["served"] - before) / 1500.0
@@ -37,7 +33,7 @@ fn throughput_solves_the_traffic_equations() {
 #[test]
 fn exponential_servers_queue_as_in_a_jackson_network() {
     let means = (0..12).map(|seed| {
-        let mut simulation = run("tokens", "size=8 min_service=0", &sequential(seed), 200.0);
+        let mut simulation = run("tokens", "size=8 min_service=0", &sequential().seed(seed), 200.0);
         let queued = (1..=400).map(|k| {
             simulation.run_until(200.0 + 5.0 * f64::from(k)).unwrap();
             simulation.sample().unwrap()["queued"]
@@ -55,7 +51,7 @@ fn opaque_periods_save_rounds_and_change_no_observable() {
         let options = Options::new().protocol(Protocol::BoundedLag).threads(1);
         let settings = format!("size=8 min_service=0.05 delete=0.02 opaque={opaque}");
         let report = run("tokens", &settings, &options, 300.0).report(Stop::Until).unwrap();
-        let rounds = report.figures.iter().find(|(name, _)| name == "rounds").unwrap().1;
+        let rounds = report.figure("rounds").unwrap();
         (rounds, report.observables["served"], report.observables["queued"])
     };
     let (with, without) = (outcome(true), outcome(false));
@@ -79,6 +75,6 @@ fn every_back_end_gives_one_history() {
 
 #[test]
 fn a_shortest_service_over_the_mean_is_refused() {
-    let error = bundled("tokens").start(&parameters("min_service=2"), &Options::new()).unwrap_err();
+    let error = refusal("tokens", &parameters("min_service=2"));
     assert!(error.to_string().contains("`min_service`"), "{error}");
 }

@@ -1,7 +1,10 @@
 //! The cellular network against Erlang's formula, the flux of mobiles, and its own books.
 
-use pdes_runtime::{Backend, Options, Sample, Sampling};
-use pdes_tests::{assert_mean, assert_one_history, bundled, each_sampler, parameters, run};
+use pdes_runtime::{Options, Sample, Sampling};
+use pdes_tests::{
+    assert_mean, assert_one_history, bundled, each_sampler, erlang_b, parameters, refusal, run,
+    sequential,
+};
 use std::ops::ControlFlow;
 
 /// The samples after warming up, and at the end.
@@ -14,14 +17,6 @@ fn span(settings: &str, options: &Options, until: f64) -> [Sample; 2] {
 
 fn gain([first, last]: &[Sample; 2], name: &str) -> f64 {
     last[name] - first[name]
-}
-
-fn sequential() -> Options {
-    Options::new().backend(Backend::Sequential)
-}
-
-fn erlang_b(load: f64, channels: u32) -> f64 {
-    (1..=channels).fold(1.0, |fewer, count| load * fewer / (f64::from(count) + load * fewer))
 }
 
 #[test]
@@ -98,8 +93,8 @@ fn flexchan_segregates_the_channels_at_the_size_of_the_paper() {
 
 #[test]
 fn a_fixed_plan_needs_a_channel_for_each_share() {
-    let error = bundled("wireless").start(&parameters("policy=fixed channels=3"), &Options::new());
-    assert!(error.unwrap_err().to_string().contains("`channels`: a fixed plan needs at least 4"));
+    let error = refusal("wireless", &parameters("policy=fixed channels=3"));
+    assert!(error.to_string().contains("`channels`: a fixed plan needs at least 4"));
 }
 
 #[test]

@@ -115,7 +115,12 @@ impl Network {
         }
     }
 
-    pub fn as_graph<E: Clone>(&self, data: impl Fn(u8) -> E) -> Graph<E> {
+    /// Any shape as a graph, with the data on its edges.
+    pub fn weighted(&self) -> Graph<u8> {
+        self.as_graph(|data| data)
+    }
+
+    fn as_graph<E: Clone>(&self, data: impl Fn(u8) -> E) -> Graph<E> {
         let mut graph = Graph::new(self.size());
         for (from, edges) in (0..).zip(&self.edges) {
             edges.iter().for_each(|edge| graph.arc(from, edge.to, data(edge.data), edge.delay));

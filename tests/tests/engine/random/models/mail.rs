@@ -13,33 +13,7 @@ const CAST: Cast = Cast::new(&[(
     ],
 )]);
 
-scripted!(Mail, CAST, Node);
-
-/// Entities that meet only by messages.
-#[derive(Model)]
-#[model(entities(Node), topology = self.case.network.topology(), records(Note))]
-pub struct Mail {
-    #[param(default = 0)]
-    number: u64,
-    #[table(Case::new(self.number, CAST))]
-    case: Case,
-    #[output]
-    total: Tally,
-    #[output]
-    level: Gauge,
-    #[output(width = 1.0)]
-    values: Bins,
-}
-
-#[derive(Entity)]
-#[entity(model = Mail, init = Self::born(model.case.newborn(rng)))]
-pub struct Node {
-    #[shared]
-    spin: u16,
-    #[shared]
-    load: u16,
-    mind: Mind,
-}
+scripted!(Mail, CAST, topology, Node);
 
 #[handlers]
 impl Node {

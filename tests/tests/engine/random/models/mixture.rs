@@ -21,7 +21,7 @@ const CAST: Cast = Cast {
     ])
 };
 
-scripted!(Mixture, CAST, Atom, Ion);
+scripted!(Mixture, CAST, weighted of u8, Atom, Ion);
 
 /// The sum of the glimpses of one field, over neighbours of both kinds.
 macro_rules! see {
@@ -30,32 +30,6 @@ macro_rules! see {
         let second = $cx.neighbors_of::<Ion>().map(|n| glimpse(n.index(), *n.edge(), n.$field));
         first.chain(second).sum::<u64>()
     }};
-}
-
-/// Two kinds of spin on a weighted graph.
-#[derive(Model)]
-#[model(entities(Atom if self.case.kinds[id.index()] == 0, Ion), topology = self.case.network.as_graph(|data| data), records(Note), edge = u8)]
-pub struct Mixture {
-    #[param(default = 0)]
-    number: u64,
-    #[table(Case::new(self.number, CAST))]
-    case: Case,
-    #[output]
-    total: Tally,
-    #[output]
-    level: Gauge,
-    #[output(width = 1.0)]
-    values: Bins,
-}
-
-#[derive(Entity)]
-#[entity(model = Mixture, init = Self::born(model.case.newborn(rng)))]
-pub struct Atom {
-    #[shared]
-    spin: u16,
-    #[shared]
-    load: u16,
-    mind: Mind,
 }
 
 #[handlers]
@@ -83,16 +57,6 @@ impl Atom {
     fn around(&self, cx: &View<Self>) -> u64 {
         see!(cx, spin) % 1000
     }
-}
-
-#[derive(Entity)]
-#[entity(model = Mixture, init = Self::born(model.case.newborn(rng)))]
-pub struct Ion {
-    #[shared]
-    spin: u16,
-    #[shared]
-    load: u16,
-    mind: Mind,
 }
 
 #[handlers]

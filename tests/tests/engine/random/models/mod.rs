@@ -32,18 +32,53 @@ pub struct Note {
     value: i32,
 }
 
-/// Ties a model to its cast, and gives each of its kinds a way to and from a [`Body`].
+/// Declares a model with the given cast, and its one or two kinds. Only the handlers are left.
 macro_rules! scripted {
-    ($model:ident, $cast:ident, $($kind:ident),+) => {
-        $(impl $kind {
-            fn born(Body { spin, load, mind }: Body) -> Self {
-                Self { spin, load, mind }
+    ($model:ident, $cast:ident, $topology:ident $(of $edge:ident)?, $first:ident $(, $second:ident)?) => {
+        #[derive(Model)]
+        #[model(
+            entities($first $(if self.case.kinds[id.index()] == 0, $second)?),
+            topology = self.case.network.$topology(),
+            records(Note)
+            $(, edge = $edge)?
+        )]
+        pub struct $model {
+            #[param(default = 0)]
+            number: u64,
+            #[table(Case::new(self.number, $cast))]
+            case: Case,
+            #[output]
+            total: Tally,
+            #[output]
+            level: Gauge,
+            #[output(width = 1.0)]
+            values: Bins,
+        }
+
+        scripted!(@kinds $model, $cast, $first $(, $second)?);
+    };
+    (@kinds $model:ident, $cast:ident, $($kind:ident),+) => {
+        $(
+            #[derive(Entity)]
+            #[entity(model = $model, init = Self::born(model.case.newborn(rng)))]
+            pub struct $kind {
+                #[shared]
+                spin: u16,
+                #[shared]
+                load: u16,
+                mind: Mind,
             }
 
-            fn body(&self) -> Body {
-                Body { spin: self.spin, load: self.load, mind: self.mind }
+            impl $kind {
+                fn born(Body { spin, load, mind }: Body) -> Self {
+                    Self { spin, load, mind }
+                }
+
+                fn body(&self) -> Body {
+                    Body { spin: self.spin, load: self.load, mind: self.mind }
+                }
             }
-        })+
+        )+
 
         impl Scripted for $model {
             const CAST: Cast = $cast;

@@ -23,33 +23,7 @@ const CAST: Cast = Cast {
     )])
 };
 
-scripted!(Post, CAST, Office);
-
-/// Entities that promise when they will next be heard from.
-#[derive(Model)]
-#[model(entities(Office), topology = self.case.network.topology(), records(Note))]
-pub struct Post {
-    #[param(default = 0)]
-    number: u64,
-    #[table(Case::new(self.number, CAST))]
-    case: Case,
-    #[output]
-    total: Tally,
-    #[output]
-    level: Gauge,
-    #[output(width = 1.0)]
-    values: Bins,
-}
-
-#[derive(Entity)]
-#[entity(model = Post, init = Self::born(model.case.newborn(rng)))]
-pub struct Office {
-    #[shared]
-    spin: u16,
-    #[shared]
-    load: u16,
-    mind: Mind,
-}
+scripted!(Post, CAST, topology, Office);
 
 #[handlers]
 impl Office {

@@ -10,33 +10,7 @@ const CAST: Cast = Cast {
     ..Cast::new(&[("Site", &[Role::new("flip", FLIP).looks(Load).writes(&[Spin, Load]).mute()])])
 };
 
-scripted!(Spins, CAST, Site);
-
-/// A spin system with arbitrary rates.
-#[derive(Model)]
-#[model(entities(Site), topology = self.case.network.topology(), records(Note))]
-pub struct Spins {
-    #[param(default = 0)]
-    number: u64,
-    #[table(Case::new(self.number, CAST))]
-    case: Case,
-    #[output]
-    total: Tally,
-    #[output]
-    level: Gauge,
-    #[output(width = 1.0)]
-    values: Bins,
-}
-
-#[derive(Entity)]
-#[entity(model = Spins, init = Self::born(model.case.newborn(rng)))]
-pub struct Site {
-    #[shared]
-    spin: u16,
-    #[shared]
-    load: u16,
-    mind: Mind,
-}
+scripted!(Spins, CAST, topology, Site);
 
 #[handlers]
 impl Site {

@@ -34,7 +34,7 @@ const HUB: &[Role] = &[
 
 const CAST: Cast = Cast { retires: true, ..Cast::new(&[("Knot", KNOT), ("Hub", HUB)]) };
 
-scripted!(Tangle, CAST, Knot, Hub);
+scripted!(Tangle, CAST, topology, Knot, Hub);
 
 /// The sum of the glimpses of one field, over neighbours of both kinds.
 macro_rules! see {
@@ -58,32 +58,6 @@ macro_rules! join {
             }
         }
     };
-}
-
-/// Entities that read, write and watch their neighbours.
-#[derive(Model)]
-#[model(entities(Knot if self.case.kinds[id.index()] == 0, Hub), topology = self.case.network.topology(), records(Note))]
-pub struct Tangle {
-    #[param(default = 0)]
-    number: u64,
-    #[table(Case::new(self.number, CAST))]
-    case: Case,
-    #[output]
-    total: Tally,
-    #[output]
-    level: Gauge,
-    #[output(width = 1.0)]
-    values: Bins,
-}
-
-#[derive(Entity)]
-#[entity(model = Tangle, init = Self::born(model.case.newborn(rng)))]
-pub struct Knot {
-    #[shared]
-    spin: u16,
-    #[shared]
-    load: u16,
-    mind: Mind,
 }
 
 #[handlers]
@@ -193,16 +167,6 @@ impl Knot {
     fn around(&self, cx: &View<Self>) -> u64 {
         see!(cx, spin) % 1000
     }
-}
-
-#[derive(Entity)]
-#[entity(model = Tangle, init = Self::born(model.case.newborn(rng)))]
-pub struct Hub {
-    #[shared]
-    spin: u16,
-    #[shared]
-    load: u16,
-    mind: Mind,
 }
 
 #[handlers]

@@ -1,13 +1,9 @@
 //! `pdes` under Open MPI's `mpirun`, on shared memory and loopback only. The right answer is always
 //! what one process gives without MPI.
 
-#[path = "mpi/failures.rs"]
 mod failures;
-#[path = "mpi/job.rs"]
 mod job;
-#[path = "mpi/launcher.rs"]
 mod launcher;
-#[path = "mpi/library.rs"]
 mod library;
 
 use job::{Folder, history, report};
