@@ -16,16 +16,22 @@ impl Errors {
     /// Puts an error on the second of two things that conflict, and marks the first.
     pub fn conflict(&mut self, first: impl ToTokens, second: impl ToTokens, message: impl Display) {
         self.at(second, message);
-        self.at(first, "the first one is here");
+        self.at(first, "the other one is here");
     }
 
     pub fn keep<T>(&mut self, result: syn::Result<T>) -> Option<T> {
         result.map_err(|error| self.0.push(error)).ok()
     }
 
-    /// The last error, as a type. The compiler then says nothing more about whatever uses it.
+    /// The last error, as an expression. The compiler reports it once, and then says nothing more
+    /// about whatever uses it.
+    pub fn as_expression(&self) -> TokenStream {
+        self.0.last().map(syn::Error::to_compile_error).unwrap_or_default()
+    }
+
+    /// The same, as a type.
     pub fn as_type(&self) -> syn::Type {
-        let error = self.0.last().map(syn::Error::to_compile_error);
+        let error = self.as_expression();
         syn::parse_quote!(__pdes::Checked<(), { #error }>)
     }
 
@@ -42,7 +48,8 @@ impl ToTokens for Errors {
 
 /// The known name that `unknown` is most likely a slip for.
 pub fn nearest<S: AsRef<str>>(unknown: &str, known: impl IntoIterator<Item = S>) -> Option<S> {
-    let distance = |name: &S| strsim::osa_distance(&unknown.to_lowercase(), name.as_ref());
+    let distance =
+        |name: &S| strsim::osa_distance(&unknown.to_lowercase(), &name.as_ref().to_lowercase());
     let close = |name: &S| distance(name) <= name.as_ref().len().max(unknown.len()) / 3;
     known.into_iter().filter(close).min_by_key(distance)
 }

@@ -8,10 +8,10 @@ use syn::{DeriveInput, ItemImpl};
 
 fn derive(
     input: TokenStream,
-    stages: impl FnOnce(&DeriveInput, &mut Errors) -> Option<TokenStream>,
+    stages: impl FnOnce(&mut DeriveInput, &mut Errors) -> TokenStream,
 ) -> TokenStream {
     let mut errors = Errors::default();
-    let code = errors.keep(syn::parse2(input)).and_then(|input| stages(&input, &mut errors));
+    let code = errors.keep(syn::parse2(input)).map(|mut input| stages(&mut input, &mut errors));
     quote!(#errors #code)
 }
 
@@ -19,15 +19,17 @@ pub fn model(input: TokenStream) -> TokenStream {
     derive(input, |input, errors| {
         let mut model = parse::model(input, errors);
         check::model(&mut model, errors);
-        Some(generate::model(&model))
+        generate::model(&model)
     })
 }
 
 pub fn entity(input: TokenStream) -> TokenStream {
     derive(input, |input, errors| {
-        let mut entity = parse::entity(input, errors)?;
+        let Some(mut entity) = parse::entity(input, errors) else {
+            return generate::malformed_entity(input, &errors.as_type());
+        };
         check::entity(&mut entity, errors);
-        Some(generate::entity(&entity))
+        generate::entity(&entity)
     })
 }
 
@@ -35,7 +37,8 @@ pub fn handlers(arguments: TokenStream, input: TokenStream) -> TokenStream {
     let item: ItemImpl = match syn::parse2(input.clone()) {
         Ok(item) => item,
         Err(error) => {
-            let message = "`#[handlers]` goes on the `impl` block of a kind of entity";
+            let message =
+                "`#[handlers]` goes on the `impl` block of a kind of entity; move it there";
             let error = syn::Error::new(error.span(), message).into_compile_error();
             return quote!(#error #input);
         }
@@ -53,13 +56,16 @@ pub fn handlers(arguments: TokenStream, input: TokenStream) -> TokenStream {
 }
 
 pub fn data(input: TokenStream) -> TokenStream {
-    derive(input, generate::data)
+    derive(input, |input, errors| {
+        check::data(input, errors);
+        generate::data(input)
+    })
 }
 
 pub fn choice(input: TokenStream) -> TokenStream {
-    derive(input, generate::choice)
+    derive(input, |input, errors| generate::choice(&parse::choice(input, errors)))
 }
 
 pub fn record(input: TokenStream) -> TokenStream {
-    derive(input, generate::record)
+    derive(input, |input, errors| generate::record(&parse::record(input, errors)))
 }

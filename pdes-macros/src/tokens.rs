@@ -2,7 +2,7 @@
 
 use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::{Attribute, Expr, ExprLit, Lit, Meta, ext::IdentExt};
+use syn::{Attribute, Expr, ExprLit, GenericParam, Generics, Lit, Meta, ext::IdentExt};
 
 /// A name without its `r#`.
 pub fn name(ident: &Ident) -> String {
@@ -132,4 +132,26 @@ pub fn without_self(tokens: impl ToTokens, owner: impl ToTokens) -> TokenStream 
         TokenTree::Ident(ident) if ident == "Self" => Some((1, owner.to_token_stream())),
         _ => None,
     })
+}
+
+/// Whether the tokens use any of the generic parameters.
+pub fn is_generic(tokens: impl ToTokens, generics: &Generics) -> bool {
+    generics.params.iter().any(|parameter| {
+        let name = match parameter {
+            GenericParam::Lifetime(it) => &it.lifetime.ident,
+            GenericParam::Type(it) => &it.ident,
+            GenericParam::Const(it) => &it.ident,
+        };
+        mention(&tokens, &name.to_string()).is_some()
+    })
+}
+
+/// `head` and then `tail`, so placed that an error on the two marks all of `tokens`.
+pub fn covering(tokens: impl ToTokens, head: TokenStream, mut tail: Group) -> TokenStream {
+    tail.set_span(at(tokens.to_token_stream().into_iter().last()));
+    let head = head.into_iter().map(|mut token| {
+        token.set_span(at(&tokens));
+        token
+    });
+    head.chain([tail.into()]).collect()
 }

@@ -1,5 +1,6 @@
-pub use crate::language::plumbing::*;
-pub use crate::numeric::digest::digest;
+//! Every name that generated code uses.
+
+pub use crate::language::{basis::*, plumbing::*};
 pub use crate::numeric::logarithm::ln;
 pub use crate::output::ledger::{Ledger, Measure, Output};
 pub use crate::program::*;

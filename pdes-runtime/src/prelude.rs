@@ -1,10 +1,10 @@
-//! Everything that a model is written with.
+//! Everything that a model is written and run with.
 
 pub use crate::picture::{Canvas, Color};
 pub use crate::{
     Address, Backend, Bins, Choice, Context, Data, Derived, Entity, EntityId, Error, Gauge, Graph,
     Model, Options, Parameters, Protocol, Random, Record, Result, Sample, Sampling, Simulation,
-    Stop, Tally, Topology, View, handlers,
+    Stop, Tally, Timer, Topology, View, handlers,
 };
 pub use rand::{RngExt as _, seq::SliceRandom as _};
 pub use rand_distr::Distribution as _;

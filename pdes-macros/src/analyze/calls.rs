@@ -1,9 +1,8 @@
 //! Which annotated methods may call which.
 
 use crate::errors::{Errors, suggest};
-use crate::parse::{Block, Declarations, Method, Role};
+use crate::parse::{Ability, Block, Declarations, Method, Role};
 use crate::tokens::name;
-use proc_macro2::Span;
 use syn::Ident;
 
 /// Gives each method the declarations of all that it names in `calls(..)`, to any depth.
@@ -36,7 +35,7 @@ pub fn inherit(block: &mut Block, errors: &mut Errors) {
 fn effective(method: &Method) -> Declarations {
     let mut declarations = method.declarations.clone();
     if method.takes_context() || matches!(method.role, Role::Observe | Role::Draw) {
-        declarations.flags.push(Ident::new("now", Span::call_site()));
+        declarations.abilities.push((Ability::SeesTime, method.ident().clone()));
     }
     declarations
 }
@@ -47,7 +46,8 @@ pub fn obstacle(block: &Block, caller: Option<&Method>, callee: &Method) -> Opti
     let is_rate = caller.is_some_and(|caller| caller.role == Role::Rate);
     let on_edge = caller.is_some_and(|caller| block.per_edge(caller));
     let mut needed = effective(callee);
-    needed.flags.retain(|flag| flag != "now" || (callee.cx().is_some() && !callee.takes_context()));
+    let takes_view = callee.cx().is_some() && !callee.takes_context();
+    needed.abilities.retain(|(it, _)| *it != Ability::SeesTime || takes_view);
     if block.per_edge(callee) && callee.cx().is_some() && !on_edge {
         return Some(format!(
             "`{name}` belongs to a clock on an edge, and this method does not; share a `#[helper]`"
@@ -59,7 +59,7 @@ pub fn obstacle(block: &Block, caller: Option<&Method>, callee: &Method) -> Opti
              reads only `cx.partner()`; pass it the values"
         ));
     }
-    if is_rate && needed.flag("now").is_some() {
+    if is_rate && needed.ability(Ability::SeesTime).is_some() {
         return Some(format!(
             "`{name}` sees the time, and a rate cannot; let a timer change a field"
         ));

@@ -1,6 +1,6 @@
 //! The parts of the dependency graph that need no declaration.
 
-use super::{SelfUse, names, self_uses};
+use super::uses::{SelfUse, names, self_uses};
 use crate::parse::{Block, Method, Role};
 use crate::tokens::{each_level, is_member, is_punct, name};
 use proc_macro2::{Ident, TokenStream, TokenTree};

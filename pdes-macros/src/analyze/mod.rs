@@ -5,8 +5,12 @@
 
 mod calls;
 mod graph;
+mod neighbors;
+mod places;
 mod uses;
 
 pub use calls::{inherit, obstacle};
 pub use graph::{constant_rate, outputs, own_reads, timer_constant, timers_set};
-pub use uses::{SelfUse, names, self_uses};
+pub use neighbors::{NeighborField, Reach, neighbor_fields};
+pub use places::written_fields;
+pub use uses::{SelfUse, is_conditional, names, self_uses};

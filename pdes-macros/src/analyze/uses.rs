@@ -55,3 +55,8 @@ pub fn names(tokens: impl ToTokens) -> Vec<Ident> {
     });
     names
 }
+
+/// Whether a `#[cfg]` may take out part of the body, so that its text proves nothing.
+pub fn is_conditional(body: &syn::Block) -> bool {
+    names(body).iter().any(|name| name == "cfg" || name == "cfg_attr" || name == "cfg_select")
+}

@@ -1,6 +1,6 @@
 //! Mistakes in the attributes of a `#[handlers]` block.
 
-use super::{literal, signature::signature};
+use super::{literal::literal, observables::observables, signature::signature};
 use crate::analyze::{SelfUse, self_uses};
 use crate::errors::{Errors, suggest};
 use crate::parse::{Block, Method, Role};
@@ -17,6 +17,7 @@ pub fn block(block: &mut Block, errors: &mut Errors) {
         duplicates(&block.methods[..k], method, errors);
         block.methods[k].broken |= errors.count() > before;
     }
+    observables(block.methods.iter_mut().map(|method| &mut method.observables), errors);
 }
 
 fn values(method: &Method, errors: &mut Errors) {
@@ -48,7 +49,7 @@ fn values(method: &Method, errors: &mut Errors) {
     if let Some(priority) =
         method.priority.as_ref().filter(|it| literal(it).is_some_and(|it| !in_range(it)))
     {
-        errors.at(priority, "a priority is a whole number from -100 to 100");
+        errors.at(priority, "this priority is not allowed; give a whole number from -100 to 100");
     }
     let declared = &method.declarations;
     if method.role == Role::Change && declared.watches.is_empty() && declared.own_watches.is_empty()

@@ -2,24 +2,41 @@
 //!
 //! The types that `generate` writes refuse all of these too, and every other way.
 
-use super::neighbors::neighbors;
-use crate::analyze::{SelfUse, names, obstacle, self_uses};
+use super::{neighbors, silence::silence, timers::timers};
+use crate::analyze::{SelfUse, is_conditional, obstacle, self_uses, written_fields};
 use crate::errors::{Errors, nearest};
-use crate::parse::{Block, Method, Role};
-use crate::tokens::name;
-use syn::visit::{self, Visit};
-use syn::{BinOp, Expr, Ident, Member, UnOp};
+use crate::parse::{Ability, Block, Method, Role, borrows_mutably};
+use crate::tokens::{is_variable, name};
+use syn::{Ident, ImplItem, Member};
 
 pub fn bodies(block: &mut Block, errors: &mut Errors) {
     for k in 0..block.methods.len() {
         let (method, before) = (&block.methods[k], errors.count());
-        if !method.broken {
-            suits_role(method, errors);
-            calls(block, method, errors);
-            writes(method, errors);
-            neighbors(method, errors);
+        if method.broken {
+            continue;
         }
-        block.methods[k].broken |= errors.count() > before;
+        suits_role(method, errors);
+        if !is_conditional(&method.item.block) {
+            timers(block, method, errors);
+            only_looks(method, errors);
+        }
+        block.methods[k].broken = errors.count() > before;
+        // The rest leave the body in place, so that the compiler finds its other mistakes.
+        if !block.methods[k].broken && !is_conditional(&block.methods[k].item.block) {
+            let refused = refused_calls(block, &block.methods[k]);
+            let method = &mut block.methods[k];
+            writes(method, errors);
+            neighbors::in_method(method, errors);
+            for (callee, message) in refused {
+                errors.at(&callee, message);
+                silence(&mut method.item.block, &callee, errors);
+            }
+        }
+    }
+    for item in &mut block.item.items {
+        if let ImplItem::Fn(function) = item {
+            neighbors::in_ordinary(function, errors);
+        }
     }
 }
 
@@ -32,7 +49,7 @@ fn suits_role(method: &Method, errors: &mut Errors) {
             "a start handler cannot write neighbours; use `#[init]`, or set a timer with delay 0",
         );
     }
-    if let (Role::Rate, Some(now)) = (method.role, declared.flag("now")) {
+    if let (Role::Rate, Some(now)) = (method.role, declared.ability(Ability::SeesTime)) {
         errors.at(
             now,
             format!(
@@ -43,90 +60,64 @@ fn suits_role(method: &Method, errors: &mut Errors) {
     }
 }
 
-fn calls(block: &Block, caller: &Method, errors: &mut Errors) {
+fn refused_calls(block: &Block, caller: &Method) -> Vec<(Ident, String)> {
+    let mut refused: Vec<(Ident, String)> = Vec::new();
     for found in self_uses(&caller.item.block) {
         let SelfUse::Call(callee) = found else { continue };
-        if let Some(method) = block.method(&callee) {
-            if let Some(obstacle) = obstacle(block, Some(caller), method) {
-                errors.at(&callee, obstacle);
-            }
-        } else if block.function(&callee).is_some_and(Method::borrows_mutably)
-            && caller.declarations.writes_all.is_none()
+        let may_write = block.function(&callee).is_some_and(borrows_mutably);
+        let message = match block.method(&callee) {
+            _ if refused.iter().any(|(known, _)| *known == callee) => None,
+            _ if may_write && caller.role.only_looks() => Some(format!(
+                "`{callee}` takes `&mut self`, but {}; call it from a handler",
+                changes_nothing(caller)
+            )),
+            Some(method) => obstacle(block, Some(caller), method),
+            None if may_write && caller.declarations.writes_all.is_none() => Some(format!(
+                "`{callee}` takes `&mut self`, so it may write any field; put \
+                 `#[helper(writes(..))]` on it and `calls({callee})` here, or declare `writes(self)`"
+            )),
+            None => None,
+        };
+        refused.extend(message.map(|message| (callee, message)));
+    }
+    refused
+}
+
+fn changes_nothing(method: &Method) -> String {
+    format!("{} changes nothing", method.role.subject())
+}
+
+/// The fields of `self` that the method plainly writes, each once.
+fn own_writes(method: &Method) -> Vec<Ident> {
+    let mut fields = Vec::new();
+    for access in written_fields(&method.item.block) {
+        if let Member::Named(field) = &access.member
+            && is_variable(&access.base, "self")
+            && !fields.contains(field)
         {
-            let fault = format!("`{callee}` takes `&mut self`, so it may write any field");
-            let mend = format!("put `#[helper(writes(..))]` on it and `calls({callee})` here");
-            errors.at(&callee, format!("{fault}; {mend}, or declare `writes(self)`"));
+            fields.push(field.clone());
         }
+    }
+    fields
+}
+
+fn only_looks(method: &Method, errors: &mut Errors) {
+    for field in own_writes(method).iter().filter(|_| method.role.only_looks()) {
+        errors.at(field, format!("{}; write `{field}` in a handler", changes_nothing(method)));
     }
 }
 
-fn writes(method: &Method, errors: &mut Errors) {
+fn writes(method: &mut Method, errors: &mut Errors) {
     let declared = &method.declarations;
-    if declared.writes_all.is_some() || !Method::borrows_mutably(&method.item) {
+    if declared.writes_all.is_some() || !borrows_mutably(&method.item) {
         return;
     }
-    let mut written = Written(Vec::new());
-    written.visit_block(&method.item.block);
-    let mentioned = names(&method.item.block);
-    let unused: Vec<_> = declared.writes.iter().filter(|it| !mentioned.contains(it)).collect();
-    let mut reported = Vec::new();
-    for field in written.0.into_iter().filter(|field| !declared.writes.contains(field)) {
-        if reported.contains(&field) {
-            continue;
-        }
-        let slip = nearest(&name(&field), unused.iter().map(|it| name(it)));
-        match unused.iter().find(|it| Some(name(it)) == slip) {
-            Some(slip) => {
-                let fault = format!("the method writes `{field}`, not `{slip}`");
-                errors.at(slip, format!("{fault}; did you mean `{field}`?"));
-            }
-            None => {
-                let fault = format!("`{}` writes `{field}` without declaring it", method.ident());
-                errors.at(&field, format!("{fault}; add `writes({field})` to its attribute"));
-            }
-        }
-        reported.push(field);
+    let mut undeclared = own_writes(method);
+    // Of two close names, only the compiler knows which is the slip.
+    undeclared.retain(|field| nearest(&name(field), declared.writes.iter().map(name)).is_none());
+    for field in &undeclared {
+        let fault = format!("`{}` writes `{field}` without declaring it", method.ident());
+        errors.at(field, format!("{fault}; add `writes({field})` to its attribute"));
     }
-}
-
-/// The fields of `self` that are assigned or mutably borrowed, and `self` if it is as a whole.
-struct Written(Vec<Ident>);
-
-fn root(place: &Expr) -> Option<Ident> {
-    let this = |it: &Expr| match it {
-        Expr::Path(path) => path.path.get_ident().filter(|it| *it == "self").cloned(),
-        _ => None,
-    };
-    match place {
-        Expr::Field(it) => match (&it.member, this(&it.base)) {
-            (Member::Named(field), Some(_)) => Some(field.clone()),
-            _ => root(&it.base),
-        },
-        Expr::Index(it) => root(&it.expr),
-        Expr::Paren(it) => root(&it.expr),
-        Expr::Unary(it) if matches!(it.op, UnOp::Deref(_)) => this(&it.expr),
-        _ => None,
-    }
-}
-
-impl Visit<'_> for Written {
-    fn visit_expr(&mut self, expression: &Expr) {
-        use BinOp::*;
-        let place = match expression {
-            Expr::Assign(it) => Some(&it.left),
-            Expr::Reference(it) if it.mutability.is_some() => Some(&it.expr),
-            Expr::Binary(it) => match it.op {
-                AddAssign(_) | SubAssign(_) | MulAssign(_) | DivAssign(_) | RemAssign(_)
-                | BitXorAssign(_) | BitAndAssign(_) | BitOrAssign(_) | ShlAssign(_)
-                | ShrAssign(_) => Some(&it.left),
-                _ => None,
-            },
-            _ => None,
-        };
-        self.0.extend(place.and_then(|place| root(place)));
-        visit::visit_expr(self, expression);
-    }
-
-    // A nested item has its own `self`.
-    fn visit_item(&mut self, _: &syn::Item) {}
+    method.excused = undeclared;
 }

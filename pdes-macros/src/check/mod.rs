@@ -3,27 +3,19 @@
 
 mod block;
 mod body;
-mod items;
+mod building;
+mod entity;
+mod literal;
+mod model;
 mod neighbors;
+mod observables;
+mod saved;
 mod signature;
+mod silence;
+mod timers;
 
 pub use block::block;
 pub use body::bodies;
-pub use items::{entity, model};
-
-use syn::{Expr, Lit, UnOp};
-
-/// The value of a number that is written out, with its sign.
-fn literal(expression: &Expr) -> Option<f64> {
-    match expression {
-        Expr::Lit(it) => match &it.lit {
-            Lit::Int(number) => number.base10_parse().ok(),
-            Lit::Float(number) => number.base10_parse().ok(),
-            _ => None,
-        },
-        Expr::Unary(it) if matches!(it.op, UnOp::Neg(_)) => literal(&it.expr).map(|value| -value),
-        Expr::Paren(it) => literal(&it.expr),
-        Expr::Group(it) => literal(&it.expr),
-        _ => None,
-    }
-}
+pub use entity::entity;
+pub use model::model;
+pub use saved::data;

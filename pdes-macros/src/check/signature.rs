@@ -1,7 +1,7 @@
 //! Whether a method's signature suits its role.
 
 use crate::errors::Errors;
-use crate::parse::{Method, Role, type_name};
+use crate::parse::{Method, Role, cx_type, type_name};
 use syn::{ReceiverKind, ReturnType, Type};
 
 /// The signature that the role calls for.
@@ -17,11 +17,11 @@ fn pattern(method: &Method) -> String {
 
 pub fn signature(method: &Method, errors: &mut Errors) {
     let (sig, role) = (&method.item.sig, method.role);
-    let (subject, pattern) = (format!("a `#[{}]` method", role.name()), pattern(method));
+    let (subject, pattern) = (role.subject(), pattern(method));
     let mut refuse = |tokens: &dyn quote::ToTokens, fault: &str| {
         errors.at(tokens, format!("{subject} {fault}; write {pattern}"));
     };
-    let only_looks = matches!(role, Role::Rate | Role::Observe | Role::Draw);
+    let only_looks = role.only_looks();
     match sig.receiver().map(|receiver| (receiver, &receiver.kind)) {
         Some((it, ReceiverKind::Reference(_, _, Some(_)))) if only_looks => {
             refuse(it, "changes nothing")
@@ -47,7 +47,7 @@ pub fn signature(method: &Method, errors: &mut Errors) {
             (false, _) => refuse(&cx.ty, "takes its `View` by `&`"),
         }
     }
-    if let Some(second) = method.arguments().filter(|it| Method::cx_type(it).is_some()).nth(1) {
+    if let Some(second) = method.arguments().filter(|it| cx_type(it).is_some()).nth(1) {
         refuse(second, "takes one `cx`");
     }
     if role == Role::Helper {

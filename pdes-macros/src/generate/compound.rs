@@ -1,6 +1,6 @@
 //! Generated structs and enums, which the runtime can clone and serialize from their parts.
 
-use super::{index, saved};
+use super::fragments::{index, saved};
 use crate::tokens::name;
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};

@@ -1,15 +1,15 @@
 //! `#[derive(Entity)]`: the shared and private parts, and the initial state.
 
 use super::compound::{Compound, Part, each};
-use super::{index, observables, scoped, variable, while_building};
+use super::fragments::{alias, checked, index, scoped, variable, while_building};
+use super::observables;
 use crate::parse::{Entity, EntityField};
 use crate::tokens::{at, local, mention, name, text, without_self};
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
-use syn::spanned::Spanned;
 
 pub fn entity(entity: &Entity) -> TokenStream {
-    let Entity { ident, generics, model, fields, .. } = entity;
+    let Entity { ident, generics, fields, .. } = entity;
     let (parameters, arguments, bounds) = generics.split_for_impl();
     let this = quote!(#ident #arguments);
     let parts = |keep: fn(&EntityField) -> bool| -> Vec<Part<'_>> {
@@ -57,9 +57,11 @@ pub fn entity(entity: &Entity) -> TokenStream {
     let shared_numbers = (0..fields.len()).filter(|&k| fields[k].shared).map(index);
     let (copy, digest) = (each(&all, "copy_from"), each(&shared, "digest"));
     let (shared_ty, create, observing) = (shared_part.ty(), create(entity), observing(entity));
-    let holds = quote!(<#model as __pdes::Holds<Self>>);
-    let place = quote_spanned!(model.span()=> <#model as __pdes::Holds<Self>>::Index);
+    let holds = quote!(<Self::Model as __pdes::Holds<Self>>);
+    let ((model, alias), (sharing, sharing_struct)) = (model(entity), sharing(entity));
     scoped(quote! {
+        #alias
+        #sharing_struct
         #shared_struct
         #private_struct
         #shared_impl
@@ -67,7 +69,7 @@ pub fn entity(entity: &Entity) -> TokenStream {
 
         impl #parameters ::pdes_runtime::Entity for #this #bounds {
             type Model = #model;
-            type Index = #place;
+            type Index = #holds::Index;
 
             #[inline(always)]
             fn of(state: &<Self::Model as __pdes::Program>::State) -> Option<&Self> {
@@ -82,6 +84,7 @@ pub fn entity(entity: &Entity) -> TokenStream {
 
         impl #parameters __pdes::Anatomy for #this #bounds {
             type Shared = #shared_ty;
+            type Sharing = #sharing;
 
             const FIELDS: &'static [__pdes::Field] = &[#(#described),*];
 
@@ -112,6 +115,33 @@ pub fn entity(entity: &Entity) -> TokenStream {
     })
 }
 
+/// The entity's model, if it is one and lists the entity, and the alias that this needs.
+fn model(Entity { ident, generics, model, .. }: &Entity) -> (TokenStream, Option<TokenStream>) {
+    if !generics.params.is_empty() {
+        return (quote!(#model), None);
+    }
+    let (alias, known) = (alias("__Model", model), checked(model, quote!(AsModel)));
+    (checked(&alias, quote!(Lists<#ident>)), Some(quote!(type #alias = #known;)))
+}
+
+/// The name and the definition of the struct whose types say which fields are shared.
+fn sharing(Entity { ident, fields, .. }: &Entity) -> (Ident, TokenStream) {
+    let marker =
+        |shared| if shared { quote!(__pdes::SharedField) } else { quote!(__pdes::PrivateField) };
+    let whole = marker(fields.iter().any(|field| field.shared));
+    let fields = fields.iter().map(|EntityField { vis, ident, shared, .. }| {
+        let marker = marker(*shared);
+        quote!(#vis #ident: #marker)
+    });
+    let ident = format_ident!("__{ident}Sharing", span = at(ident));
+    let definition = quote! {
+        /// Whether each field is shared, and whether any is.
+        #[allow(dead_code)]
+        pub struct #ident { #(#fields,)* pub __any: #whole }
+    };
+    (ident, definition)
+}
+
 fn create(entity: &Entity) -> TokenStream {
     let body = match &entity.init {
         Some(init) => quote!(#init),
@@ -138,7 +168,7 @@ fn create(entity: &Entity) -> TokenStream {
     // The generator comes last, as it keeps `birth` borrowed.
     let names = ["model", "id", "position", "degree", "rng"].into_iter();
     let names = names.filter_map(|name| mention(quote!(#(#written),*), name)).map(|mut name| {
-        name.set_span(name.span().located_at(proc_macro2::Span::call_site()));
+        name.set_span(name.span().located_at(Span::call_site()));
         name
     });
     quote! {
@@ -153,7 +183,7 @@ fn create(entity: &Entity) -> TokenStream {
 
 fn observing(entity: &Entity) -> Option<TokenStream> {
     let observed = entity.fields.iter().flat_map(|EntityField { ident, observables, .. }| {
-        let this = proc_macro2::Ident::new("self", at(ident));
+        let this = Ident::new("self", at(ident));
         observables.iter().map(move |it| (it, quote_spanned!(at(ident)=> &#this.#ident)))
     });
     let observe = quote!(fn observe(&self, ledger: &mut __pdes::Ledger));

@@ -1,13 +1,14 @@
-//! `#[handlers]`: the event enum, and the static dispatch from the kernel to each method.
+//! `#[handlers]`: the static dispatch from the kernel to each method.
 
-use super::compound::Compound;
-use super::{graph, index, method, observables, permissions, real, scoped};
+use super::fragments::{index, real, scoped};
+use super::method::{self, call};
+use super::{graph, messages::messages, observables, permissions};
 use crate::analyze::{constant_rate, timer_constant};
-use crate::parse::{Block, Method, Role, type_name};
-use crate::tokens::{at, local, text, without_self};
-use proc_macro2::{Span, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
-use syn::{ImplItem, Pat};
+use crate::parse::{Block, Method, Role};
+use crate::tokens::{at, is_generic, local, mention};
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::{Expr, ImplItem, UnOp};
 
 pub fn block(block: &Block) -> TokenStream {
     let mut item = block.item.clone();
@@ -18,12 +19,7 @@ pub fn block(block: &Block) -> TokenStream {
         (&block.item.self_ty, block.item.generics.split_for_impl());
     let (message_types, receiving) = messages(block);
     let grants = permissions::grants(block);
-    let (mut handlers, assertions) = (graph::handlers(block), permissions::assertions(block));
-    // A free constant is evaluated at once, but cannot be generic.
-    let mut asserted = quote!(#(const _: () = #assertions;)*);
-    if !block.item.generics.params.is_empty() {
-        (handlers, asserted) = (quote!({ #(#assertions;)* #handlers }), quote!());
-    }
+    let (handlers, asserted) = (graph::handlers(block), lookaheads(block));
     let (running, clocks, observing) = (running(block), clocks(block), observing(block));
     let glue = scoped(quote! {
         #message_types
@@ -53,102 +49,30 @@ fn timers(block: &Block) -> impl Iterator<Item = TokenStream> {
     })
 }
 
-/// Calls a method, with `cx` and `payload` for whichever of them it takes.
-fn call(method: &Method, cx: &TokenStream, payload: &TokenStream) -> TokenStream {
-    let arguments =
-        method.arguments().map(|it| if Method::cx_type(it).is_some() { cx } else { payload });
-    let (ident, this) = (method.ident(), quote!(self));
-    quote_spanned!(at(ident)=> Self::#ident(#this #(, #arguments)*))
+/// Refuses a lookahead that is arithmetic on constants, and negative. A run checks all others.
+fn lookaheads(block: &Block) -> TokenStream {
+    fn is_constant(expression: &Expr) -> bool {
+        match expression {
+            Expr::Lit(_) | Expr::Path(_) => mention(expression, "Self").is_none(),
+            Expr::Unary(it) => matches!(it.op, UnOp::Neg(_)) && is_constant(&it.expr),
+            Expr::Paren(it) => is_constant(&it.expr),
+            Expr::Binary(it) => is_constant(&it.left) && is_constant(&it.right),
+            _ => false,
+        }
+    }
+    let given = numbered(block).filter_map(|(_, handler)| handler.lookahead.as_ref());
+    let constants = given.filter(|it| {
+        is_constant(it) && !matches!(it, Expr::Lit(_)) && !is_generic(it, &block.item.generics)
+    });
+    let message = "a lookahead cannot be negative; give 0 or more";
+    let assert =
+        |it| quote_spanned!(at(it)=> const _: () = __pdes::require((#it) as f64 >= 0.0, #message););
+    constants.map(assert).collect()
 }
 
 /// The working handlers, each with its number.
 fn numbered(block: &Block) -> impl Iterator<Item = (proc_macro2::Literal, &Method)> {
     block.handlers().filter(|(_, it)| !it.broken).map(|(k, it)| (index(k), it))
-}
-
-/// The event enum with what goes beside it, and the items that receive it.
-fn messages(block: &Block) -> (TokenStream, TokenStream) {
-    let (this, generics) = (&block.item.self_ty, &block.item.generics);
-    let (parameters, _, bounds) = generics.split_for_impl();
-    let kind = type_name(this).map_or("Kind".to_owned(), crate::tokens::name);
-    let events = Compound::new(format_ident!("__{kind}Event"), generics, this);
-    let (event, never) = (&events.ident, events.phantom_arm());
-    let (mut variants, mut accepted, mut types) = (Vec::new(), Vec::new(), TokenStream::new());
-    let (mut receivers, mut guards, mut receives) = (quote!(), quote!(), quote!());
-    for (k, handler) in block.handlers() {
-        let Some(message) = handler.message().filter(|it| !accepted.contains(&text(&it.ty))) else {
-            continue;
-        };
-        accepted.push(text(&message.ty));
-        let ty = match &*message.ty {
-            syn::Type::Reference(borrowed) => without_self(&borrowed.elem, this),
-            owned => without_self(owned, this),
-        };
-        let (mut tag, number) = (handler.ident().clone(), index(k));
-        tag.set_span(Span::call_site());
-        types.extend(quote! {
-            #[diagnostic::do_not_recommend]
-            impl #parameters __pdes::Handles<#ty> for #this #bounds {
-                #[inline(always)]
-                fn envelope(
-                    _: &Self::Of, _: ::pdes_runtime::EntityId, message: #ty,
-                ) -> <Self::Of as __pdes::Program>::Message {
-                    <Self as __pdes::Handlers>::wrap(__pdes::Tagged(#event::#tag(message)))
-                }
-            }
-        });
-        receivers.extend(quote!(#event::#tag(_) => #number,));
-        let run = (!handler.broken).then(|| call(handler, &quote!(scope), &quote!(message)));
-        receives.extend(quote!(#event::#tag(message) => { #run }));
-        if let Some(when) = handler.when.as_ref().filter(|_| !handler.broken) {
-            let pattern = guard_pattern(&message.pat);
-            guards.extend(quote!(#event::#tag(#pattern) => #when,));
-        }
-        variants.push((tag, ty));
-    }
-    if variants.is_empty() {
-        return (
-            types,
-            quote!(
-                type Message = __pdes::NoMessage;
-            ),
-        );
-    }
-    types
-        .extend(events.enumeration("A message, named by the handler that receives it.", &variants));
-    let (ty, message) = (events.ty(), local("message"));
-    let accepts = (!guards.is_empty()).then(|| {
-        quote! {
-            #[inline(always)]
-            #[allow(unreachable_patterns)]
-            fn accepts(&self, model: &Self::Model, #message: &Self::Message) -> bool {
-                match &#message.0 { #guards _ => true }
-            }
-        }
-    });
-    let items = quote! {
-        type Message = __pdes::Tagged<#ty>;
-
-        #[inline(always)]
-        fn receiver(message: &Self::Message) -> usize {
-            match &message.0 { #receivers #never }
-        }
-
-        #accepts
-
-        #[inline(always)]
-        fn receive(&mut self, message: Self::Message, scope: &mut __pdes::Scope<'_, Self::Model>) {
-            match message.0 { #receives #never }
-        }
-    };
-    (types, items)
-}
-
-/// The handler's pattern for its message, made to bind references.
-fn guard_pattern(pattern: &Pat) -> TokenStream {
-    crate::tokens::rewrite(quote!(#pattern), &mut |rest| {
-        matches!(rest[0].to_string().as_str(), "mut" | "ref").then(|| (1, quote!()))
-    })
 }
 
 /// A function that matches on a handler's number, if there is any arm.
@@ -188,7 +112,7 @@ fn running(block: &Block) -> TokenStream {
 }
 
 fn clocks(block: &Block) -> TokenStream {
-    let (handler, sight) = (local("handler"), local("sight"));
+    let [handler, sight, holds] = ["handler", "sight", "holds"].map(local);
     let (mut rates, mut bounds) = (Vec::new(), Vec::new());
     for (k, clock) in numbered(block).filter(|(_, it)| it.role == Role::Poisson) {
         let method = block.rate_of(clock).filter(|method| !method.broken);
@@ -199,7 +123,7 @@ fn clocks(block: &Block) -> TokenStream {
             continue;
         };
         if let Some(when) = &clock.when {
-            rate = quote!(match #when { true => #rate, false => 0.0 });
+            rate = quote!({ let #holds: bool = #when; if #holds { #rate } else { 0.0 } });
         }
         if clock.rate.is_some() || clock.when.is_some() {
             rate = quote!({ let model = #sight.model(); #rate });

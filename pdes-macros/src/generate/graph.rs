@@ -1,7 +1,7 @@
 //! One kind's part of the dependency graph, as constants.
 
 use crate::analyze::{constant_rate, outputs, own_reads, timers_set};
-use crate::parse::{Block, Method, Remote, Role};
+use crate::parse::{Ability, Block, Method, Remote, Role};
 use crate::tokens::{at, name, text};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
@@ -22,15 +22,12 @@ pub fn by_kind<'a>(
     groups
 }
 
-pub fn field_set<'a>(
-    kind: impl ToTokens,
-    fields: impl IntoIterator<Item = &'a Ident>,
-) -> TokenStream {
+fn field_set<'a>(fields: impl IntoIterator<Item = &'a Ident>) -> TokenStream {
     let names: Vec<_> = fields.into_iter().map(name).collect();
     if names.is_empty() {
         return quote!(__pdes::Fields::NONE);
     }
-    quote!(__pdes::named::<#kind>(&[#(#names),*]))
+    quote!(__pdes::named::<Self>(&[#(#names),*]))
 }
 
 fn accesses(remotes: &[Remote]) -> TokenStream {
@@ -45,7 +42,7 @@ fn clock(block: &Block, handler: &Method) -> TokenStream {
     let (rate, when, method) = (&handler.rate, &handler.when, block.rate_of(handler));
     let body = method.map(|method| &method.item.block);
     let own = own_reads(block, quote!(#rate; #when; #body));
-    let own = own.map_or(quote!(__pdes::Fields::ALL), |fields| field_set(quote!(Self), &fields));
+    let own = own.map_or(quote!(__pdes::Fields::ALL), |fields| field_set(&fields));
     let neighbors =
         accesses(method.filter(|it| !it.broken).map_or(&[], |it| &it.declarations.reads));
     let per_edge = block.per_edge(handler);
@@ -71,8 +68,7 @@ fn trigger(block: &Block, handler: &Method) -> TokenStream {
             quote!(Poisson(#clock))
         }
         (Role::Change, _) => {
-            let (own, neighbors) =
-                (field_set(quote!(Self), &declared.own_watches), accesses(&declared.watches));
+            let (own, neighbors) = (field_set(&declared.own_watches), accesses(&declared.watches));
             quote!(Change { own: #own, neighbors: #neighbors })
         }
         _ => quote!(Timer),
@@ -89,7 +85,7 @@ fn handler(block: &Block, handler: &Method) -> TokenStream {
         let list = accesses(remotes);
         entries.extend(remotes.first().map(|_| quote!(#key: #list)));
     }
-    let writes = field_set(quote!(Self), &declared.writes);
+    let writes = field_set(&declared.writes);
     entries.extend(match declared.writes_all {
         Some(_) => Some(quote!(writes: __pdes::Fields::ALL)),
         None => declared.writes.first().map(|_| quote!(writes: #writes)),
@@ -103,9 +99,12 @@ fn handler(block: &Block, handler: &Method) -> TokenStream {
     for (key, names) in lists {
         entries.extend(names.first().map(|_| quote!(#key: &[#(#names),*])));
     }
-    entries.extend(declared.flag("promises").map(|_| quote!(promises: true)));
+    entries.extend(declared.ability(Ability::Promises).map(|_| quote!(promises: true)));
     entries.extend(
-        declared.flag("sleeps").or(declared.flag("finishes")).map(|_| quote!(retires: true)),
+        declared
+            .ability(Ability::Sleeps)
+            .or(declared.ability(Ability::Finishes))
+            .map(|_| quote!(retires: true)),
     );
     let (name, trigger) = (name(handler.ident()), trigger(block, handler));
     quote!(__pdes::Handler {

@@ -1,7 +1,7 @@
 //! A model's enums over its kinds, and each kind's way in and out of them.
 
 use super::compound::Compound;
-use super::index;
+use super::fragments::{alias, checked, index};
 use crate::parse::{Model, type_name};
 use crate::tokens::at;
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -10,8 +10,10 @@ use syn::{Type, WherePredicate, parse_quote};
 
 pub struct Kinds<'a> {
     pub model: &'a Model,
-    /// Each kind, by its alias if it has one.
+    /// Each kind, checked unless the model is generic.
     pub types: Vec<Type>,
+    /// The same, unchecked.
+    listed: Vec<Type>,
     aliases: TokenStream,
     /// Each kind's variant in all three enums.
     pub tags: Vec<Ident>,
@@ -25,18 +27,22 @@ impl<'a> Kinds<'a> {
     pub fn new(model: &'a Model) -> Self {
         let (ident, (_, arguments, _)) = (&model.ident, model.generics.split_for_impl());
         let mut types: Vec<_> = model.kinds.iter().map(|rule| rule.kind.clone()).collect();
-        let (mut tags, mut aliases) = (Vec::new(), TokenStream::new());
+        let (mut tags, mut aliases, mut listed) = (Vec::new(), TokenStream::new(), types.clone());
         for (k, kind) in types.iter_mut().enumerate() {
             let own = type_name(kind).filter(|name| !tags.contains(*name));
             let mut tag = own.cloned().unwrap_or_else(|| format_ident!("Kind{k}"));
             tag.set_span(at(&kind));
-            // A constant is evaluated once. If it fails, the alias is an error to the compiler,
-            // which then keeps quiet about each use of the kind. Constants cannot be generic.
             if model.generics.params.is_empty() {
-                let alias = format_ident!("__{}", tag);
-                let complete = quote!(<#kind as __pdes::Handlers>::COMPLETE);
-                aliases.extend(quote!(type #alias = __pdes::Checked<#kind, { #complete }>;));
-                *kind = parse_quote!(#alias);
+                let [written, entity, complete] =
+                    ["Listed", "Entity", "Kind"].map(|it| alias(&format!("__{it}{k}"), &kind));
+                let is_entity = checked(&written, quote!(AsKind));
+                let has_handlers = checked(&entity, quote!(Handlers));
+                aliases.extend(quote! {
+                    type #written = #kind;
+                    type #entity = #is_entity;
+                    type #complete = #has_handlers;
+                });
+                (listed[k], *kind) = (parse_quote!(#written), parse_quote!(#complete));
             }
             tags.push(tag);
         }
@@ -45,7 +51,7 @@ impl<'a> Kinds<'a> {
             Compound::new(name, &model.generics, quote!(#ident #arguments))
         });
         let numbers = (0..types.len()).map(index).collect();
-        Self { model, types, aliases, tags, numbers, state, shared, message }
+        Self { model, types, listed, aliases, tags, numbers, state, shared, message }
     }
 
     /// The arm for every case that the others leave.
@@ -76,7 +82,11 @@ impl<'a> Kinds<'a> {
         let (state, shared, message) = (&self.state.ident, &self.shared.ident, &self.message.ident);
         let place = (0..k).fold(quote!(__pdes::First), |place, _| quote!(__pdes::Next<#place>));
         let none = self.otherwise(quote!(None));
+        let written = &self.listed[k];
         quote! {
+            #[diagnostic::do_not_recommend]
+            impl #parameters __pdes::Lists<#written> for #this #bounds {}
+
             impl #parameters __pdes::Holds<#kind> for #this #bounds {
                 type Index = #place;
 

@@ -1,7 +1,7 @@
 //! `#[derive(Model)]`: the model's own share of `Program`.
 
-use super::kinds::Kinds;
-use super::{dispatch, index, observables, parameters, real, scoped};
+use super::fragments::{index, real, scoped};
+use super::{dispatch, kinds::Kinds, observables, parameters};
 use crate::parse::{Model, ModelField};
 use crate::tokens::{at, local, text};
 use proc_macro2::TokenStream;

@@ -1,6 +1,6 @@
 //! Scanned observables, of fields and of methods alike.
 
-use super::real;
+use super::fragments::real;
 use crate::parse::Observable;
 use crate::tokens::at;
 use proc_macro2::{Ident, Span, TokenStream};
@@ -25,7 +25,7 @@ pub fn items(observed: &[(&Observable, TokenStream)], names: &Names) -> Option<T
     let [list, bin_width] =
         [names.list, names.bin_width].map(|it| Ident::new(it, Span::call_site()));
     let outputs = observed.iter().map(|(it, _)| {
-        let measure = Ident::new(it.measure, Span::call_site());
+        let measure = Ident::new(&format!("{:?}", it.measure), Span::call_site());
         output(&it.name, &it.doc, quote!(__pdes::Measure::#measure), it.hidden)
     });
     let posts = observed.iter().map(|(Observable { name, .. }, terms)| {
@@ -36,8 +36,8 @@ pub fn items(observed: &[(&Observable, TokenStream)], names: &Names) -> Option<T
     });
     let widths: Vec<_> = observed
         .iter()
-        .filter_map(|(Observable { name, width, .. }, _)| {
-            width.as_ref().map(real).map(|width| quote!(#name => Some(#width),))
+        .filter_map(|(Observable { name, size, .. }, _)| {
+            size.as_ref().map(real).map(|width| quote!(#name => Some(#width),))
         })
         .collect();
     let widths = widths.first().map(|_| {

@@ -1,10 +1,10 @@
 //! Describing, building and reporting a model's parameters and tables.
 
-use super::{variable, while_building};
+use super::fragments::{variable, while_building};
 use crate::analyze::{SelfUse, names, self_uses};
 use crate::parse::{Model, ModelField, Param, Source};
-use crate::tokens::{at, local, name, rewrite, text};
-use proc_macro2::{TokenStream, TokenTree};
+use crate::tokens::{at, covering, local, name, rewrite, text};
+use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::{Expr, ExprLit, Lit, Type};
 
@@ -49,7 +49,10 @@ fn limits<'a>(field: &ModelField, param: &'a Param) -> Vec<(&'static str, &'a Ex
     let ty = &field.ty;
     let limit = |(key, written): (&'static str, &'a Option<Expr>)| {
         let written = written.as_ref()?;
-        let (function, value) = (syn::Ident::new(key, at(written)), while_building(written));
+        let function = syn::Ident::new(key, at(written));
+        // The compiler merges errors on the two uses of a limit, but not on a bare range.
+        let value = Group::new(Delimiter::Parenthesis, while_building(written));
+        let value = covering(written, quote!(::core::convert::identity), value);
         Some((
             key,
             written,
@@ -116,7 +119,7 @@ fn build(model: &Model) -> TokenStream {
             _ => None,
         })
     });
-    let refuse = |it: TokenStream| quote_spanned!(at(&it)=> __pdes::checked(#it)?;);
+    let refuse = |it: TokenStream| quote_spanned!(at(&it)=> __pdes::verdict(#it)?;);
     let (early, late) = (early.iter().map(while_building).map(refuse), late.map(refuse));
     let tables = model.fields.iter().filter_map(|ModelField { ident, ty, source, .. }| {
         let value = match source {

@@ -1,7 +1,7 @@
 //! `#[handlers] impl Kind { .. }`.
 
 use super::arguments::{Arguments, Shape};
-use super::{Method, Role};
+use super::{method::Method, role::Role};
 use crate::errors::Errors;
 use proc_macro2::TokenStream;
 use syn::{Expr, Ident, ImplItem, ImplItemFn, ItemImpl, parse_quote};
@@ -18,7 +18,10 @@ pub fn block(arguments: TokenStream, mut item: ItemImpl, errors: &mut Errors) ->
     let arguments =
         Arguments::read("handlers", arguments, &[("dormant", Shape::FlagOrValue)], errors);
     if let Some((name, _)) = item.trait_.take() {
-        errors.at(name, "`#[handlers]` goes on the kind's own `impl` block, not on a trait's");
+        errors.at(
+            name,
+            "`#[handlers]` goes on the kind's own `impl` block, not on a trait's; move it",
+        );
     }
     let mut methods = Vec::new();
     for member in std::mem::take(&mut item.items) {

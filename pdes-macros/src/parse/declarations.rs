@@ -22,9 +22,29 @@ pub struct Declarations {
     pub watches: Vec<Remote>,
     pub sends: Vec<TokenStream>,
     pub schedules: Vec<TokenStream>,
-    /// Any of `promises`, `sleeps`, `finishes` and `now`.
-    pub flags: Vec<Ident>,
+    /// Each with the token that declares it.
+    pub abilities: Vec<(Ability, Ident)>,
     pub calls: Vec<Ident>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ability {
+    Promises,
+    Sleeps,
+    Finishes,
+    SeesTime,
+}
+
+impl Ability {
+    /// How it is declared.
+    fn spelling(self) -> &'static str {
+        match self {
+            Self::Promises => "promises",
+            Self::Sleeps => "sleeps",
+            Self::Finishes => "finishes",
+            Self::SeesTime => "reads(now)",
+        }
+    }
 }
 
 /// A field of neighbours of one kind.
@@ -95,10 +115,13 @@ impl Declarations {
             let types = arguments.list::<Type>(key, errors);
             types.iter().map(|ty| without_self(ty, own_kind)).collect()
         };
-        let flags = ["promises", "sleeps", "finishes"].iter().filter_map(|key| arguments.key(key));
+        let flags = [Ability::Promises, Ability::Sleeps, Ability::Finishes]
+            .into_iter()
+            .filter_map(|it| Some((it, arguments.key(it.spelling())?)));
+        let now = own_reads.extract_if(.., |field| field == "now").last();
         let written = Self {
             writes_all: writes.extract_if(.., |field| field == "self").last(),
-            flags: flags.chain(own_reads.extract_if(.., |field| field == "now")).collect(),
+            abilities: flags.chain(now.map(|now| (Ability::SeesTime, now))).collect(),
             sends: types("sends"),
             schedules: types("schedules"),
             reads: [&reads[..], &watches, &joint].concat(),
@@ -112,8 +135,9 @@ impl Declarations {
         declarations
     }
 
-    pub fn flag(&self, name: &str) -> Option<&Ident> {
-        self.flags.iter().find(|flag| *flag == name)
+    /// The token that declares the ability, if any does.
+    pub fn ability(&self, ability: Ability) -> Option<&Ident> {
+        self.abilities.iter().find(|(it, _)| *it == ability).map(|(_, token)| token)
     }
 
     /// Adds all that `other` allows, each thing once.
@@ -131,7 +155,12 @@ impl Declarations {
         join(&mut self.joint, &other.joint);
         join(&mut self.sends, &other.sends);
         join(&mut self.schedules, &other.schedules);
-        join(&mut self.flags, &other.flags);
+        let new: Vec<_> = other.beyond(self).cloned().collect();
+        self.abilities.extend(new);
+    }
+
+    fn beyond<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = &'a (Ability, Ident)> {
+        self.abilities.iter().filter(|(it, _)| other.ability(*it).is_none())
     }
 
     /// What `callee` allows and these do not, as it would be declared.
@@ -152,10 +181,8 @@ impl Declarations {
             missing("sends", &self.sends, &callee.sends),
             missing("schedules", &self.schedules, &callee.schedules),
         ];
-        let flags = callee.flags.iter().filter(|flag| !self.flags.contains(flag));
-        let flags =
-            flags.map(|it| if it == "now" { "`reads(now)`".to_owned() } else { format!("`{it}`") });
-        lists.into_iter().flatten().chain(flags).collect()
+        let abilities = callee.beyond(self).map(|(it, _)| format!("`{}`", it.spelling()));
+        lists.into_iter().flatten().chain(abilities).collect()
     }
 }
 

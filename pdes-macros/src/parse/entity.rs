@@ -1,7 +1,8 @@
 //! `#[derive(Entity)]`.
 
-use super::arguments::{Arguments, Shape, named, only};
-use super::{Observable, named_fields};
+use super::arguments::{Arguments, Shape};
+use super::attributes::{expression, named, only};
+use super::{observable::Observable, shapes::named_fields};
 use crate::errors::Errors;
 use syn::{DeriveInput, Expr, Field, Generics, Ident, Type, Visibility, parse_quote};
 
@@ -52,8 +53,8 @@ fn entity_field(ident: &Ident, field: &Field, errors: &mut Errors) -> EntityFiel
         errors.at(attribute, "write `#[shared]` alone");
     }
     let init = only(&field.attrs, "init", errors)
-        .map(|it| errors.keep(it.parse_args()).unwrap_or_else(|| parse_quote!(unreachable!())));
-    let observed = field.attrs.iter().filter(|attribute| attribute.path().is_ident("observe"));
+        .map(|it| expression(it, errors).unwrap_or_else(|| parse_quote!(unreachable!())));
+    let observed = named(&field.attrs, "observe");
     let observable = |attribute| {
         let arguments = Arguments::of(attribute, Observable::KEYS, errors);
         Observable::new(attribute, &arguments, ident, &field.attrs, errors)

@@ -1,81 +1,10 @@
 //! One annotated method of a `#[handlers]` block.
 
-use super::arguments::{Arguments, Keys, Shape};
-use super::{Declarations, Observable, type_name};
-use crate::errors::{Errors, nearest};
+use super::arguments::Arguments;
+use super::{declarations::Declarations, observable::Observable, role::Role, shapes::type_name};
+use crate::errors::Errors;
 use crate::tokens::text;
 use syn::{Attribute, Expr, FnArg, Ident, ImplItemFn, PatType, ReceiverKind, Type};
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Role {
-    Start,
-    Message,
-    Timer,
-    Poisson,
-    Change,
-    Rate,
-    Observe,
-    Draw,
-    Helper,
-}
-
-const ROLES: [(&str, Role); 9] = [
-    ("start", Role::Start),
-    ("message", Role::Message),
-    ("timer", Role::Timer),
-    ("poisson", Role::Poisson),
-    ("change", Role::Change),
-    ("rate", Role::Rate),
-    ("observe", Role::Observe),
-    ("draw", Role::Draw),
-    ("helper", Role::Helper),
-];
-
-const LOOKING: Keys<'static> = &[("reads", Shape::List), ("calls", Shape::List)];
-const ACTING: Keys<'static> = &[
-    ("writes", Shape::List),
-    ("sends", Shape::List),
-    ("schedules", Shape::List),
-    ("promises", Shape::Flag),
-    ("sleeps", Shape::Flag),
-    ("finishes", Shape::Flag),
-];
-const EVENT: Keys<'static> = &[("lookahead", Shape::Value), ("priority", Shape::Value)];
-const CLOCK: Keys<'static> =
-    &[("bound", Shape::Value), ("classes", Shape::Flag), ("per_edge", Shape::Flag)];
-
-impl Role {
-    /// Whether the kernel runs it, as opposed to asking it something.
-    pub fn is_handler(self) -> bool {
-        matches!(self, Self::Start | Self::Message | Self::Timer | Self::Poisson | Self::Change)
-    }
-
-    pub fn name(self) -> &'static str {
-        ROLES.iter().find(|(_, role)| *role == self).map_or("", |(name, _)| name)
-    }
-
-    fn keys(self) -> Vec<(&'static str, Shape)> {
-        let when = ("when", Shape::Value);
-        let own: &[Keys<'_>] = match self {
-            Self::Start | Self::Timer => &[ACTING, EVENT],
-            Self::Message => &[ACTING, EVENT, &[when]],
-            Self::Poisson => &[ACTING, EVENT, CLOCK, &[("rate", Shape::Value), when]],
-            Self::Change => &[ACTING, EVENT, &[("watches", Shape::List)]],
-            Self::Rate => &[CLOCK, &[("of", Shape::Value)]],
-            Self::Observe => &[Observable::KEYS],
-            Self::Draw => &[],
-            Self::Helper => &[ACTING],
-        };
-        [LOOKING, &own.concat()].concat()
-    }
-
-    /// The role that an attribute gives, or was probably meant to give.
-    fn of(attribute: &Attribute) -> Option<Self> {
-        let name = attribute.path().get_ident()?.to_string();
-        let meant = nearest(&name, ROLES.map(|(name, _)| name))?;
-        ROLES.iter().find(|(known, _)| *known == meant).map(|(_, role)| *role)
-    }
-}
 
 pub struct Method {
     /// The method without its role's attribute.
@@ -92,6 +21,8 @@ pub struct Method {
     pub classes: bool,
     pub per_edge: bool,
     pub observables: Vec<Observable>,
+    /// Fields that it writes without declaring them. They are reported already.
+    pub excused: Vec<Ident>,
     /// It has a mistake, so its body and its glue are left out.
     pub broken: bool,
 }
@@ -115,15 +46,12 @@ impl Method {
         }
         let arguments = Arguments::of(&ours[0], &role.keys(), errors);
         let mut declarations = Declarations::new(&arguments, own_kind, errors);
+        let observable = |attribute, arguments: &Arguments, errors: &mut Errors| {
+            Observable::new(attribute, arguments, &item.sig.ident, &item.attrs, errors)
+        };
         let mut observables = Vec::new();
         if role == Role::Observe {
-            observables.extend(Observable::new(
-                &ours[0],
-                &arguments,
-                &item.sig.ident,
-                &item.attrs,
-                errors,
-            ));
+            observables.extend(observable(&ours[0], &arguments, errors));
         }
         for second in &ours[1..] {
             if role == Role::Observe && second.path().is_ident("observe") {
@@ -131,13 +59,7 @@ impl Method {
                 let more = Declarations::new(&arguments, own_kind, errors);
                 declarations.absorb(&more);
                 declarations.calls.extend(more.calls);
-                observables.extend(Observable::new(
-                    second,
-                    &arguments,
-                    &item.sig.ident,
-                    &item.attrs,
-                    errors,
-                ));
+                observables.extend(observable(second, &arguments, errors));
             } else {
                 let message = "a method has one role; write two methods, and share a `#[helper]`";
                 errors.conflict(&ours[0], second, message);
@@ -157,6 +79,7 @@ impl Method {
             classes: arguments.key("classes").is_some(),
             per_edge: arguments.key("per_edge").is_some(),
             observables,
+            excused: Vec::new(),
             broken: errors.count() > before,
         })
     }
@@ -173,26 +96,17 @@ impl Method {
         })
     }
 
-    /// `Context` or `View`, if the argument is a `cx`.
-    pub fn cx_type(argument: &PatType) -> Option<&Ident> {
-        let name = match &*argument.ty {
-            Type::Reference(reference) => type_name(&reference.elem),
-            other => type_name(other),
-        };
-        name.filter(|name| *name == "Context" || *name == "View")
-    }
-
     pub fn cx(&self) -> Option<&PatType> {
-        self.arguments().find(|argument| Self::cx_type(argument).is_some())
+        self.arguments().find(|argument| cx_type(argument).is_some())
     }
 
     pub fn takes_context(&self) -> bool {
-        self.cx().and_then(Self::cx_type).is_some_and(|name| name == "Context")
+        self.cx().and_then(cx_type).is_some_and(|name| name == "Context")
     }
 
     /// The arguments other than `self` and `cx`.
     pub fn payload(&self) -> impl Iterator<Item = &PatType> {
-        self.arguments().filter(|argument| Self::cx_type(argument).is_none())
+        self.arguments().filter(|argument| cx_type(argument).is_none())
     }
 
     /// The argument that receives the message.
@@ -204,10 +118,18 @@ impl Method {
     pub fn rates(&self, handler: &Self) -> bool {
         self.of.as_ref().is_some_and(|of| *handler.ident() == text(of))
     }
+}
 
-    pub fn borrows_mutably(item: &ImplItemFn) -> bool {
-        item.sig
-            .receiver()
-            .is_some_and(|it| matches!(it.kind, ReceiverKind::Reference(_, _, Some(_))))
-    }
+/// `Context` or `View`, if the argument is a `cx`.
+pub fn cx_type(argument: &PatType) -> Option<&Ident> {
+    let name = match &*argument.ty {
+        Type::Reference(reference) => type_name(&reference.elem),
+        other => type_name(other),
+    };
+    name.filter(|name| *name == "Context" || *name == "View")
+}
+
+/// Whether the function takes `&mut self`.
+pub fn borrows_mutably(item: &ImplItemFn) -> bool {
+    item.sig.receiver().is_some_and(|it| matches!(it.kind, ReceiverKind::Reference(_, _, Some(_))))
 }

@@ -1,6 +1,7 @@
 //! Reads annotated items into plain descriptions.
 
 mod arguments;
+mod attributes;
 mod block;
 mod cfg;
 mod declarations;
@@ -8,40 +9,17 @@ mod entity;
 mod method;
 mod model;
 mod observable;
+mod role;
+mod shapes;
+mod values;
 
 pub use block::{Block, block};
 pub use cfg::split_on_cfg;
-pub use declarations::{Declarations, Remote};
+pub use declarations::{Ability, Declarations, Remote};
 pub use entity::{Entity, EntityField, entity};
-pub use method::{Method, Role};
+pub use method::{Method, borrows_mutably, cx_type};
 pub use model::{KindRule, Model, ModelField, Param, Source, model};
-pub use observable::Observable;
-
-use crate::errors::Errors;
-use syn::{Data, DeriveInput, Field, Fields, Ident};
-
-/// The fields of a struct that has named ones or none. `what` is what the struct is meant to be.
-pub fn named_fields<'a>(
-    input: &'a DeriveInput,
-    what: &str,
-    errors: &mut Errors,
-) -> Option<Vec<(&'a Ident, &'a Field)>> {
-    let Data::Struct(data) = &input.data else {
-        errors.at(&input.ident, format!("{what} is a struct; keep an enum in one of its fields"));
-        return None;
-    };
-    if let Fields::Unnamed(fields) = &data.fields {
-        errors.at(fields, format!("the fields of {what} need names"));
-        return None;
-    }
-    Some(data.fields.iter().filter_map(|field| Some((field.ident.as_ref()?, field))).collect())
-}
-
-/// The last name in the path of a type: `Option` for `std::option::Option<u32>`.
-pub fn type_name(ty: &syn::Type) -> Option<&Ident> {
-    match ty {
-        syn::Type::Path(ty) => ty.path.segments.last().map(|segment| &segment.ident),
-        syn::Type::Group(group) => type_name(&group.elem),
-        _ => None,
-    }
-}
+pub use observable::{Measure, Observable};
+pub use role::Role;
+pub use shapes::type_name;
+pub use values::{Choice, Record, choice, plain_fields, record};

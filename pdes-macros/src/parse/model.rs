@@ -1,7 +1,8 @@
 //! `#[derive(Model)]`.
 
-use super::arguments::{Arguments, Keys, Shape, named};
-use super::{named_fields, type_name};
+use super::arguments::{Arguments, Keys, Shape};
+use super::attributes::{expression, named};
+use super::shapes::{named_fields, type_name};
 use crate::errors::Errors;
 use crate::tokens;
 use syn::parse::{Parse, ParseStream};
@@ -60,14 +61,14 @@ pub struct Output {
 }
 
 const MODEL: Keys<'static> = &[
-    ("entities", Shape::List),
+    ("entities", Shape::List("Server if id.0 == 0, Client")),
     ("topology", Shape::Value),
     ("edge", Shape::Type),
     ("check", Shape::Values),
     ("sampling", Shape::Value),
     ("until", Shape::Value),
     ("stop", Shape::Value),
-    ("records", Shape::List),
+    ("records", Shape::List("YourRecord")),
     ("name", Shape::Value),
 ];
 const PARAM: Keys<'static> =
@@ -85,10 +86,14 @@ pub fn model(input: &DeriveInput, errors: &mut Errors) -> Model {
     let arguments = Arguments::of_all(named(&input.attrs, "model"), MODEL, errors);
     let mut kinds: Vec<KindRule> = arguments.list("entities", errors);
     match attribute {
-        None => errors.at(&input.ident, "a model needs `#[model(entities(Kind), topology = ..)]`"),
+        None => errors.at(
+            &input.ident,
+            "a model names its entities and topology; \
+             add `#[model(entities(YourEntity), topology = Topology::ring(8))]`",
+        ),
         Some(attribute) if errors.count() == before => {
             if kinds.is_empty() {
-                errors.at(attribute, "the model has no entities; add `entities(Kind)`");
+                errors.at(attribute, "the model has no entities; add `entities(YourEntity)`");
             }
             if arguments.key("topology").is_none() {
                 errors.at(
@@ -150,8 +155,7 @@ fn source(ident: &Ident, field: &Field, errors: &mut Errors) -> Source {
         errors.conflict(attribute, second, "a field is one parameter, table or output; remove one");
     }
     if attribute.path().is_ident("table") {
-        let expression = errors.keep(attribute.parse_args());
-        expression.map_or(Source::Unknown, Source::Table)
+        expression(attribute, errors).map_or(Source::Unknown, |it| Source::Table(Box::new(it)))
     } else if attribute.path().is_ident("param") {
         let arguments = Arguments::of(attribute, PARAM, errors);
         Source::Param(Box::new(Param {

@@ -8,20 +8,32 @@ use syn::{Attribute, Expr, Ident};
 pub struct Observable {
     pub name: String,
     pub doc: String,
-    /// A variant of the runtime's `Measure`.
-    pub measure: &'static str,
+    pub measure: Measure,
+    /// The key that gives the measure.
+    pub key: Ident,
     /// The width of a histogram's bins, or the number of categories of shares.
-    pub width: Option<Expr>,
+    pub size: Option<Expr>,
     pub hidden: bool,
 }
 
-const MEASURES: [(&str, &str); 6] = [
-    ("sum", "Sum"),
-    ("mean", "Mean"),
-    ("min", "Min"),
-    ("max", "Max"),
-    ("histogram", "Histogram"),
-    ("shares", "Shares"),
+/// The variants of the runtime's `Measure` that scan the entities.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Measure {
+    Sum,
+    Mean,
+    Min,
+    Max,
+    Histogram,
+    Shares,
+}
+
+const MEASURES: [(&str, Measure); 6] = [
+    ("sum", Measure::Sum),
+    ("mean", Measure::Mean),
+    ("min", Measure::Min),
+    ("max", Measure::Max),
+    ("histogram", Measure::Histogram),
+    ("shares", Measure::Shares),
 ];
 
 impl Observable {
@@ -50,7 +62,9 @@ impl Observable {
             MEASURES.iter().filter_map(|(key, name)| Some((arguments.key(key)?, *name)));
         let Some((key, measure)) = given.next() else {
             let choices = "`sum`, `mean`, `min`, `max`, `histogram` or `shares`";
-            errors.at(attribute, format!("say how the entities' values combine: {choices}"));
+            if !arguments.skipped {
+                errors.at(attribute, format!("say how the entities' values combine: {choices}"));
+            }
             return None;
         };
         for (second, _) in given {
@@ -64,7 +78,7 @@ impl Observable {
             ("shares", "of", "the number of categories"),
         ] {
             match (key == owner, arguments.key(size)) {
-                (true, None) => {
+                (true, None) if !arguments.skipped => {
                     errors.at(&key, format!("`{owner}` needs {what}: add `{size} = ..`"))
                 }
                 (false, Some(given)) => {
@@ -78,7 +92,8 @@ impl Observable {
             name: name.map_or_else(|| tokens::name(owner), |name| name.value()),
             doc: tokens::doc(beside),
             measure,
-            width: arguments.value("width").or(arguments.value("of")),
+            key,
+            size: arguments.value("width").or(arguments.value("of")),
             hidden: arguments.key("hidden").is_some(),
         })
     }

@@ -1,12 +1,13 @@
 //! What a handler can do.
 
+use super::basis::{Address, Anyone, Entity, Index, Who};
 use super::plumbing::{
-    Accumulator, Acts, Anyone, Columns, Covers, Declaration, Glance, HandledBy, HasSender, Index,
-    JointLens, KeptBy, Lens, Looks, MayFinish, MayPromise, MaySleep, Number, ScheduledBy, SentBy,
-    Target, Undeclared, Who,
+    Accumulator, Acts, Columns, Covers, Declaration, Glance, HandledBy, HasSender, JointLens,
+    KeptBy, Lens, Looks, MayFinish, MayPromise, MaySleep, Number, ScheduledBy, SentBy, Target,
+    Undeclared,
 };
-use super::view::{LensOn, Seen};
-use super::{Address, Entity, Neighbor, Tally, View};
+use super::view::{LensOn, Seen, View};
+use super::{neighbor::Neighbor, outputs::Tally, timer::Timer};
 use crate::program::{Scope, Status, When};
 use crate::{EntityId, Random};
 use std::{marker::PhantomData, ops::Deref};
@@ -21,31 +22,13 @@ pub struct Context<'s, 'a, E: Entity, D: ?Sized = dyn Undeclared> {
     view: View<'a, E, D>,
 }
 
-/// One of the timers of kind `E`. That of `#[timer] fn depart` is `E::DEPART`.
-pub struct Timer<E>(usize, PhantomData<fn() -> E>);
-
-impl<E> Timer<E> {
-    #[doc(hidden)]
-    pub const fn of(handler: usize) -> Self {
-        Self(handler, PhantomData)
-    }
-}
-
-impl<E> Clone for Timer<E> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<E> Copy for Timer<E> {}
-
 type JointOn<D, K> = <<K as Who>::Place as Index>::Get<<D as Declaration>::Joint>;
 
 impl<'s, 'a, E: Entity, D: Declaration> Context<'s, 'a, E, D> {
     #[doc(hidden)]
     #[inline(always)]
-    pub fn enter(scope: &'s mut Scope<'a, E::Model>, declared: D) -> Self {
-        let view = View::enter(Glance(scope.sight(), scope.now()), declared);
+    pub fn enter(kind: PhantomData<E>, scope: &'s mut Scope<'a, E::Model>, declared: D) -> Self {
+        let view = View::enter(kind, Glance(scope.sight(), scope.now()), declared);
         Self { scope, view }
     }
 }
@@ -165,13 +148,13 @@ impl<'a, E: Entity, D: Declaration + ?Sized> Context<'_, 'a, E, D> {
     /// Sets a timer to fire after `delay`, replacing its earlier setting. Infinity cancels it.
     #[inline(always)]
     pub fn set_timer(&mut self, timer: Timer<E>, delay: f64) {
-        self.scope.set_timer(timer.0, When::After(delay));
+        self.scope.set_timer(timer.handler, When::After(delay));
     }
 
     /// Sets a timer to fire at `time`, replacing its earlier setting. Infinity cancels it.
     #[inline(always)]
     pub fn set_timer_at(&mut self, timer: Timer<E>, time: f64) {
-        self.scope.set_timer(timer.0, When::At(time));
+        self.scope.set_timer(timer.handler, When::At(time));
     }
 
     /// Cancels a timer, if it is set.

@@ -1,7 +1,7 @@
 //! Neighbours, as a handler sees them.
 
-use super::plumbing::{Index, Lens, Target, Who};
-use super::{Address, Entity};
+use super::basis::{Address, Entity, Index, Who};
+use super::plumbing::{Lens, Target};
 use crate::EntityId;
 use crate::program::{Links, Program, Sight};
 use std::{marker::PhantomData, ops::Deref, ops::Range};
@@ -104,6 +104,7 @@ impl<E: Entity, K: Who<Of = E::Model>, F> Target<E> for Neighbor<'_, K, F> {
 }
 
 /// The neighbours of kind `K`, in edge order. It does not borrow the context.
+#[must_use = "iterators are lazy"]
 pub struct Neighbors<'a, K: Who, L> {
     sight: Sight<'a, K::Of>,
     links: Links<'a, K::Of>,

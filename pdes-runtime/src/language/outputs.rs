@@ -1,7 +1,8 @@
 //! The types of a model's `#[output]` fields.
 
-use super::plumbing::{Accumulator, OutputField};
+use super::plumbing::{Accumulator, InPlace, OutputField};
 use crate::output::ledger::Measure;
+use std::ops::{AddAssign, SubAssign};
 
 /// A running total, which handlers add to with [`count`](super::Context::count) and
 /// [`add`](super::Context::add).
@@ -23,6 +24,7 @@ pub struct Derived(());
 
 macro_rules! accumulators {
     ($($type:ident: $measure:ident),*) => {$(
+        #[diagnostic::do_not_recommend]
         impl OutputField for $type {
             const MEASURE: Measure = Measure::$measure;
 
@@ -31,17 +33,30 @@ macro_rules! accumulators {
             }
         }
 
+        #[diagnostic::do_not_recommend]
         impl Accumulator for $type {
             #[inline(always)]
             fn output(self) -> usize {
                 self.0
             }
         }
+
+        // These never hold. They are here to say what to write instead.
+        #[doc(hidden)]
+        impl<T: InPlace> AddAssign<T> for $type {
+            fn add_assign(&mut self, _: T) {}
+        }
+
+        #[doc(hidden)]
+        impl<T: InPlace> SubAssign<T> for $type {
+            fn sub_assign(&mut self, _: T) {}
+        }
     )*};
 }
 
 accumulators!(Tally: Tally, Gauge: Gauge, Bins: Histogram);
 
+#[diagnostic::do_not_recommend]
 impl OutputField for Derived {
     const MEASURE: Measure = Measure::Derived;
 

@@ -1,12 +1,14 @@
 //! What a rate, an observable or a handler can look at.
 
+use super::basis::{Address, Anyone, Entity, Index, Model, Who};
+use super::neighbor::{Neighbor, Neighbors};
 use super::plumbing::{
-    Anyone, Covers, Declaration, Glance, HasChange, HasPartner, HasTime, Index, Lens, Looks,
-    SeesAll, Target, Undeclared, Who,
+    Covers, Declaration, Glance, HasChange, HasGenerator, HasPartner, HasTime, Lens, Looks,
+    SeesAll, Target, Undeclared,
 };
-use super::{Address, Entity, Model, Neighbor, Neighbors};
-use crate::EntityId;
 use crate::program::Sight;
+use crate::{EntityId, Random};
+use std::marker::PhantomData;
 
 /// What an entity of kind `E` can see: the model, its place, and its neighbours.
 ///
@@ -25,7 +27,7 @@ pub(super) type Seen<'a, D, K> =
 impl<'a, E: Entity, D: Declaration> View<'a, E, D> {
     #[doc(hidden)]
     #[inline(always)]
-    pub fn enter(glance: Glance<'a, E::Model>, declared: D) -> Self {
+    pub fn enter(_: PhantomData<E>, glance: Glance<'a, E::Model>, declared: D) -> Self {
         Self { glance, declared }
     }
 }
@@ -71,7 +73,7 @@ impl<'a, E: Entity, D: Declaration + ?Sized> View<'a, E, D> {
     #[inline(always)]
     #[track_caller]
     pub fn address_of<K: Entity<Model = E::Model>>(&self, id: impl Into<EntityId>) -> Address<K> {
-        Model::address(self.model(), id)
+        Model::address_of(self.model(), id)
     }
 
     /// How many entities the model has.
@@ -99,6 +101,15 @@ impl<'a, E: Entity, D: Declaration + ?Sized> View<'a, E, D> {
         D::Role: HasTime,
     {
         self.glance.1
+    }
+
+    // It can never be called. It is here to say why.
+    #[doc(hidden)]
+    pub fn rng(&self) -> &'a mut Random
+    where
+        D::Role: HasGenerator,
+    {
+        unreachable!("no role has a generator")
     }
 
     /// Every neighbour, in edge order.

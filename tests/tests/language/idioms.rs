@@ -3,6 +3,7 @@
 use pdes_runtime::prelude::*;
 use pdes_runtime::rand_distr::Normal;
 use pdes_runtime::smallvec::SmallVec;
+use std::sync::LazyLock;
 
 #[derive(Model)]
 #[model(entities(Cell), topology = Topology::grid([3, 3]).with_diagonals())]
@@ -70,10 +71,58 @@ impl Cell {
         self.mode = Mode::Busy { until: now + delay + side(cx.view()) };
     }
 
-    #[message(writes(limit))]
+    #[helper(writes(height))]
+    fn lend_itself(&mut self) -> Option<u32> {
+        let limits = [limit(self), any_limit(self), dyn_limit(self), Box::new(self).limit];
+        assert!(std::ptr::eq(self, self) && limit(self) == limit(&*self));
+        self.height = f64::from(limits.iter().sum::<u32>());
+        Vec::from([self]).pop().map(|cell| cell.limit)
+    }
+
+    // What a condition takes out need not be declared.
+    #[timer]
+    fn idle(&mut self, cx: &mut Context<Self>) {
+        #[cfg(not(test))]
+        {
+            self.height = cx.neighbor(0).height;
+        }
+        cx.set_timer(Self::IDLE, self.height);
+    }
+
+    #[message(writes(limit), lookahead = *LEAST)]
     fn take(&mut self, limit: u32) {
         self.limit = limit;
     }
+}
+
+static LEAST: LazyLock<f64> = LazyLock::new(|| 0.5);
+
+trait Limited {
+    fn limit(&self) -> u32;
+}
+
+impl Limited for Cell {
+    fn limit(&self) -> u32 {
+        self.limit
+    }
+}
+
+fn limit(cell: &Cell) -> u32 {
+    cell.limit
+}
+
+fn any_limit<T: Limited + ?Sized>(cell: &T) -> u32 {
+    cell.limit()
+}
+
+fn dyn_limit(cell: &dyn Limited) -> u32 {
+    cell.limit()
+}
+
+#[test]
+fn a_partly_writable_self_can_be_lent_in_any_read_only_form() {
+    let mut cell = Cell { limit: 2, ..Cell::default() };
+    assert_eq!((cell.lend_itself(), cell.height), (Some(2), 8.0));
 }
 
 fn side(cx: &View<Cell>) -> f64 {

@@ -160,6 +160,7 @@ mod generic {
     #[derive(Clone, Data)]
     struct Parcel<T> {
         cargo: T,
+        inside: Vec<Self>,
     }
 
     #[derive(Entity)]
@@ -183,7 +184,11 @@ mod generic {
 
         #[helper(sends(Parcel<T>))]
         fn pass<F: FnOnce() -> T>(&self, cx: &mut Context<Self>, cargo: F) {
-            cx.send(cx.neighbor(1), cx.model().delay, Parcel { cargo: cargo() });
+            cx.send(
+                cx.neighbor(1),
+                cx.model().delay,
+                Parcel { cargo: cargo(), inside: Vec::new() },
+            );
         }
     }
 
@@ -249,4 +254,36 @@ decay!(Decay, Atoms, left = 10, 0.5);
 fn a_macro_can_write_a_model() {
     assert_eq!(Decay::new(&Parameters::new()).unwrap().count, 12);
     assert_eq!(handlers::<Decay>(), ["decay"]);
+}
+
+#[allow(non_snake_case)]
+mod notation {
+    use pdes_runtime::prelude::*;
+
+    #[derive(Model)]
+    #[model(entities(Site), topology = Topology::ring(3))]
+    pub struct World;
+
+    #[derive(Entity)]
+    #[entity(model = World)]
+    struct Site {
+        #[shared]
+        kT: f64,
+    }
+
+    type Alias = Site;
+
+    #[handlers]
+    impl Site {
+        #[timer(writes(kT), reads(Alias.kT))]
+        fn cool(&mut self, cx: &mut Context<Self>) {
+            self.kT = cx.neighbor(0).kT;
+        }
+    }
+}
+
+#[test]
+fn fields_and_kinds_may_have_any_name() {
+    let cool = notation::World::KINDS[0].handlers[0];
+    assert_eq!((cool.writes.0, cool.reads[0].fields.0), (1, 1));
 }

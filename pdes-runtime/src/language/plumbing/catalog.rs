@@ -1,6 +1,7 @@
 //! Looking up fields and observables by name, at compile time.
 
-use super::{Anatomy, Index};
+use super::anatomy::Anatomy;
+use crate::language::basis::Index;
 use crate::output::ledger::{Measure, Output};
 use crate::program::{Access, Fields};
 
@@ -44,15 +45,6 @@ pub const fn priority(priority: i8) -> i8 {
 #[track_caller]
 pub const fn require(condition: bool, message: &str) {
     assert!(condition, "{}", message);
-}
-
-/// Whether any field in `set` is shared, or any is private, as `shared` says.
-pub const fn any_field<K: Anatomy>(set: Fields, shared: bool) -> bool {
-    let (fields, mut k) = (K::FIELDS, 0);
-    while k < fields.len() && !(set.0 >> k & 1 == 1 && fields[k].shared == shared) {
-        k += 1;
-    }
-    k < fields.len()
 }
 
 /// The place of an observable; the number of them if there is none of this name.

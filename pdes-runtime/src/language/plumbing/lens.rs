@@ -1,127 +1,23 @@
 //! Views of neighbours that hold only the declared fields.
 //!
 //! A lens is a closure of no size that picks those fields from a neighbour. A handler keeps one
-//! for each kind, in a list that the kind's [`Index`] looks up at compile time.
+//! for each kind, in a list that the kind's place looks up at compile time.
 
-use super::{Handlers, Wraps, wrong_kind};
-use crate::language::Entity;
+use super::handlers::{Handlers, Wraps, wrong_kind};
+use crate::language::basis::{Blind, Entity};
 use crate::program::{Links, Program};
 use std::{marker::PhantomData, ops::Deref};
 
-/// The lens for a kind of which nothing is declared; also an endless list of such lenses.
-#[derive(Clone, Copy)]
-pub struct Blind;
-
-/// The fields of a neighbour when the handler has no `reads(..)` for its kind.
-#[derive(Clone, Copy)]
-pub struct NoFieldsUntilAddedToReads;
-
-/// A lens for each kind.
-pub trait Lenses: Copy {
-    /// The lens for the first kind.
-    type Head: Copy;
-    /// Those for the others.
-    type Tail: Lenses;
-
-    /// Both.
-    fn split(self) -> (Self::Head, Self::Tail);
-}
-
-impl Lenses for Blind {
-    type Head = Self;
-    type Tail = Self;
-
-    #[inline(always)]
-    fn split(self) -> (Self, Self) {
-        (Self, Self)
-    }
-}
-
-impl<H: Copy, T: Lenses> Lenses for (H, T) {
-    type Head = H;
-    type Tail = T;
-
-    #[inline(always)]
-    fn split(self) -> Self {
-        self
-    }
-}
-
-/// A kind's place among a model's kinds, as a type.
-pub trait Index {
-    /// As a number.
-    const VALUE: usize;
-    /// The lens at this place.
-    type Get<L: Lenses>: Copy;
-    /// The list with `F` at this place.
-    type With<L: Lenses, F: Copy>: Lenses;
-
-    /// Looks the lens up.
-    fn get<L: Lenses>(list: L) -> Self::Get<L>;
-    /// Replaces it.
-    fn with<L: Lenses, F: Copy>(list: L, lens: F) -> Self::With<L, F>;
-}
-
-/// The first place.
-pub struct First;
-
-/// The place after `I`.
-pub struct Next<I>(I);
-
-/// No place, so always [`Blind`].
-pub struct Nowhere;
-
-impl Index for First {
-    const VALUE: usize = 0;
-    type Get<L: Lenses> = L::Head;
-    type With<L: Lenses, F: Copy> = (F, L::Tail);
-
-    #[inline(always)]
-    fn get<L: Lenses>(list: L) -> L::Head {
-        list.split().0
-    }
-
-    #[inline(always)]
-    fn with<L: Lenses, F: Copy>(list: L, lens: F) -> (F, L::Tail) {
-        (lens, list.split().1)
-    }
-}
-
-impl<I: Index> Index for Next<I> {
-    const VALUE: usize = I::VALUE + 1;
-    type Get<L: Lenses> = I::Get<L::Tail>;
-    type With<L: Lenses, F: Copy> = (L::Head, I::With<L::Tail, F>);
-
-    #[inline(always)]
-    fn get<L: Lenses>(list: L) -> Self::Get<L> {
-        I::get(list.split().1)
-    }
-
-    #[inline(always)]
-    fn with<L: Lenses, F: Copy>(list: L, lens: F) -> Self::With<L, F> {
-        let (head, tail) = list.split();
-        (head, I::with(tail, lens))
-    }
-}
-
-impl Index for Nowhere {
-    const VALUE: usize = usize::MAX;
-    type Get<L: Lenses> = Blind;
-    type With<L: Lenses, F: Copy> = L;
-
-    #[inline(always)]
-    fn get<L: Lenses>(_: L) -> Blind {
-        Blind
-    }
-
-    #[inline(always)]
-    fn with<L: Lenses, F: Copy>(list: L, _: F) -> L {
-        list
-    }
-}
-
 /// The closure `F` as a lens on kind `K`.
-pub struct On<K, F>(pub(super) F, pub(super) PhantomData<fn(K)>);
+pub struct On<K, F>(F, PhantomData<fn(K)>);
+
+impl<K, F> On<K, F> {
+    /// Wraps the closure.
+    #[inline(always)]
+    pub fn new(lens: F) -> Self {
+        Self(lens, PhantomData)
+    }
+}
 
 impl<K, F: Copy> Clone for On<K, F> {
     #[inline(always)]
@@ -141,13 +37,13 @@ pub trait Lens<'a, M: Program>: Copy {
     fn look(self, links: Links<'a, M>, edge: usize) -> Self::Fields;
 }
 
-impl<'a, M: Program> Lens<'a, M> for Blind {
-    type Fields = NoFieldsUntilAddedToReads;
+impl<'a, M: Program, Why: Copy> Lens<'a, M> for Blind<Why> {
+    type Fields = Why;
 
     // The neighbour's state may not be in this region at all.
     #[inline(always)]
-    fn look(self, _: Links<'a, M>, _: usize) -> NoFieldsUntilAddedToReads {
-        NoFieldsUntilAddedToReads
+    fn look(self, _: Links<'a, M>, _: usize) -> Why {
+        self.0
     }
 }
 

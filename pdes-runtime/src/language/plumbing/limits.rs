@@ -4,12 +4,23 @@ use crate::{Error, Result};
 use std::fmt::Display;
 use std::ops::{Bound, RangeBounds};
 
+/// What `range = ..` takes, for values of type `T`.
+#[diagnostic::on_unimplemented(
+    message = "expected a range of `{T}`, found `{Self}`",
+    label = "not a range of the parameter's type",
+    note = "write `1..` or `1..=9` for a whole number, and `0.0..` or `0.0..=1.0` for a float"
+)]
+pub trait RangeOf<T>: RangeBounds<T> {}
+
+#[diagnostic::do_not_recommend]
+impl<T, R: RangeBounds<T>> RangeOf<T> for R {}
+
 /// The limits that `range` and `above` set on values of type `T`.
 pub struct Limits<T>(Bound<T>, Bound<T>);
 
 impl<T: PartialOrd + Display + Clone> Limits<T> {
     /// Those of a range.
-    pub fn range(range: impl RangeBounds<T>) -> Self {
+    pub fn range(range: impl RangeOf<T>) -> Self {
         Self(range.start_bound().cloned(), range.end_bound().cloned())
     }
 

@@ -1,25 +1,41 @@
 //! What generated code builds on. A modeler meets these names only in error messages.
 
+mod anatomy;
 mod catalog;
+mod checked;
 mod compound;
-mod kinds;
+mod declared;
+mod handlers;
 mod lens;
 mod limits;
+mod membership;
 mod observe;
 mod param;
 mod permission;
+mod read_only;
+mod record;
 mod role;
 mod routing;
 mod saved;
+mod settings;
+mod sharing;
 
+pub use anatomy::*;
 pub use catalog::*;
+pub use checked::*;
 pub use compound::*;
-pub use kinds::*;
+pub use declared::*;
+pub use handlers::*;
 pub use lens::*;
 pub use limits::*;
+pub use membership::*;
 pub use observe::*;
 pub use param::*;
 pub use permission::*;
+pub use read_only::*;
+pub use record::*;
 pub use role::*;
 pub use routing::*;
 pub use saved::*;
+pub use settings::*;
+pub use sharing::*;

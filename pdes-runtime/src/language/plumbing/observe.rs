@@ -1,11 +1,13 @@
-//! What can be observed, added up and recorded.
+//! What can be observed and added up.
 
-use crate::output::Cell;
 use crate::output::ledger::{Ledger, Measure};
-use crate::program::RecordType;
 
 /// A number of any type, or a `bool` as 0 or 1.
-#[diagnostic::on_unimplemented(message = "`{Self}` is not a number", label = "expected a number")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a number",
+    label = "expected a number",
+    note = "give an integer, a float or a `bool`"
+)]
 pub trait Number {
     /// The nearest `f64`.
     fn real(&self) -> f64;
@@ -86,54 +88,10 @@ pub trait Accumulator {
     fn output(self) -> usize;
 }
 
-/// What `#[derive(Record)]` implements.
+/// What could follow `output +=`: nothing.
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a record",
-    note = "put `#[derive(Record)]` on it"
+    message = "an output cannot be changed in place",
+    label = "the model is read-only",
+    note = "write `cx.add(cx.model().output, amount)`, or `cx.count(cx.model().tally)`"
 )]
-pub trait Columns {
-    /// Its name and columns.
-    const TYPE: RecordType;
-
-    /// Its values.
-    fn cells(self) -> Vec<Cell>;
-}
-
-/// A model that lists the record `R`.
-pub trait Keeps<R> {
-    /// Its place in the list.
-    const INDEX: usize;
-}
-
-#[diagnostic::do_not_recommend]
-impl<R: Columns, M: Keeps<R>> KeptBy<M> for R {
-    const INDEX: usize = M::INDEX;
-}
-
-/// [`Keeps`], turned round so that a model's only record does not decide the argument's type.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not among the records of `{M}`",
-    note = "put `#[derive(Record)]` on it, and list it in `#[model(records(..))]`"
-)]
-pub trait KeptBy<M>: Columns {
-    /// Its place in the list.
-    const INDEX: usize;
-}
-
-/// A field of a record.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot be a column of a record",
-    note = "a column is a number, a `bool`, text, a choice, an id, an \
-            address, or an `Option` of one"
-)]
-pub trait Column {
-    /// Its value.
-    fn cell(self) -> Cell;
-}
-
-#[diagnostic::do_not_recommend]
-impl<T: Into<Cell>> Column for T {
-    fn cell(self) -> Cell {
-        self.into()
-    }
-}
+pub trait InPlace {}

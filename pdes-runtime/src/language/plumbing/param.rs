@@ -72,11 +72,6 @@ pub fn only_known(parameters: &Parameters, model: &str, known: &[&str]) -> Resul
     Err(Error::new(ErrorKind::Parameter, format!("`{model}` has no parameter `{name}`; {hint}")))
 }
 
-/// Gives a `check` its type.
-pub fn checked(result: Result<()>) -> Result<()> {
-    result
-}
-
 /// The place of `text` among the choices, in any letter case and with `_` for `-`.
 pub fn choose(text: &str, choices: &[&str]) -> Result<usize, String> {
     let wanted = text.trim().to_lowercase().replace('_', "-");

@@ -37,6 +37,14 @@ pub trait HasChange {}
 )]
 pub trait HasSender {}
 
+/// A role that could draw through a `View`. There is none.
+#[diagnostic::on_unimplemented(
+    message = "a `View` cannot draw random numbers",
+    label = "rates, observables and drawings depend on the state alone",
+    note = "draw in a handler or in `#[init(..)]`, and keep the number in a field"
+)]
+pub trait HasGenerator {}
+
 macro_rules! roles {
     ($($(#[$doc:meta])* $role:ident: $($ability:ident),*;)*) => {$(
         $(#[$doc])*

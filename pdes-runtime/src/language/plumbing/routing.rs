@@ -1,67 +1,8 @@
 //! Whom a message can go to.
 
-use super::{Index, Nowhere};
 use crate::EntityId;
-use crate::language::{Address, AnyKind, Entity, Model};
+use crate::language::basis::{Address, AnyKind, Anyone, Entity, Model, Who};
 use crate::program::Program;
-
-/// A kind of entity, or [`AnyKind`].
-pub trait Who: 'static {
-    /// Its model.
-    type Of: Model;
-    /// Where a handler's declarations for it are.
-    type Place: Index;
-    /// Whether every entity of the model is one.
-    const EVERYONE: bool;
-
-    /// Whether this entity is one.
-    fn admits(model: &Self::Of, id: EntityId) -> bool;
-}
-
-impl<E: Entity> Who for E {
-    type Of = E::Model;
-    type Place = E::Index;
-    const EVERYONE: bool = <E::Model as Program>::KINDS.len() == 1;
-
-    #[inline(always)]
-    fn admits(model: &E::Model, id: EntityId) -> bool {
-        model.kind_at(id) == E::Index::VALUE
-    }
-}
-
-impl<M: Model> Who for AnyKind<M> {
-    type Of = M;
-    type Place = Nowhere;
-    const EVERYONE: bool = true;
-
-    #[inline(always)]
-    fn admits(_: &M, _: EntityId) -> bool {
-        true
-    }
-}
-
-/// Whether a model has one kind or several.
-pub trait Plurality {
-    /// All that `E` knows of the kind of another entity.
-    type Anyone<E: Entity>: Who<Of = E::Model>;
-}
-
-/// A model with one kind.
-pub struct OneKind;
-
-/// A model with several kinds.
-pub struct SeveralKinds;
-
-impl Plurality for OneKind {
-    type Anyone<E: Entity> = E;
-}
-
-impl Plurality for SeveralKinds {
-    type Anyone<E: Entity> = AnyKind<E::Model>;
-}
-
-/// `E` if it is its model's only kind, and otherwise [`AnyKind`].
-pub type Anyone<E> = <<<E as Entity>::Model as Model>::Kinds as Plurality>::Anyone<E>;
 
 /// A kind with a handler for messages of type `T`.
 pub trait Handles<T>: Who {

@@ -1,8 +1,9 @@
 //! Everything that generated code does with a field or a message.
 
-use super::{Payload, Reader};
-use crate::language::Data;
-use serde::ser::{SerializeStruct, Serializer};
+use super::compound::{Payload, Reader};
+use crate::language::basis::Data;
+use serde::de::DeserializeOwned;
+use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 /// [`Data`], with its uses. They all go through this trait, so a type that lacks it is one error.
 #[diagnostic::on_unimplemented(
@@ -86,3 +87,17 @@ impl<T: Data> Saved for T {
         from.value()
     }
 }
+
+/// A field of a type with `#[derive(Data)]`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be saved",
+    label = "each field of a `Data` type is saved with it",
+    note = "put `#[derive(Clone, Data)]` on your own type; any other must be serde-serializable"
+)]
+pub trait SavedField {
+    /// See [`Checked`](super::Checked).
+    const CHECK: bool = true;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Serialize + DeserializeOwned> SavedField for T {}

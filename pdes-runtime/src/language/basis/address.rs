@@ -7,16 +7,13 @@ use std::{cmp::Ordering, fmt, marker::PhantomData};
 
 /// An entity of kind `K`. It takes only the messages that `K` handles.
 ///
-/// Get one from [`View::address`](super::View::address),
-/// [`View::address_of`](super::View::address_of) or a neighbour.
+/// Get one from [`View::address`](crate::View::address),
+/// [`View::address_of`](crate::View::address_of) or a neighbour.
 pub struct Address<K>(EntityId, PhantomData<fn() -> K>);
-
-/// Stands for whichever kind an entity of the model `M` has, where `M` has several.
-pub struct AnyKind<M>(PhantomData<M>);
 
 impl<K> Address<K> {
     #[inline(always)]
-    pub(super) fn new(id: EntityId) -> Self {
+    pub(in crate::language) fn new(id: EntityId) -> Self {
         Self(id, PhantomData)
     }
 

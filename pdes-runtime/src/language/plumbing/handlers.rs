@@ -1,25 +1,10 @@
-//! One kind's share of the contract. The model's derive dispatches to these.
+//! What `#[handlers]` implements. The model's derive dispatches to it.
 
-use super::{Index, Struct, Whole};
-use crate::language::{Entity, Model};
+use super::{anatomy::Anatomy, compound::Whole};
+use crate::language::basis::Model;
 use crate::output::ledger::{Ledger, Output};
 use crate::picture::Canvas;
-use crate::program::{Birth, Field, Handler, Kind, Program, Scope, Sight};
-
-/// A model that lists `K` among its entities.
-#[diagnostic::on_unimplemented(
-    message = "the model `{Self}` does not list `{K}` among its entities",
-    note = "add `{K}` to `#[model(entities(..))]` on `{Self}`"
-)]
-pub trait Holds<K>: Model {
-    /// The kind's place in the list.
-    type Index: Index;
-
-    /// The entity, if it is of this kind.
-    fn of(state: &Self::State) -> Option<&K>;
-    /// The same, to write.
-    fn of_mut(state: &mut Self::State) -> Option<&mut K>;
-}
+use crate::program::{Birth, Handler, Kind, Program, Scope, Sight};
 
 /// A model's enums of shared fields and of messages, as far as they concern `K`.
 pub trait Wraps<K: Handlers>: Model {
@@ -35,52 +20,18 @@ pub type SharedOf<K> = Whole<<K as Anatomy>::Shared>;
 /// The messages of a kind.
 pub type MessageOf<K> = <K as Handlers>::Message;
 
-/// What `#[derive(Entity)]` knows.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a kind of entity",
-    note = "put `#[derive(Entity)]` on it"
-)]
-pub trait Anatomy: Entity + Struct {
-    /// The shared fields, owned.
-    type Shared: Struct + Send + Sync + 'static;
-
-    /// The fields.
-    const FIELDS: &'static [Field];
-    /// The observables on fields.
-    const OUTPUTS: &'static [Output] = &[];
-
-    /// The initial state.
-    fn create(birth: &mut Birth<'_, Self::Model>) -> Self;
-    /// `clone_from`, field by field.
-    fn copy_from(&mut self, other: &Self);
-    /// A clone of the shared fields.
-    fn shared(&self) -> Self::Shared;
-    /// Swaps the shared fields with those given.
-    fn swap_shared(&mut self, shared: &mut Self::Shared);
-    /// The digest of a shared field.
-    fn digest(&self, field: usize) -> u64;
-
-    /// Adds the terms of the observables on fields.
-    #[inline(always)]
-    fn observe(&self, _: &mut Ledger) {}
-
-    /// The width of the bins of the histogram with this name, if a field declares it.
-    fn bin_width(_: &Self::Model, _: &str) -> Option<f64> {
-        None
-    }
-}
-
 /// What `#[handlers]` knows. Each default is for a kind that has no such method.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no handlers",
-    note = "give it a `#[handlers] impl {Self} {{ .. }}` block, which may be empty"
+    label = "each kind needs them",
+    note = "put `#[handlers]` on an `impl {Self} {{ .. }}` block, which may be empty"
 )]
 pub trait Handlers: Anatomy {
     /// A message together with the handler that receives it.
     type Message: crate::Data;
 
-    /// See [`Checked`].
-    const COMPLETE: bool = true;
+    /// See [`Checked`](super::Checked).
+    const CHECK: bool = true;
     /// The handlers and their declarations.
     const HANDLERS: &'static [Handler];
     /// The kind's part of the dependency graph.
@@ -172,58 +123,9 @@ pub trait Handlers: Anatomy {
     fn draw(&self, _: &Sight<'_, Self::Model>, _: f64, _: &mut Canvas) {}
 }
 
-/// `K`, if the constant can be evaluated. If not, that is the only error about `K`.
-pub type Checked<K, const COMPLETE: bool> = <K as Same<COMPLETE>>::Same;
-
-/// See [`Checked`].
-pub trait Same<const ANY: bool> {
-    /// `Self`.
-    type Same;
-}
-
-impl<K, const ANY: bool> Same<ANY> for K {
-    type Same = K;
-}
-
 /// The message type of a kind that handles none.
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub enum NoMessage {}
-
-/// What `topology = ..` takes, for edges that hold an `E`.
-#[diagnostic::on_unimplemented(
-    message = "expected a `Topology<{E}>` or a `Graph<{E}>`, found `{Self}`",
-    note = "if the edges hold data, name its type with `edge = Type`; put `?` after a `Result`"
-)]
-pub trait IntoTopology<E> {
-    /// The topology.
-    fn topology(self) -> crate::Topology<E>;
-}
-
-#[diagnostic::do_not_recommend]
-impl<E, T: Into<crate::Topology<E>>> IntoTopology<E> for T {
-    fn topology(self) -> crate::Topology<E> {
-        self.into()
-    }
-}
-
-/// A field with no `#[init(..)]`.
-#[diagnostic::on_unimplemented(
-    message = "a field of type `{Self}` has no first value",
-    label = "this type has no default",
-    note = "put `#[init(..)]` on the field, or implement `Default` for `{Self}`"
-)]
-pub trait Blank {
-    /// The default.
-    fn blank() -> Self;
-}
-
-#[diagnostic::do_not_recommend]
-impl<T: Default> Blank for T {
-    #[inline(always)]
-    fn blank() -> Self {
-        Self::default()
-    }
-}
 
 /// Reports a state and a message, or two states, of different kinds. Typed addresses rule it out.
 #[cold]

@@ -1,12 +1,15 @@
 //! The traits that the derives implement.
 
-use super::Address;
-use super::plumbing::{Index, Plurality};
+use super::address::Address;
+use super::place::Index;
+use super::who::{Plurality, Who};
 use crate::program::Program;
 use crate::{EntityId, Parameters, Result};
 use serde::{Serialize, de::DeserializeOwned};
 
-/// A model: its parameters, tables, topology and kinds of entity. Derive it.
+/// A model: its parameters, tables, topology and kinds of entity.
+///
+/// Only [`#[derive(Model)]`](macro@crate::Model) implements it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a model",
     note = "put `#[derive(Model)]` on it"
@@ -24,14 +27,14 @@ pub trait Model: Program {
         Self::build(parameters)
     }
 
-    /// The typed address of an entity.
+    /// The address of an entity, as [`View::address_of`](crate::View::address_of) gives it.
     ///
     /// # Panics
     ///
     /// If the entity is not of kind `K`.
     #[inline(always)]
     #[track_caller]
-    fn address<K: Entity<Model = Self>>(&self, id: impl Into<EntityId>) -> Address<K> {
+    fn address_of<K: Entity<Model = Self>>(&self, id: impl Into<EntityId>) -> Address<K> {
         let id = id.into();
         let [found, wanted] = [self.kind_at(id), K::Index::VALUE];
         assert!(
@@ -44,7 +47,9 @@ pub trait Model: Program {
     }
 }
 
-/// A kind of entity. Derive it, and give it a `#[handlers]` block.
+/// A kind of entity, whose behaviour is in a [`#[handlers]`](macro@crate::handlers) block.
+///
+/// Only [`#[derive(Entity)]`](macro@crate::Entity) implements it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a kind of entity",
     note = "put `#[derive(Entity)]` on it"
@@ -63,6 +68,19 @@ pub trait Entity: Sized + Send + Sync + 'static {
     fn of_mut(state: &mut <Self::Model as Program>::State) -> Option<&mut Self>;
 }
 
+impl<E: Entity> Who for E {
+    type Of = E::Model;
+    type Place = E::Index;
+    const EVERYONE: bool = <E::Model as Program>::KINDS.len() == 1;
+
+    #[inline(always)]
+    fn admits(model: &E::Model, id: EntityId) -> bool {
+        model.kind_at(id) == E::Index::VALUE
+    }
+}
+
+/// `E` if it is its model's only kind, and otherwise [`AnyKind`](crate::AnyKind).
+pub type Anyone<E> = <<<E as Entity>::Model as Model>::Kinds as Plurality>::Anyone<E>;
 /// What fields and messages are made of: values that can be copied, saved and sent to a worker.
 ///
 /// It holds for every type that qualifies. Name it in the bounds of a generic entity.

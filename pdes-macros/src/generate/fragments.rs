@@ -1,0 +1,62 @@
+//! Small pieces of code that several generators write.
+
+use crate::analyze::SelfUse;
+use crate::tokens::{at, rewrite};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+
+/// Puts generated items where they add no name to the user's module.
+pub fn scoped(items: TokenStream) -> TokenStream {
+    quote! {
+        #[allow(non_camel_case_types, private_interfaces, unreachable_code, unused_variables)]
+        const _: () = {
+            use ::pdes_runtime::__private as __pdes;
+            #items
+        };
+    }
+}
+
+/// An expression of any type of number, as an `f64`.
+pub fn real(value: impl ToTokens) -> TokenStream {
+    let span = at(&value);
+    quote_spanned!(span=> __pdes::Number::real(&(#value)))
+}
+
+/// Calls a function of `Saved`. Each call for one type has the same span, so the compiler merges
+/// their errors into one.
+pub fn saved(ty: impl ToTokens, function: &str) -> TokenStream {
+    let function = Ident::new(function, Span::call_site());
+    quote!(<#ty as __pdes::Saved>::#function)
+}
+
+/// The variable that holds a field while its struct is being built.
+pub fn variable(field: &Ident) -> Ident {
+    let mut variable = field.clone();
+    variable.set_span(Span::mixed_site().located_at(field.span()));
+    variable
+}
+
+/// An expression with each `self.field` replaced by that field's [`variable`].
+pub fn while_building(expression: impl ToTokens) -> TokenStream {
+    rewrite(expression.into_token_stream(), &mut |rest| match SelfUse::starting(rest)? {
+        SelfUse::Field(field) => Some((3, variable(&field).into_token_stream())),
+        _ => None,
+    })
+}
+
+/// A number as it would be written, with no suffix.
+pub fn index(number: usize) -> proc_macro2::Literal {
+    proc_macro2::Literal::usize_unsuffixed(number)
+}
+
+/// `ty`, if it has the trait `check`. If not, that is the only error: see the runtime's `Checked`.
+/// The type cannot be generic.
+pub fn checked(ty: impl ToTokens, check: TokenStream) -> TokenStream {
+    quote!(__pdes::Checked<#ty, { <#ty as __pdes::#check>::CHECK }>)
+}
+
+/// The name of an alias, on which errors are as if on the user's `tokens`.
+pub fn alias(name: &str, tokens: impl ToTokens) -> Ident {
+    let last = tokens.into_token_stream().into_iter().last();
+    Ident::new(name, last.map_or_else(Span::call_site, |token| token.span()))
+}

@@ -1,0 +1,90 @@
+//! The attributes that a method can have, and the keys of each.
+
+use super::arguments::{Keys, Shape};
+use super::observable::Observable;
+use crate::errors::nearest;
+use syn::Attribute;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Start,
+    Message,
+    Timer,
+    Poisson,
+    Change,
+    Rate,
+    Observe,
+    Draw,
+    Helper,
+}
+
+const ROLES: [(&str, Role); 9] = [
+    ("start", Role::Start),
+    ("message", Role::Message),
+    ("timer", Role::Timer),
+    ("poisson", Role::Poisson),
+    ("change", Role::Change),
+    ("rate", Role::Rate),
+    ("observe", Role::Observe),
+    ("draw", Role::Draw),
+    ("helper", Role::Helper),
+];
+
+const FIELDS: Shape = Shape::List("field, neighbors.field");
+const MESSAGES: Shape = Shape::List("YourMessage");
+const LOOKING: Keys<'static> = &[("reads", FIELDS), ("calls", Shape::List("helper"))];
+const ACTING: Keys<'static> = &[
+    ("writes", FIELDS),
+    ("sends", MESSAGES),
+    ("schedules", MESSAGES),
+    ("promises", Shape::Flag),
+    ("sleeps", Shape::Flag),
+    ("finishes", Shape::Flag),
+];
+const EVENT: Keys<'static> = &[("lookahead", Shape::Value), ("priority", Shape::Value)];
+const CLOCK: Keys<'static> =
+    &[("bound", Shape::Value), ("classes", Shape::Flag), ("per_edge", Shape::Flag)];
+
+impl Role {
+    /// Whether the kernel runs it, as opposed to asking it something.
+    pub fn is_handler(self) -> bool {
+        matches!(self, Self::Start | Self::Message | Self::Timer | Self::Poisson | Self::Change)
+    }
+
+    /// Whether it can change nothing.
+    pub fn only_looks(self) -> bool {
+        matches!(self, Self::Rate | Self::Observe | Self::Draw)
+    }
+
+    /// Any method of this role, as the subject of a sentence.
+    pub fn subject(self) -> String {
+        let article = if self == Self::Observe { "an" } else { "a" };
+        format!("{article} `#[{}]` method", self.name())
+    }
+
+    pub fn name(self) -> &'static str {
+        ROLES.iter().find(|(_, role)| *role == self).map_or("", |(name, _)| name)
+    }
+
+    pub(super) fn keys(self) -> Vec<(&'static str, Shape)> {
+        let when = ("when", Shape::Value);
+        let own: &[Keys<'_>] = match self {
+            Self::Start | Self::Timer => &[ACTING, EVENT],
+            Self::Message => &[ACTING, EVENT, &[when]],
+            Self::Poisson => &[ACTING, EVENT, CLOCK, &[("rate", Shape::Value), when]],
+            Self::Change => &[ACTING, EVENT, &[("watches", FIELDS)]],
+            Self::Rate => &[CLOCK, &[("of", Shape::Value)]],
+            Self::Observe => &[Observable::KEYS],
+            Self::Draw => &[],
+            Self::Helper => &[ACTING],
+        };
+        [LOOKING, &own.concat()].concat()
+    }
+
+    /// The role that an attribute gives, or was probably meant to give.
+    pub(super) fn of(attribute: &Attribute) -> Option<Self> {
+        let name = attribute.path().get_ident()?.to_string();
+        let meant = nearest(&name, ROLES.map(|(name, _)| name))?;
+        ROLES.iter().find(|(known, _)| *known == meant).map(|(_, role)| *role)
+    }
+}

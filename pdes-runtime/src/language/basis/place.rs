@@ -1,0 +1,124 @@
+//! A kind's place among a model's kinds, as a type that looks up a list at compile time.
+
+/// The lens that shows no field; also an endless list of such lenses.
+///
+/// A neighbour has `Why` in place of fields. The compiler's refusal of a missing field takes no
+/// note of ours, but it does name that type.
+#[derive(Clone, Copy)]
+pub struct Blind<Why = NoFieldsUntilAddedToReads>(pub(crate) Why);
+
+/// The method has no `reads(..)` for the neighbour's kind.
+#[derive(Clone, Copy)]
+pub struct NoFieldsUntilAddedToReads;
+
+/// The function has no attribute, so it declares nothing.
+#[derive(Clone, Copy)]
+pub struct NoFieldsUntilThisIsAHelperWithReads;
+
+/// The neighbour may be of any kind.
+#[derive(Clone, Copy)]
+pub struct NoFieldsUntilNarrowed;
+
+/// A lens for each kind.
+pub trait Lenses: Copy {
+    /// The lens for the first kind.
+    type Head: Copy;
+    /// Those for the others.
+    type Tail: Lenses;
+
+    /// Both.
+    fn split(self) -> (Self::Head, Self::Tail);
+}
+
+impl<Why: Copy> Lenses for Blind<Why> {
+    type Head = Self;
+    type Tail = Self;
+
+    #[inline(always)]
+    fn split(self) -> (Self, Self) {
+        (self, self)
+    }
+}
+
+impl<H: Copy, T: Lenses> Lenses for (H, T) {
+    type Head = H;
+    type Tail = T;
+
+    #[inline(always)]
+    fn split(self) -> Self {
+        self
+    }
+}
+
+/// A kind's place among a model's kinds, as a type.
+pub trait Index {
+    /// As a number.
+    const VALUE: usize;
+    /// The lens at this place.
+    type Get<L: Lenses>: Copy;
+    /// The list with `F` at this place.
+    type With<L: Lenses, F: Copy>: Lenses;
+
+    /// Looks the lens up.
+    fn get<L: Lenses>(list: L) -> Self::Get<L>;
+    /// Replaces it.
+    fn with<L: Lenses, F: Copy>(list: L, lens: F) -> Self::With<L, F>;
+}
+
+/// The first place.
+pub struct First;
+
+/// The place after `I`.
+pub struct Next<I>(I);
+
+/// No place, so always [`Blind`].
+pub struct Nowhere;
+
+impl Index for First {
+    const VALUE: usize = 0;
+    type Get<L: Lenses> = L::Head;
+    type With<L: Lenses, F: Copy> = (F, L::Tail);
+
+    #[inline(always)]
+    fn get<L: Lenses>(list: L) -> L::Head {
+        list.split().0
+    }
+
+    #[inline(always)]
+    fn with<L: Lenses, F: Copy>(list: L, lens: F) -> (F, L::Tail) {
+        (lens, list.split().1)
+    }
+}
+
+impl<I: Index> Index for Next<I> {
+    const VALUE: usize = I::VALUE + 1;
+    type Get<L: Lenses> = I::Get<L::Tail>;
+    type With<L: Lenses, F: Copy> = (L::Head, I::With<L::Tail, F>);
+
+    #[inline(always)]
+    fn get<L: Lenses>(list: L) -> Self::Get<L> {
+        I::get(list.split().1)
+    }
+
+    #[inline(always)]
+    fn with<L: Lenses, F: Copy>(list: L, lens: F) -> Self::With<L, F> {
+        let (head, tail) = list.split();
+        (head, I::with(tail, lens))
+    }
+}
+
+impl Index for Nowhere {
+    const VALUE: usize = usize::MAX;
+    type Get<L: Lenses> = Blind<NoFieldsUntilNarrowed>;
+    type With<L: Lenses, F: Copy> = L;
+
+    #[inline(always)]
+    fn get<L: Lenses>(_: L) -> Self::Get<L> {
+        Blind(NoFieldsUntilNarrowed)
+    }
+
+    #[inline(always)]
+    fn with<L: Lenses, F: Copy>(list: L, _: F) -> L {
+        list
+    }
+}

@@ -1,0 +1,62 @@
+//! What `#[derive(Entity)]` implements.
+
+use super::compound::Struct;
+use crate::language::basis::Entity;
+use crate::output::ledger::{Ledger, Output};
+use crate::program::{Birth, Field};
+
+/// What `#[derive(Entity)]` knows.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a kind of entity",
+    note = "put `#[derive(Entity)]` on it"
+)]
+pub trait Anatomy: Entity + Struct {
+    /// The shared fields, owned.
+    type Shared: Struct + Send + Sync + 'static;
+    /// A struct with the same fields, whose types say which are shared.
+    type Sharing;
+
+    /// The fields.
+    const FIELDS: &'static [Field];
+    /// The observables on fields.
+    const OUTPUTS: &'static [Output] = &[];
+
+    /// The initial state.
+    fn create(birth: &mut Birth<'_, Self::Model>) -> Self;
+    /// `clone_from`, field by field.
+    fn copy_from(&mut self, other: &Self);
+    /// A clone of the shared fields.
+    fn shared(&self) -> Self::Shared;
+    /// Swaps the shared fields with those given.
+    fn swap_shared(&mut self, shared: &mut Self::Shared);
+    /// The digest of a shared field.
+    fn digest(&self, field: usize) -> u64;
+
+    /// Adds the terms of the observables on fields.
+    #[inline(always)]
+    fn observe(&self, _: &mut Ledger) {}
+
+    /// The width of the bins of the histogram with this name, if a field declares it.
+    fn bin_width(_: &Self::Model, _: &str) -> Option<f64> {
+        None
+    }
+}
+
+/// A field with no `#[init(..)]`.
+#[diagnostic::on_unimplemented(
+    message = "a field of type `{Self}` has no first value",
+    label = "this type has no default",
+    note = "put `#[init(..)]` on the field, or implement `Default` for `{Self}`"
+)]
+pub trait Blank {
+    /// The default.
+    fn blank() -> Self;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Default> Blank for T {
+    #[inline(always)]
+    fn blank() -> Self {
+        Self::default()
+    }
+}

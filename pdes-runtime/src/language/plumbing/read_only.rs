@@ -1,0 +1,98 @@
+//! The parts of `self` that a method does not list in `writes(..)`.
+
+use std::marker::PhantomData;
+use std::ops::{Index, IndexMut};
+
+/// Makes a place read-only without borrowing the fields beside it.
+///
+/// Generated code writes `READ_ONLY[(&self.field, 0)]`. The compiler turns to `IndexMut` for any
+/// kind of write, but only while that may hold; were it plainly missing, the refusal would carry no
+/// advice. So it rests on the type of the `0`, which stays open to the end and then becomes `i32`.
+pub struct ReadOnly<'a>(PhantomData<&'a ()>);
+
+/// See [`ReadOnly`].
+pub const READ_ONLY: ReadOnly<'static> = ReadOnly(PhantomData);
+
+/// Were the bound on [`ReadOnly`] itself, the compiler would give the message of `IndexMut`.
+pub struct ThisField;
+
+/// Never holds for `i32`.
+#[diagnostic::on_unimplemented(
+    message = "this write is not declared",
+    label = "changed here, but not listed in `writes(..)`",
+    note = "add the field to `writes(..)` in the method's attribute",
+    note = "an ordinary `&mut self` method may write any field: declare `writes(self)`, \
+            or make it a `#[helper]` of this block"
+)]
+pub trait InWrites<Zero> {}
+
+// With only one of these, the compiler would pick it.
+#[diagnostic::do_not_recommend]
+impl InWrites<u8> for ThisField {}
+#[diagnostic::do_not_recommend]
+impl InWrites<u16> for ThisField {}
+
+impl<'a, T, Zero> Index<(&'a T, Zero)> for ReadOnly<'a> {
+    type Output = T;
+
+    #[inline(always)]
+    fn index(&self, (place, _): (&'a T, Zero)) -> &T {
+        place
+    }
+}
+
+impl<'a, T, Zero> IndexMut<(&'a T, Zero)> for ReadOnly<'a>
+where
+    ThisField: InWrites<Zero>,
+{
+    fn index_mut(&mut self, _: (&'a T, Zero)) -> &mut T {
+        unreachable!("generated code never meets the bound")
+    }
+}
+
+/// Passes `&*self` as an argument. The first parameter picks up the type that the callee expects.
+#[inline(always)]
+pub fn lend<T: Pointer<Shared = S>, S: LentAs<T>>(_: PhantomData<T>, this: S) -> T {
+    this.lent()
+}
+
+/// What a callee can take `self` as.
+#[diagnostic::on_unimplemented(
+    message = "expected `{Self}`, found `self`",
+    note = "pass a field of `self`, or let the callee take a reference to the entity"
+)]
+pub trait Pointer {
+    /// Its read-only form.
+    type Shared;
+}
+
+macro_rules! pointers {
+    ($($pointer:ty => $shared:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        #[allow(clippy::extra_unused_lifetimes)]
+        impl<'a, T: ?Sized> Pointer for $pointer {
+            type Shared = $shared;
+        }
+    )*};
+}
+
+pointers!(&'a T => &'a T, &'a mut T => &'a T, *const T => *const T, *mut T => *const T);
+
+/// Holds if the callee expects a read-only pointer.
+#[diagnostic::on_unimplemented(
+    message = "this call may write any field of `self`",
+    label = "the callee takes `{T}`",
+    note = "declare `writes(self)`, or pass only the fields in `writes(..)`"
+)]
+pub trait LentAs<T> {
+    /// The same pointer.
+    fn lent(self) -> T;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T> LentAs<T> for T {
+    #[inline(always)]
+    fn lent(self) -> T {
+        self
+    }
+}

@@ -1,0 +1,5 @@
+include!("../ring.in");
+
+struct Site {
+    spin: i8,
+}
