@@ -1,4 +1,4 @@
-//! A model that uses every construct of the language.
+//! One model with most constructs of the language, which the other tests take apart.
 
 use pdes_runtime::prelude::*;
 use std::path::PathBuf;
@@ -14,7 +14,7 @@ use std::path::PathBuf;
     edge = Pipe,
     topology = self.network.clone(),
     check = affordable(self.pumps, &self.prices),
-    check = self.connected(),
+    check = self.tank_fits(),
     sampling = rejection_free,
     until = 2 * self.pumps,
     stop = sample["sold"] >= self.target,
@@ -63,7 +63,7 @@ fn affordable(pumps: u32, prices: &[f32]) -> Result<()> {
     Ok(())
 }
 
-/// A star around the tank, and a ring through the pumps.
+/// A star around the tank, and a chain through the pumps.
 fn pipes(pumps: u32) -> Result<Topology<Pipe>> {
     if pumps == 13 {
         return Err(Error::parameter("pumps", "there is no plan for 13"));
@@ -75,11 +75,11 @@ fn pipes(pumps: u32) -> Result<Topology<Pipe>> {
 }
 
 impl Depot {
-    fn connected(&self) -> Result<()> {
-        match self.capacity {
-            ..=500 => Ok(()),
-            _ => Err(Error::parameter("pumps", "the tank cannot hold that much")),
+    fn tank_fits(&self) -> Result<()> {
+        if self.capacity > 500 {
+            return Err(Error::parameter("pumps", "the tank cannot hold that much"));
         }
+        Ok(())
     }
 }
 
@@ -184,7 +184,11 @@ pub struct Pump {
     shut: bool,
     /// Fuel in the pumps.
     #[shared]
-    #[init(if self.shut { 0 } else { rng.random_range(2..4) + u32::from(degree > 2) + position[1] })]
+    #[init(if self.shut {
+        0
+    } else {
+        rng.random_range(2..4) + u32::from(degree > 2) + position[1]
+    })]
     #[observe(sum)]
     #[observe(histogram, width = 1, name = "levels")]
     pub level: u32,
@@ -197,7 +201,7 @@ impl Pump {
     #[poisson(rate = model.demand, when = self.level > 0, writes(level), calls(reorder))]
     fn sell(&mut self, cx: &mut Context<Self>) {
         self.level -= 1;
-        tell(cx);
+        count_sale(cx);
         self.reorder(cx);
     }
 
@@ -273,6 +277,6 @@ impl Pump {
 }
 
 /// An ordinary function can do what needs no declaration.
-fn tell(cx: &mut Context<Pump>) {
+fn count_sale(cx: &mut Context<Pump>) {
     cx.count(cx.model().sold);
 }

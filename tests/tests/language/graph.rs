@@ -4,10 +4,10 @@ use crate::depot::Depot;
 use pdes_runtime::__private::{Access, Clock, Fields, Handler, HandlerId, Program, Trigger};
 use pdes_runtime::prelude::*;
 
-const TANK: usize = 0;
+pub const TANK: usize = 0;
 const PUMP: usize = 1;
 
-fn id(kind: usize, name: &str) -> HandlerId {
+pub fn id(kind: usize, name: &str) -> HandlerId {
     let index = Depot::KINDS[kind].handlers.iter().position(|it| it.name == name).unwrap();
     HandlerId { kind, index }
 }
@@ -19,6 +19,10 @@ fn handler(kind: usize, name: &str) -> Handler {
 fn clock(name: &str) -> Clock {
     let Trigger::Poisson(clock) = handler(PUMP, name).trigger else { panic!("not a clock") };
     clock
+}
+
+fn output(name: &str) -> usize {
+    Depot::OUTPUTS.iter().position(|it| it.name == name).unwrap()
 }
 
 fn names(kind: usize, set: Fields) -> Vec<&'static str> {
@@ -73,7 +77,9 @@ fn a_rate_depends_on_the_fields_that_it_uses() {
 
 #[test]
 fn a_change_handler_lists_what_it_watches() {
-    let Trigger::Change { own, neighbors } = handler(PUMP, "notice").trigger else { panic!() };
+    let Trigger::Change { own, neighbors } = handler(PUMP, "notice").trigger else {
+        panic!("not a change handler")
+    };
     assert_eq!(names(PUMP, own), ["level"]);
     assert_eq!(accessed(neighbors), [(TANK, vec!["reserve", "log"])]);
 }
@@ -94,9 +100,13 @@ fn observables_come_from_the_kinds_and_then_the_model() {
     let kept = ["sold", "asking", "wait", "stock"];
     assert!(Depot::OUTPUTS.iter().map(|it| it.name).eq(scanned.into_iter().chain(kept)));
     assert!(Depot::OUTPUTS.iter().all(|it| it.hidden == (it.name == "reserve")));
-    assert_eq!(Depot::OUTPUTS[2].doc, "Fuel in the pumps.");
+    assert_eq!(Depot::OUTPUTS[output("level")].doc, "Fuel in the pumps.");
     let depot = Depot::new(&Parameters::new()).unwrap();
-    assert_eq!([depot.bin_width(3), depot.bin_width(7)], [1.0, 0.5]);
+    assert_eq!(["levels", "wait"].map(|name| depot.bin_width(output(name))), [1.0, 0.5]);
+}
+
+#[test]
+fn a_model_has_its_name_and_its_doc_comment() {
     assert_eq!(Depot::NAME, "fuel-depot");
     assert_eq!(Depot::DOC, "Pumps around one tank.\n\nThe tank fills the pumps when they ask.");
 }

@@ -5,7 +5,7 @@ use pdes_runtime::__private::{Program, Value};
 use pdes_runtime::{ErrorKind, prelude::*};
 
 fn depot(settings: &[(&str, &str)]) -> Result<Depot> {
-    Depot::new(&settings.iter().fold(Parameters::new(), |all, (name, text)| all.with(name, text)))
+    Depot::new(&settings.iter().copied().collect())
 }
 
 #[test]

@@ -1,7 +1,9 @@
-//! What the methods of `cx` do in a run, against answers worked out by hand.
+//! What the methods of `cx` do in a run, against answers that follow from the model's text.
 
 use crate::depot::Depot;
 use pdes_runtime::{Backend, Options, Simulation, prelude::*};
+use pdes_tests::sequential;
+use std::collections::BTreeSet;
 
 /// An open lattice of 3 × 2 tiles, two of them lit.
 #[derive(Model)]
@@ -110,10 +112,11 @@ fn a_walker_crosses_the_upper_row() {
 fn shares_cover_every_category_across_workers() {
     let sample = floor(&Options::new().backend(Backend::Conservative).threads(2)).sample().unwrap();
     let shares: Vec<_> = sample.iter().filter(|(name, _)| name.starts_with("edges")).collect();
-    let corners = 4.0 / 6.0;
+    // The first category is a degree of 0.
+    let [corners, sides] = [4.0 / 6.0, 2.0 / 6.0];
     assert_eq!(
         shares,
-        [("edges_1", 0.0), ("edges_2", 0.0), ("edges_3", corners), ("edges_4", 2.0 / 6.0)]
+        [("edges_1", 0.0), ("edges_2", 0.0), ("edges_3", corners), ("edges_4", sides)]
     );
 }
 
@@ -122,9 +125,9 @@ fn a_setup_follows_the_seed_and_not_the_workers() {
     let lights = |options: Options| -> Vec<bool> {
         floor(&options).entities::<Tile>().map(|(_, tile)| tile.lit).collect()
     };
-    let mut seen = std::collections::BTreeSet::new();
+    let mut seen = BTreeSet::new();
     for seed in 0..200 {
-        let alone = lights(Options::new().seed(seed).backend(Backend::Sequential));
+        let alone = lights(sequential().seed(seed));
         assert_eq!(alone.iter().filter(|lit| **lit).count(), 2);
         if seed < 10 {
             let split = Options::new().seed(seed).backend(Backend::Conservative).threads(3);
@@ -137,12 +140,11 @@ fn a_setup_follows_the_seed_and_not_the_workers() {
 }
 
 #[test]
-fn the_depot_sells_what_leaves_its_stock_on_every_back_end() {
+fn the_depot_sells_what_leaves_its_stock_on_each_exact_back_end() {
     let mut fingerprints = Vec::new();
-    for backend in [Backend::Sequential, Backend::Conservative, Backend::Relaxation] {
+    let on_two = |backend| Options::new().backend(backend).threads(2);
+    for options in [sequential(), on_two(Backend::Conservative), on_two(Backend::Relaxation)] {
         let depot = Depot::new(&Parameters::new().with("pumps", 6)).unwrap();
-        let threads = if backend == Backend::Sequential { 1 } else { 2 };
-        let options = Options::new().backend(backend).threads(threads);
         let mut run = Simulation::new(depot, &options).unwrap();
         let stock = run.sample().unwrap()["stock"];
         run.run_until(2000.0).unwrap();

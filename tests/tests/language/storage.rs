@@ -1,7 +1,8 @@
 //! States and messages in both a named and a compact format.
 
 use crate::depot::{Depot, Pump, Tank};
-use pdes_runtime::__private::{HandlerId, Program};
+use crate::graph;
+use pdes_runtime::__private::Program;
 use pdes_runtime::prelude::*;
 
 type State = <Depot as Program>::State;
@@ -27,6 +28,10 @@ fn a_state_comes_back_from_either_format() {
             assert!(postcard::from_bytes::<State>(&bytes[..end]).is_err());
         }
     }
+}
+
+#[test]
+fn an_unknown_kind_or_field_is_refused() {
     assert!(postcard::from_bytes::<State>(&[2, 0, 0, 0]).is_err());
     assert!(load(&TANK.replace("Tank", "Tonk")).is_err());
     assert!(load(&TANK.replace("busy", "idle")).is_err());
@@ -48,17 +53,19 @@ fn the_shared_part_holds_only_shared_fields() {
     assert_eq!(serde_json::to_string(&shared).unwrap(), r#"{"Tank":{"reserve":7,"log":[1,2]}}"#);
     let mut other = load(r#"{"Tank":{"reserve":7,"busy":false,"log":[]}}"#).unwrap();
     let digests = |state: &State| [0, 2].map(|field| Depot::digest_field(state, field));
-    let before = digests(&other);
+    let [reserve, log] = digests(&other);
     Depot::swap_shared(&mut other, &mut shared);
     assert_eq!(store(&other), TANK.replace("true", "false"));
-    assert!(digests(&other)[0] == before[0] && digests(&other)[1] != before[1]);
+    let [new_reserve, new_log] = digests(&other);
+    assert_eq!(new_reserve, reserve);
+    assert_ne!(new_log, log);
 }
 
 #[test]
 fn a_message_knows_its_handler_and_its_guard() {
     let ask: Message = serde_json::from_str(r#"{"Tank":{"ask":{"from":2,"since":1.0}}}"#).unwrap();
     let ask: Message = postcard::from_bytes(&postcard::to_stdvec(&ask).unwrap()).unwrap();
-    assert_eq!(Depot::receiver(&ask), HandlerId { kind: 0, index: 1 });
+    assert_eq!(Depot::receiver(&ask), graph::id(graph::TANK, "ask"));
     let depot = Depot::new(&Parameters::new()).unwrap();
     assert!(!depot.accepts(&ask, &load(TANK).unwrap()));
     assert!(depot.accepts(&ask, &load(&TANK.replace("true", "false")).unwrap()));
