@@ -17,6 +17,7 @@ fn derive(
 
 pub fn model(input: TokenStream) -> TokenStream {
     derive(input, |input, errors| {
+        parse::respell(input, "model", &[&["param", "table", "output"]], errors);
         let mut model = parse::model(input, errors);
         check::model(&mut model, errors);
         generate::model(&model)
@@ -25,6 +26,7 @@ pub fn model(input: TokenStream) -> TokenStream {
 
 pub fn entity(input: TokenStream) -> TokenStream {
     derive(input, |input, errors| {
+        parse::respell(input, "entity", &[&["shared"], &["init"]], errors);
         let Some(mut entity) = parse::entity(input, errors) else {
             return generate::malformed_entity(input, &errors.as_type());
         };

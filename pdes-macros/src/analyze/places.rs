@@ -5,6 +5,11 @@ use syn::{BinOp, Expr, ExprField, UnOp};
 
 /// The first field of each place that is assigned or mutably borrowed: `a.b` in `a.b[0].c += 1`.
 pub fn written_fields(body: &syn::Block) -> Vec<&ExprField> {
+    written_places(body).into_iter().filter_map(first_field).collect()
+}
+
+/// Each place that is assigned or mutably borrowed.
+pub fn written_places(body: &syn::Block) -> Vec<&Expr> {
     let mut written = Written(Vec::new());
     written.visit_block(body);
     written.0
@@ -20,7 +25,7 @@ fn first_field(place: &Expr) -> Option<&ExprField> {
     }
 }
 
-struct Written<'a>(Vec<&'a ExprField>);
+struct Written<'a>(Vec<&'a Expr>);
 
 impl<'a> Visit<'a> for Written<'a> {
     fn visit_expr(&mut self, expression: &'a Expr) {
@@ -36,7 +41,7 @@ impl<'a> Visit<'a> for Written<'a> {
             },
             _ => None,
         };
-        self.0.extend(place.and_then(|place| first_field(place)));
+        self.0.extend(place.map(|place| &**place));
         visit::visit_expr(self, expression);
     }
 

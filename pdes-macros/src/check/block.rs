@@ -1,10 +1,11 @@
 //! Mistakes in the attributes of a `#[handlers]` block.
 
-use super::{literal::literal, observables::observables, signature::signature};
+use super::{bare_names::Names, literal::literal, observables::observables, signature::signature};
 use crate::analyze::{SelfUse, self_uses};
 use crate::errors::{Errors, suggest};
 use crate::parse::{Block, Method, Role};
 use crate::tokens::{mention, name, text};
+use syn::Ident;
 
 pub fn block(block: &mut Block, errors: &mut Errors) {
     for k in 0..block.methods.len() {
@@ -18,6 +19,21 @@ pub fn block(block: &mut Block, errors: &mut Errors) {
         block.methods[k].broken |= errors.count() > before;
     }
     observables(block.methods.iter_mut().map(|method| &mut method.observables), errors);
+    bare_names(block, errors);
+}
+
+fn bare_names(block: &Block, errors: &mut Errors) {
+    let parameter = |name: &Ident| format!("for a parameter, write `model.{name}`");
+    let either = |name: &Ident| format!("{}; for a field, `self.{name}`", parameter(name));
+    let names = Names { variables: &["model"], pattern: None, generics: &block.item.generics };
+    block.dormant.iter().for_each(|it| names.check(it, either, errors));
+    for method in block.methods.iter().filter(|method| !method.broken) {
+        for constant in method.lookahead.iter().chain(&method.bound) {
+            names.check(constant, parameter, errors);
+        }
+        let names = Names { pattern: method.message().map(|it| &*it.pat), ..names };
+        method.rate.iter().chain(&method.when).for_each(|it| names.check(it, either, errors));
+    }
 }
 
 fn values(method: &Method, errors: &mut Errors) {

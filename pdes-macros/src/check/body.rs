@@ -2,7 +2,7 @@
 //!
 //! The types that `generate` writes refuse all of these too, and every other way.
 
-use super::{neighbors, silence::silence, timers::timers};
+use super::{destructuring::destructuring, neighbors, silence::silence, timers::timers};
 use crate::analyze::{SelfUse, is_conditional, obstacle, self_uses, written_fields};
 use crate::errors::{Errors, nearest};
 use crate::parse::{Ability, Block, Method, Role, borrows_mutably};
@@ -19,6 +19,7 @@ pub fn bodies(block: &mut Block, errors: &mut Errors) {
         if !is_conditional(&method.item.block) {
             timers(block, method, errors);
             only_looks(method, errors);
+            destructuring(method, errors);
         }
         block.methods[k].broken = errors.count() > before;
         // The rest leave the body in place, so that the compiler finds its other mistakes.

@@ -1,9 +1,9 @@
 //! Mistakes in an entity.
 
-use super::{building::Building, observables::observables, saved::borrowed};
+use super::{bare_names::Names, building::Building, observables::observables, saved::borrowed};
 use crate::errors::Errors;
 use crate::parse::Entity;
-use syn::parse_quote;
+use syn::{Ident, parse_quote};
 
 /// The kernel keeps a set of fields in one word.
 const MAX_FIELDS: usize = 64;
@@ -18,6 +18,7 @@ pub fn entity(entity: &mut Entity, errors: &mut Errors) {
         );
     }
     let all: Vec<_> = entity.fields.iter().map(|field| field.ident.clone()).collect();
+    bare_names(entity, errors);
     observables(entity.fields.iter_mut().map(|field| &mut field.observables), errors);
     for (k, field) in entity.fields.iter_mut().enumerate() {
         borrowed(&mut field.ty, errors);
@@ -33,5 +34,21 @@ pub fn entity(entity: &mut Entity, errors: &mut Errors) {
         if errors.count() > before {
             *init = parse_quote!(unreachable!());
         }
+    }
+}
+
+fn bare_names(entity: &Entity, errors: &mut Errors) {
+    let variables = &["model", "id", "position", "degree", "rng", "setup"];
+    let names = Names { variables, pattern: None, generics: &entity.generics };
+    let parameter = |name: &Ident| format!("for a parameter, write `model.{name}`");
+    for expression in entity.init.iter().chain(&entity.setup) {
+        names.check(expression, parameter, errors);
+    }
+    for (k, field) in entity.fields.iter().enumerate() {
+        let mend = |name: &Ident| {
+            let is_field = entity.fields[..k].iter().any(|it| it.ident == *name);
+            if is_field { format!("for the field, write `self.{name}`") } else { parameter(name) }
+        };
+        field.init.iter().for_each(|init| names.check(init, mend, errors));
     }
 }

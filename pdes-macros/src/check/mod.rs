@@ -1,9 +1,11 @@
 //! Finds the mistakes that show in the tokens. What it reports it also takes out of the
 //! description, so that the compiler does not report it again in other words.
 
+mod bare_names;
 mod block;
 mod body;
 mod building;
+mod destructuring;
 mod entity;
 mod literal;
 mod model;

@@ -187,6 +187,14 @@ fn observing(entity: &Entity) -> Option<TokenStream> {
         observables.iter().map(move |it| (it, quote_spanned!(at(ident)=> &#this.#ident)))
     });
     let observe = quote!(fn observe(&self, ledger: &mut __pdes::Ledger));
-    let names = observables::Names { list: "OUTPUTS", bin_width: "bin_width", observe };
-    observables::items(&observed.collect::<Vec<_>>(), &names)
+    let list = quote!(OUTPUTS: &'static [__pdes::Output]);
+    let names = observables::Names { list, bin_width: "bin_width", observe };
+    let (ident, generics) = (&entity.ident, &entity.generics);
+    let (_, arguments, _) = generics.split_for_impl();
+    let model = quote!(<#ident #arguments as __pdes::Entity>::Model);
+    observables::items(
+        &observed.collect::<Vec<_>>(),
+        &names,
+        &observables::Owner { model, generics },
+    )
 }

@@ -1,8 +1,9 @@
 //! `#[handlers]`: the static dispatch from the kernel to each method.
 
-use super::fragments::{index, real, scoped};
+use super::fragments::{checked, index, real, scoped};
 use super::method::{self, call};
-use super::{graph, messages::messages, observables, permissions};
+use super::observables::Owner;
+use super::{graph, messages::messages, observables, own, permissions};
 use crate::analyze::{constant_rate, timer_constant};
 use crate::parse::{Block, Method, Role};
 use crate::tokens::{at, is_generic, local, mention};
@@ -15,19 +16,24 @@ pub fn block(block: &Block) -> TokenStream {
     let methods = block.methods.iter().enumerate().map(|(k, it)| method::rewritten(block, k, it));
     item.items.extend(timers(block).chain(methods).map(ImplItem::Verbatim));
 
-    let (this, (parameters, _, bounds)) =
-        (&block.item.self_ty, block.item.generics.split_for_impl());
+    let (this, (parameters, _, _)) = (&block.item.self_ty, block.item.generics.split_for_impl());
+    let (own, bounds) = (own::kind(block), own::bounds(block));
+    let alias = own::define(block, checked(this, quote!(AsKind)));
     let (message_types, receiving) = messages(block);
     let grants = permissions::grants(block);
     let (handlers, asserted) = (graph::handlers(block), lookaheads(block));
     let (running, clocks, observing) = (running(block), clocks(block), observing(block));
+    let list = own::after(block, quote!(&'static [__pdes::Handler]));
     let glue = scoped(quote! {
+        #alias
         #message_types
         #grants
         #asserted
 
         impl #parameters __pdes::Handlers for #this #bounds {
-            const HANDLERS: &'static [__pdes::Handler] = #handlers;
+            type Kind = #own;
+
+            const HANDLERS: #list = #handlers;
 
             #receiving
             #running
@@ -88,6 +94,7 @@ fn by_handler(
 }
 
 fn running(block: &Block) -> TokenStream {
+    let model = own::model(block);
     let (handler, scope) = (local("handler"), local("scope"));
     let mut arms: Vec<_> = numbered(block)
         .filter(|(_, it)| it.role != Role::Message)
@@ -102,16 +109,17 @@ fn running(block: &Block) -> TokenStream {
         })
     }));
     let signature =
-        quote!(fn handle(&mut self, #handler: usize, #scope: &mut __pdes::Scope<'_, Self::Model>));
+        quote!(fn handle(&mut self, #handler: usize, #scope: &mut __pdes::Scope<'_, #model>));
     let handle = by_handler(signature, arms, quote!({}));
     let arms = numbered(block)
         .filter_map(|(k, it)| it.lookahead.as_ref().map(real).map(|value| quote!(#k => #value)));
-    let signature = quote!(fn lookahead(model: &Self::Model, #handler: usize) -> f64);
+    let signature = quote!(fn lookahead(model: &#model, #handler: usize) -> f64);
     let lookahead = by_handler(signature, arms.collect(), quote!(0.0));
     quote!(#handle #lookahead)
 }
 
 fn clocks(block: &Block) -> TokenStream {
+    let model = own::model(block);
     let [handler, sight, holds] = ["handler", "sight", "holds"].map(local);
     let (mut rates, mut bounds) = (Vec::new(), Vec::new());
     for (k, clock) in numbered(block).filter(|(_, it)| it.role == Role::Poisson) {
@@ -134,14 +142,15 @@ fn clocks(block: &Block) -> TokenStream {
         bounds.extend(bound.map(real).map(|bound| quote!(#k => Some(#bound))));
     }
     let signature =
-        quote!(fn rate(&self, #handler: usize, #sight: &__pdes::Sight<'_, Self::Model>) -> f64);
+        quote!(fn rate(&self, #handler: usize, #sight: &__pdes::Sight<'_, #model>) -> f64);
     let rate = by_handler(signature, rates, quote!(0.0));
-    let signature = quote!(fn bound(model: &Self::Model, #handler: usize) -> Option<f64>);
+    let signature = quote!(fn bound(model: &#model, #handler: usize) -> Option<f64>);
     let bound = by_handler(signature, bounds, quote!(None));
     quote!(#rate #bound)
 }
 
 fn observing(block: &Block) -> TokenStream {
+    let model = own::model(block);
     let working = |role| block.with_role(role).filter(|method| !method.broken);
     let glance = quote!(&__pdes::Glance(*sight, time));
     let observed: Vec<_> = working(Role::Observe)
@@ -149,11 +158,13 @@ fn observing(block: &Block) -> TokenStream {
             method.observables.iter().map(|it| (it, call(method, &glance, &quote!())))
         })
         .collect();
-    let looking = quote!(&self, sight: &__pdes::Sight<'_, Self::Model>, time: f64);
+    let looking = quote!(&self, sight: &__pdes::Sight<'_, #model>, time: f64);
     let observe = quote!(fn observe_methods(#looking, ledger: &mut __pdes::Ledger));
-    let names =
-        observables::Names { list: "METHOD_OUTPUTS", bin_width: "method_bin_width", observe };
-    let mut items = observables::items(&observed, &names).unwrap_or_default();
+    let list = own::after(block, quote!(&'static [__pdes::Output]));
+    let list = quote!(METHOD_OUTPUTS: #list);
+    let names = observables::Names { list, bin_width: "method_bin_width", observe };
+    let owner = Owner { model, generics: &block.item.generics };
+    let mut items = observables::items(&observed, &names, &owner).unwrap_or_default();
     let draws: Vec<_> = working(Role::Draw).map(|it| call(it, &glance, &quote!(canvas))).collect();
     if !draws.is_empty() {
         items.extend(quote! {

@@ -1,7 +1,7 @@
 //! A model's enums over its kinds, and each kind's way in and out of them.
 
 use super::compound::Compound;
-use super::fragments::{alias, checked, index};
+use super::fragments::{alias, index};
 use crate::parse::{Model, type_name};
 use crate::tokens::at;
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -33,14 +33,12 @@ impl<'a> Kinds<'a> {
             let mut tag = own.cloned().unwrap_or_else(|| format_ident!("Kind{k}"));
             tag.set_span(at(&kind));
             if model.generics.params.is_empty() {
-                let [written, entity, complete] =
-                    ["Listed", "Entity", "Kind"].map(|it| alias(&format!("__{it}{k}"), &kind));
-                let is_entity = checked(&written, quote!(AsKind));
-                let has_handlers = checked(&entity, quote!(Handlers));
+                let [written, complete] =
+                    ["Listed", "Kind"].map(|it| alias(&format!("__{it}{k}"), &kind));
+                let check = quote!(<#written as __pdes::HasBlock>::CHECK);
                 aliases.extend(quote! {
                     type #written = #kind;
-                    type #entity = #is_entity;
-                    type #complete = #has_handlers;
+                    type #complete = __pdes::KindOf<#written, { #check }>;
                 });
                 (listed[k], *kind) = (parse_quote!(#written), parse_quote!(#complete));
             }
@@ -87,7 +85,7 @@ impl<'a> Kinds<'a> {
             #[diagnostic::do_not_recommend]
             impl #parameters __pdes::Lists<#written> for #this #bounds {}
 
-            impl #parameters __pdes::Holds<#kind> for #this #bounds {
+            impl #parameters __pdes::Holds<#written> for #this #bounds {
                 type Index = #place;
 
                 #[inline(always)]

@@ -1,17 +1,17 @@
 //! A method's declarations of fields, as code that the compiler checks against their kinds.
 
-use super::{fragments::index, graph::by_kind};
-use crate::parse::{Ability, Block, Method, Role};
-use crate::tokens::at;
+use super::{fragments::index, graph::by_kind, own};
+use crate::parse::{Ability, Block, Method, Remote, Role};
+use crate::tokens::{at, text};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 
 /// Statements that compile if each declared field exists, and is shared or private as it must be.
 /// Inside the method, an error here also stops those that would follow from it.
 pub fn field_checks(block: &Block, method: &Method) -> Vec<TokenStream> {
-    let (own, declared) = (&block.item.self_ty.to_token_stream(), &method.declarations);
+    let (own, declared) = (&own::kind(block), &method.declarations);
     // The lenses check those of neighbours, if the method has any.
-    let mut seen = by_kind(if method.cx().is_some() { &[] } else { &declared.reads }, own);
+    let mut seen = by_own_kind(block, if method.cx().is_some() { &[] } else { &declared.reads });
     seen.push((own.clone(), declared.own_watches.iter().collect()));
     let mut checks: Vec<_> =
         seen.iter().flat_map(|(kind, fields)| fields.iter().map(|it| shared(kind, it))).collect();
@@ -29,6 +29,15 @@ pub fn field_checks(block: &Block, method: &Method) -> Vec<TokenStream> {
     checks
 }
 
+/// The fields of each kind. The block's own is checked, whether it is named or implied.
+fn by_own_kind<'a>(block: &Block, remotes: &'a [Remote]) -> Vec<(TokenStream, Vec<&'a Ident>)> {
+    let mut groups = by_kind(remotes, &block.item.self_ty);
+    for (kind, _) in groups.iter_mut().filter(|(kind, _)| text(kind) == text(&block.item.self_ty)) {
+        *kind = own::kind(block);
+    }
+    groups
+}
+
 fn listed(kind: &TokenStream, field: &Ident) -> TokenStream {
     quote!(__pdes::listed(|it: &#kind| &it.#field))
 }
@@ -44,7 +53,7 @@ fn all_shared(kind: &TokenStream, fields: &[&Ident]) -> Option<TokenStream> {
 
 /// The value whose type carries the method's declarations.
 pub fn declared(block: &Block, number: usize, method: &Method) -> TokenStream {
-    let own = &block.item.self_ty;
+    let own = &own::kind(block);
     let role = match method.role {
         Role::Rate if block.per_edge(method) => quote!(EdgeRate),
         Role::Rate => quote!(Timeless),
@@ -59,14 +68,19 @@ pub fn declared(block: &Block, number: usize, method: &Method) -> TokenStream {
         Role::Message => quote!(OnMessage),
         _ => quote!(Timed),
     };
-    let reading = by_kind(&method.declarations.reads, own)
+    let reading = by_own_kind(block, &method.declarations.reads)
         .into_iter()
         .map(|(kind, fields)| reading(&kind, &fields));
-    let writing = by_kind(&method.declarations.joint, own)
+    let writing = by_own_kind(block, &method.declarations.joint)
         .into_iter()
         .map(|(kind, fields)| writing(&kind, &fields));
     let number = index(number);
-    quote!(__pdes::Declared::<#number, __pdes::#role>::BLIND #(#reading)* #(#writing)*)
+    let unread = unread(own);
+    quote!(__pdes::Declared::<#number, __pdes::#role>::blind(#unread) #(#reading)* #(#writing)*)
+}
+
+fn unread(kind: impl ToTokens) -> TokenStream {
+    quote!(__pdes::Unread::<#kind, _>::new(0))
 }
 
 /// A type parameter for each field. The compiler infers them, so the macro needs no types.
@@ -75,14 +89,18 @@ fn parameters(fields: &[&Ident]) -> Vec<Ident> {
 }
 
 fn reading(kind: &TokenStream, fields: &[&Ident]) -> TokenStream {
-    let types = parameters(fields);
+    let (types, unread) = (parameters(fields), unread(kind));
     let lens = quote! {
         #[inline(always)]
         |it| {
             #[derive(Clone, Copy)]
             #[allow(dead_code)]
-            struct ListedInReads<#(#types),*> { #(#fields: #types),* }
-            ListedInReads { #(#fields: __pdes::Probe::new(&it.#fields).field()),* }
+            struct ListedInReads<#(#types,)* U> { #(#fields: #types,)* __rest: U }
+            impl<#(#types,)* U> ::core::ops::Deref for ListedInReads<#(#types,)* U> {
+                type Target = U;
+                fn deref(&self) -> &U { &self.__rest }
+            }
+            ListedInReads { #(#fields: __pdes::Probe::new(&it.#fields).field(),)* __rest: #unread }
         }
     };
     let listed = all_shared(kind, fields);

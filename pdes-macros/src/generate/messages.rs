@@ -1,7 +1,7 @@
 //! A kind's event enum, and the dispatch of each message to its handler.
 
 use super::method::call;
-use super::{compound::Compound, fragments::index};
+use super::{compound::Compound, fragments::index, own};
 use crate::parse::{Block, type_name};
 use crate::tokens::{local, name, rewrite, text, without_self};
 use proc_macro2::{Span, TokenStream};
@@ -11,7 +11,8 @@ use syn::Pat;
 /// The event enum with what goes beside it, and the items that receive it.
 pub fn messages(block: &Block) -> (TokenStream, TokenStream) {
     let (this, generics) = (&block.item.self_ty, &block.item.generics);
-    let (parameters, _, bounds) = generics.split_for_impl();
+    let ((parameters, _, _), bounds) = (generics.split_for_impl(), own::bounds(block));
+    let (own, model) = (own::spelt_out(block), own::model(block));
     let kind = type_name(this).map_or("Kind".to_owned(), name);
     let events = Compound::new(format_ident!("__{kind}Event"), generics, this);
     let (event, never) = (&events.ident, events.phantom_arm());
@@ -33,9 +34,9 @@ pub fn messages(block: &Block) -> (TokenStream, TokenStream) {
             impl #parameters __pdes::Handles<#ty> for #this #bounds {
                 #[inline(always)]
                 fn envelope(
-                    _: &Self::Of, _: ::pdes_runtime::EntityId, message: #ty,
-                ) -> <Self::Of as __pdes::Program>::Message {
-                    <Self as __pdes::Handlers>::wrap(__pdes::Tagged(#event::#tag(message)))
+                    _: &#model, _: ::pdes_runtime::EntityId, message: #ty,
+                ) -> <#model as __pdes::Program>::Message {
+                    <#own as __pdes::Handlers>::wrap(__pdes::Tagged(#event::#tag(message)))
                 }
             }
         });
@@ -59,11 +60,12 @@ pub fn messages(block: &Block) -> (TokenStream, TokenStream) {
     types
         .extend(events.enumeration("A message, named by the handler that receives it.", &variants));
     let (ty, message) = (events.ty(), local("message"));
+    let taken = own::after(block, quote!(__pdes::Tagged<#ty>));
     let accepts = (!guards.is_empty()).then(|| {
         quote! {
             #[inline(always)]
             #[allow(unreachable_patterns)]
-            fn accepts(&self, model: &Self::Model, #message: &Self::Message) -> bool {
+            fn accepts(&self, model: &#model, #message: &#taken) -> bool {
                 match &#message.0 { #guards _ => true }
             }
         }
@@ -72,14 +74,14 @@ pub fn messages(block: &Block) -> (TokenStream, TokenStream) {
         type Message = __pdes::Tagged<#ty>;
 
         #[inline(always)]
-        fn receiver(message: &Self::Message) -> usize {
+        fn receiver(message: &#taken) -> usize {
             match &message.0 { #receivers #never }
         }
 
         #accepts
 
         #[inline(always)]
-        fn receive(&mut self, message: Self::Message, scope: &mut __pdes::Scope<'_, Self::Model>) {
+        fn receive(&mut self, message: #taken, scope: &mut __pdes::Scope<'_, #model>) {
             match message.0 { #receives #never }
         }
     };

@@ -1,7 +1,7 @@
 //! An annotated method, rewritten so that the compiler holds it to its declarations.
 
 use super::fragments::index;
-use super::{hoist, lenses, read_only};
+use super::{hoist, lenses, own, read_only};
 use crate::analyze::{Reach, neighbor_fields};
 use crate::parse::{Block, Method, Role, cx_type};
 use crate::tokens::{at, local};
@@ -24,11 +24,12 @@ pub fn rewritten(block: &Block, number: usize, method: &Method) -> TokenStream {
             && cx_type(cx).is_some()
         {
             let (pdes, number) = (quote!(::pdes_runtime::__private), index(number));
+            let own = own::spelt_out(block);
             *cx.pat = Pat::Verbatim(local("caller").into_token_stream());
             *cx.ty = Type::Verbatim(if method.takes_context() {
-                quote!(&mut impl #pdes::Acts<'cx, Self, #number>)
+                quote!(&mut impl #pdes::Acts<'cx, #own, #number>)
             } else {
-                quote!(&impl #pdes::Looks<'cx, Self, #number>)
+                quote!(&impl #pdes::Looks<'cx, #own, #number>)
             });
             item.sig.generics.params.insert(0, parse_quote!('cx));
         }
@@ -56,7 +57,8 @@ pub fn rewritten(block: &Block, number: usize, method: &Method) -> TokenStream {
 fn opening(block: &Block, number: usize, method: &Method) -> Option<Stmt> {
     let checks = lenses::field_checks(block, method);
     let checks = checks.first().map(|_| quote!(let _ = || { #(#checks;)* };));
-    let preamble = quote!(use ::pdes_runtime::__private as __pdes; #checks);
+    let alias = own::define(block, own::spelt_out(block));
+    let preamble = quote!(use ::pdes_runtime::__private as __pdes; #alias #checks);
     let Some((cx, Type::Reference(reference))) = method.cx().map(|cx| (cx, &*cx.ty)) else {
         return checks.map(|_| parse_quote!({ #preamble };));
     };
@@ -69,11 +71,11 @@ fn opening(block: &Block, number: usize, method: &Method) -> Option<Stmt> {
     }
     let (declared, mutability) = (lenses::declared(block, number, method), reference.mutability);
     let source = if method.takes_context() { quote!(scope) } else { quote!(glance) };
-    let caller = local("caller");
+    let (caller, own) = (local("caller"), own::kind(block));
     let used = neighbor_fields(&method.item, cx);
     let kind = match used.iter().find(|it| it.reach == Reach::AnyKind) {
-        Some(used) => quote_spanned!(at(&used.field)=> __pdes::only_kind::<Self, _>()),
-        None => quote!(::core::marker::PhantomData::<Self>),
+        Some(used) => quote_spanned!(at(&used.field)=> __pdes::only_kind::<#own, _>()),
+        None => quote!(::core::marker::PhantomData::<#own>),
     };
     let (pattern, enter) = (&cx.pat, quote!(#ty::enter(#kind, #caller.#source(), #declared)));
     Some(parse_quote!(let #pattern = &#mutability { #preamble #enter };))

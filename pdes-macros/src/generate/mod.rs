@@ -15,6 +15,7 @@ mod messages;
 mod method;
 mod model;
 mod observables;
+mod own;
 mod parameters;
 mod permissions;
 mod read_only;

@@ -5,32 +5,60 @@ use crate::parse::Observable;
 use crate::tokens::at;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
+use syn::Generics;
 
 /// One `Output` constant.
 pub fn output(name: &str, doc: &str, measure: impl ToTokens, hidden: bool) -> TokenStream {
     quote!(__pdes::Output { name: #name, doc: #doc, measure: #measure, hidden: #hidden })
 }
 
+/// The item that declares some observables.
+pub struct Owner<'a> {
+    /// Its model, without `Self`.
+    pub model: TokenStream,
+    pub generics: &'a Generics,
+}
+
+impl Owner<'_> {
+    /// An observable's place among the model's. A clash of names is reported on `token`.
+    pub fn place(&self, name: &str, measure: &TokenStream, token: &Ident) -> TokenStream {
+        let (model, span) = (&self.model, at(token));
+        let outputs = quote!(<#model as __pdes::Program>::OUTPUTS);
+        let place = quote_spanned!(span=> __pdes::output_index(#outputs, #name, #measure));
+        // `cargo check` evaluates an item, but not a block.
+        if self.generics.params.is_empty() {
+            quote_spanned!(span=> { const PLACE: usize = #place; PLACE })
+        } else {
+            quote_spanned!(span=> const { #place })
+        }
+    }
+}
+
+fn measure(observable: &Observable) -> TokenStream {
+    let measure = Ident::new(&format!("{:?}", observable.measure), Span::call_site());
+    quote!(__pdes::Measure::#measure)
+}
+
 /// The names that a trait gives to the three items.
 pub struct Names {
-    pub list: &'static str,
+    /// The name and the type of the constant.
+    pub list: TokenStream,
     pub bin_width: &'static str,
     /// The signature of the function that adds the terms to `ledger`.
     pub observe: TokenStream,
 }
 
 /// The items for these observables, each with the expression for one entity's terms.
-pub fn items(observed: &[(&Observable, TokenStream)], names: &Names) -> Option<TokenStream> {
+pub fn items(
+    observed: &[(&Observable, TokenStream)],
+    names: &Names,
+    owner: &Owner<'_>,
+) -> Option<TokenStream> {
     observed.first()?;
-    let [list, bin_width] =
-        [names.list, names.bin_width].map(|it| Ident::new(it, Span::call_site()));
-    let outputs = observed.iter().map(|(it, _)| {
-        let measure = Ident::new(&format!("{:?}", it.measure), Span::call_site());
-        output(&it.name, &it.doc, quote!(__pdes::Measure::#measure), it.hidden)
-    });
-    let posts = observed.iter().map(|(Observable { name, .. }, terms)| {
-        let outputs = quote!(<Self::Model as __pdes::Program>::OUTPUTS);
-        let index = quote!(const { __pdes::output_index(#outputs, #name) });
+    let (list, bin_width) = (&names.list, Ident::new(names.bin_width, Span::call_site()));
+    let outputs = observed.iter().map(|(it, _)| output(&it.name, &it.doc, measure(it), it.hidden));
+    let posts = observed.iter().map(|(it, terms)| {
+        let index = owner.place(&it.name, &measure(it), &it.key);
         let ledger = quote!(ledger);
         quote_spanned!(at(terms)=> __pdes::Terms::post(#terms, #ledger, #index);)
     });
@@ -40,16 +68,17 @@ pub fn items(observed: &[(&Observable, TokenStream)], names: &Names) -> Option<T
             size.as_ref().map(real).map(|width| quote!(#name => Some(#width),))
         })
         .collect();
+    let model = &owner.model;
     let widths = widths.first().map(|_| {
         quote! {
-            fn #bin_width(model: &Self::Model, name: &str) -> Option<f64> {
+            fn #bin_width(model: &#model, name: &str) -> Option<f64> {
                 match name { #(#widths)* _ => None }
             }
         }
     });
     let observe = &names.observe;
     Some(quote! {
-        const #list: &'static [__pdes::Output] = &[#(#outputs),*];
+        const #list = &[#(#outputs),*];
 
         #[inline(always)]
         #observe { #(#posts)* }

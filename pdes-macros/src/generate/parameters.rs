@@ -1,6 +1,7 @@
 //! Describing, building and reporting a model's parameters and tables.
 
 use super::fragments::{variable, while_building};
+use super::observables::Owner;
 use crate::analyze::{SelfUse, names, self_uses};
 use crate::parse::{Model, ModelField, Param, Source};
 use crate::tokens::{at, covering, local, name, rewrite, text};
@@ -121,12 +122,16 @@ fn build(model: &Model) -> TokenStream {
     });
     let refuse = |it: TokenStream| quote_spanned!(at(&it)=> __pdes::verdict(#it)?;);
     let (early, late) = (early.iter().map(while_building).map(refuse), late.map(refuse));
+    let (this, generics) = (&model.ident, &model.generics);
+    let (_, arguments, _) = generics.split_for_impl();
+    let owner = Owner { model: quote!(#this #arguments), generics };
     let tables = model.fields.iter().filter_map(|ModelField { ident, ty, source, .. }| {
         let value = match source {
             Source::Table(table) => while_building(table),
             Source::Output(output) => {
-                let (name, outputs) = (&output.name, quote!(<Self as __pdes::Program>::OUTPUTS));
-                quote!(<#ty as __pdes::OutputField>::at(__pdes::output_index(#outputs, #name)))
+                let field = quote!(<#ty as __pdes::OutputField>);
+                let place = owner.place(&output.name, &quote!(#field::MEASURE), ident);
+                quote!(#field::at(#place))
             }
             Source::Phantom => quote!(::core::marker::PhantomData),
             Source::Param(_) | Source::Unknown => return None,

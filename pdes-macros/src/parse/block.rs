@@ -4,7 +4,7 @@ use super::arguments::{Arguments, Shape};
 use super::{method::Method, role::Role};
 use crate::errors::Errors;
 use proc_macro2::TokenStream;
-use syn::{Expr, Ident, ImplItem, ImplItemFn, ItemImpl, parse_quote};
+use syn::{Attribute, Expr, Ident, ImplItem, ImplItemFn, ItemImpl, parse_quote};
 
 pub struct Block {
     /// The block with only its ordinary items.
@@ -22,6 +22,11 @@ pub fn block(arguments: TokenStream, mut item: ItemImpl, errors: &mut Errors) ->
             name,
             "`#[handlers]` goes on the kind's own `impl` block, not on a trait's; move it",
         );
+    }
+    let is_ours =
+        |it: &mut Attribute| it.path().segments.last().is_some_and(|it| it.ident == "handlers");
+    for second in item.attrs.extract_if(.., is_ours) {
+        errors.at(second, "`#[handlers]` is given twice; remove this one");
     }
     let mut methods = Vec::new();
     for member in std::mem::take(&mut item.items) {

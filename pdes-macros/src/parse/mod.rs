@@ -11,6 +11,7 @@ mod model;
 mod observable;
 mod role;
 mod shapes;
+mod spelling;
 mod values;
 
 pub use block::{Block, block};
@@ -22,4 +23,5 @@ pub use model::{KindRule, Model, ModelField, Param, Source, model};
 pub use observable::{Measure, Observable};
 pub use role::Role;
 pub use shapes::type_name;
+pub use spelling::respell;
 pub use values::{Choice, Record, choice, plain_fields, record};

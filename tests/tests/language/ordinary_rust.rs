@@ -1,6 +1,6 @@
 //! Annotated items are still ordinary Rust.
 
-use pdes_runtime::__private::{Program, Trigger};
+use pdes_runtime::__private::{HandlerId, Program, Trigger};
 use pdes_runtime::{Model, Parameters};
 
 fn handlers<M: Model>() -> Vec<&'static str> {
@@ -286,4 +286,41 @@ mod notation {
 fn fields_and_kinds_may_have_any_name() {
     let cool = notation::World::KINDS[0].handlers[0];
     assert_eq!((cool.writes.0, cool.reads[0].fields.0), (1, 1));
+}
+
+/// Names that look like parameters without their `model.`, and are not.
+#[allow(non_upper_case_globals)]
+#[deny(deprecated)]
+mod bare_names {
+    use pdes_runtime::prelude::*;
+
+    const k_B: f64 = 0.25;
+
+    fn same<T>(value: T) -> T {
+        value
+    }
+
+    #[derive(Model)]
+    #[model(entities(Atom), topology = Topology::ring(3))]
+    pub struct Gas;
+
+    #[derive(Entity)]
+    #[entity(model = Gas)]
+    struct Atom {
+        #[init((0..id.0).map(same).map(|step| k_B * f64::from(step)).sum())]
+        heat: f64,
+    }
+
+    #[handlers]
+    impl Atom {
+        #[poisson(rate = 2.0 * k_B, when = self.heat > k_B, lookahead = k_B)]
+        fn cool(&self) {}
+    }
+}
+
+#[test]
+fn an_attribute_can_name_a_lower_case_constant() {
+    let gas = bare_names::Gas::new(&Parameters::new()).unwrap();
+    let cool = HandlerId { kind: 0, index: 0 };
+    assert_eq!((gas.bound(cool), gas.lookahead(cool)), (Some(0.5), 0.25));
 }

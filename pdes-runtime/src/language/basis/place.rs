@@ -5,19 +5,19 @@
 /// A neighbour has `Why` in place of fields. The compiler's refusal of a missing field takes no
 /// note of ours, but it does name that type.
 #[derive(Clone, Copy)]
-pub struct Blind<Why = NoFieldsUntilAddedToReads>(pub(crate) Why);
+pub struct Blind<Why = NoFieldsUntilAddedToWrites>(pub(crate) Why);
 
-/// The method has no `reads(..)` for the neighbour's kind.
+/// The method has no `writes(..)` for the neighbour's kind.
 #[derive(Clone, Copy)]
-pub struct NoFieldsUntilAddedToReads;
+pub struct NoFieldsUntilAddedToWrites;
 
 /// The function has no attribute, so it declares nothing.
 #[derive(Clone, Copy)]
-pub struct NoFieldsUntilThisIsAHelperWithReads;
+pub struct MoveThisFunctionIntoHandlersAsAHelperWithReads;
 
 /// The neighbour may be of any kind.
 #[derive(Clone, Copy)]
-pub struct NoFieldsUntilNarrowed;
+pub struct PickAKindFirstWithNarrowOrNeighborsOf;
 
 /// A lens for each kind.
 pub trait Lenses: Copy {
@@ -109,12 +109,12 @@ impl<I: Index> Index for Next<I> {
 
 impl Index for Nowhere {
     const VALUE: usize = usize::MAX;
-    type Get<L: Lenses> = Blind<NoFieldsUntilNarrowed>;
+    type Get<L: Lenses> = Blind<PickAKindFirstWithNarrowOrNeighborsOf>;
     type With<L: Lenses, F: Copy> = L;
 
     #[inline(always)]
     fn get<L: Lenses>(_: L) -> Self::Get<L> {
-        Blind(NoFieldsUntilNarrowed)
+        Blind(PickAKindFirstWithNarrowOrNeighborsOf)
     }
 
     #[inline(always)]

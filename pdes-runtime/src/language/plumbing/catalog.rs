@@ -48,7 +48,7 @@ pub const fn require(condition: bool, message: &str) {
 }
 
 /// The place of an observable; the number of them if there is none of this name.
-pub const fn output_index(outputs: &[Output], name: &str) -> usize {
+const fn position(outputs: &[Output], name: &str) -> usize {
     let mut k = 0;
     while k < outputs.len() && !same(outputs[k].name, name) {
         k += 1;
@@ -56,11 +56,26 @@ pub const fn output_index(outputs: &[Output], name: &str) -> usize {
     k
 }
 
+/// The place of an observable. It stops the compilation, at the caller, if an earlier one of this
+/// name has another measure.
+#[track_caller]
+pub const fn output_index(outputs: &[Output], name: &str, measure: Measure) -> usize {
+    let index = position(outputs, name);
+    if index < outputs.len() && outputs[index].measure as u8 != measure as u8 {
+        refuse([
+            "another observable is named `",
+            name,
+            "`, and is measured in another way; give this one another `name`",
+        ]);
+    }
+    index
+}
+
 /// A model's observables, gathered from its kinds and its own fields.
 pub struct Catalog([Output; MAX_OUTPUTS], usize);
 
 impl Catalog {
-    /// Joins the lists. Scans of one name become one observable.
+    /// Joins the lists. Those of one name become one observable, which [`output_index`] checks.
     #[track_caller]
     pub const fn gather(mut lists: &[&[Output]]) -> Self {
         let blank = Output { name: "", doc: "", measure: Measure::Sum, hidden: true };
@@ -78,17 +93,11 @@ impl Catalog {
 
     #[track_caller]
     const fn add(&mut self, output: Output) {
-        let index = output_index(self.outputs(), output.name);
+        let index = position(self.outputs(), output.name);
         if index == self.1 {
             assert!(index < MAX_OUTPUTS, "a model has at most 256 observables");
             self.0[index] = output;
             self.1 += 1;
-        } else if self.0[index].measure as u8 != output.measure as u8 {
-            refuse([
-                "two observables named `",
-                output.name,
-                "` are measured in different ways; give one of them another `name`",
-            ]);
         } else if self.0[index].doc.is_empty() {
             self.0[index].doc = output.doc;
         }

@@ -2,7 +2,8 @@
 
 use super::{lens::On, role::Timeless, sharing::Listed};
 use crate::language::basis::{
-    Blind, Entity, Index, Lenses, NoFieldsUntilAddedToReads, NoFieldsUntilThisIsAHelperWithReads,
+    Blind, Entity, Index, Lenses, MoveThisFunctionIntoHandlersAsAHelperWithReads,
+    NoFieldsUntilAddedToWrites,
 };
 use std::marker::PhantomData;
 
@@ -34,8 +35,10 @@ pub struct Declared<const N: usize, Role, R = Blind, J = Blind>(R, J, PhantomDat
 
 impl<const N: usize, Role> Declared<N, Role> {
     /// No field of any neighbour.
-    pub const BLIND: Self =
-        Self(Blind(NoFieldsUntilAddedToReads), Blind(NoFieldsUntilAddedToReads), PhantomData);
+    #[inline(always)]
+    pub fn blind<Why>(why: Why) -> Declared<N, Role, Blind<Why>> {
+        Declared(Blind(why), Blind(NoFieldsUntilAddedToWrites), PhantomData)
+    }
 }
 
 type With<K, L, F> = <<K as Entity>::Index as Index>::With<L, On<K, F>>;
@@ -89,12 +92,12 @@ impl<const N: usize, Role, R, J> Undeclared for Declared<N, Role, R, J> {}
 impl Declaration for dyn Undeclared + '_ {
     type Method = OrdinaryFunction;
     type Role = Timeless;
-    type Reads = Blind<NoFieldsUntilThisIsAHelperWithReads>;
+    type Reads = Blind<MoveThisFunctionIntoHandlersAsAHelperWithReads>;
     type Joint = Self::Reads;
 
     #[inline(always)]
     fn reads(&self) -> Self::Reads {
-        Blind(NoFieldsUntilThisIsAHelperWithReads)
+        Blind(MoveThisFunctionIntoHandlersAsAHelperWithReads)
     }
 
     #[inline(always)]

@@ -1,12 +1,16 @@
 //! What `#[handlers]` implements. The model's derive dispatches to it.
 
-use super::{anatomy::Anatomy, compound::Whole};
+use super::{anatomy::Anatomy, checked::Checked, compound::Whole};
 use crate::language::basis::Model;
 use crate::output::ledger::{Ledger, Output};
 use crate::picture::Canvas;
 use crate::program::{Birth, Handler, Kind, Program, Scope, Sight};
 
 /// A model's enums of shared fields and of messages, as far as they concern `K`.
+#[diagnostic::on_unimplemented(
+    message = "the model `{Self}` does not list `{K}` among its entities",
+    note = "add `{K}` to `#[model(entities(..))]` on `{Self}`"
+)]
 pub trait Wraps<K: Handlers>: Model {
     /// The shared fields, if they are of this kind.
     fn shared(shared: &mut Self::Shared) -> Option<&mut SharedOf<K>>;
@@ -20,18 +24,46 @@ pub type SharedOf<K> = Whole<<K as Anatomy>::Shared>;
 /// The messages of a kind.
 pub type MessageOf<K> = <K as Handlers>::Message;
 
+/// A type with a `#[handlers]` block. Unlike [`Handlers`], it can be asked of any type.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no handlers",
+    label = "each kind needs them",
+    note = "put `#[handlers]` on an `impl {Self} {{ .. }}` block, which may be empty",
+    note = "the struct itself needs `#[derive(Entity)]`"
+)]
+pub trait HasBlock {
+    /// [`Handlers::Kind`]. The block and the model both go through this.
+    type Kind;
+
+    /// See [`Checked`].
+    const CHECK: bool = true;
+}
+
+#[diagnostic::do_not_recommend]
+impl<K: Handlers> HasBlock for K {
+    type Kind = K::Kind;
+}
+
+/// `K`, if it is a kind with one block. If not, that is the only error about `K`.
+pub type KindOf<K, const CHECK: bool> = <Checked<K, CHECK> as HasBlock>::Kind;
+
+pub use MergeIntoOneHandlersBlock as Handlers;
+
 /// What `#[handlers]` knows. Each default is for a kind that has no such method.
+///
+/// Of a kind with two blocks, the compiler says only that this trait is implemented twice. So its
+/// name is the advice.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no handlers",
     label = "each kind needs them",
     note = "put `#[handlers]` on an `impl {Self} {{ .. }}` block, which may be empty"
 )]
-pub trait Handlers: Anatomy {
+pub trait MergeIntoOneHandlersBlock: Anatomy {
+    /// `Self`, checked to be a kind of entity unless it is generic.
+    type Kind;
     /// A message together with the handler that receives it.
     type Message: crate::Data;
 
-    /// See [`Checked`](super::Checked).
-    const CHECK: bool = true;
     /// The handlers and their declarations.
     const HANDLERS: &'static [Handler];
     /// The kind's part of the dependency graph.

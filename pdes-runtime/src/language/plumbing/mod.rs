@@ -19,6 +19,7 @@ mod routing;
 mod saved;
 mod settings;
 mod sharing;
+mod unread;
 
 pub use anatomy::*;
 pub use catalog::*;
@@ -39,3 +40,4 @@ pub use routing::*;
 pub use saved::*;
 pub use settings::*;
 pub use sharing::*;
+pub use unread::*;
