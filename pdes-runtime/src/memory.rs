@@ -31,13 +31,13 @@ fn advise_huge_pages<T>(array: &mut Vec<T>) {
 #[cfg(not(target_os = "linux"))]
 fn advise_huge_pages<T>(_: &mut Vec<T>) {}
 
-/// Asks for an element, or the first ten lines of it, to be brought into the cache. The index may
-/// be out of range.
+/// Asks for an element, or the first 12 lines of it, to be brought into the cache. An index out of
+/// range asks for nothing, since an unmapped address costs a page walk each time.
 #[inline(always)]
 #[allow(unsafe_code, unused_variables)]
 pub(crate) fn prefetch<T>(array: &[T], index: usize) {
     #[cfg(target_arch = "x86_64")]
-    for line in 0..size_of::<T>().div_ceil(64).min(10) {
+    for line in 0..if index < array.len() { size_of::<T>().div_ceil(64).min(12) } else { 0 } {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
         let start = array.as_ptr().wrapping_add(index).cast::<i8>();
         // SAFETY: a prefetch is only a hint, which reads nothing and cannot fault at any address.

@@ -4,8 +4,8 @@
 //! collide, the one that changed later has an event no later than that collision.
 
 use super::{Disks, Scheduling};
-use pdes_runtime::motion::{Agenda, Motion, Vector};
-use pdes_runtime::{prelude::*, smallvec::SmallVec};
+use pdes_runtime::motion::{Agenda, Motion, Roster, Vector};
+use pdes_runtime::prelude::*;
 use std::hint::select_unpredictable;
 
 /// A disk. As a message, it is news to the sector that holds it from now on.
@@ -52,8 +52,8 @@ enum Next {
 pub struct Sector {
     /// The disks whose centres are inside.
     #[shared]
-    #[init(setup[id.index()].as_slice().into())]
-    pub disks: SmallVec<[Disk; 8]>,
+    #[init(setup[id.index()].iter().copied().collect())]
+    pub disks: Roster<Disk, 6>,
     agenda: Agenda<Next>,
     /// Collisions so far.
     #[observe(sum)]

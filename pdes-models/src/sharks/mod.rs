@@ -5,9 +5,8 @@
 
 mod start;
 
-use pdes_runtime::motion::{Motion, Sectors};
+use pdes_runtime::motion::{Motion, Roster, Sectors};
 use pdes_runtime::prelude::*;
-use pdes_runtime::smallvec::SmallVec;
 use start::{Creature, Species};
 use std::path::PathBuf;
 
@@ -95,14 +94,14 @@ impl Fish {
 #[derive(Entity)]
 #[entity(model = Sharks, setup = model.stock(rng), init = Self::holding(&setup[id.index()]))]
 struct Sector {
-    sharks: SmallVec<[Shark; 4]>,
-    fish: SmallVec<[Fish; 4]>,
+    sharks: Roster<Shark, 5>,
+    fish: Roster<Fish, 4>,
 }
 
 #[handlers]
 impl Sector {
     fn holding(creatures: &[Creature]) -> Self {
-        let mut sector = Self { sharks: SmallVec::new(), fish: SmallVec::new() };
+        let mut sector = Self { sharks: Roster::new(), fish: Roster::new() };
         for &Creature { species, number, motion } in creatures {
             match species {
                 Species::Shark => sector.sharks.push(Shark { number, motion, gone: 0.0 }),
@@ -115,11 +114,11 @@ impl Sector {
     #[start(writes(self), calls(admit_shark, admit_fish, announce))]
     fn start(&mut self, cx: &mut Context<Self>) {
         let (sharks, fish) = (std::mem::take(&mut self.sharks), std::mem::take(&mut self.fish));
-        for Shark { number, motion, .. } in sharks {
+        for &Shark { number, motion, .. } in &sharks {
             self.admit_shark(cx, number, motion);
             self.announce(cx, number, motion, (0.0, [0, 0]));
         }
-        for Fish { number, motion, .. } in fish {
+        for &Fish { number, motion, .. } in &fish {
             self.admit_fish(cx, number, motion);
         }
     }

@@ -3,7 +3,7 @@
 use super::Kernel;
 use super::books::{Fault, LogEntry, Logged, Traced};
 use super::event::{Turn, urgency};
-use super::journal::Undo;
+use super::journal::{Deeds, Output};
 use super::setup::Tracing;
 use crate::program::effects::{Breach, Effects, Outgoing};
 use crate::program::traits::full_name;
@@ -14,14 +14,12 @@ use crate::topology::EntityId;
 impl<M: Program> Kernel<M> {
     #[inline]
     pub(super) fn post_terms(&mut self, now: f64) {
-        for &(output, value) in &self.effects.terms {
-            if self.journal.is_open() {
-                self.journal.note(Undo::Term { output, value });
-            } else {
-                self.books.ledger.post(output, value, now);
-            }
+        if !self.journal.is_open() {
+            return self.books.post(&mut self.effects.terms, now);
         }
-        self.effects.terms.clear();
+        for (output, value) in self.effects.terms.drain(..) {
+            self.journal.defer(Output::Term { output, value });
+        }
     }
 
     #[cold]
@@ -34,7 +32,7 @@ impl<M: Program> Kernel<M> {
     fn log(&mut self, turn: &Turn, entry: LogEntry) {
         let logged = Logged { key: turn.key, entity: turn.id, entry };
         if self.journal.is_open() {
-            self.journal.note(Undo::Logged(Box::new(logged)));
+            self.journal.defer(Output::Logged(Box::new(logged)));
         } else {
             self.books.log.push(logged);
         }
@@ -45,7 +43,7 @@ impl<M: Program> Kernel<M> {
     pub(super) fn count(&mut self, turn: &Turn, handler: HandlerId, ran: bool) {
         self.books.events += 1;
         if self.journal.is_open() {
-            self.journal.count();
+            self.journal.note_deed(Deeds::COUNTED);
         } else if turn.key.time() > self.books.last_time {
             self.books.last_time = turn.key.time();
         }
@@ -95,8 +93,11 @@ impl<M: Program> Kernel<M> {
 
     #[cold]
     pub(super) fn warn_of_precision(&mut self) {
-        self.journal.note(Undo::Imprecise);
-        self.books.imprecise |= !self.journal.is_open();
+        if self.journal.is_open() {
+            self.journal.defer(Output::Imprecise);
+        } else {
+            self.books.imprecise = true;
+        }
     }
 
     /// Reports the breach of the handler just called, and drops all that it asked for.

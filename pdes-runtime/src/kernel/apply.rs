@@ -19,6 +19,7 @@ impl<M: Program> Kernel<M> {
         if Self::TRAITS.messages && !self.effects.messages.is_empty() {
             let sent = &mut self.sent[self.world.layout.own_index(turn.place)];
             let first = std::mem::replace(sent, *sent + self.effects.messages.len() as u64);
+            self.journal.note(Undo::SentBefore(first));
             while let Some(outgoing) = self.effects.messages.pop() {
                 self.route(
                     turn,
@@ -82,10 +83,13 @@ impl<M: Program> Kernel<M> {
         let in_step = letter.time == turn.key.time() && self.mode != Mode::Starting;
         let key = if in_step { turn.child(letter.rank(), None) } else { letter.key() };
         if !self.world.layout.owns(self.world.layout.place(target)) {
-            if let Err(breach) = self.send_letter(key, letter) {
+            if let Err(breach) = self.send_message(key, target, &letter.message) {
                 self.fail(turn, turn.id, handler, breach);
             }
         } else if self.mode != Mode::Starting {
+            if self.prefetches && target != turn.id {
+                self.prefetch(self.world.layout.place(target));
+            }
             self.push_step(Event {
                 key,
                 entity: letter.target,
@@ -106,7 +110,11 @@ impl<M: Program> Kernel<M> {
     #[inline]
     pub(super) fn set_status(&mut self, turn: &Turn, status: Status) -> bool {
         let index = self.world.layout.own_index(turn.place);
-        let is_new = std::mem::replace(&mut self.statuses[index], status) != status;
+        let old = std::mem::replace(&mut self.statuses[index], status);
+        let is_new = old != status;
+        if is_new {
+            self.journal.note(Undo::Status(old));
+        }
         if is_new && status == Status::Finished {
             self.cancel_timers(turn);
             while let Some(waiting) = self.waiting.get_mut(index).and_then(Vec::pop) {

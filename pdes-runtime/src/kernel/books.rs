@@ -105,6 +105,12 @@ impl Books {
         self.events + self.undone
     }
 
+    /// Takes the terms that an event at `time` has added to outputs.
+    #[inline(never)]
+    pub(super) fn post(&mut self, terms: &mut Vec<(usize, f64)>, time: f64) {
+        terms.drain(..).for_each(|(output, value)| self.ledger.post(output, value, time));
+    }
+
     pub(super) fn keep_earliest(&mut self, fault: Fault) {
         if self.fault.as_ref().is_none_or(|known| fault < *known) {
             self.fault = Some(fault);

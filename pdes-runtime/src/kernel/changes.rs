@@ -2,11 +2,11 @@
 
 use super::clocks::Hand;
 use super::event::{Action, Changes, Event, Turn};
-use super::journal::Undo;
 use super::setup::Draw;
 use super::{Kernel, Mode, each_handler, guard};
 use crate::program::declarations::reaches;
 use crate::program::sight::{Others, Sight};
+use crate::program::traits::shared_by_any;
 use crate::program::{Fields, HandlerId, Program, Trigger};
 use crate::queue::key::{Count, Rank, Urgency};
 use crate::topology::pattern::Pattern;
@@ -23,12 +23,16 @@ pub(super) struct Change {
 
 type Changed = SmallVec<[Change; 4]>;
 
-/// The indices of the fields in a set.
+/// Visits the indices of some shared fields. The loop is over a constant, so it unrolls.
 #[inline(always)]
-fn each_field(Fields(mut fields): Fields, mut visit: impl FnMut(usize)) {
-    while fields != 0 {
-        visit(fields.trailing_zeros() as usize);
-        fields &= fields - 1;
+fn each_field<M: Program>(fields: Fields, mut visit: impl FnMut(usize)) {
+    let mut shared = const { shared_by_any(M::KINDS).0 };
+    while shared != 0 {
+        let field = shared.trailing_zeros() as usize;
+        if fields.has(field) {
+            visit(field);
+        }
+        shared &= shared - 1;
     }
 }
 
@@ -43,20 +47,26 @@ impl<M: Program> Kernel<M> {
 
     #[inline(always)]
     pub(super) fn take_digests(&mut self, place: Place, fields: Fields) {
-        each_field(fields, |field| {
-            self.digests[field] = M::digest_field(&self.states[place.index()], field)
-        });
+        each_field::<M>(
+            fields,
+            #[inline(always)]
+            |field| self.digests[field] = M::digest_field(&self.states[place.index()], field),
+        );
     }
 
     /// Which of `fields` differ from their digests.
     #[inline(always)]
     pub(super) fn changed(&self, place: Place, fields: Fields) -> Fields {
         let mut changed = Fields::NONE;
-        each_field(fields, |field| {
-            let differs =
-                self.digests[field] != M::digest_field(&self.states[place.index()], field);
-            changed.0 |= u64::from(differs) << field;
-        });
+        each_field::<M>(
+            fields,
+            #[inline(always)]
+            |field| {
+                let differs =
+                    self.digests[field] != M::digest_field(&self.states[place.index()], field);
+                changed.0 |= u64::from(differs) << field;
+            },
+        );
         changed
     }
 
@@ -70,29 +80,45 @@ impl<M: Program> Kernel<M> {
         }
         let mut changed = Changed::new();
         changed.extend((!own.fields.is_empty()).then_some(own));
-        while let Some((id, mut shared)) = self.effects.joint.pop() {
-            changed.extend(self.overwrite(id, &mut shared));
+        while let Some((id, shared)) = self.effects.joint.pop() {
+            changed.extend(self.overwrite(id, shared));
         }
         self.publish(turn, &changed);
         self.notify_all(turn, &changed);
     }
 
-    /// Lands what an event in another region did. The old values stay with the journal.
-    pub(super) fn mirror(&mut self, turn: &Turn, mut changes: Changes<M>) {
+    /// Lands what an event in another region did.
+    pub(super) fn mirror(&mut self, turn: &Turn, changes: Changes<M>) {
+        if self.are_mirrors_inert() {
+            return self.overwrite_ghosts(changes);
+        }
         let changed: Changed =
-            changes.iter_mut().filter_map(|(id, shared)| self.overwrite(*id, shared)).collect();
-        self.journal.keep_action(|| Action::Mirror(changes));
+            changes.into_iter().filter_map(|(id, shared)| self.overwrite(id, shared)).collect();
         self.notify_all(turn, &changed);
+    }
+
+    /// Whether mirrors change only ghosts, and nothing watches those.
+    #[inline(always)]
+    pub(super) fn are_mirrors_inert(&self) -> bool {
+        !self.compares && !Self::TRAITS.joint
+    }
+
+    #[inline(always)]
+    pub(super) fn overwrite_ghosts(&mut self, changes: Changes<M>) {
+        for (id, mut shared) in changes {
+            M::swap_shared(&mut self.states[self.world.layout.place(id).index()], &mut shared);
+            self.journal.note_overwritten(id, shared);
+        }
     }
 
     /// Swaps in new shared fields.
     #[inline]
-    fn overwrite(&mut self, id: EntityId, shared: &mut M::Shared) -> Option<Change> {
+    fn overwrite(&mut self, id: EntityId, mut shared: M::Shared) -> Option<Change> {
         let place = self.world.layout.place(id);
         let all = Self::SHARED[self.kind(place)];
-        self.save_neighbor(id, place);
         self.take_digests(place, all);
-        M::swap_shared(&mut self.states[place.index()], shared);
+        M::swap_shared(&mut self.states[place.index()], &mut shared);
+        self.journal.note_overwritten(id, shared);
         let fields = self.changed(place, all);
         (!fields.is_empty()).then_some(Change { id, place, fields })
     }
@@ -120,7 +146,6 @@ impl<M: Program> Kernel<M> {
     #[inline(never)]
     fn notify(&mut self, turn: &Turn, id: EntityId, place: Place, fields: Fields) {
         let change = Change { id, place, fields };
-        self.journal.note(Undo::Changed(change.id));
         let kind = self.kind(change.place);
         if Self::TRAITS.change_handlers && self.world.layout.owns(change.place) {
             self.trigger_own(turn, change);
@@ -145,7 +170,6 @@ impl<M: Program> Kernel<M> {
         for (id, place, edge) in watchers.drain(..) {
             each_handler!(self.kind(place), |handler| match Self::declared(handler).trigger {
                 Trigger::Poisson(clock) if reaches(clock.neighbors, kind, change.fields) => {
-                    self.journal.note(Undo::Rated(id));
                     self.refresh(
                         turn,
                         Hand { handler, id, place, edge: if clock.per_edge { edge } else { 0 } },
@@ -222,7 +246,7 @@ impl<M: Program> Kernel<M> {
             };
             for (k, rate) in rates.into_iter().enumerate() {
                 let (id, place, _) = neighbor(k);
-                self.journal.note(Undo::Rated(id));
+
                 self.set_rate(turn, Hand { handler, id, place, edge: 0 }, rate);
             }
         }

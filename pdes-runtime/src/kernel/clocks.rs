@@ -2,7 +2,7 @@
 
 use super::event::{Action, Event, Turn};
 use super::execute::Call;
-use super::journal::Undo;
+use super::journal::{Deeds, Undo};
 use super::setup::Draw;
 use super::{Kernel, Mode, each_handler, guard};
 use crate::dispenser::Selector;
@@ -147,6 +147,9 @@ impl<M: Program> Kernel<M> {
             (turn.random.clone(), Self::per_edge(handler).then_some(edge as usize));
         let draw = if Self::TRAITS.clocks { self.draw(handler) } else { Draw::None };
         if let Draw::Thinned { bound } = draw {
+            if Self::TRAITS.watches {
+                self.journal.note_deed(Deeds::LOOKED);
+            }
             let (threshold, wait) = attempt(&mut random, bound);
             self.wind(hand, turn.key.time(), wait);
             if self.rate(turn, hand, bound) <= threshold {

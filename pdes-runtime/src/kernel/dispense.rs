@@ -1,12 +1,8 @@
 //! Events from the dispenser's one stream, with timers and messages merged in.
 
 use super::Kernel;
-use super::execute::Call;
 use crate::dispenser::Selector;
 use crate::program::{HandlerId, Program};
-
-/// With no more clocks than this, the cache holds them all.
-const CACHED_SLOTS: usize = 1 << 15;
 
 impl<M: Program> Kernel<M> {
     /// The time of the stream's next arrival.
@@ -27,10 +23,10 @@ impl<M: Program> Kernel<M> {
 
     pub(super) fn dispense(&mut self, until: f64) {
         let queued = Self::TRAITS.messages || Self::TRAITS.timers || Self::TRAITS.change_handlers;
-        let is_large = self.agenda.slots.len() > CACHED_SLOTS;
+        let is_well_mixed = self.is_well_mixed();
         while self.books.fault.is_none() {
-            if Self::IS_PLAIN && self.world.layout.entities() == 1 {
-                self.dispense_alone(until);
+            if is_well_mixed {
+                self.dispense_well_mixed(until);
                 if self.books.fault.is_some() {
                     return;
                 }
@@ -51,7 +47,9 @@ impl<M: Program> Kernel<M> {
                 let slot = dispenser.selector.pick(&mut dispenser.stream.random);
                 // An event takes three draws, the last two for its pick. This is the event after next.
                 let random = &dispenser.stream.random;
-                if is_large && let Some(next) = dispenser.selector.foresee(random.skipped(4)) {
+                if self.prefetches
+                    && let Some(next) = dispenser.selector.foresee(random.skipped(4))
+                {
                     let entity =
                         self.agenda.slots.alarm(&self.world.layout, next as usize, time).entity;
                     self.prefetch_around(next as usize, self.world.layout.place(entity));
@@ -67,7 +65,6 @@ impl<M: Program> Kernel<M> {
         let turn = self.turn(alarm.key(), alarm.entity);
         let handler = HandlerId { kind: self.kind(turn.place), index: alarm.handler.into() };
         let subject = Self::per_edge(handler).then_some(alarm.edge as usize);
-        let call = Call { subject, ..Call::new(&turn, handler) };
-        self.run(&turn, call, |state, scope| M::handle(handler.index, state, scope));
+        self.handle(&turn, handler, turn.random.clone(), subject);
     }
 }

@@ -39,6 +39,12 @@ impl<M: Program> Timed for Letter<M> {
 }
 
 impl<M: Program> Letter<M> {
+    /// The letter whose [`key`](Self::key) this is.
+    pub(super) fn with_key(key: &Key, target: EntityId, message: M::Message) -> Self {
+        let (time, rank) = (key.time(), key.rank());
+        Self { time, count: rank.count(), origin: rank.origin(), target, message }
+    }
+
     #[inline(always)]
     pub(super) fn key(&self) -> Key {
         Key::root(self.time, self.rank())
@@ -76,19 +82,6 @@ pub(super) enum Action<M: Program> {
     Retry,
     /// What an event in another region did to entities that this one holds.
     Mirror(Changes<M>),
-}
-
-impl<M: Program> Action<M> {
-    /// A copy for the journal, which keeps a mirror's changes by itself.
-    pub(super) fn duplicate(&self) -> Self {
-        match *self {
-            Self::Message(ref message) => Self::Message(message.clone()),
-            Self::Immediate { handler } => Self::Immediate { handler },
-            Self::Change { handler, edge } => Self::Change { handler, edge },
-            Self::Retry => Self::Retry,
-            Self::Mirror(_) => Self::Mirror(Changes::<M>::new()),
-        }
-    }
 }
 
 pub(super) struct Event<M: Program> {

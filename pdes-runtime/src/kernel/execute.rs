@@ -1,11 +1,11 @@
 //! Runs one event: the handler, then what it asked for.
 
 use super::event::{Action, Event, Turn, Waiting};
-use super::journal::Undo;
+use super::journal::Deeds;
 use super::{Kernel, guard};
 use crate::numeric::{after, random::Random};
-use crate::program::effects::{Breach, Promise};
-use crate::program::sight::{Others, Sight};
+use crate::program::effects::{Breach, Effects, Promise};
+use crate::program::sight::{Others, Sight, World};
 use crate::program::{HandlerId, Program, Scope, Status, Trigger};
 use crate::queue::key::Key;
 use crate::topology::EntityId;
@@ -61,10 +61,10 @@ impl<M: Program> Kernel<M> {
     #[inline(never)]
     pub(super) fn run_from_step(&mut self, turn: &Turn) {
         let Some(Event { action, .. }) = self.step.pop() else { return };
+        self.journal.note_action(turn.key.time(), &action);
         if let Action::Mirror(changes) = action {
             return self.mirror(turn, changes);
         }
-        self.journal.keep_action(|| action.duplicate());
         let own = |index: u16| HandlerId { kind: self.kind(turn.place), index: index.into() };
         let handler = match &action {
             Action::Message(message) => M::receiver(message),
@@ -120,9 +120,20 @@ impl<M: Program> Kernel<M> {
         random: Random,
         subject: Option<usize>,
     ) {
-        let handler = HandlerId { kind: self.kind(turn.place), index };
+        self.handle(turn, HandlerId { kind: self.kind(turn.place), index }, random, subject);
+    }
+
+    /// The same, inline.
+    #[inline(always)]
+    pub(super) fn handle(
+        &mut self,
+        turn: &Turn,
+        handler: HandlerId,
+        random: Random,
+        subject: Option<usize>,
+    ) {
         let call = Call { random, subject, ..Call::new(turn, handler) };
-        self.run(turn, call, |state, scope| M::handle(index, state, scope));
+        self.run(turn, call, |state, scope| M::handle(handler.index, state, scope));
     }
 
     /// Runs a handler, and everything that follows from it at once.
@@ -144,11 +155,9 @@ impl<M: Program> Kernel<M> {
         self.count(turn, handler, true);
         self.apply(turn, handler);
         let changed = self.changed(turn.place, watched);
-        if Self::TRAITS.coupled
-            && watched.is_empty()
-            && declared.writes.meets(Self::SHARED[handler.kind])
-        {
-            self.journal.note(Undo::Changed(turn.id));
+        let unwatched = watched.is_empty() && declared.writes.meets(Self::SHARED[handler.kind]);
+        if Self::TRAITS.coupled && (unwatched || !changed.is_empty()) {
+            self.journal.note_deed(Deeds::CHANGED);
         }
         let status = if Self::TRAITS.retires { self.effects.status.take() } else { None };
         let restarted =
@@ -164,26 +173,51 @@ impl<M: Program> Kernel<M> {
         self.retry_waiting(turn, turn.id, turn.place);
     }
 
-    /// The one place where a handler is called. False if it panicked or broke a limit.
+    /// Calls a handler. False if it panicked or broke a limit.
     #[inline(always)]
     pub(super) fn call(
         &mut self,
         call: Call<'_>,
         body: impl FnOnce(&mut M::State, &mut Scope<'_, M>),
     ) -> bool {
-        let Call { handler, id, place, now, random, sender, subject, edges } = call;
         let mut silent_until = 0.0;
         if Self::TRAITS.promises {
-            let promise = &mut self.promises[self.world.layout.own_index(place)];
-            silent_until = promise.silent_until.max(after(now, promise.delay));
+            let promise = &mut self.promises[self.world.layout.own_index(call.place)];
+            silent_until = promise.silent_until.max(after(call.now, promise.delay));
             *promise = Promise { silent_until, delay: 0.0 };
         }
         let looks = Self::TRAITS.coupled || Self::TRAITS.starts_by_looking;
         let stand_in = (looks && self.world.layout.has_loops)
-            .then(|| M::duplicate(&self.states[place.index()]));
-        let (state, others) = Others::around(&mut self.states, place, stand_in.as_ref());
-        let sight = Sight { world: &self.world, id, place, others, subject, edges };
-        let effects = &mut self.effects;
+            .then(|| M::duplicate(&self.states[call.place.index()]));
+        let (state, others) = Others::around(&mut self.states, call.place, stand_in.as_ref());
+        Actor { world: &self.world, state, others }.call(
+            call,
+            silent_until,
+            &mut self.effects,
+            body,
+        )
+    }
+}
+
+/// The entity that a handler runs on, among the others.
+pub(super) struct Actor<'a, M: Program> {
+    pub(super) world: &'a World<M>,
+    pub(super) state: &'a mut M::State,
+    pub(super) others: Others<'a, M::State>,
+}
+
+impl<M: Program> Actor<'_, M> {
+    /// The one place where a handler is called.
+    #[inline(always)]
+    pub(super) fn call(
+        self,
+        Call { handler, id, place, now, random, sender, subject, edges }: Call<'_>,
+        silent_until: f64,
+        effects: &mut Effects<M>,
+        body: impl FnOnce(&mut M::State, &mut Scope<'_, M>),
+    ) -> bool {
+        let Self { world, state, others } = self;
+        let sight = Sight { world, id, place, others, subject, edges };
         let outcome = guard::catch(|| {
             let lookahead = sight.model().lookahead(handler);
             body(
@@ -192,8 +226,8 @@ impl<M: Program> Kernel<M> {
             );
         });
         if let Err(panic) = outcome {
-            self.effects.refuse(Breach::Panic(panic));
+            effects.refuse(Breach::Panic(panic));
         }
-        self.effects.breach.is_none()
+        effects.breach.is_none()
     }
 }

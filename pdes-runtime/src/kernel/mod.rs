@@ -1,7 +1,7 @@
 //! The region kernel: the one place where handlers run.
 //!
 //! A kernel owns some entities and holds ghosts of their neighbours. Every event goes through
-//! [`Kernel::call`]; the modules here differ only in how they choose the next one. Protocols see
+//! [`execute::Actor::call`]; the modules here differ only in how they choose the next one. Protocols see
 //! a kernel as a [`Region`], and so know no model.
 
 mod account;
@@ -27,6 +27,7 @@ mod strips;
 mod sweep;
 #[cfg(feature = "dispenser")]
 mod well_mixed;
+mod wire;
 
 pub use journal::Cancellation;
 pub(crate) use journal::Halt;
@@ -73,6 +74,8 @@ pub(crate) struct Kernel<M: Program> {
     watchers: Vec<(EntityId, Place, u32)>,
     /// Whether anything but other regions needs to know which shared fields an event has changed.
     compares: bool,
+    /// Whether the region is too large for the cache, so that events must ask for memory early.
+    prefetches: bool,
     mode: Mode,
     rim: Vec<Place>,
     strip: strips::Strip<M>,

@@ -1,7 +1,7 @@
 //! Events in strict order.
 
 use super::Kernel;
-use super::event::{Action, Letter};
+use super::event::Letter;
 use crate::dispenser::Selector;
 use crate::memory::prefetch;
 use crate::numeric::after;
@@ -28,28 +28,21 @@ pub(super) struct First {
 impl<M: Program> Kernel<M> {
     #[inline(always)]
     pub(super) fn first(&mut self) -> Option<First> {
-        let mut first = None::<First>;
-        let mut offer = |key: Key, entity, source| {
-            if first.as_ref().is_none_or(|first| key.before(&first.key)) {
-                first = Some(First { key, entity, source });
-            }
-        };
-        if Self::TRAITS.messages
-            && let Some(letter) = self.mail.peek()
-        {
-            offer(letter.key(), letter.target, Source::Mail);
-        }
+        let letter = if Self::TRAITS.messages { self.mail.peek() } else { None };
+        let mut first =
+            letter.map(|it| First { key: it.key(), entity: it.target, source: Source::Mail });
+        let leads = |key: &Key, first: &Option<First>| first.is_none_or(|it| key.before(&it.key));
         if (Self::TRAITS.timers || Self::TRAITS.clocks)
             && let Some(alarm) = self.agenda.peek(&self.world.layout)
+            && leads(&alarm.key(), &first)
         {
-            offer(
-                alarm.key(),
-                alarm.entity,
-                Source::Agenda { handler: alarm.handler, edge: alarm.edge },
-            );
+            let source = Source::Agenda { handler: alarm.handler, edge: alarm.edge };
+            first = Some(First { key: alarm.key(), entity: alarm.entity, source });
         }
-        if let Some(event) = self.step.peek() {
-            offer(event.key, event.entity, Source::Step);
+        if let Some(event) = self.step.peek()
+            && leads(&event.key, &first)
+        {
+            first = Some(First { key: event.key, entity: event.entity, source: Source::Step });
         }
         first.filter(|first| !self.books.is_past_fault(&first.key))
     }
@@ -61,16 +54,20 @@ impl<M: Program> Kernel<M> {
         let turn = self.turn(key, entity);
         match source {
             Source::Mail => {
-                if let Some(letter) = self.mail.upcoming(PREFETCH_AHEAD) {
-                    self.prefetch(self.world.layout.place(letter.target));
+                while self.prefetches
+                    && let Some(&Letter { target, .. }) = self.mail.announce(PREFETCH_AHEAD)
+                {
+                    self.prefetch(self.world.layout.place(target));
                 }
                 if let Some(Letter { message, .. }) = self.mail.pop() {
-                    self.journal.keep_action(|| Action::Message(message.clone()));
+                    self.journal.note_message(&message);
                     self.receive(&turn, message);
                 }
             }
             Source::Agenda { handler, edge } => {
-                if let Some(alarm) = self.agenda.upcoming(PREFETCH_AHEAD) {
+                while self.prefetches
+                    && let Some(&alarm) = self.agenda.announce(PREFETCH_AHEAD)
+                {
                     self.prefetch_around(
                         alarm.slot as usize,
                         self.world.layout.place(alarm.entity),
@@ -88,6 +85,10 @@ impl<M: Program> Kernel<M> {
         prefetch(&self.states, place.index());
         if Self::TRAITS.messages {
             prefetch(&self.sent, self.world.layout.own_index(place));
+        }
+        if Self::TRAITS.messages && Self::TRAITS.timers {
+            // The first timer or clock, which a message may well set.
+            self.agenda.prefetch(place.index());
         }
     }
 

@@ -1,8 +1,10 @@
 //! What lets a copy of a region's rim run ahead of it, and guess what it will send.
 
 use super::Kernel;
+use super::journal::Address;
 use super::setup::{Setup, Tracing};
 use super::snapshot::Part;
+use super::wire::Head;
 use crate::Result;
 use crate::program::{Program, sight::World};
 use crate::queue::key::Key;
@@ -48,11 +50,11 @@ impl<M: Program> Kernel<M> {
         floor: Key,
     ) -> Result<()> {
         while !packets.is_empty() {
-            let (event, rest) = Self::address_of(packets)?;
-            let packet = &packets[..packets.len() - rest.len()];
+            let start = packets;
+            let Head { key, entity, .. } = Self::skip_packet(&mut packets)?;
+            let packet = &start[..start.len() - packets.len()];
             self.books.outbox.bytes[to.index()].extend_from_slice(packet);
-            self.journal.hold((to, event.0, event.1), floor, packet);
-            packets = rest;
+            self.journal.hold(Address { to, key, entity }, floor, packet);
         }
         Ok(())
     }

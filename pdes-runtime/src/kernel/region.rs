@@ -19,6 +19,8 @@ const PARALLEL: bool = cfg!(any(feature = "conservative", feature = "relaxation"
 
 pub(crate) trait Region: Any + Send {
     fn layout(&self) -> &Layout;
+    /// The size of an entity, without what it keeps on the heap.
+    fn state_bytes(&self) -> usize;
     fn books(&mut self) -> &mut Books;
     /// Takes in the bytes of another region's outbox.
     fn deliver(&mut self, packets: &[u8]) -> Result<()>;
@@ -86,6 +88,10 @@ pub(crate) trait Region: Any + Send {
 impl<M: Program> Region for Kernel<M> {
     fn layout(&self) -> &Layout {
         &self.world.layout
+    }
+
+    fn state_bytes(&self) -> usize {
+        size_of::<M::State>()
     }
 
     fn books(&mut self) -> &mut Books {

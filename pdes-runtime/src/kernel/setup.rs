@@ -62,6 +62,9 @@ pub(crate) struct Setup {
     pub(crate) tracing: Tracing,
 }
 
+/// The cache holds a region whose states and clocks take no more than this.
+const CACHED_BYTES: usize = 96 << 10;
+
 /// Labels of the random streams that belong to no event.
 const BIRTH: u64 = 1 << 63;
 const DISPENSER: u64 = 1 << 63 | 1;
@@ -83,6 +86,7 @@ impl<M: Program> Kernel<M> {
         let alone = layout.own().len() == layout.entities() as usize;
         let follows_rates = traits.watches && (renews || dispenser.is_some());
         let per_entity = |used: bool| if used { layout.own().len() } else { 0 };
+        let bytes = layout.held().len() * size_of::<M::State>() + 16 * slots.len();
         Ok(Self {
             states: Self::create(&world, &seed)?,
             sent: filled(0, per_entity(traits.messages)),
@@ -99,6 +103,7 @@ impl<M: Program> Kernel<M> {
             digests: [0; 64],
             watchers: Vec::new(),
             compares: follows_rates || traits.change_handlers || setup.tracing != Tracing::Off,
+            prefetches: bytes > CACHED_BYTES,
             mode: Mode::Ordered,
             rim: if alone { Vec::new() } else { layout.rim() },
             strip: Default::default(),

@@ -244,14 +244,7 @@ impl<M: Program> Kernel<M> {
         // Only a fault can leave part of a step, and nothing after a fault runs.
         for event in self.step.drain().filter(|event| event.key.depth() == 0) {
             if let Action::Message(message) = event.action {
-                let (time, rank) = (event.key.time(), event.key.rank());
-                self.mail.push(Letter {
-                    time,
-                    count: rank.count(),
-                    origin: rank.origin(),
-                    target: event.entity,
-                    message,
-                });
+                self.mail.push(Letter::with_key(&event.key, event.entity, message));
             }
         }
         if Self::TRAITS.timers || Self::TRAITS.clocks {

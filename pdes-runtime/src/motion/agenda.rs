@@ -1,7 +1,7 @@
 //! The predicted events of one sector's objects.
 
+use super::Roster;
 use serde::{Deserialize, Serialize};
-use smallvec::SmallVec;
 
 /// What is predicted for the objects of one sector, so that one timer can serve them all.
 ///
@@ -19,7 +19,7 @@ use smallvec::SmallVec;
 /// assert_eq!(agenda.alarm(2.0), f64::INFINITY);
 /// ```
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Agenda<Event>(SmallVec<[Plan<Event>; 8]>);
+pub struct Agenda<Event: Copy>(Roster<Plan<Event>, 8>);
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Plan<Event> {
@@ -38,14 +38,7 @@ impl<Event: Copy> Agenda<Event> {
     /// Drops every event of an object.
     #[inline]
     pub fn forget(&mut self, object: u32) {
-        // Unlike `retain`, this has no branch to guess wrongly.
-        let (plans, mut kept) = (self.0.as_mut_slice(), 0);
-        for index in 0..plans.len() {
-            let plan = plans[index];
-            plans[kept] = plan;
-            kept += usize::from(plan.object != object);
-        }
-        self.0.truncate(kept);
+        self.0.retain(|plan| plan.object != object);
     }
 
     /// Takes out the earliest event, with its object.
@@ -76,21 +69,20 @@ impl<Event: Copy> Agenda<Event> {
     }
 }
 
-impl<Event> Default for Agenda<Event> {
+impl<Event: Copy> Default for Agenda<Event> {
     fn default() -> Self {
-        Self(SmallVec::new())
+        Self(Roster::new())
     }
 }
 
-// States are saved through `clone_from`, which should copy in one piece and not allocate.
+// States are saved through `clone_from`, which a derived `Clone` would not pass on.
 impl<Event: Copy> Clone for Agenda<Event> {
     fn clone(&self) -> Self {
-        Self(SmallVec::from_slice(&self.0))
+        Self(self.0.clone())
     }
 
     #[inline]
     fn clone_from(&mut self, source: &Self) {
-        self.0.clear();
-        self.0.extend_from_slice(&source.0);
+        self.0.clone_from(&source.0);
     }
 }

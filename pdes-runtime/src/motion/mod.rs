@@ -20,6 +20,7 @@
 
 mod agenda;
 mod line;
+mod roster;
 mod sectors;
 #[cfg(test)]
 mod tests;
@@ -27,5 +28,6 @@ mod vector;
 
 pub use agenda::Agenda;
 pub use line::Motion;
+pub use roster::Roster;
 pub use sectors::{Exit, Sectors};
 pub use vector::Vector;

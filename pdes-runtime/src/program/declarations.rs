@@ -160,6 +160,12 @@ impl Handler {
             retires: false,
         }
     }
+
+    /// Whether its body sees the neighbours' fields.
+    #[inline(always)]
+    pub(crate) const fn looks(&self) -> bool {
+        !self.reads.is_empty() || !self.joint.is_empty()
+    }
 }
 
 /// A type of record.

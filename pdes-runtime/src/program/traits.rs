@@ -91,6 +91,16 @@ pub(crate) const fn shared_fields(kinds: &[Kind]) -> [Fields; MAX_KINDS] {
     shared
 }
 
+/// The places at which any kind has a shared field.
+pub(crate) const fn shared_by_any(kinds: &[Kind]) -> Fields {
+    let (shared, mut any, mut kind) = (shared_fields(kinds), Fields::NONE, 0);
+    while kind < kinds.len() {
+        any.0 |= shared[kind].0;
+        kind += 1;
+    }
+    any
+}
+
 /// Where each kind's handlers start in a list of them all.
 pub(crate) const fn first_handlers(kinds: &[Kind]) -> [usize; MAX_KINDS] {
     let (mut first, mut kind) = ([0; MAX_KINDS], 1);

@@ -10,9 +10,12 @@ use crate::memory::{filled, prefetch};
 use crate::program::HandlerId;
 use crate::topology::layout::{Layout, Place};
 use crate::topology::{EntityId, shape::Shape};
+use std::hint::select_unpredictable;
 
 /// One cache line of slots.
 const BLOCK: usize = 8;
+/// How many blocks ahead a refill asks for memory.
+const BLOCKS_AHEAD: usize = 12;
 const NEVER: u64 = f64::INFINITY.to_bits();
 
 /// One timer or clock, and a time for it.
@@ -155,6 +158,8 @@ pub(crate) struct Agenda {
     crowded: usize,
     /// Times before this are the business of whoever took them, and stay out of the front.
     taken_before: u64,
+    /// Room for the blocks that a refill looks into.
+    due: Vec<u32>,
 }
 
 impl Agenda {
@@ -172,6 +177,7 @@ impl Agenda {
             served: 0,
             crowded: usize::MAX,
             taken_before: 0,
+            due: Vec::new(),
         }
     }
 
@@ -211,6 +217,7 @@ impl Agenda {
     #[inline(always)]
     pub(crate) fn peek(&mut self, layout: &Layout) -> Option<Alarm> {
         loop {
+            self.served += self.front.sift(|alarm| self.times[alarm.slot as usize] == alarm.time);
             match self.front.peek() {
                 Some(alarm) if self.times[alarm.slot as usize] == alarm.time => {
                     return Some(*alarm);
@@ -230,8 +237,8 @@ impl Agenda {
     }
 
     #[inline(always)]
-    pub(crate) fn upcoming(&self, ahead: usize) -> Option<&Alarm> {
-        self.front.upcoming(ahead)
+    pub(crate) fn announce(&mut self, ahead: usize) -> Option<&Alarm> {
+        self.front.announce(ahead)
     }
 
     #[inline(always)]
@@ -285,29 +292,30 @@ impl Agenda {
         if self.front.len() == 0 {
             self.front.expect(start, end, target);
         }
-        let mut least = NEVER;
-        for (group, bounds) in self.bounds.chunks_mut(64).enumerate() {
-            let mut due = (0..)
-                .zip(&*bounds)
-                .fold(0u64, |due, (k, &bound)| due | u64::from(bound < new) << k);
-            while due != 0 {
-                let block = due.trailing_zeros() as usize;
-                due &= due - 1;
-                let first = (group * 64 + block) * BLOCK;
-                let times = &self.times[first..first + BLOCK];
-                let (mut found, mut bound) = (0u32, NEVER);
-                for (k, time) in times.iter().map(|time| time.to_bits()).enumerate() {
-                    found |= u32::from(time.wrapping_sub(old) < new - old) << k;
-                    bound = bound.min(if time < new { NEVER } else { time });
-                }
-                bounds[block] = bound;
-                while found != 0 {
-                    let k = found.trailing_zeros() as usize;
-                    found &= found - 1;
-                    self.front.push(self.slots.alarm(layout, first + k, times[k]));
-                }
+        let (mut least, mut count) = (NEVER, 0);
+        self.due.resize(self.bounds.len() + BLOCKS_AHEAD, 0);
+        let due = self.due.as_mut_slice();
+        for (block, &bound) in (0..).zip(&self.bounds) {
+            due[count] = block;
+            count += usize::from(bound < new);
+            least = least.min(select_unpredictable(bound < new, NEVER, bound));
+        }
+        for next in 0..count {
+            prefetch(&self.times, due[next + BLOCKS_AHEAD] as usize * BLOCK);
+            prefetch(&self.times, (due[next + BLOCKS_AHEAD] as usize + 1) * BLOCK - 1);
+            let first = due[next] as usize * BLOCK;
+            let times = &self.times[first..first + BLOCK];
+            let (mut found, mut bound) = (0u32, NEVER);
+            for (k, time) in times.iter().map(|time| time.to_bits()).enumerate() {
+                found |= u32::from(time.wrapping_sub(old) < new - old) << k;
+                bound = bound.min(select_unpredictable(time < new, NEVER, time));
             }
-            least = bounds.iter().fold(least, |least, &bound| least.min(bound));
+            (self.bounds[first / BLOCK], least) = (bound, least.min(bound));
+            while found != 0 {
+                let k = found.trailing_zeros() as usize;
+                found &= found - 1;
+                self.front.push(self.slots.alarm(layout, first + k, times[k]));
+            }
         }
         (self.least_bound, self.horizon, self.served) = (least, new, 0);
         self.crowded = 2 * self.front.len() + 8 * target;

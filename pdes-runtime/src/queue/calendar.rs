@@ -119,6 +119,8 @@ pub(crate) struct Calendar<T> {
     /// The times and indices of what is left in `open`; once sorted, the earliest is last.
     order: Vec<(f64, u32)>,
     sorted: bool,
+    /// How many of `order` are still to be announced.
+    unannounced: usize,
     late: BinaryHeap<Earliest<T>>,
     arriving: Vec<T>,
     /// The items that have arrived this year: in all, and for opened buckets.
@@ -139,6 +141,7 @@ impl<T: Timed> Calendar<T> {
             open: Vec::new(),
             order: Vec::new(),
             sorted: true,
+            unannounced: 0,
             late: BinaryHeap::new(),
             arriving: Vec::new(),
             arrivals: 0,
@@ -213,13 +216,41 @@ impl<T: Timed> Calendar<T> {
         }
     }
 
-    /// An item that is about `ahead` places behind the first, so that its data can be prefetched.
+    /// Gives each sorted item once, when it is within `ahead` places of the first, so that its
+    /// data can be prefetched.
     #[inline(always)]
-    pub(crate) fn upcoming(&self, ahead: usize) -> Option<&T> {
-        let index =
-            |ahead: usize| Some(self.order.get(self.order.len().wrapping_sub(ahead))?.1 as usize);
-        prefetch(&self.open, index(3 * ahead).unwrap_or(0));
-        self.open[index(ahead)?].as_ref()
+    pub(crate) fn announce(&mut self, ahead: usize) -> Option<&T> {
+        if self.unannounced <= self.order.len().saturating_sub(ahead) {
+            return None;
+        }
+        self.unannounced = self.unannounced.min(self.order.len()).checked_sub(1)?;
+        let index = |position: usize| Some(self.order.get(position)?.1 as usize);
+        prefetch(&self.open, index(self.unannounced.wrapping_sub(2 * ahead)).unwrap_or(0));
+        self.open[index(self.unannounced)?].as_ref()
+    }
+
+    /// If the next bucket is due to be opened, opens it and drops what is not `wanted`. Returns
+    /// how many items that dropped.
+    #[inline(always)]
+    pub(crate) fn sift(&mut self, wanted: impl Fn(&T) -> bool) -> usize {
+        if self.order.is_empty() && self.late.is_empty() { self.open_sifted(wanted) } else { 0 }
+    }
+
+    #[inline(never)]
+    fn open_sifted(&mut self, wanted: impl Fn(&T) -> bool) -> usize {
+        let before = self.len;
+        while self.order.is_empty() && self.len > 0 {
+            self.open_next();
+            // With no branch to guess, the loads of `wanted` overlap.
+            let mut kept = 0;
+            for (k, item) in self.open.iter().enumerate() {
+                self.order[kept] = self.order[k];
+                kept += usize::from(item.as_ref().is_some_and(&wanted));
+            }
+            self.len -= self.order.len() - kept;
+            self.order.truncate(kept);
+        }
+        before - self.len
     }
 
     #[inline(always)]
@@ -310,16 +341,16 @@ impl<T: Timed> Calendar<T> {
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &T> {
-        let opened = self.open.iter().flatten().chain(self.late.iter().map(|late| &late.0));
+        let open = self.order.iter().filter_map(|entry| self.open[entry.1 as usize].as_ref());
+        let opened = open.chain(self.late.iter().map(|late| &late.0));
         opened.chain(self.buckets.iter().flat_map(Bucket::iter))
     }
 
     /// Takes out everything, in no particular order.
     pub(crate) fn drain(&mut self, mut take: impl FnMut(T)) {
-        self.order.clear();
-        self.open
+        self.order
             .drain(..)
-            .flatten()
+            .filter_map(|entry| self.open[entry.1 as usize].take())
             .chain(self.late.drain().map(|late| late.0))
             .for_each(&mut take);
         for bucket in &mut self.buckets {
@@ -367,7 +398,7 @@ impl<T: Timed> Calendar<T> {
         let later =
             |a: &(f64, u32), b: &(f64, u32)| a.0 > b.0 || (a.0 == b.0 && rank(a.1) > rank(b.1));
         self.sorter.sort(&mut self.order, bins, bin, later);
-        self.sorted = true;
+        (self.sorted, self.unannounced) = (true, self.order.len());
     }
 
     /// Spreads what lay beyond the old year, which by now is everything, over a new one.

@@ -40,16 +40,6 @@ impl Count {
         Self(1 << 60 | edits_before)
     }
 
-    #[inline(always)]
-    pub(crate) const fn to_bytes(self) -> [u8; 8] {
-        self.0.to_le_bytes()
-    }
-
-    #[inline(always)]
-    pub(crate) const fn from_bytes(bytes: [u8; 8]) -> Self {
-        Self(u64::from_le_bytes(bytes))
-    }
-
     /// `detail` is a clock's edge, or the entity that a change handler runs on.
     #[inline(always)]
     pub(crate) const fn handler(index: usize, detail: u32) -> Self {
@@ -120,6 +110,10 @@ pub(crate) struct Key {
     descent: Descent,
 }
 
+/// The length of [`Key::to_bytes`], and of the part of it that is not zero outside a step.
+pub(crate) const KEY_BYTES: usize = 48;
+pub(crate) const ROOT_BYTES: usize = 24;
+
 impl Key {
     pub(crate) const NEVER: Self = Self::at(f64::INFINITY);
     pub(crate) const MAX_DEPTH: u32 = (1 << 24) - 2;
@@ -180,6 +174,28 @@ impl Key {
     #[inline(always)]
     pub(crate) const fn rank(&self) -> Rank {
         if self.depth() == 0 { self.root } else { self.descent.rank }
+    }
+
+    #[inline(always)]
+    fn words(&self) -> [u64; 6] {
+        let Descent { rank, salt } = self.descent;
+        [self.time, self.root.who, self.root.count.0, rank.who, rank.count.0, salt]
+    }
+
+    #[inline(always)]
+    pub(crate) fn to_bytes(self) -> [u8; KEY_BYTES] {
+        let mut bytes = [0; KEY_BYTES];
+        bytes.copy_from_slice(self.words().map(u64::to_le_bytes).as_flattened());
+        bytes
+    }
+
+    /// Missing words are zero.
+    #[inline(always)]
+    pub(crate) fn from_bytes<const N: usize>(bytes: &[u8; N]) -> Self {
+        let word =
+            |k: usize| bytes.as_chunks().0.get(k).map_or(0, |&word| u64::from_le_bytes(word));
+        let rank = |k: usize| Rank { who: word(k), count: Count(word(k + 1)) };
+        Self { time: word(0), root: rank(1), descent: Descent { rank: rank(3), salt: word(5) } }
     }
 
     /// `self < other`, written out so that it needs neither key in memory.

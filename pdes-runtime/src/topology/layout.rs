@@ -119,7 +119,6 @@ impl Layout {
         (0..).zip(&ids).for_each(|(place, id)| places[id.index()] = place);
         let (mut offsets, mut neighbors, mut on_rim) = (vec![0], Vec::new(), vec![false; owned]);
         for (place, on_rim) in on_rim.iter_mut().enumerate() {
-            self.shape.each_watcher(ids[place], |watcher, _| *on_rim |= foreign(watcher));
             self.shape.each_neighbor(ids[place], |neighbor, _| {
                 if places[neighbor.index()] == u32::MAX {
                     places[neighbor.index()] = ids.len() as u32;
@@ -130,16 +129,18 @@ impl Layout {
             });
             offsets.push(neighbors.len());
         }
-        let holders = ids.iter().enumerate().map(|(place, &id)| {
-            let mut holders = SmallVec::new();
-            if on_rim.get(place) != Some(&false) {
-                self.each_holder(id, |region| {
-                    holders.extend((!holders.contains(&region)).then_some(region))
-                });
-            }
-            holders
-        });
-        let holders = holders.collect();
+        // One pass over the others' edges spares turning the whole graph round.
+        let mut holders = vec![SmallVec::<[RegionId; 4]>::new(); ids.len()];
+        for id in (0..self.entities).map(EntityId).filter(|&id| foreign(id)) {
+            let region = self.owners.of(id);
+            let mut hold = |held: EntityId| match holders.get_mut(places[held.index()] as usize) {
+                Some(known) if !known.contains(&region) => known.push(region),
+                _ => {}
+            };
+            hold(id);
+            self.shape.each_neighbor(id, |neighbor, _| hold(neighbor));
+        }
+        on_rim.iter_mut().zip(&holders).for_each(|(on_rim, held)| *on_rim |= !held.is_empty());
         self.span(0, ids.len() as u32, 0..owned as u32, 0..0);
         self.table = Some(Table { ids, places, offsets, neighbors, on_rim, holders });
     }

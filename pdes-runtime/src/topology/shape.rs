@@ -36,6 +36,12 @@ impl Shape {
         }
     }
 
+    /// Whether entities have so many neighbours that going through them is best avoided.
+    #[inline]
+    pub(crate) fn is_dense(&self) -> bool {
+        !matches!(self, Self::Grid(_)) && self.edges() > 32.0 * f64::from(self.entities())
+    }
+
     #[inline]
     pub(crate) fn degree(&self, id: EntityId) -> usize {
         match self {

@@ -5,13 +5,12 @@
 
 use super::ring::Ring;
 use crate::topology::EntityId;
-use std::ops::Range;
 
 const HASHES: usize = 1 << 13;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Touch {
-    /// Reads the entity's shared fields.
+    /// Reads the entity's shared fields. It is chained once, under the entity that looks.
     Look,
     /// Reads all of it, and writes what neighbours cannot see.
     Own,
@@ -20,13 +19,12 @@ pub(super) enum Touch {
 }
 
 impl Touch {
-    /// The touches whose order against this one matters.
+    /// The writes whose order against this touch matters. A change also conflicts with looks.
     #[inline(always)]
     pub(super) fn conflicts(self) -> &'static [Self] {
         match self {
             Self::Look => &[Self::Change],
-            Self::Own => &[Self::Change, Self::Own],
-            Self::Change => &[Self::Change, Self::Own, Self::Look],
+            Self::Own | Self::Change => &[Self::Change, Self::Own],
         }
     }
 }
@@ -44,37 +42,32 @@ struct Link {
 #[derive(Default)]
 pub(super) struct Chains {
     /// One more than the number of each chain's latest link.
-    heads: Vec<[usize; 3]>,
+    heads: Vec<usize>,
     links: Ring<Link>,
-    /// Where each indexed entry's links start.
-    starts: Ring<usize>,
-    /// How many entries were committed without ever being indexed.
-    skipped: usize,
+    /// The number of the first entry that has not been considered.
+    pub(super) indexed: usize,
+    /// Entries before this time may have been passed over.
+    pub(super) since: f64,
 }
 
 #[inline(always)]
-fn hash(entity: EntityId) -> usize {
-    (entity.0.wrapping_mul(0x9e37_79b1) >> (32 - HASHES.ilog2())) as usize
+fn chain(entity: EntityId, touch: Touch) -> usize {
+    let hash = entity.0.wrapping_mul(0x9e37_79b1) >> (32 - HASHES.ilog2());
+    touch as usize * HASHES + hash as usize
 }
 
 impl Chains {
-    /// The number of the first entry that is not indexed.
-    #[inline(always)]
-    pub(super) fn indexed(&self) -> usize {
-        self.starts.end() + self.skipped
-    }
-
-    #[inline(always)]
-    pub(super) fn begin_entry(&mut self) {
-        if self.heads.is_empty() {
-            self.heads = vec![[0; 3]; HASHES];
-        }
-        self.starts.push(self.links.end());
+    /// Forgets every link, so that the entries from this one on are indexed again.
+    #[cold]
+    pub(super) fn restart(&mut self, entry: usize) {
+        self.heads.resize(3 * HASHES, 0);
+        self.links.forget_before(self.links.end());
+        (self.indexed, self.since) = (entry, 0.0);
     }
 
     #[inline(always)]
     fn latest(&self, entity: EntityId, touch: Touch) -> Option<usize> {
-        let head = self.heads.get(hash(entity))?[touch as usize];
+        let head = self.heads[chain(entity, touch)];
         (head > self.links.start()).then(|| head - 1)
     }
 
@@ -85,19 +78,22 @@ impl Chains {
     }
 
     #[inline(always)]
-    pub(super) fn touch(&mut self, entity: EntityId, touch: Touch) {
+    pub(super) fn touch(&mut self, entry: usize, entity: EntityId, touch: Touch) {
         let number = self.links.end();
         let back = self.latest(entity, touch).map_or(0, |latest| {
             self.links[latest].forward = (number - latest) as u32;
             (number - latest) as u32
         });
-        self.links.push(Link { entity, touch, entry: self.indexed() - 1, back, forward: 0 });
-        self.heads[hash(entity)][touch as usize] = number + 1;
+        self.links.push(Link { entity, touch, entry, back, forward: 0 });
+        self.heads[chain(entity, touch)] = number + 1;
     }
 
-    /// Takes an entry out of its chains. [`link`](Self::link) still tells what it touched.
+    /// Takes an entry out of its chains.
     pub(super) fn remove(&mut self, entry: usize) {
-        for number in self.links_of(entry) {
+        for number in self.first_link(entry)..self.links.end() {
+            if self.links[number].entry != entry {
+                break;
+            }
             let (Link { entity, touch, back, forward, .. }, before) =
                 (self.links[number], self.before(number));
             if let Some(before) = before {
@@ -106,26 +102,9 @@ impl Chains {
             if forward > 0 {
                 self.links[number + forward as usize].back = before.map_or(0, |_| back + forward);
             } else {
-                self.heads[hash(entity)][touch as usize] = before.map_or(0, |before| before + 1);
+                self.heads[chain(entity, touch)] = before.map_or(0, |before| before + 1);
             }
         }
-    }
-
-    #[inline]
-    pub(super) fn links_of(&self, entry: usize) -> Range<usize> {
-        let start = |entry| {
-            if entry == self.indexed() {
-                self.links.end()
-            } else {
-                self.starts[entry - self.skipped]
-            }
-        };
-        start(entry)..start(entry + 1)
-    }
-
-    #[inline(always)]
-    pub(super) fn link(&self, number: usize) -> (EntityId, Touch) {
-        (self.links[number].entity, self.links[number].touch)
     }
 
     /// The entries from `first` on that touched the entity in this way, latest first.
@@ -144,14 +123,11 @@ impl Chains {
     }
 
     pub(super) fn forget_before(&mut self, entry: usize) {
-        let indexed = entry.min(self.indexed());
-        let links = if indexed == self.indexed() {
-            self.links.end()
-        } else {
-            self.starts[indexed - self.skipped]
-        };
-        self.links.forget_before(links, drop);
-        self.starts.forget_before(indexed - self.skipped, drop);
-        self.skipped += entry - indexed;
+        self.links.forget_before(self.first_link(entry));
+        self.indexed = self.indexed.max(entry);
+    }
+
+    fn first_link(&self, entry: usize) -> usize {
+        self.links.partition_point(|link| link.entry < entry)
     }
 }

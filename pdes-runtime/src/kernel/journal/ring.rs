@@ -1,18 +1,34 @@
 //! A list that forgets its oldest items, while the others keep their numbers.
+//!
+//! New items overwrite forgotten ones in place, and the ring is kept as short as will do, so that
+//! it stays in the cache.
 
-use std::ops::{Index, IndexMut};
+use crate::memory::prefetch;
+use std::ops::{Index, IndexMut, Range};
+
+const LEAST_ROOM: usize = 64;
+/// Turns of the ring over which its use is judged.
+const TURNS: usize = 8;
 
 pub(super) struct Ring<T> {
+    /// The ring is the first `mask + 1` of these, or will be once it has been filled.
     items: Vec<T>,
-    /// The number of `items[0]`.
+    mask: usize,
+    /// The number of `items[0]` in this turn of the ring.
     base: usize,
-    /// Items before this number are forgotten, though they may not have been moved out yet.
+    /// The next position, and one up to which there are forgotten items to overwrite.
+    next: usize,
+    stop: usize,
     start: usize,
+    /// The greatest length since the ring had reached `since`.
+    peak: usize,
+    since: usize,
 }
 
 impl<T> Default for Ring<T> {
     fn default() -> Self {
-        Self { items: Vec::new(), base: 0, start: 0 }
+        let (items, mask) = (Vec::new(), LEAST_ROOM - 1);
+        Self { items, mask, base: 0, next: 0, stop: 0, start: 0, peak: 0, since: 0 }
     }
 }
 
@@ -24,7 +40,12 @@ impl<T> Ring<T> {
 
     #[inline(always)]
     pub(super) fn end(&self) -> usize {
-        self.base + self.items.len()
+        self.base + self.next
+    }
+
+    #[inline(always)]
+    pub(super) fn numbers(&self) -> Range<usize> {
+        self.start..self.end()
     }
 
     #[inline(always)]
@@ -33,23 +54,100 @@ impl<T> Ring<T> {
     }
 
     #[inline(always)]
-    pub(super) fn push(&mut self, item: T) {
-        self.items.push(item);
+    fn position(&self, number: usize) -> usize {
+        number.wrapping_sub(self.base) & self.mask
     }
 
     #[inline(always)]
     pub(super) fn last_mut(&mut self) -> &mut T {
-        self.items.last_mut().expect("an item was just pushed")
+        &mut self.items[self.next - 1]
     }
 
-    /// The rest move down only when that costs less than what has been forgotten.
-    #[inline]
-    pub(super) fn forget_before(&mut self, number: usize, recycle: impl FnMut(T)) {
-        self.start = number;
-        if number - self.base >= 2 * self.len() {
-            self.items.drain(..number - self.base).for_each(recycle);
-            self.base = number;
+    /// The items from `number` on, as far as they lie side by side.
+    #[inline(always)]
+    pub(super) fn run_from(&self, number: usize) -> &[T] {
+        let first = self.position(number);
+        &self.items[first..(first + self.end() - number).min(self.mask + 1)]
+    }
+
+    /// Returns the item's number.
+    #[inline(always)]
+    pub(super) fn push(&mut self, item: T) -> usize {
+        if self.next < self.stop || self.find_room() {
+            self.items[self.next] = item;
+        } else {
+            self.items.push(item);
         }
+        self.next += 1;
+        self.end() - 1
+    }
+
+    /// Pushes by renewing a forgotten item, which keeps its allocations, or else by making one.
+    #[inline(always)]
+    pub(super) fn push_over(
+        &mut self,
+        renew: impl FnOnce(&mut T),
+        make: impl FnOnce() -> T,
+    ) -> usize {
+        if self.next < self.stop || self.find_room() {
+            if size_of::<T>() > 128 {
+                prefetch(&self.items, (self.next + 1) & self.mask);
+            }
+            renew(&mut self.items[self.next]);
+        } else {
+            self.append(make);
+        }
+        self.next += 1;
+        self.end() - 1
+    }
+
+    #[cold]
+    fn append(&mut self, make: impl FnOnce() -> T) {
+        self.items.push(make());
+    }
+
+    /// Frees the next position. Returns whether it has an item to overwrite.
+    #[cold]
+    #[inline(never)]
+    fn find_room(&mut self) -> bool {
+        if self.len() > self.mask {
+            self.resize(2 * self.len());
+        } else if self.next > self.mask {
+            (self.base, self.next) = (self.end(), 0);
+        }
+        let room = self.mask + 1;
+        self.stop = self.items.len().min(room).min(self.next + room - self.len());
+        self.next < self.stop
+    }
+
+    #[cold]
+    fn resize(&mut self, room: usize) {
+        let (used, first) = (self.items.len().min(self.mask + 1), self.position(self.start));
+        self.items[..used].rotate_left(first);
+        (self.mask, self.base, self.next, self.stop) = (room - 1, self.start, self.len(), 0);
+    }
+
+    #[inline]
+    pub(super) fn forget_before(&mut self, number: usize) {
+        self.peak = self.peak.max(self.len());
+        self.start = number;
+        if self.end() - self.since > TURNS * self.mask {
+            let room = (self.peak + self.peak / 2).next_power_of_two().max(LEAST_ROOM);
+            if room <= self.mask {
+                self.resize(room);
+            }
+            (self.peak, self.since) = (0, self.end());
+        }
+    }
+
+    /// The number of the first item that is not `before`, if those that are come first.
+    pub(super) fn partition_point(&self, before: impl Fn(&T) -> bool) -> usize {
+        let Range { mut start, mut end } = self.numbers();
+        while start < end {
+            let middle = start.midpoint(end);
+            (start, end) = if before(&self[middle]) { (middle + 1, end) } else { (start, middle) };
+        }
+        start
     }
 }
 
@@ -58,13 +156,40 @@ impl<T> Index<usize> for Ring<T> {
 
     #[inline(always)]
     fn index(&self, number: usize) -> &T {
-        &self.items[number - self.base]
+        debug_assert!(self.numbers().contains(&number));
+        &self.items[self.position(number)]
     }
 }
 
 impl<T> IndexMut<usize> for Ring<T> {
     #[inline(always)]
     fn index_mut(&mut self, number: usize) -> &mut T {
-        &mut self.items[number - self.base]
+        debug_assert!(self.numbers().contains(&number));
+        let at = self.position(number);
+        &mut self.items[at]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Random;
+
+    #[test]
+    fn items_keep_their_numbers_as_the_ring_grows_and_shrinks() {
+        let (mut ring, mut random, mut shrank) = (Ring::default(), Random::new(1), false);
+        for round in 0..3000 {
+            let burst = if round % 1000 == 3 { 2000 } else { random.below(80) };
+            for _ in 0..burst {
+                assert_eq!(ring.push(ring.end()), ring.end() - 1);
+            }
+            let mask = ring.mask;
+            ring.forget_before(ring.start() + random.below(ring.len() + 1));
+            shrank |= ring.mask < mask;
+            assert!(ring.numbers().all(|number| ring[number] == number));
+            let middle = ring.start() + ring.len() / 2;
+            assert_eq!(ring.partition_point(|&item| item < middle), middle);
+        }
+        assert!(shrank);
     }
 }

@@ -1,125 +1,195 @@
-//! Runs events ahead of their inputs, and commits them.
+//! Runs events ahead of their inputs.
 
-use super::{Entry, Halt};
+use super::{Cancellation, Deeds, Entry, Journal};
 use crate::kernel::Kernel;
-use crate::kernel::ordered::{First, Source};
-use crate::kernel::setup::Draw;
-use crate::program::{HandlerId, Program};
+use crate::kernel::event::{Action, Changes, Event};
+use crate::kernel::ordered::First;
+use crate::program::Program;
 use crate::queue::key::Key;
-use crate::topology::layout::Place;
+use crate::topology::EntityId;
+
+/// How deep a step may go, and how many events may creep, before that looks like a runaway.
+const DOUBTFUL: u32 = 16;
+/// Events creep if they move the time by less than this fraction.
+const CREEP: f64 = 1e-12;
+
+/// How far a region speculates.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Halt {
+    pub(crate) limit: Key,
+    /// The most events to run.
+    pub(crate) budget: usize,
+    /// The most uncommitted events to hold.
+    pub(crate) capacity: usize,
+    /// No input will come before this, so earlier events need no saving and must not be held up.
+    pub(crate) safe: Key,
+    /// Nor before this, unless in answer to a packet that has yet to be sent.
+    pub(crate) unprompted: Key,
+    /// Events on the rim run only before this.
+    pub(crate) rim_limit: Key,
+    pub(crate) cancellation: Cancellation,
+}
+
+/// Notices events that hardly move the time.
+#[derive(Default)]
+pub(super) struct Creep {
+    /// The time at the last look.
+    time: f64,
+    is_creeping: bool,
+}
+
+impl Creep {
+    #[inline(always)]
+    fn is_seen_at(&mut self, time: f64, events: usize) -> bool {
+        if events.is_multiple_of(DOUBTFUL as usize) || self.is_creeping {
+            let step = (time - self.time).abs();
+            let is_creeping = if step == 0.0 { self.is_creeping } else { step < time * CREEP };
+            *self = Self { time, is_creeping };
+        }
+        self.is_creeping
+    }
+}
+
+/// What to do with the first event.
+enum Verdict {
+    Wait,
+    /// Something has been undone, and another event may be first now.
+    LookAgain,
+    Run,
+    /// Run it with no entry, since nothing can undo it.
+    RunForGood,
+}
+
+impl<M: Program> Journal<M> {
+    #[inline(always)]
+    fn open_entry(&mut self, key: Key, entity: EntityId) {
+        let (undo, deeds) = (self.undo.end(), Deeds::default());
+        self.entries.push(Entry { key, undo, entity, deeds, live: true });
+        (self.open, self.deeds) = (true, deeds);
+    }
+}
 
 impl<M: Program> Kernel<M> {
     /// Runs events, saving what undoes them. Returns whether it got anywhere.
     pub(in crate::kernel) fn speculate(&mut self, halt: &Halt) -> bool {
-        self.journal.cancellation = halt.cancellation;
-        let (bounded_at_rim, mut moved) = (halt.rim_limit < halt.limit, false);
-        for _ in 0..halt.budget {
-            let Some(mut first) = self.first() else { break };
-            let First { key, entity, source } = first;
-            let is_safe = key.before(&halt.safe);
-            let place = self.world.layout.place(entity);
-            let is_border =
-                || self.world.layout.owns(place) && !self.world.layout.is_interior(place);
-            let is_full = self.journal.entries.len() >= halt.capacity;
-            if !key.before(&halt.limit)
-                || (bounded_at_rim && !key.before(&halt.rim_limit) && is_border())
-                || (is_full && !is_safe)
-                || self.journal.is_doubtful(&key, halt.safe.time())
-            {
-                break;
+        self.journal.held.cancellation = halt.cancellation;
+        let (safe, before) = (halt.safe.time(), halt.limit.min(halt.rim_limit).time());
+        let (quiet, mut moved) = (safe.max(halt.unprompted.time()), false);
+        for events in 1..halt.budget + 1 {
+            let Some(first) = self.first() else { break };
+            let (key, journal, layout) = (&first.key, &mut self.journal, &self.world.layout);
+            let in_order = !key.before(&journal.high);
+            let is_runaway = journal.creep.is_seen_at(key.time(), events) || key.depth() > DOUBTFUL;
+            let is_routine = (key.time() < before && in_order)
+                && (journal.suspects.is_empty() && journal.entries.len() < halt.capacity);
+            let is_final = key.time() < quiet
+                && (key.time() < safe || key.time() < self.books.outbox.earliest.time())
+                && journal.held.is_empty()
+                && (!Self::TRAITS.coupled || layout.owns(layout.place(first.entity)));
+            let verdict = if is_routine && is_final {
+                Verdict::RunForGood
+            } else if is_routine && !is_runaway {
+                Verdict::Run
+            } else {
+                self.judge(first, halt, is_runaway)
+            };
+            match verdict {
+                Verdict::Wait => break,
+                Verdict::LookAgain => {}
+                Verdict::Run | Verdict::RunForGood => {
+                    self.run_and_enter(first, in_order, matches!(verdict, Verdict::Run));
+                }
             }
             moved = true;
-            if is_full {
-                // Everyone waits for this event, so the later ones give up their room.
-                self.make_room(key);
-                first = self.first().expect("only later events were undone");
-            }
-            let in_order = !key.before(&self.journal.high);
-            if !in_order && self.undo_before_running(key, entity, source) {
-                continue;
-            }
-            // A mirror shares its original's key, so even the earliest may yet be cancelled.
-            let is_final = is_safe && self.world.layout.owns(place);
-            if !(is_final && in_order && self.journal.held.is_empty()) {
-                let (looked, marks) = (self.attempt_looks(place, source), self.journal.marks());
-                self.journal.entries.push(Entry {
-                    key,
-                    entity,
-                    action: None,
-                    marks,
-                    live: true,
-                    counted: false,
-                    looked,
-                });
-                self.journal.open = true;
-            }
-            self.run_first(first);
-            self.journal.open = false;
-            if in_order {
-                self.journal.high = key;
-            } else {
-                self.undo_after_running();
-            }
         }
+        self.journal.stores.mark(self.journal.entries.end());
         if !self.journal.held.is_empty() {
             self.release_held();
         }
         moved
     }
 
-    #[cold]
-    fn make_room(&mut self, key: Key) {
-        self.undo_after(&key);
-        self.commit(&key);
-    }
-
-    /// Whether the event is a thinned attempt, whose rate may read neighbours.
     #[inline(always)]
-    pub(super) fn attempt_looks(&self, place: Place, source: Source) -> bool {
-        let Source::Agenda { handler, .. } = source else { return false };
-        let handler = HandlerId { kind: self.kind(place), index: handler.into() };
-        Self::TRAITS.watches && matches!(self.draw(handler), Draw::Thinned { .. })
+    fn run_and_enter(&mut self, first: First, in_order: bool, is_open: bool) {
+        if is_open {
+            self.journal.open_entry(first.key, first.entity);
+        }
+        if in_order {
+            self.journal.high = first.key;
+        }
+        self.run_first(first);
+        if self.journal.open {
+            self.close_entry();
+        }
+        if Self::TRAITS.coupled && !in_order {
+            self.undo_after_running();
+        }
     }
 
-    /// Makes final the entries before `floor`, which nothing can undo any more.
-    pub(in crate::kernel) fn commit(&mut self, floor: &Key) {
-        let (journal, books) = (&mut self.journal, &mut self.books);
-        for (_, fault) in journal.suspects.extract_if(.., |(_, fault)| fault.key < *floor) {
-            books.keep_earliest(fault);
+    #[inline(always)]
+    fn close_entry(&mut self) {
+        let journal = &mut self.journal;
+        (journal.entries.last_mut().deeds, journal.open) = (journal.deeds, false);
+        let looked = Self::TRAITS.coupled && journal.deeds.include(Deeds::LOOKED);
+        if looked && self.world.layout.shape.is_dense() {
+            journal.looks.push(journal.entries.end() - 1);
         }
-        let mut index = journal.entries.start();
-        while index < journal.entries.end() {
-            let Entry { key, live, .. } = &journal.entries[index];
-            if *live {
-                if !key.before(floor) {
-                    break;
-                }
-                journal.release(index, books);
+    }
+
+    /// Takes in a mirror. In a dense topology they are many, and a late one that nothing has missed
+    /// need not go through the queue.
+    #[inline(always)]
+    pub(in crate::kernel) fn take_mirror(
+        &mut self,
+        key: Key,
+        entity: EntityId,
+        changes: Changes<M>,
+    ) {
+        let is_late = self.journal.mirrored < key.time() && key.before(&self.journal.high);
+        let is_missed = |&(id, _): &(EntityId, _)| {
+            self.dense_lookers(id, 0, |entry| key.before(&entry.key)).next().is_some()
+        };
+        let is_inert = self.are_mirrors_inert() && self.world.layout.shape.is_dense();
+        if !(is_inert && is_late) || changes.iter().any(is_missed) {
+            return self.step.push(Event { key, entity, action: Action::Mirror(changes) });
+        }
+        self.journal.open_entry(key, entity);
+        self.journal.note_mirror(key.time());
+        self.overwrite_ghosts(changes);
+        self.close_entry();
+    }
+
+    #[inline(never)]
+    fn judge(&mut self, first: First, halt: &Halt, is_runaway: bool) -> Verdict {
+        let First { key, entity, source } = first;
+        let (layout, journal) = (&self.world.layout, &self.journal);
+        let (is_safe, place) = (key.before(&halt.safe), layout.place(entity));
+        let (is_own, is_full) = (layout.owns(place), journal.entries.len() >= halt.capacity);
+        // On a state that never happens, a model may fail, or run on and on without time passing.
+        let is_doubtful = (is_runaway && key.time() > halt.safe.time())
+            || journal.suspects.iter().any(|(_, fault)| fault.key.before(&key));
+        if !key.before(&halt.limit)
+            || (!key.before(&halt.rim_limit) && is_own && !layout.is_interior(place))
+            || (is_full && !is_safe)
+            || is_doubtful
+        {
+            return Verdict::Wait;
+        }
+        if is_full {
+            // Everyone waits for this event, so the later ones give up their room.
+            self.undo_after(&key);
+            self.journal.stores.mark(self.journal.entries.end());
+            self.commit(&key);
+            if self.journal.entries.len() < halt.capacity {
+                return Verdict::LookAgain;
             }
-            index += 1;
         }
-        let marks = journal.marks_at(index);
-        journal.entries.forget_before(index, drop);
-        journal.undo.forget_before(marks.undo, drop);
-        journal.packets.forget_before(marks.packets, drop);
-        journal.admitted.forget_before(marks.admitted, drop);
-        let keeps = std::mem::needs_drop::<M::State>();
-        journal
-            .states
-            .forget_before(marks.states, |state| journal.spare.extend(keeps.then_some(state)));
-        journal.chains.forget_before(index);
-        if journal.entries.len() == 0 {
-            journal.high = Key::default();
+        let in_order = !key.before(&self.journal.high);
+        if !in_order && self.undo_before_running(key, entity, source) {
+            return Verdict::LookAgain;
         }
-    }
-
-    /// Ends speculation once every region has reached `floor`. Only a fault leaves later entries.
-    /// The run is then over, and they stay for the sake of cancellations still in flight.
-    pub(in crate::kernel) fn settle(&mut self, floor: &Key) {
-        self.commit(floor);
-        let entries = &self.journal.entries;
-        (entries.start()..entries.end())
-            .filter(|&index| entries[index].live && entries[index].key < *floor)
-            .for_each(|index| self.journal.release(index, &mut self.books));
+        // A mirror shares its original's key, so even the earliest may yet be cancelled.
+        let is_final = is_safe && is_own && in_order && self.journal.held.is_empty();
+        if is_final { Verdict::RunForGood } else { Verdict::Run }
     }
 }

@@ -130,6 +130,7 @@ impl Scheme for BorderZone {
                 budget: capacity,
                 capacity,
                 safe,
+                unprompted: safe,
                 rim_limit,
                 cancellation: self.tuning.cancellation,
             });

@@ -21,6 +21,7 @@ fn halt(worker: &Worker, tuning: &Tuning, floor: Key, end: Key, budget: usize) -
         budget,
         capacity: tuning.optimism,
         safe,
+        unprompted: safe,
         rim_limit: Key::NEVER,
         cancellation: tuning.cancellation,
     }

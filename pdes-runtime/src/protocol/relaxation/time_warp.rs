@@ -2,16 +2,22 @@
 //!
 //! A worker runs ahead and posts as it goes. A census in the background finds global virtual time,
 //! before which history is committed and its memory reclaimed. Optimism is bounded twice: by the
-//! journal's capacity, and by a reach in time that shrinks when too much is undone.
+//! room in the journal, and by a reach in time that shrinks when too much is undone.
 
 use crate::Result;
+use crate::kernel::Halt;
 use crate::protocol::census::Census;
 use crate::protocol::worker::Worker;
 use crate::protocol::{Figures, Scheme, Tuning};
 use crate::queue::key::Key;
 
-/// Events between looks at the mailbox.
-const STEP: usize = 96;
+/// A worker looks at its mailbox so many times in a full journal, as a census takes about three.
+const STEPS: usize = 6;
+const LEAST_STEP: usize = 40;
+/// About how large a journal stays in the cache beside the region, and what an entry takes of it
+/// apart from a state.
+const CACHED_BYTES: usize = 192 << 10;
+const ENTRY_BYTES: usize = 256;
 /// Events between changes to the reach.
 const EPOCH: u64 = 1024;
 
@@ -21,15 +27,28 @@ pub(crate) struct TimeWarp {
     reach: f64,
     /// The events executed and undone when the reach last changed.
     epoch: (u64, u64),
+    /// The most uncommitted events to hold, and the least that this may be.
+    room: usize,
+    least_room: usize,
     rounds: u64,
 }
 
 impl TimeWarp {
-    pub(crate) fn new(tuning: &Tuning) -> Self {
-        Self { tuning: *tuning, reach: f64::MAX, epoch: (0, 0), rounds: 0 }
+    pub(crate) fn new(tuning: &Tuning, worker: &Worker) -> Self {
+        let cached = CACHED_BYTES / (worker.region.state_bytes() + ENTRY_BYTES);
+        let room = cached.max(STEPS * LEAST_STEP).min(tuning.optimism);
+        Self { tuning: *tuning, reach: f64::MAX, epoch: (0, 0), room, least_room: room, rounds: 0 }
     }
 
-    fn adapt(&mut self, worker: &mut Worker, floor: Key) {
+    /// A leader gains nothing by a longer journal, which only slows it once the lead has passed.
+    /// But if the worker that all wait for has had to wait itself, a census is too slow for its room.
+    fn adapt_room(&mut self, laggard_waited: bool) {
+        let room =
+            if laggard_waited { self.room + self.room / 8 } else { self.room - self.room / 32 };
+        self.room = room.clamp(self.least_room, self.tuning.optimism);
+    }
+
+    fn adapt_reach(&mut self, worker: &mut Worker, floor: Key) {
         let books = worker.region.books();
         let (executed, undone) = (books.executed() - self.epoch.0, books.undone - self.epoch.1);
         if executed < EPOCH {
@@ -48,6 +67,8 @@ impl TimeWarp {
 impl Scheme for TimeWarp {
     fn run(&mut self, worker: &mut Worker) -> Result<()> {
         let (mut census, mut floor) = (Census::new(worker.regions()), Key::default());
+        let (mut waited, mut elsewhere) = (false, Key::default());
+        let step = (self.least_room / STEPS).max(LEAST_STEP);
         loop {
             worker.poll()?;
             for from in worker.others() {
@@ -56,9 +77,10 @@ impl Scheme for TimeWarp {
                 }
             }
             if let Some(count) = census.close_round(worker) {
-                floor = count.floor;
+                (floor, elsewhere) = (count.floor, count.elsewhere);
                 worker.region.commit(floor);
-                self.adapt(worker, floor);
+                self.adapt_reach(worker, floor);
+                self.adapt_room(std::mem::take(&mut waited) && floor < elsewhere);
                 self.rounds += 1;
             }
             let faulted = worker.heed_fault();
@@ -67,8 +89,13 @@ impl Scheme for TimeWarp {
                 return worker.close::<Option<Key>>(None);
             }
             let end = Key::at(floor.time() + self.reach);
-            let ran = worker.region.speculate(&super::halt(worker, &self.tuning, floor, end, STEP));
-            census.note_sent(worker.take_sent());
+            let halt = super::halt(worker, &self.tuning, floor, end, step);
+            // The worker that is furthest behind, and so sets the pace, has the least to save.
+            let halt = Halt { capacity: self.room, unprompted: elsewhere, ..halt };
+            let ran = worker.region.speculate(&halt);
+            let sent = worker.take_sent();
+            census.note_sent(sent);
+            elsewhere = elsewhere.min(sent);
             let report =
                 census.may_report().then(|| census.report(worker.region.speculative_floor()));
             for to in worker.others() {
@@ -77,6 +104,7 @@ impl Scheme for TimeWarp {
                 }
             }
             if !ran && !census.is_complete(worker) {
+                waited = true;
                 worker.wait()?;
             }
         }

@@ -75,7 +75,7 @@ impl Survey<'_> {
                 Protocol::Window
             }
             Backend::Conservative => Protocol::BorderZone,
-            Backend::Relaxation => Protocol::Synchronous,
+            Backend::Relaxation => Protocol::Asynchronous,
         })
     }
 

@@ -1,0 +1,83 @@
+//! Makes entries final.
+
+use super::{Deeds, Entry, Journal, Output};
+use crate::kernel::Kernel;
+use crate::kernel::books::Books;
+use crate::program::Program;
+use crate::queue::key::Key;
+
+impl<M: Program> Journal<M> {
+    /// Enters in the books what the live entries before both `end` and `floor` have produced.
+    /// Returns the number of the first output of an entry from `end` on.
+    fn release(&self, end: usize, floor: &Key, books: &mut Books) -> usize {
+        for number in self.outputs.numbers() {
+            let (index, ref output) = self.outputs[number];
+            if index >= end {
+                return number;
+            }
+            let Entry { ref key, live, .. } = self.entries[index];
+            match *output {
+                _ if !live || !key.before(floor) => {}
+                Output::Term { output, value } => books.ledger.post(output, value, key.time()),
+                Output::Logged(ref logged) => books.log.push((**logged).clone()),
+                Output::Imprecise => books.imprecise = true,
+            }
+        }
+        self.outputs.end()
+    }
+}
+
+impl Entry {
+    /// The time of the last event, given that this one stands too.
+    #[inline(always)]
+    fn last_time(&self, before: f64) -> f64 {
+        let is_later = self.deeds.include(Deeds::COUNTED) & (self.key.time() > before);
+        if is_later { self.key.time() } else { before }
+    }
+}
+
+impl<M: Program> Kernel<M> {
+    /// Commits the entries before `floor`, which nothing can undo any more.
+    pub(in crate::kernel) fn commit(&mut self, floor: &Key) {
+        let (journal, books) = (&mut self.journal, &mut self.books);
+        for (_, fault) in journal.suspects.extract_if(.., |(_, fault)| fault.key < *floor) {
+            books.keep_earliest(fault);
+        }
+        let (mut end, mut last_time) = (journal.entries.start(), books.last_time);
+        'entries: while end < journal.entries.end() {
+            for entry in journal.entries.run_from(end) {
+                if entry.live {
+                    if !entry.key.before(floor) {
+                        break 'entries;
+                    }
+                    last_time = entry.last_time(last_time);
+                }
+                end += 1;
+            }
+        }
+        books.last_time = last_time;
+        journal.outputs.forget_before(journal.release(end, floor, books));
+        journal.undo.forget_before(journal.first_record(end));
+        journal.entries.forget_before(end);
+        journal.stores.forget_before(end);
+        journal.chains.forget_before(end);
+        journal.looks.forget_before(journal.looks.partition_point(|&index| index < end));
+        journal.band.narrow(end);
+        if journal.entries.len() == 0 {
+            journal.high = Key::default();
+        }
+    }
+
+    /// Ends speculation once every region has reached `floor`. Only a fault leaves later entries.
+    /// The run is then over, and they stay for the sake of cancellations still in flight.
+    pub(in crate::kernel) fn settle(&mut self, floor: &Key) {
+        self.commit(floor);
+        let (journal, books) = (&self.journal, &mut self.books);
+        journal.release(journal.entries.end(), floor, books);
+        for entry in journal.entries.numbers().map(|index| &journal.entries[index]) {
+            if entry.live && entry.key < *floor {
+                books.last_time = entry.last_time(books.last_time);
+            }
+        }
+    }
+}

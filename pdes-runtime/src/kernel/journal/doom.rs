@@ -1,0 +1,207 @@
+//! Finds the entries that a late event or a cancellation reaches.
+
+use super::chains::Touch;
+use super::{Deeds, Entry, Journal, Undo};
+use crate::kernel::Kernel;
+use crate::kernel::event::{Action, Event};
+use crate::kernel::ordered::Source;
+use crate::kernel::setup::Draw;
+use crate::program::{HandlerId, Program};
+use crate::queue::key::Key;
+use crate::topology::EntityId;
+use std::mem;
+
+impl<M: Program> Kernel<M> {
+    /// Undoes the later entries that wrote what the first event will read, and says whether there
+    /// were any.
+    #[inline(never)]
+    pub(super) fn undo_before_running(
+        &mut self,
+        key: Key,
+        entity: EntityId,
+        source: Source,
+    ) -> bool {
+        self.index_around(&key, entity);
+        let mut doomed = mem::take(&mut self.journal.doomed);
+        self.doom_later(&key, entity, Touch::Own, &mut doomed);
+        if let (Source::Step, Some(Event { action: Action::Mirror(changes), .. })) =
+            (source, self.step.peek())
+        {
+            for &(id, _) in changes {
+                self.doom_later(&key, id, Touch::Change, &mut doomed);
+            }
+        } else if Self::TRAITS.coupled && self.may_look(entity, source) {
+            let shape = &self.world.layout.shape;
+            shape
+                .each_neighbor(entity, |id, _| self.doom_later(&key, id, Touch::Look, &mut doomed));
+        }
+        self.undo_all(&key, doomed)
+    }
+
+    fn may_look(&mut self, entity: EntityId, source: Source) -> bool {
+        let place = self.world.layout.place(entity);
+        let kind = self.kind(place);
+        let own = |index: u16| HandlerId { kind, index: index.into() };
+        let handler = match (source, self.step.peek().map(|event| &event.action)) {
+            (Source::Agenda { handler, .. }, _) => Some(own(handler)),
+            // A guard may let in some other message.
+            _ if Self::TRAITS.guards => None,
+            (Source::Mail, _) => self.mail.peek().map(|letter| M::receiver(&letter.message)),
+            (_, Some(Action::Message(message))) => Some(M::receiver(message)),
+            (_, Some(Action::Immediate { handler } | Action::Change { handler, .. })) => {
+                Some(own(*handler))
+            }
+            _ => None,
+        };
+        // The rate of a thinned attempt may read neighbours.
+        let is_attempt = |handler| matches!(self.draw(handler), Draw::Thinned { .. });
+        handler
+            .is_none_or(|it| Self::declared(it).looks() || (Self::TRAITS.watches && is_attempt(it)))
+    }
+
+    /// Whom an event changes is known only afterwards. If a later entry saw them first, both are
+    /// undone, and will run again in order.
+    #[inline(never)]
+    pub(super) fn undo_after_running(&mut self) {
+        let index = self.journal.entries.end() - 1;
+        let Entry { key, entity, deeds, .. } = self.journal.entries[index];
+        // A mirror has said beforehand whom it changes, though not whose rates.
+        let is_news =
+            self.follows_rates() || self.world.layout.owns(self.world.layout.place(entity));
+        if is_news && (deeds.include(Deeds::CHANGED) || deeds.include(Deeds::OVERWROTE)) {
+            self.index_around(&key, entity);
+            let mut doomed = mem::take(&mut self.journal.doomed);
+            self.each_write(index, |id, touch| self.doom_later(&key, id, touch, &mut doomed));
+            self.undo_all(&key, doomed);
+        }
+    }
+
+    pub(super) fn undo_after(&mut self, key: &Key) {
+        let (mut doomed, entries) = (mem::take(&mut self.journal.doomed), &self.journal.entries);
+        doomed.extend(entries.numbers().filter(|&index| entries[index].key > *key));
+        self.undo_all(key, doomed);
+    }
+
+    /// Takes back an event that another region sent, whether or not it has run.
+    #[inline(never)]
+    pub(in crate::kernel) fn cancel(&mut self, key: Key, entity: EntityId) {
+        let key = &key;
+        if !self.journal.high.before(key) {
+            self.index_around(key, entity);
+            let mut doomed = mem::take(&mut self.journal.doomed);
+            doomed.extend(self.journal.find(entity, key, |other| other == key));
+            self.undo_all(key, doomed);
+        }
+        let is_letter = key.depth() == 0 && self.world.layout.owns(self.world.layout.place(entity));
+        if is_letter {
+            // Under lazy cancellation its successor may be here too, alike in all but priority.
+            self.remove_letter(key.time(), entity, |letter| letter.key() == *key);
+        } else {
+            self.remove_from_step(key, entity);
+        }
+    }
+
+    /// Dooms the entries after `key` that conflict with such a touch.
+    #[inline(always)]
+    fn doom_later(&self, key: &Key, entity: EntityId, touch: Touch, doomed: &mut Vec<usize>) {
+        let Journal { chains, entries, .. } = &self.journal;
+        // Whatever ran before a change that stands is earlier than it, and so stands too.
+        let mut first = 0;
+        for &other in touch.conflicts() {
+            for index in chains.entries(entity, other, first) {
+                if key.before(&entries[index].key) {
+                    doomed.push(index);
+                } else if entries[index].key.before(key) {
+                    first = if other == Touch::Change { index } else { first };
+                    break;
+                }
+            }
+        }
+        if touch == Touch::Change {
+            self.doom_lookers(entity, first, |entry| key.before(&entry.key), doomed);
+        }
+    }
+
+    /// Undoes the doomed entries and all that depend on them, none of which is before `cause`.
+    /// Returns whether there were any.
+    #[inline(always)]
+    fn undo_all(&mut self, cause: &Key, mut doomed: Vec<usize>) -> bool {
+        let any = !doomed.is_empty();
+        if any {
+            self.roll_back(cause, &mut doomed);
+        }
+        self.journal.doomed = doomed;
+        any
+    }
+
+    #[inline(never)]
+    fn roll_back(&mut self, cause: &Key, doomed: &mut Vec<usize>) {
+        let (mut undone, mut followed) = (mem::take(&mut self.journal.undone), 0);
+        loop {
+            // Each leaves the chains at once, so no search passes it again.
+            for index in doomed.drain(..) {
+                if mem::replace(&mut self.journal.entries[index].live, false) {
+                    self.journal.chains.remove(index);
+                    undone.push(index);
+                }
+            }
+            let Some(&index) = undone.get(followed) else { break };
+            self.index_around(cause, self.journal.entries[index].entity);
+            self.doom_successors(index, doomed);
+            self.doom_offspring(index, doomed);
+            followed += 1;
+        }
+        self.books.rollbacks += u64::from(!undone.is_empty());
+        undone.sort_unstable();
+        undone.drain(..).rev().for_each(|index| self.undo_entry(index));
+        self.journal.undone = undone;
+    }
+
+    /// Dooms the entries that ran after this one and conflict with it.
+    fn doom_successors(&self, index: usize, doomed: &mut Vec<usize>) {
+        let (chains, Entry { entity, deeds, .. }) =
+            (&self.journal.chains, self.journal.entries[index]);
+        let mut follow = |id, touch: Touch| {
+            for &other in touch.conflicts() {
+                doomed.extend(chains.entries(id, other, index));
+            }
+            if touch == Touch::Change {
+                self.doom_lookers(id, index, |_| true, doomed);
+            }
+        };
+        self.each_write(index, &mut follow);
+        if deeds.include(Deeds::LOOKED) {
+            self.world.layout.shape.each_neighbor(entity, |id, _| follow(id, Touch::Look));
+        }
+    }
+
+    /// Dooms the events that this entry sent or triggered, if they have run.
+    fn doom_offspring(&self, index: usize, doomed: &mut Vec<usize>) {
+        let journal = &self.journal;
+        let Entry { key, entity: origin, .. } = journal.entries[index];
+        doomed.extend(journal.records(index).filter_map(|at| match journal.undo[at] {
+            Undo::Letter { time, count, target } if time <= journal.high.time() => {
+                let is_it = |key: &Key| {
+                    (key.time(), key.depth(), key.rank().origin(), key.rank().count())
+                        == (time, 0, origin, count)
+                };
+                journal.find(target, &Key::at(time), is_it)
+            }
+            Undo::Child { descent, target } => {
+                let child = key.with_descent(descent);
+                journal.find(target, &child, |key| *key == child)
+            }
+            _ => None,
+        }));
+    }
+}
+
+impl<M: Program> Journal<M> {
+    /// The live entry at `entity` that is `wanted`, looking back as far as `key`.
+    fn find(&self, entity: EntityId, key: &Key, wanted: impl Fn(&Key) -> bool) -> Option<usize> {
+        let entries = &self.entries;
+        let own = self.chains.entries(entity, Touch::Own, 0);
+        own.take_while(|&index| !entries[index].key.before(key))
+            .find(|&index| entries[index].entity == entity && wanted(&entries[index].key))
+    }
+}

@@ -1,0 +1,122 @@
+//! Says whom each entry has touched, and keeps the chains up to date where a search needs them.
+
+use super::chains::Touch;
+use super::{Deeds, Entry, Journal, Undo};
+use crate::kernel::Kernel;
+use crate::program::Program;
+use crate::queue::key::Key;
+use crate::topology::{EntityId, shape::Shape};
+
+impl<M: Program> Kernel<M> {
+    /// The most edges between an event and an entity that it touches.
+    const TOUCH_RADIUS: u32 =
+        Self::TRAITS.coupled as u32 + (Self::TRAITS.joint && Self::TRAITS.watches) as u32;
+
+    /// Makes the chains complete, from the key on, for all that an event at `entity` can touch or
+    /// send to.
+    #[inline(always)]
+    pub(super) fn index_around(&mut self, key: &Key, entity: EntityId) {
+        let (journal, edges) = (&mut self.journal, Self::TOUCH_RADIUS.max(1) + Self::TOUCH_RADIUS);
+        if journal.band.reach(&self.world.layout, entity, edges)
+            || key.time() < journal.chains.since
+        {
+            journal.chains.restart(journal.entries.start());
+        }
+        if journal.chains.indexed < journal.entries.end() {
+            self.index_entries(key.time());
+        }
+    }
+
+    #[inline(never)]
+    fn index_entries(&mut self, since: f64) {
+        let (mut chains, layout) = (std::mem::take(&mut self.journal.chains), &self.world.layout);
+        let is_dense = layout.shape.is_dense();
+        for index in chains.indexed..self.journal.entries.end() {
+            let Entry { key, entity, live, deeds, .. } = self.journal.entries[index];
+            if key.time() < since {
+                chains.since = chains.since.max(key.time().next_up());
+            } else if live && (is_dense || self.journal.band.holds(layout.place(entity))) {
+                self.each_write(
+                    index,
+                    #[inline(always)]
+                    |id, touch| chains.touch(index, id, touch),
+                );
+                if Self::TRAITS.coupled && deeds.include(Deeds::LOOKED) && !is_dense {
+                    chains.touch(index, entity, Touch::Look);
+                }
+            }
+        }
+        chains.indexed = self.journal.entries.end();
+        self.journal.chains = chains;
+    }
+
+    /// Dooms the `wanted` entries, from `first` on, that looked at the entity.
+    #[inline(always)]
+    pub(super) fn doom_lookers(
+        &self,
+        seen: EntityId,
+        first: usize,
+        wanted: impl Fn(&Entry) -> bool,
+        doomed: &mut Vec<usize>,
+    ) {
+        let (Journal { chains, entries, .. }, shape) = (&self.journal, &self.world.layout.shape);
+        if shape.is_dense() {
+            return doomed.extend(self.dense_lookers(seen, first, wanted));
+        }
+        shape.each_watcher(seen, |watcher, _| {
+            let looks = chains.entries(watcher, Touch::Look, first);
+            doomed.extend(looks.filter(|&index| wanted(&entries[index])));
+        });
+    }
+
+    /// The same entries in a dense topology, where they need no chains.
+    #[inline(always)]
+    pub(super) fn dense_lookers(
+        &self,
+        seen: EntityId,
+        first: usize,
+        wanted: impl Fn(&Entry) -> bool,
+    ) -> impl Iterator<Item = usize> {
+        let (Journal { looks, entries, .. }, shape) = (&self.journal, &self.world.layout.shape);
+        let sees = move |looker| match shape {
+            Shape::Graph(lists) => lists.targets[lists.edges(looker)].contains(&seen.0),
+            _ => true,
+        };
+        let recent = looks.numbers().rev().map(|at| looks[at]).take_while(move |&it| it >= first);
+        recent.filter(move |&index| {
+            let entry = &entries[index];
+            wanted(entry) && entry.live && sees(entry.entity)
+        })
+    }
+
+    /// Visits an entry's touches, but for its looks.
+    #[inline(always)]
+    pub(super) fn each_write(&self, index: usize, mut visit: impl FnMut(EntityId, Touch)) {
+        let (Entry { entity, deeds, .. }, layout) =
+            (self.journal.entries[index], &self.world.layout);
+        visit(entity, Touch::Own);
+        if !Self::TRAITS.coupled {
+            return;
+        }
+        let mut change = |id| {
+            visit(id, Touch::Change);
+            if Self::TRAITS.watches && self.follows_rates() {
+                layout.shape.each_watcher(id, |watcher, _| {
+                    if layout.owns(layout.place(watcher)) {
+                        visit(watcher, Touch::Own);
+                    }
+                });
+            }
+        };
+        if deeds.include(Deeds::CHANGED) {
+            change(entity);
+        }
+        if deeds.include(Deeds::OVERWROTE) {
+            for at in self.journal.records(index) {
+                if let Undo::Overwritten { id, .. } = self.journal.undo[at] {
+                    change(id);
+                }
+            }
+        }
+    }
+}

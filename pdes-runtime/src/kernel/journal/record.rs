@@ -1,0 +1,184 @@
+//! Writes down what a speculative event does.
+
+use super::ring::Ring;
+use super::sent::Sent;
+use super::{Deeds, Journal};
+use crate::kernel::Kernel;
+use crate::kernel::books::{Fault, Logged};
+use crate::kernel::event::{Action, Streak, Waiting};
+use crate::program::effects::Promise;
+use crate::program::{Fields, Handler, Program, Status};
+use crate::queue::key::{Count, Descent};
+use crate::topology::{EntityId, layout::Place};
+use std::collections::VecDeque;
+
+/// One thing that an entry did, to reverse if it is undone. A `number` is one in the [`Stores`].
+#[derive(Clone, Copy)]
+pub(in crate::kernel) enum Undo {
+    // The event itself, to be put back. An alarm needs only its `Alarm` record.
+    Message { number: usize },
+    Immediate { handler: u16 },
+    Change { handler: u16, edge: Option<u32> },
+    Retry,
+    Mirror,
+
+    State { number: usize },
+    Overwritten { id: EntityId, number: usize },
+    SentBefore(u64),
+    Status(Status),
+    Promise(Promise),
+    Alarm { slot: u32, time: f64, rate: f64 },
+    Letter { time: f64, count: Count, target: EntityId },
+    Child { descent: Descent, target: EntityId },
+    Packet { number: usize },
+    Arrived(Place),
+    Admitted { place: Place, position: usize, number: usize },
+    Streak(Option<Streak>),
+}
+
+/// What only a committed event may produce.
+pub(in crate::kernel) enum Output {
+    Term { output: usize, value: f64 },
+    Logged(Box<Logged>),
+    Imprecise,
+}
+
+/// What is too large for an [`Undo`], or is of the model's types.
+pub(super) struct Stores<M: Program> {
+    pub(super) states: Ring<M::State>,
+    pub(super) shared: Ring<M::Shared>,
+    pub(super) messages: Ring<M::Message>,
+    pub(super) admitted: Ring<Waiting<M::Message>>,
+    pub(super) packets: Ring<Sent>,
+    /// Now and then, the number of the next entry and where each ring ended.
+    marks: VecDeque<(usize, [usize; 5])>,
+}
+
+impl<M: Program> Default for Stores<M> {
+    fn default() -> Self {
+        Self {
+            states: Ring::default(),
+            shared: Ring::default(),
+            messages: Ring::default(),
+            admitted: Ring::default(),
+            packets: Ring::default(),
+            marks: VecDeque::new(),
+        }
+    }
+}
+
+impl<M: Program> Stores<M> {
+    pub(super) fn mark(&mut self, next_entry: usize) {
+        let Self { states, shared, messages, admitted, packets, marks } = self;
+        if marks.back().is_none_or(|&(entry, _)| entry < next_entry) {
+            let ends = [states.end(), shared.end(), messages.end(), admitted.end(), packets.end()];
+            marks.push_back((next_entry, ends));
+        }
+    }
+
+    /// Forgets as much of what the entries before this one stored as the marks allow.
+    pub(super) fn forget_before(&mut self, entry: usize) {
+        let passed = self.marks.partition_point(|&(next, _)| next <= entry);
+        let Some((_, ends)) = self.marks.drain(..passed).next_back() else { return };
+        let [states, shared, messages, admitted, packets] = ends;
+        self.states.forget_before(states);
+        self.shared.forget_before(shared);
+        self.messages.forget_before(messages);
+        self.admitted.forget_before(admitted);
+        self.packets.forget_before(packets);
+    }
+}
+
+impl<M: Program> Journal<M> {
+    #[inline(always)]
+    pub(in crate::kernel) fn note(&mut self, undo: Undo) {
+        if self.is_open() {
+            self.undo.push(undo);
+        }
+    }
+
+    #[inline(always)]
+    pub(in crate::kernel) fn note_deed(&mut self, deed: Deeds) {
+        if self.is_open() {
+            self.deeds.0 |= deed.0;
+        }
+    }
+
+    #[inline(always)]
+    pub(in crate::kernel) fn note_message(&mut self, message: &M::Message) {
+        if self.is_open() {
+            let number = self.stores.messages.push(message.clone());
+            self.undo.push(Undo::Message { number });
+        }
+    }
+
+    #[inline(always)]
+    pub(in crate::kernel) fn note_action(&mut self, time: f64, action: &Action<M>) {
+        match *action {
+            Action::Message(ref message) => self.note_message(message),
+            Action::Immediate { handler } => self.note(Undo::Immediate { handler }),
+            Action::Change { handler, edge } => self.note(Undo::Change { handler, edge }),
+            Action::Retry => self.note(Undo::Retry),
+            Action::Mirror(_) => self.note_mirror(time),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn note_mirror(&mut self, time: f64) {
+        self.mirrored = self.mirrored.max(time);
+        self.note(Undo::Mirror);
+    }
+
+    /// Keeps the shared fields that a joint step or a mirror has replaced.
+    #[inline(always)]
+    pub(in crate::kernel) fn note_overwritten(&mut self, id: EntityId, old: M::Shared) {
+        if self.is_open() {
+            let number = self.stores.shared.push(old);
+            self.undo.push(Undo::Overwritten { id, number });
+            self.note_deed(Deeds::OVERWROTE);
+        }
+    }
+
+    pub(in crate::kernel) fn note_admitted(
+        &mut self,
+        place: Place,
+        position: usize,
+        waiting: &Waiting<M::Message>,
+    ) {
+        if self.is_open() {
+            let number = self.stores.admitted.push(waiting.clone());
+            self.undo.push(Undo::Admitted { place, position, number });
+        }
+    }
+
+    #[inline(always)]
+    pub(in crate::kernel) fn defer(&mut self, output: Output) {
+        self.outputs.push((self.entries.end() - 1, output));
+    }
+
+    pub(in crate::kernel) fn suspect(&mut self, fault: Fault) {
+        self.suspects.push((self.entries.end() - 1, fault));
+    }
+}
+
+impl<M: Program> Kernel<M> {
+    /// Saves what the handler can change of its own entity.
+    #[inline(always)]
+    pub(in crate::kernel) fn save(&mut self, place: Place, handler: &Handler) {
+        let journal = &mut self.journal;
+        if !journal.is_open() {
+            return;
+        }
+        if handler.writes != Fields::NONE {
+            let (states, state) = (&mut journal.stores.states, &self.states[place.index()]);
+            let number = states.push_over(|old| M::copy(state, old), || M::duplicate(state));
+            journal.undo.push(Undo::State { number });
+        }
+        if Self::TRAITS.promises {
+            journal.undo.push(Undo::Promise(self.promises[self.world.layout.own_index(place)]));
+        }
+        if Self::TRAITS.coupled && handler.looks() {
+            journal.note_deed(Deeds::LOOKED);
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The bytes of a packet: a head of plain numbers, and then a body by serde.
+
+use crate::queue::key::{KEY_BYTES, Key, ROOT_BYTES};
+use crate::topology::EntityId;
+use crate::{Error, ErrorKind, Result};
+use serde::de::DeserializeOwned;
+
+/// What a packet is, and so what its body holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Tag {
+    /// A message to the entity.
+    Message,
+    /// What an event at the entity did: a count, then so many entities with their shared fields.
+    Mirror,
+    /// Nothing. It takes back one of the above.
+    Cancel,
+    /// Shared fields, which overwrite the entity's ghost at once. In a sweep, the key's time is
+    /// that of its next attempt.
+    Rim,
+}
+
+/// Set in the first byte if the key is within a step, and so is written in full.
+const DEEP: u8 = 4;
+const START: usize = 5;
+
+#[derive(Clone, Copy)]
+pub(super) struct Head {
+    pub(super) tag: Tag,
+    pub(super) key: Key,
+    pub(super) entity: EntityId,
+}
+
+impl Head {
+    #[inline(always)]
+    pub(super) fn write(&self, bytes: &mut Vec<u8>) {
+        let mut head = [self.tag as u8; START + KEY_BYTES];
+        head[1..START].copy_from_slice(&self.entity.0.to_le_bytes());
+        head[START..].copy_from_slice(&self.key.to_bytes());
+        if self.key.depth() == 0 {
+            bytes.extend_from_slice(&head[..START + ROOT_BYTES]);
+        } else {
+            head[0] |= DEEP;
+            bytes.extend_from_slice(&head);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn take(bytes: &mut &[u8]) -> Result<Self> {
+        let [first, entity @ ..] = *take_chunk::<START>(bytes)?;
+        let key = if first & DEEP == 0 {
+            Key::from_bytes(take_chunk::<ROOT_BYTES>(bytes)?)
+        } else {
+            Key::from_bytes(take_chunk::<KEY_BYTES>(bytes)?)
+        };
+        let tag = [Tag::Message, Tag::Mirror, Tag::Cancel, Tag::Rim][usize::from(first % DEEP)];
+        Ok(Self { tag, key, entity: EntityId(u32::from_le_bytes(entity)) })
+    }
+}
+
+#[inline(always)]
+fn take_chunk<'a, const N: usize>(bytes: &mut &'a [u8]) -> Result<&'a [u8; N]> {
+    let cut_short = || garbled(postcard::Error::DeserializeUnexpectedEnd);
+    let chunk;
+    (chunk, *bytes) = bytes.split_first_chunk().ok_or_else(cut_short)?;
+    Ok(chunk)
+}
+
+#[inline(always)]
+pub(super) fn take<T: DeserializeOwned>(bytes: &mut &[u8]) -> Result<T> {
+    let value;
+    (value, *bytes) = postcard::take_from_bytes(bytes).map_err(garbled)?;
+    Ok(value)
+}
+
+#[cold]
+fn garbled(error: postcard::Error) -> Error {
+    let cause = "a message or shared field does not deserialize as it was serialized";
+    Error::new(ErrorKind::Worker, format!("{cause}: {error}"))
+}
