@@ -57,6 +57,22 @@ fn undoes(options: &Options) -> bool {
     matches!(options.protocol, Some(Synchronous | Asynchronous | BorderZone | BorderZoneSimple))
 }
 
+/// The other bundled models that have a steady state, each with a span in which it gets there.
+const OTHER_MODELS: [(&str, &str, f64); 12] = [
+    ("circuit", "nodes=10 trunks=20 load=17", 8.0),
+    ("cqn", "nodes=16 jobs=8", 8000.0),
+    ("deposition", "dimensions=3 size=32 picture=0", 40.0),
+    ("disks", "count=256", 16.0),
+    ("exclusion", "size=300 particles=100", 200.0),
+    ("gutter", "", 200.0),
+    ("logic", "", 2000.0),
+    ("packing", "count=64 growth=0.001", 100.0),
+    ("pollution", "size=8", 4.0),
+    ("sharks", "count=512 range=1", 20_000.0),
+    ("tokens", "size=16", 100.0),
+    ("wireless", "stations=16 mobiles=100", 25.0),
+];
+
 // One test, since the counts are those of the whole process.
 #[test]
 fn events_allocate_nothing_and_memory_stays_flat() {
@@ -73,6 +89,11 @@ fn events_allocate_nothing_and_memory_stays_flat() {
         for sampling in [Sampling::Thinned, Sampling::RejectionFree] {
             let (way, span) = (way.clone().sampling(sampling), if crawls { 2.0 } else { 16.0 });
             failures.extend(check("ising", "size=48 temperature=10 start=random", &way, span));
+        }
+    }
+    for (name, settings, span) in OTHER_MODELS {
+        for backend in [Backend::Sequential, Backend::Relaxation] {
+            failures.extend(check(name, settings, &base.clone().backend(backend), span));
         }
     }
     assert!(failures.is_empty(), "{failures:#?}");

@@ -3,6 +3,7 @@
 mod ball;
 
 use ball::Ball;
+use pdes_runtime::motion::Roster;
 use pdes_runtime::prelude::*;
 use pdes_runtime::smallvec::SmallVec;
 use std::f64::consts::{FRAC_PI_4, FRAC_PI_6};
@@ -60,7 +61,7 @@ struct Landing {
 struct Column {
     /// Those that a falling ball might still hit, oldest first.
     #[shared]
-    exposed: SmallVec<[Ball; 8]>,
+    exposed: Roster<Ball, 8>,
     /// Those in the picture, each with the time at which it landed.
     drawn: Vec<(Ball, f64)>,
 }
@@ -78,13 +79,10 @@ impl Column {
         around.push(ball);
 
         // The two newest are seldom buried yet, and testing them would cost more than keeping them.
-        for old in (0..self.exposed.len().saturating_sub(2)).rev() {
-            if self.exposed[old].is_buried(&around, model.dimensions) {
-                self.exposed.remove(old);
-            }
-        }
+        let mut older = 2..self.exposed.len();
+        self.exposed
+            .retain(|old| older.next().is_none() || !old.is_buried(&around, model.dimensions));
         self.exposed.push(ball);
-        self.exposed.shrink_to_fit();
 
         let [column, row, _] = cx.position();
         if row == 0 && column < model.picture && ball.z < f64::from(model.picture) {

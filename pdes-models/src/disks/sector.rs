@@ -53,7 +53,7 @@ pub struct Sector {
     /// The disks whose centres are inside.
     #[shared]
     #[init(setup[id.index()].iter().copied().collect())]
-    pub disks: Roster<Disk, 6>,
+    pub disks: Roster<Disk, 7>,
     agenda: Agenda<Next>,
     /// Collisions so far.
     #[observe(sum)]

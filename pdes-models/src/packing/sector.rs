@@ -2,7 +2,7 @@
 
 use super::Packing;
 use super::disk::{Disk, rebound};
-use pdes_runtime::motion::{Agenda, Vector};
+use pdes_runtime::motion::{Agenda, Roster, Vector};
 use pdes_runtime::prelude::*;
 use pdes_runtime::smallvec::SmallVec;
 
@@ -28,8 +28,8 @@ struct Jam;
 pub struct Sector {
     /// The disks whose centres are inside.
     #[shared]
-    #[init(setup[id.index()].clone())]
-    pub disks: Vec<Disk>,
+    #[init(setup[id.index()].iter().copied().collect())]
+    pub disks: Roster<Disk, 8>,
     agenda: Agenda<Next>,
     /// Collisions so far, with disks and with walls.
     #[observe(sum)]

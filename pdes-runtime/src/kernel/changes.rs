@@ -88,12 +88,15 @@ impl<M: Program> Kernel<M> {
     }
 
     /// Lands what an event in another region did.
-    pub(super) fn mirror(&mut self, turn: &Turn, changes: Changes<M>) {
+    pub(super) fn mirror(&mut self, turn: &Turn, mut changes: Changes<M>) {
         if self.are_mirrors_inert() {
             return self.overwrite_ghosts(changes);
         }
         let changed: Changed =
-            changes.into_iter().filter_map(|(id, shared)| self.overwrite(id, shared)).collect();
+            changes.drain(..).filter_map(|(id, shared)| self.overwrite(id, shared)).collect();
+        if changes.spilled() {
+            self.spare_changes.push(changes);
+        }
         self.notify_all(turn, &changed);
     }
 

@@ -43,7 +43,7 @@ use crate::program::{Fields, Handler, HandlerId, Program, Status};
 use crate::queue::{agenda::Agenda, calendar::Calendar};
 use crate::topology::{EntityId, layout::Place};
 use books::Books;
-use event::{Event, Letter, Streak, Waiting};
+use event::{Changes, Event, Letter, Streak, Waiting};
 use setup::{Draw, Setup};
 use std::collections::{BinaryHeap, HashMap};
 
@@ -70,6 +70,8 @@ pub(crate) struct Kernel<M: Program> {
     step: BinaryHeap<Event<M>>,
 
     effects: Effects<M>,
+    /// Mirrors' lists, kept for their allocations.
+    spare_changes: Vec<Changes<M>>,
     digests: [u64; 64],
     watchers: Vec<(EntityId, Place, u32)>,
     /// Whether anything but other regions needs to know which shared fields an event has changed.

@@ -119,19 +119,18 @@ impl<M: Program> Kernel<M> {
         let head = Head::take(bytes)?;
         match head.tag {
             Tag::Message => drop(take::<M::Message>(bytes)?),
-            Tag::Mirror => drop(Self::take_changes(bytes)?),
+            Tag::Mirror => Self::take_changes(bytes, &mut Changes::<M>::new())?,
             Tag::Cancel | Tag::Rim => unreachable!("events in strict order send nothing else"),
         }
         Ok(head)
     }
 
     #[inline(always)]
-    fn take_changes(bytes: &mut &[u8]) -> Result<Changes<M>> {
-        let mut changes = Changes::<M>::new();
+    fn take_changes(bytes: &mut &[u8], changes: &mut Changes<M>) -> Result<()> {
         for _ in 0..take::<usize>(bytes)? {
             changes.push(take(bytes)?);
         }
-        Ok(changes)
+        Ok(())
     }
 
     /// Takes in packets from another region.
@@ -140,7 +139,11 @@ impl<M: Program> Kernel<M> {
             let Head { tag, key, entity } = Head::take(&mut bytes)?;
             match tag {
                 Tag::Message => self.put_message(key, entity, take(&mut bytes)?),
-                Tag::Mirror => self.take_mirror(key, entity, Self::take_changes(&mut bytes)?),
+                Tag::Mirror => {
+                    let mut changes = self.spare_changes.pop().unwrap_or_default();
+                    Self::take_changes(&mut bytes, &mut changes)?;
+                    self.take_mirror(key, entity, changes);
+                }
                 Tag::Cancel => self.cancel(key, entity),
                 Tag::Rim => {
                     let place = self.world.layout.place(entity);

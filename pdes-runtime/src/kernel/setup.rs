@@ -100,6 +100,7 @@ impl<M: Program> Kernel<M> {
             dispenser,
             step: Default::default(),
             effects: Effects::new(setup.records),
+            spare_changes: Vec::new(),
             digests: [0; 64],
             watchers: Vec::new(),
             compares: follows_rates || traits.change_handlers || setup.tracing != Tracing::Off,

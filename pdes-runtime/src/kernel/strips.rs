@@ -70,6 +70,10 @@ impl<M: Program> Kernel<M> {
         }
         while self.books.events < stop_at {
             let (start, before) = (self.time_bound(), self.books.events);
+            if Key::at(start) >= *limit {
+                // Looking for the first event would sort what the next strip takes unsorted.
+                return;
+            }
             let end = after(start, self.setup.lookahead.min(self.strip.width))
                 .min(limit.time())
                 .min(self.books.outbox.earliest.time());

@@ -14,6 +14,7 @@ mod record;
 mod ring;
 mod sent;
 mod speculate;
+mod stores;
 mod undo;
 
 pub(super) use record::{Output, Undo};
@@ -25,9 +26,9 @@ use super::books::Fault;
 use crate::program::Program;
 use crate::queue::key::Key;
 use crate::topology::EntityId;
-use record::Stores;
 use ring::Ring;
 use std::ops::Range;
+use stores::Stores;
 
 /// What an event did that needs no record of its own.
 #[derive(Clone, Copy, Default)]

@@ -1,7 +1,5 @@
 //! Writes down what a speculative event does.
 
-use super::ring::Ring;
-use super::sent::Sent;
 use super::{Deeds, Journal};
 use crate::kernel::Kernel;
 use crate::kernel::books::{Fault, Logged};
@@ -10,9 +8,8 @@ use crate::program::effects::Promise;
 use crate::program::{Fields, Handler, Program, Status};
 use crate::queue::key::{Count, Descent};
 use crate::topology::{EntityId, layout::Place};
-use std::collections::VecDeque;
 
-/// One thing that an entry did, to reverse if it is undone. A `number` is one in the [`Stores`].
+/// One thing that an entry did, to reverse if it is undone. A `number` is one in the stores.
 #[derive(Clone, Copy)]
 pub(in crate::kernel) enum Undo {
     // The event itself, to be put back. An alarm needs only its `Alarm` record.
@@ -41,52 +38,6 @@ pub(in crate::kernel) enum Output {
     Term { output: usize, value: f64 },
     Logged(Box<Logged>),
     Imprecise,
-}
-
-/// What is too large for an [`Undo`], or is of the model's types.
-pub(super) struct Stores<M: Program> {
-    pub(super) states: Ring<M::State>,
-    pub(super) shared: Ring<M::Shared>,
-    pub(super) messages: Ring<M::Message>,
-    pub(super) admitted: Ring<Waiting<M::Message>>,
-    pub(super) packets: Ring<Sent>,
-    /// Now and then, the number of the next entry and where each ring ended.
-    marks: VecDeque<(usize, [usize; 5])>,
-}
-
-impl<M: Program> Default for Stores<M> {
-    fn default() -> Self {
-        Self {
-            states: Ring::default(),
-            shared: Ring::default(),
-            messages: Ring::default(),
-            admitted: Ring::default(),
-            packets: Ring::default(),
-            marks: VecDeque::new(),
-        }
-    }
-}
-
-impl<M: Program> Stores<M> {
-    pub(super) fn mark(&mut self, next_entry: usize) {
-        let Self { states, shared, messages, admitted, packets, marks } = self;
-        if marks.back().is_none_or(|&(entry, _)| entry < next_entry) {
-            let ends = [states.end(), shared.end(), messages.end(), admitted.end(), packets.end()];
-            marks.push_back((next_entry, ends));
-        }
-    }
-
-    /// Forgets as much of what the entries before this one stored as the marks allow.
-    pub(super) fn forget_before(&mut self, entry: usize) {
-        let passed = self.marks.partition_point(|&(next, _)| next <= entry);
-        let Some((_, ends)) = self.marks.drain(..passed).next_back() else { return };
-        let [states, shared, messages, admitted, packets] = ends;
-        self.states.forget_before(states);
-        self.shared.forget_before(shared);
-        self.messages.forget_before(messages);
-        self.admitted.forget_before(admitted);
-        self.packets.forget_before(packets);
-    }
 }
 
 impl<M: Program> Journal<M> {
@@ -170,8 +121,7 @@ impl<M: Program> Kernel<M> {
             return;
         }
         if handler.writes != Fields::NONE {
-            let (states, state) = (&mut journal.stores.states, &self.states[place.index()]);
-            let number = states.push_over(|old| M::copy(state, old), || M::duplicate(state));
+            let number = journal.stores.save(&self.states[place.index()]);
             journal.undo.push(Undo::State { number });
         }
         if Self::TRAITS.promises {

@@ -82,14 +82,12 @@ impl Survey<'_> {
     /// As many threads as have enough entities each to repay their synchronisation.
     fn useful_threads(&self, backend: Backend, outlook: &Outlook) -> usize {
         let each = match (backend, self.shape) {
-            _ if outlook.sweep_rate.is_some() => 2048,
-            _ if offers_lookahead(outlook) => 512,
-            // Saving a large state at each event costs about what a second core gains.
-            (Backend::Relaxation, Shape::Grid(_))
-                if cores() > 2 || self.model.model_type().state_bytes <= 16 =>
-            {
-                2048
-            }
+            // The size of the state stands in for the cost of an event.
+            _ if outlook.sweep_rate.is_some() && self.model.model_type().state_bytes <= 16 => 2048,
+            _ if offers_lookahead(outlook) => 96,
+            (Backend::Relaxation, Shape::Grid(_)) => 160,
+            // A sparse graph must be partitioned first, which a short run does not repay.
+            (Backend::Relaxation, shape) if shape.is_dense() => 512,
             _ => return 1,
         };
         (self.shape.entities() as usize / each).clamp(1, cores())

@@ -29,7 +29,16 @@ pub fn pick<T: Copy>(rng: &mut Random, choices: &[T]) -> T {
 impl Network {
     /// A `wide` lattice has lines long enough for vectors.
     pub fn random(rng: &mut Random, wide: bool) -> Self {
-        match rng.below(10) {
+        match rng.below(14) {
+            // Speculation indexes a dense topology in its own way.
+            10 if rng.chance(0.3) => Self::complete(34 + rng.below(4) as u32),
+            10 => Self::band(rng, 44, 20),
+            // In a long one it leaves out what is far from other workers, until that is undone.
+            11 => Self::band(rng, 70, 2),
+            12 => Self::lattice(vec![40 + rng.below(40) as u32], rng.chance(0.6), false),
+            13 => {
+                Self::lattice(vec![2 + rng.below(2) as u32, 30], rng.chance(0.6), rng.chance(0.3))
+            }
             0 => Self::complete(1 + rng.below(9) as u32),
             1..=3 => Self::graph(rng),
             4 | 5 if !wide => Self::graph(rng),
@@ -54,6 +63,16 @@ impl Network {
         let edge = |to| Edge { to: to % size, data: 0, delay: 0.0 };
         let edges = (0..size).map(|id| (id + 1..id + size).map(edge).collect()).collect();
         Self { shape: Shape::Complete, edges }
+    }
+
+    /// A ring in which each entity has an edge to most of those within `reach`.
+    fn band(rng: &mut Random, size: u32, reach: u32) -> Self {
+        let mut around = |id: u32| {
+            let near = (size - reach..=size + reach).map(|step| (id + step) % size);
+            let chosen = near.filter(|&to| to != id && rng.chance(0.9));
+            chosen.map(|to| Edge { to, data: to as u8, delay: 0.0 }).collect()
+        };
+        Self { shape: Shape::Graph, edges: (0..size).map(&mut around).collect() }
     }
 
     /// Loops, repeated edges and lone entities all turn up.
