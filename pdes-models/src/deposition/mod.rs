@@ -61,7 +61,7 @@ struct Landing {
 struct Column {
     /// Those that a falling ball might still hit, oldest first.
     #[shared]
-    exposed: Roster<Ball, 8>,
+    exposed: Roster<Ball, 10>,
     /// Those in the picture, each with the time at which it landed.
     drawn: Vec<(Ball, f64)>,
 }

@@ -29,7 +29,7 @@ pub struct Sector {
     /// The disks whose centres are inside.
     #[shared]
     #[init(setup[id.index()].iter().copied().collect())]
-    pub disks: Roster<Disk, 8>,
+    pub disks: Roster<Disk, 12>,
     agenda: Agenda<Next>,
     /// Collisions so far, with disks and with walls.
     #[observe(sum)]

@@ -75,12 +75,10 @@ impl Members {
     #[inline(always)]
     pub(super) fn review(&mut self, set: SetId) {
         let len = self.len(set) as usize;
-        if if set == self.bulk {
-            4 * len < self.seats.len()
-        } else {
-            4 * len > 3 * self.seats.len()
-        } {
-            self.choose_bulk(if set == self.bulk { NO_SET } else { set });
+        if set == self.bulk && 4 * len < self.seats.len() {
+            self.choose_bulk(NO_SET);
+        } else if set != self.bulk && 4 * len > 3 * self.seats.len() {
+            self.choose_bulk(set);
         }
     }
 

@@ -1,25 +1,14 @@
 //! What follows a change to shared fields: ghosts, rates, change handlers and guards.
 
 use super::clocks::Hand;
-use super::event::{Action, Changes, Event, Turn};
-use super::setup::Draw;
-use super::{Kernel, Mode, each_handler, guard};
+use super::event::{Action, Change, Changes, Event, Turn};
+use super::{Kernel, Mode, each_handler};
 use crate::program::declarations::reaches;
-use crate::program::sight::{Others, Sight};
 use crate::program::traits::shared_by_any;
 use crate::program::{Fields, HandlerId, Program, Trigger};
 use crate::queue::key::{Count, Rank, Urgency};
-use crate::topology::pattern::Pattern;
 use crate::topology::{EntityId, layout::Place};
 use smallvec::SmallVec;
-
-/// An entity whose shared fields an event has changed.
-#[derive(Clone, Copy)]
-pub(super) struct Change {
-    pub(super) id: EntityId,
-    pub(super) place: Place,
-    fields: Fields,
-}
 
 type Changed = SmallVec<[Change; 4]>;
 
@@ -187,83 +176,8 @@ impl<M: Program> Kernel<M> {
         self.watchers = watchers;
     }
 
-    /// A quicker way to refresh the neighbours' rates in the bulk of a square or cubic lattice.
-    /// False if it does not apply; refreshing again what it has done is harmless.
-    #[inline(always)]
-    fn refresh_in_bulk(&mut self, turn: &Turn, change: Change) -> bool {
-        match self.world.layout.edges_in_bulk(change.id, change.place) {
-            Some(edges) if edges.ids.len() == 4 => {
-                self.refresh_around(turn, change, Pattern::<4>::of(&edges))
-            }
-            Some(edges) if edges.ids.len() == 6 => {
-                self.refresh_around(turn, change, Pattern::<6>::of(&edges))
-            }
-            _ => false,
-        }
-    }
-
-    #[inline(always)]
-    fn refresh_around<const N: usize>(
-        &mut self,
-        turn: &Turn,
-        change: Change,
-        pattern: Pattern<N>,
-    ) -> bool {
-        let (id_shift, mut done) =
-            (change.id.0.wrapping_sub(change.place.0), !Self::TRAITS.retires);
-        let neighbor = |k: usize| {
-            pattern.site(change.place.0.wrapping_add(pattern.site(0, 0).2.places[k]), id_shift)
-        };
-        for index in 0..M::KINDS[0].handlers.len() {
-            let handler = HandlerId { kind: 0, index };
-            let Trigger::Poisson(clock) = Self::declared(handler).trigger else { continue };
-            let (Draw::RejectionFree { bound } | Draw::Dispensed { bound }) = self.draw(handler)
-            else {
-                continue;
-            };
-            done &= !clock.per_edge;
-            if !done || !reaches(clock.neighbors, 0, change.fields) {
-                continue;
-            }
-            let (world, states) = (&self.world, self.states.as_slice());
-            let rates = guard::catch(move || {
-                let mut rates = [0.0; N];
-                for (k, rate) in rates.iter_mut().enumerate() {
-                    let (id, place, edges) = neighbor(k);
-                    let sight = Sight {
-                        world,
-                        id,
-                        place,
-                        others: Others::all(states),
-                        subject: None,
-                        edges: Some(edges),
-                    };
-                    *rate = M::rate(index, &states[place.index()], &sight);
-                }
-                rates
-            });
-            let Some(rates) =
-                rates.ok().filter(|rates| rates.iter().all(|rate| (0.0..=bound).contains(rate)))
-            else {
-                return false;
-            };
-            for (k, rate) in rates.into_iter().enumerate() {
-                let (id, place, _) = neighbor(k);
-
-                self.set_rate(turn, Hand { handler, id, place, edge: 0 }, rate);
-            }
-        }
-        done
-    }
-
-    /// Whether some clock must hear of changes, which a thinned one need not.
-    #[inline(always)]
-    pub(super) fn follows_rates(&self) -> bool {
-        !self.rates.is_empty() || self.dispenser.is_some()
-    }
-
     #[inline]
-    fn trigger_own(&mut self, turn: &Turn, change: Change) {
+    pub(super) fn trigger_own(&mut self, turn: &Turn, change: Change) {
         each_handler!(self.kind(change.place), |handler| {
             if matches!(Self::declared(handler).trigger, Trigger::Change { own, .. } if own.meets(change.fields))
             {
@@ -289,36 +203,5 @@ impl<M: Program> Kernel<M> {
             entity,
             action: Action::Change { handler: handler.index as u16, edge },
         });
-    }
-
-    /// Changes an owned entity from outside, as an event that may have written anything would.
-    pub(crate) fn edit(
-        &mut self,
-        id: EntityId,
-        time: f64,
-        edits_before: u64,
-        edit: impl FnOnce(&mut M::State),
-    ) {
-        let place = self.world.layout.place(id);
-        let turn = self.outside_turn(place, time, Count::edit(edits_before));
-        let shared = Self::SHARED[self.kind(place)];
-        self.take_digests(place, shared);
-        edit(&mut self.states[place.index()]);
-        let change = Change { id, place, fields: self.changed(place, shared) };
-        if change.fields.is_empty() {
-            // A prediction may rest on private fields too.
-            self.trigger_own(&turn, Change { fields: Fields::ALL, ..change });
-        } else {
-            self.spread(&turn, change.fields);
-        }
-        self.refresh_own(&turn, id, place, Fields::ALL);
-        self.retry_waiting(&turn, id, place);
-        if let Some(dispenser) = &mut self.dispenser {
-            (dispenser.stream.since, dispenser.stream.next) = (time, None);
-        }
-    }
-
-    pub(crate) fn state(&self, id: EntityId) -> &M::State {
-        &self.states[self.world.layout.place(id).index()]
     }
 }

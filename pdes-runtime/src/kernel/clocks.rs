@@ -4,15 +4,12 @@ use super::event::{Action, Event, Turn};
 use super::execute::Call;
 use super::journal::{Deeds, Undo};
 use super::setup::Draw;
-use super::{Kernel, Mode, each_handler, guard};
-use crate::dispenser::Selector;
+use super::{Kernel, Mode, each_handler};
 use crate::numeric::{logarithm::ln, random::Random};
-use crate::program::effects::Breach;
-use crate::program::sight::{Others, Sight};
-use crate::program::{Fields, HandlerId, Program, Status, Trigger};
-use crate::queue::agenda::Alarm;
+use crate::program::{HandlerId, Program, Trigger};
 use crate::queue::calendar::Timed;
 use crate::queue::key::Urgency;
+use crate::queue::slots::Alarm;
 use crate::topology::{EntityId, layout::Place};
 
 /// One timer or clock of an owned entity.
@@ -81,7 +78,7 @@ impl<M: Program> Kernel<M> {
     }
 
     #[inline(always)]
-    fn set_alarm(&mut self, alarm: Alarm) {
+    pub(super) fn set_alarm(&mut self, alarm: Alarm) {
         if self.journal.is_open() {
             let slot = alarm.slot as usize;
             let rate = self.rates.get(slot).copied().unwrap_or(0.0);
@@ -95,7 +92,7 @@ impl<M: Program> Kernel<M> {
     }
 
     #[inline(always)]
-    fn own_hand(turn: &Turn, handler: HandlerId, edge: u32) -> Hand {
+    pub(super) fn own_hand(turn: &Turn, handler: HandlerId, edge: u32) -> Hand {
         Hand { handler, id: turn.id, place: turn.place, edge }
     }
 
@@ -197,115 +194,13 @@ impl<M: Program> Kernel<M> {
 
     /// Sets a clock `wait` after `now`.
     #[inline(always)]
-    fn wind(&mut self, hand: Hand, now: f64, wait: f64) {
+    pub(super) fn wind(&mut self, hand: Hand, now: f64, wait: f64) {
         let mut time = now + wait;
         if time == now {
             time = now.next_up();
             self.warn_of_precision();
         }
         self.set_alarm(self.alarm(hand, time));
-    }
-
-    /// The clock's rate, or zero if that is a fault.
-    #[inline(always)]
-    fn rate(&mut self, turn: &Turn, hand: Hand, bound: f64) -> f64 {
-        match self.try_rate(hand) {
-            Ok(rate) if (0.0..=bound).contains(&rate) => return rate,
-            Ok(rate) => self.fail(turn, hand.id, hand.handler, Breach::Rate { rate, bound }),
-            Err(panic) => self.fail(turn, hand.id, hand.handler, Breach::Panic(panic)),
-        }
-        0.0
-    }
-
-    #[inline(always)]
-    pub(super) fn try_rate(&self, Hand { handler, id, place, edge }: Hand) -> Result<f64, String> {
-        let subject = Self::per_edge(handler).then_some(edge as usize);
-        let sight = Sight {
-            world: &self.world,
-            id,
-            place,
-            others: Others::all(&self.states),
-            subject,
-            edges: None,
-        };
-        guard::catch(|| M::rate(handler.index, &self.states[place.index()], &sight))
-    }
-
-    /// Brings a clock up to date with its rate. A thinned one needs nothing.
-    #[inline(always)]
-    pub(super) fn refresh(&mut self, turn: &Turn, hand: Hand) {
-        let (Draw::RejectionFree { bound } | Draw::Dispensed { bound }) = self.draw(hand.handler)
-        else {
-            return;
-        };
-        let rate = if self.status(hand.place) == Status::Active {
-            self.rate(turn, hand, bound)
-        } else {
-            0.0
-        };
-        self.set_rate(turn, hand, rate);
-    }
-
-    #[inline(always)]
-    pub(super) fn set_rate(&mut self, turn: &Turn, hand: Hand, rate: f64) {
-        let alarm = self.alarm(hand, f64::INFINITY);
-        if cfg!(feature = "dispenser")
-            && let Some(dispenser) = &mut self.dispenser
-        {
-            return dispenser.selector.set(alarm.slot, rate);
-        }
-        if self.rates[alarm.slot as usize] != rate {
-            self.renew(turn, hand, rate);
-            self.rates[alarm.slot as usize] = rate;
-        }
-    }
-
-    #[inline(never)]
-    pub(super) fn refresh_apart(&mut self, turn: &Turn, hand: Hand) {
-        self.refresh(turn, hand);
-    }
-
-    /// Draws a clock's next time afresh, from a stream named by the event and the clock.
-    #[inline(always)]
-    fn renew(&mut self, turn: &Turn, hand: Hand, rate: f64) {
-        let label = self.alarm(hand, 0.0).rank().label(hand.id);
-        let wait = turn.random.fork(label).exponential(1.0) / rate.abs();
-        self.wind(hand, turn.key.time(), wait);
-    }
-
-    /// Refreshes the entity's clocks whose rates read any of its `written` fields.
-    #[inline(always)]
-    pub(super) fn refresh_own(&mut self, turn: &Turn, id: EntityId, place: Place, written: Fields) {
-        if !Self::TRAITS.clocks {
-            return;
-        }
-        each_handler!(self.kind(place), |handler| {
-            if matches!(Self::declared(handler).trigger, Trigger::Poisson(clock) if clock.own.meets(written))
-            {
-                for edge in 0..self.hands(handler, id) {
-                    self.refresh(turn, Hand { handler, id, place, edge });
-                }
-            }
-        });
-    }
-
-    /// Starts or stops all the entity's clocks, as its status says.
-    #[inline]
-    pub(super) fn restart_clocks(&mut self, turn: &Turn, place: Place) {
-        let kind = self.kind(place);
-        for handler in (0..M::KINDS[kind].handlers.len()).map(|index| HandlerId { kind, index }) {
-            for edge in 0..self.hands(handler, turn.id) {
-                let hand = Self::own_hand(turn, handler, edge);
-                match self.draw(handler) {
-                    Draw::None => {}
-                    Draw::Thinned { bound } if self.status(place) == Status::Active => {
-                        self.renew(turn, hand, bound)
-                    }
-                    Draw::Thinned { .. } => self.set_alarm(self.alarm(hand, f64::INFINITY)),
-                    _ => self.refresh_apart(turn, hand),
-                }
-            }
-        }
     }
 }
 

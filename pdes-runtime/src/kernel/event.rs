@@ -1,7 +1,7 @@
 //! Pending events.
 
 use crate::numeric::random::Random;
-use crate::program::Program;
+use crate::program::{Fields, Program};
 use crate::queue::calendar::Timed;
 use crate::queue::key::{Count, Key, Rank, Urgency};
 use crate::topology::{EntityId, layout::Place};
@@ -63,6 +63,14 @@ pub(super) struct Waiting<T> {
 pub(super) struct Streak {
     pub(super) since: f64,
     pub(super) length: u32,
+}
+
+/// An entity whose shared fields an event has changed.
+#[derive(Clone, Copy)]
+pub(super) struct Change {
+    pub(super) id: EntityId,
+    pub(super) place: Place,
+    pub(super) fields: Fields,
 }
 
 /// The new shared fields of the entities that one event changed.

@@ -11,6 +11,7 @@ mod changes;
 mod clocks;
 #[cfg(feature = "dispenser")]
 mod dispense;
+mod edit;
 mod event;
 mod execute;
 pub(crate) mod guard;
@@ -20,6 +21,7 @@ mod observe;
 mod ordered;
 mod overlap;
 mod packets;
+mod rates;
 pub(crate) mod region;
 pub(crate) mod setup;
 pub(crate) mod snapshot;

@@ -1,7 +1,6 @@
 //! What regions tell one another. Packets are bytes, so threads and ranks take the same path.
 
-use super::changes::Change;
-use super::event::{Action, Changes, Event, Letter, Turn};
+use super::event::{Action, Change, Changes, Event, Letter, Turn};
 use super::journal::Address;
 use super::wire::{Head, Tag, take};
 use super::{Kernel, Mode};

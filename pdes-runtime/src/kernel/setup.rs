@@ -12,9 +12,10 @@ use crate::program::effects::{Effects, Promise};
 use crate::program::sight::{Setups, World};
 use crate::program::traits::all_handlers;
 use crate::program::{Birth, HandlerId, Program, Status, Trigger};
-use crate::queue::agenda::{Agenda, Slots};
+use crate::queue::agenda::Agenda;
 use crate::queue::calendar::Calendar;
 use crate::queue::key::{Count, Key, Rank, Urgency};
+use crate::queue::slots::Slots;
 use crate::topology::{EntityId, layout::Place};
 use crate::{Error, ErrorKind, Result};
 
@@ -57,7 +58,6 @@ pub(crate) struct Setup {
     pub(crate) dispenser: Option<Method>,
     /// The least delay of any message between entities; infinite if there are none.
     pub(crate) lookahead: f64,
-
     pub(crate) records: bool,
     pub(crate) tracing: Tracing,
 }

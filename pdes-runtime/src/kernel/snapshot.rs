@@ -1,15 +1,14 @@
-//! A region's committed state as bytes, and as a fingerprint. Neither depends on the partition.
+//! A region's committed state as bytes, which any partition can read.
 
 use super::Kernel;
 use super::event::{Letter, Streak, Waiting};
 use super::setup::Draw;
 use crate::bytes::append;
 use crate::dispenser::{Dispenser, Method, Selector, Stream};
-use crate::numeric::{digest::digest, random::mix};
 use crate::program::effects::Promise;
 use crate::program::{Program, Status};
-use crate::queue::agenda::Alarm;
 use crate::queue::key::Count;
+use crate::queue::slots::Alarm;
 use crate::topology::{EntityId, layout::Place};
 use crate::{Error, ErrorKind, Result};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -26,7 +25,7 @@ pub(crate) struct Part {
     dispenser: Option<(Method, Stream, Vec<u32>)>,
 }
 
-struct Stored<'a, M: Program>(&'a M::State);
+pub(super) struct Stored<'a, M: Program>(pub(super) &'a M::State);
 
 impl<M: Program> Serialize for Stored<'_, M> {
     #[inline(always)]
@@ -66,35 +65,6 @@ fn take<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> Result<T> {
 }
 
 impl<M: Program> Kernel<M> {
-    pub(super) fn digest_state(&self, place: Place) -> u64 {
-        digest(&Stored::<M>(&self.states[place.index()]))
-    }
-
-    /// A sum over entities and messages, so that regions' fingerprints add up to the whole's.
-    pub(super) fn fingerprint(&self) -> u64 {
-        let (layout, traits) = (&self.world.layout, Self::TRAITS);
-        let entity = |place: Place| {
-            let (index, mut sum) =
-                (layout.own_index(place), digest(&(layout.id(place), self.digest_state(place))));
-            self.each_alarm(place, |_, alarm| sum = digest(&(sum, alarm.time)));
-            if traits.messages || traits.retires || traits.promises {
-                sum = digest(&(
-                    sum,
-                    self.sent.get(index),
-                    self.status(place),
-                    self.promises.get(index),
-                    self.waiting.get(index),
-                ));
-            }
-            mix(sum)
-        };
-        layout
-            .own()
-            .map(entity)
-            .chain(self.mail.iter().map(|letter| mix(digest(letter))))
-            .fold(0, u64::wrapping_add)
-    }
-
     pub(super) fn save_part(&self) -> Result<Part> {
         self.save_some(&mut self.world.layout.own(), &|_| true)
     }

@@ -66,9 +66,9 @@ impl<M: Program> Kernel<M> {
             let (wait, pick) =
                 std::mem::replace(&mut next, (ahead.exponential(1.0), ahead.uniform()));
             let mut total = -0.0;
-            for index in 0..count {
-                total += vessel.rates[index];
-                sums[index] = total;
+            for (sum, rate) in sums[..count].iter_mut().zip(&*vessel.rates) {
+                total += rate;
+                *sum = total;
             }
             let (time, target) = (since + wait / total.abs(), pick * total);
             if time >= until || time <= since {

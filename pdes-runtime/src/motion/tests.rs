@@ -129,3 +129,36 @@ fn every_neighbor_that_a_path_comes_close_to_is_within_reach() {
     }
     assert!(listed < 3 * 1000, "{listed} neighbours for 1000 paths");
 }
+
+#[test]
+fn a_roster_behaves_as_a_vector_on_both_sides_of_its_usual_length() {
+    let (mut random, mut roster, mut vector) =
+        (crate::Random::new(4), super::Roster::<u32, 3>::new(), Vec::new());
+    let (mut saved, mut longest) = (super::Roster::new(), 0);
+    for number in 0..5000 {
+        match random.below(8) {
+            0..=3 => {
+                roster.push(number);
+                vector.push(number);
+            }
+            4 => {
+                roster.retain(|kept| kept % 3 != number % 3);
+                vector.retain(|kept| kept % 3 != number % 3);
+            }
+            5 => {
+                saved.clone_from(&roster);
+                std::mem::swap(&mut saved, &mut roster);
+            }
+            _ if vector.is_empty() => roster = super::Roster::new(),
+            _ => {
+                let index = random.below(vector.len());
+                assert_eq!(roster.swap_remove(index), vector.swap_remove(index));
+            }
+        }
+        longest = longest.max(vector.len());
+        let bytes = postcard::to_allocvec(&roster.clone()).unwrap();
+        assert_eq!(bytes, postcard::to_allocvec(&vector).unwrap());
+        assert_eq!(*postcard::from_bytes::<super::Roster<u32, 3>>(&bytes).unwrap(), vector);
+    }
+    assert!(longest > 6);
+}

@@ -3,4 +3,5 @@
 pub(crate) mod agenda;
 pub(crate) mod calendar;
 pub(crate) mod key;
+pub(crate) mod slots;
 pub(crate) mod sort;

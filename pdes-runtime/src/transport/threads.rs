@@ -6,6 +6,7 @@ use crate::{Error, ErrorKind, Result};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+pub(crate) const MAX_THREADS: usize = 1024;
 /// How long a worker spins before it sleeps: a little longer than waking a sleeper takes.
 const SPIN: Duration = Duration::from_micros(150);
 

@@ -10,6 +10,7 @@ mod chains;
 mod commit;
 mod doom;
 mod index;
+mod late_mirror;
 mod record;
 mod ring;
 mod sent;

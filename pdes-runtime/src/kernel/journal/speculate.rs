@@ -2,7 +2,6 @@
 
 use super::{Cancellation, Deeds, Entry, Journal};
 use crate::kernel::Kernel;
-use crate::kernel::event::{Action, Changes, Event};
 use crate::kernel::ordered::First;
 use crate::program::Program;
 use crate::queue::key::Key;
@@ -62,7 +61,7 @@ enum Verdict {
 
 impl<M: Program> Journal<M> {
     #[inline(always)]
-    fn open_entry(&mut self, key: Key, entity: EntityId) {
+    pub(super) fn open_entry(&mut self, key: Key, entity: EntityId) {
         let (undo, deeds) = (self.undo.end(), Deeds::default());
         self.entries.push(Entry { key, undo, entity, deeds, live: true });
         (self.open, self.deeds) = (true, deeds);
@@ -127,36 +126,13 @@ impl<M: Program> Kernel<M> {
     }
 
     #[inline(always)]
-    fn close_entry(&mut self) {
+    pub(super) fn close_entry(&mut self) {
         let journal = &mut self.journal;
         (journal.entries.last_mut().deeds, journal.open) = (journal.deeds, false);
         let looked = Self::TRAITS.coupled && journal.deeds.include(Deeds::LOOKED);
         if looked && self.world.layout.shape.is_dense() {
             journal.looks.push(journal.entries.end() - 1);
         }
-    }
-
-    /// Takes in a mirror. In a dense topology they are many, and a late one that nothing has missed
-    /// need not go through the queue.
-    #[inline(always)]
-    pub(in crate::kernel) fn take_mirror(
-        &mut self,
-        key: Key,
-        entity: EntityId,
-        changes: Changes<M>,
-    ) {
-        let is_late = self.journal.mirrored < key.time() && key.before(&self.journal.high);
-        let is_missed = |&(id, _): &(EntityId, _)| {
-            self.dense_lookers(id, 0, |entry| key.before(&entry.key)).next().is_some()
-        };
-        let is_inert = self.are_mirrors_inert() && self.world.layout.shape.is_dense();
-        if !(is_inert && is_late) || changes.iter().any(is_missed) {
-            return self.step.push(Event { key, entity, action: Action::Mirror(changes) });
-        }
-        self.journal.open_entry(key, entity);
-        self.journal.note_mirror(key.time());
-        self.overwrite_ghosts(changes);
-        self.close_entry();
     }
 
     #[inline(never)]

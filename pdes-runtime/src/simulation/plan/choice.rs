@@ -5,10 +5,9 @@ use crate::Result;
 use crate::protocol::{Backend, Outlook, Protocol};
 use crate::simulation::Options;
 use crate::topology::shape::Shape;
-use crate::transport::threads::cores;
+use crate::transport::threads::{MAX_THREADS, cores};
 
 const MAX_WORKERS: usize = 4096;
-const MAX_THREADS: usize = 1024;
 
 impl Survey<'_> {
     pub(super) fn backend(&self, options: &Options, outlook: &Outlook) -> Result<Backend> {

@@ -14,7 +14,8 @@ use super::run::Run;
 use super::watch::{Watch, unwatched};
 use crate::error::refuse;
 use crate::numeric::digest::digest;
-use crate::transport::{OneProcess, threads::cores};
+use crate::transport::OneProcess;
+use crate::transport::threads::{MAX_THREADS, cores};
 use crate::{Error, ErrorKind, ModelType, Options, Parameters, Random, Result, Stop};
 use collector::{Collector, Finished};
 use dealer::Dealer;
@@ -27,7 +28,6 @@ use std::time::Instant;
 
 const MOST_RUNS: f64 = 1e8;
 const MOST_POINTS: f64 = 1e6;
-const MOST_THREADS: usize = 1024;
 
 /// Replicas of a run, at every combination of the values of some parameters.
 #[derive(Clone, Debug)]
@@ -156,8 +156,8 @@ impl Ensemble {
                 "{} replicas at {count} points pass the limit of {limit}",
                 self.replicas
             ));
-        } else if !(1..=MOST_THREADS).contains(&threads) {
-            return refuse(format!("there can be 1 to {MOST_THREADS} threads, not {threads}"));
+        } else if !(1..=MAX_THREADS).contains(&threads) {
+            return refuse(format!("there can be 1 to {MAX_THREADS} threads, not {threads}"));
         }
         let mut points = vec![Parameters::new()];
         for (name, values) in &self.sweep {

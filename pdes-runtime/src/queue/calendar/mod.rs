@@ -4,12 +4,14 @@
 //! ever sorted, and only if someone asks for order. What arrives for an opened bucket goes to a
 //! heap, which is also the worst case: a badly chosen width costs time, never correctness.
 
-use super::{key::Rank, sort::Sorter};
+mod bucket;
+
 use crate::memory::prefetch;
+use crate::queue::{key::Rank, sort::Sorter};
+use bucket::{Bucket, CHUNK};
 use std::{cmp::Ordering, collections::BinaryHeap, mem};
 
 const BUCKETS: usize = 1024;
-const CHUNK: usize = 32;
 
 pub(crate) trait Timed {
     fn time(&self) -> f64;
@@ -19,65 +21,6 @@ pub(crate) trait Timed {
     fn order(&self, other: &Self) -> Ordering {
         let by_time = self.time().to_bits().cmp(&other.time().to_bits());
         by_time.then_with(|| self.rank().cmp(&other.rank()))
-    }
-}
-
-/// A list in chunks of one size, which all buckets share, so that memory follows the length.
-struct Bucket<T> {
-    tail: Vec<T>,
-    full: Vec<Vec<T>>,
-}
-
-impl<T> Default for Bucket<T> {
-    fn default() -> Self {
-        Self { tail: Vec::new(), full: Vec::new() }
-    }
-}
-
-impl<T> Bucket<T> {
-    #[inline(always)]
-    fn push(&mut self, item: T, spare: &mut Vec<Vec<T>>) {
-        if self.tail.len() == self.tail.capacity() {
-            self.extend(spare);
-        }
-        self.tail.push(item);
-    }
-
-    #[inline(never)]
-    fn extend(&mut self, spare: &mut Vec<Vec<T>>) {
-        let full =
-            mem::replace(&mut self.tail, spare.pop().unwrap_or_else(|| Vec::with_capacity(CHUNK)));
-        if !full.is_empty() {
-            self.full.push(full);
-        }
-    }
-
-    #[inline(always)]
-    fn take_chunk(&mut self) -> Option<Vec<T>> {
-        self.full.pop().or_else(|| (self.tail.capacity() > 0).then(|| mem::take(&mut self.tail)))
-    }
-
-    /// Empties the bucket, and returns how many items it had.
-    #[inline(always)]
-    fn drain(&mut self, spare: &mut Vec<Vec<T>>, mut take: impl FnMut(T)) -> usize {
-        let mut count = 0;
-        while let Some(mut chunk) = self.take_chunk() {
-            count += chunk.len();
-            for item in chunk.drain(..) {
-                take(item);
-            }
-            spare.push(chunk);
-        }
-        count
-    }
-
-    fn iter(&self) -> impl Iterator<Item = &T> {
-        self.full.iter().flatten().chain(&self.tail)
-    }
-
-    fn remove(&mut self, wanted: impl Fn(&T) -> bool) -> bool {
-        let mut chunks = std::iter::once(&mut self.tail).chain(self.full.iter_mut().rev());
-        chunks.any(|chunk| chunk.iter().position(&wanted).map(|at| chunk.swap_remove(at)).is_some())
     }
 }
 
@@ -422,72 +365,9 @@ impl<T: Timed> Calendar<T> {
             }
             self.spare.push(chunk);
         }
-        // Keeping the emptied list of chunks saves growing another.
-        let beyond = &mut self.buckets[BUCKETS].full;
-        all.full.append(beyond);
-        *beyond = all.full;
+        self.buckets[BUCKETS].inherit(all);
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::queue::key::{Count, Urgency};
-    use crate::{EntityId, Random};
-    use std::collections::BTreeSet;
-
-    impl Timed for (u64, u64) {
-        fn time(&self) -> f64 {
-            f64::from_bits(self.0)
-        }
-
-        fn rank(&self) -> Rank {
-            Rank::new(Urgency::of(0), EntityId(0), Count::message(self.1))
-        }
-    }
-
-    #[test]
-    fn behaves_as_an_ordered_set_at_every_scale() {
-        for seed in 0..12 {
-            let (mut random, mut now) = (Random::new(seed), 0.0f64);
-            let (mut calendar, mut set) = (Calendar::new(), BTreeSet::new());
-            for serial in 0..30_000 {
-                let scale = [1.0, 1e-9, 1e6][serial as usize / 5000 % 3];
-                match random.below(if serial % 7000 < 4000 { 14 } else { 8 }) {
-                    0..=2 => assert_eq!(
-                        calendar.pop(),
-                        set.pop_first().inspect(|first: &(u64, u64)| now = first.time())
-                    ),
-                    3 => {
-                        let end = now + random.exponential(scale / 2000.0);
-                        let mut taken = BTreeSet::new();
-                        calendar.take_before(end, |item| assert!(taken.insert(item)));
-                        let rest = set.split_off(&(end.to_bits(), 0));
-                        assert_eq!(taken, mem::replace(&mut set, rest));
-                        assert_eq!(
-                            calendar.first_time(),
-                            set.first().map_or(f64::INFINITY, Timed::time)
-                        );
-                    }
-                    4 => {
-                        let item =
-                            set.iter().nth(random.below(40)).copied().unwrap_or((0, u64::MAX));
-                        assert_eq!(
-                            calendar.remove(item.time(), |other| *other == item),
-                            set.remove(&item)
-                        );
-                    }
-                    _ => {
-                        let time = now + random.exponential(scale);
-                        let item =
-                            (if seed % 3 == 0 { time.ceil() } else { time }.to_bits(), serial);
-                        calendar.push(item);
-                        set.insert(item);
-                    }
-                }
-                assert_eq!(calendar.len(), set.len());
-            }
-            assert_eq!(calendar.iter().copied().collect::<BTreeSet<_>>(), set);
-        }
-    }
-}
+mod tests;

@@ -1,0 +1,193 @@
+//! Keeps Poisson clocks up to date with their rates.
+
+use super::clocks::Hand;
+use super::event::{Change, Turn};
+use super::setup::Draw;
+use super::{Kernel, each_handler, guard};
+use crate::dispenser::Selector;
+use crate::program::declarations::reaches;
+use crate::program::effects::Breach;
+use crate::program::sight::{Others, Sight};
+use crate::program::{Fields, HandlerId, Program, Status, Trigger};
+use crate::queue::calendar::Timed;
+use crate::topology::pattern::Pattern;
+use crate::topology::{EntityId, layout::Place};
+
+impl<M: Program> Kernel<M> {
+    /// The clock's rate, or zero if that is a fault.
+    #[inline(always)]
+    pub(super) fn rate(&mut self, turn: &Turn, hand: Hand, bound: f64) -> f64 {
+        match self.try_rate(hand) {
+            Ok(rate) if (0.0..=bound).contains(&rate) => return rate,
+            Ok(rate) => self.fail(turn, hand.id, hand.handler, Breach::Rate { rate, bound }),
+            Err(panic) => self.fail(turn, hand.id, hand.handler, Breach::Panic(panic)),
+        }
+        0.0
+    }
+
+    #[inline(always)]
+    pub(super) fn try_rate(&self, Hand { handler, id, place, edge }: Hand) -> Result<f64, String> {
+        let subject = Self::per_edge(handler).then_some(edge as usize);
+        let sight = Sight {
+            world: &self.world,
+            id,
+            place,
+            others: Others::all(&self.states),
+            subject,
+            edges: None,
+        };
+        guard::catch(|| M::rate(handler.index, &self.states[place.index()], &sight))
+    }
+
+    /// Brings a clock up to date with its rate. A thinned one needs nothing.
+    #[inline(always)]
+    pub(super) fn refresh(&mut self, turn: &Turn, hand: Hand) {
+        let (Draw::RejectionFree { bound } | Draw::Dispensed { bound }) = self.draw(hand.handler)
+        else {
+            return;
+        };
+        let rate = if self.status(hand.place) == Status::Active {
+            self.rate(turn, hand, bound)
+        } else {
+            0.0
+        };
+        self.set_rate(turn, hand, rate);
+    }
+
+    #[inline(always)]
+    pub(super) fn set_rate(&mut self, turn: &Turn, hand: Hand, rate: f64) {
+        let alarm = self.alarm(hand, f64::INFINITY);
+        if cfg!(feature = "dispenser")
+            && let Some(dispenser) = &mut self.dispenser
+        {
+            return dispenser.selector.set(alarm.slot, rate);
+        }
+        if self.rates[alarm.slot as usize] != rate {
+            self.renew(turn, hand, rate);
+            self.rates[alarm.slot as usize] = rate;
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn refresh_apart(&mut self, turn: &Turn, hand: Hand) {
+        self.refresh(turn, hand);
+    }
+
+    /// Draws a clock's next time afresh, from a stream named by the event and the clock.
+    #[inline(always)]
+    fn renew(&mut self, turn: &Turn, hand: Hand, rate: f64) {
+        let label = self.alarm(hand, 0.0).rank().label(hand.id);
+        let wait = turn.random.fork(label).exponential(1.0) / rate.abs();
+        self.wind(hand, turn.key.time(), wait);
+    }
+
+    /// Refreshes the entity's clocks whose rates read any of its `written` fields.
+    #[inline(always)]
+    pub(super) fn refresh_own(&mut self, turn: &Turn, id: EntityId, place: Place, written: Fields) {
+        if !Self::TRAITS.clocks {
+            return;
+        }
+        each_handler!(self.kind(place), |handler| {
+            if matches!(Self::declared(handler).trigger, Trigger::Poisson(clock) if clock.own.meets(written))
+            {
+                for edge in 0..self.hands(handler, id) {
+                    self.refresh(turn, Hand { handler, id, place, edge });
+                }
+            }
+        });
+    }
+
+    /// Starts or stops all the entity's clocks, as its status says.
+    #[inline]
+    pub(super) fn restart_clocks(&mut self, turn: &Turn, place: Place) {
+        let kind = self.kind(place);
+        for handler in (0..M::KINDS[kind].handlers.len()).map(|index| HandlerId { kind, index }) {
+            for edge in 0..self.hands(handler, turn.id) {
+                let hand = Self::own_hand(turn, handler, edge);
+                match self.draw(handler) {
+                    Draw::None => {}
+                    Draw::Thinned { bound } if self.status(place) == Status::Active => {
+                        self.renew(turn, hand, bound)
+                    }
+                    Draw::Thinned { .. } => self.set_alarm(self.alarm(hand, f64::INFINITY)),
+                    _ => self.refresh_apart(turn, hand),
+                }
+            }
+        }
+    }
+
+    /// Whether some clock must hear of changes, which a thinned one need not.
+    #[inline(always)]
+    pub(super) fn follows_rates(&self) -> bool {
+        !self.rates.is_empty() || self.dispenser.is_some()
+    }
+
+    /// A quicker way to refresh the neighbours' rates in the bulk of a square or cubic lattice.
+    /// False if it does not apply; refreshing again what it has done is harmless.
+    #[inline(always)]
+    pub(super) fn refresh_in_bulk(&mut self, turn: &Turn, change: Change) -> bool {
+        match self.world.layout.edges_in_bulk(change.id, change.place) {
+            Some(edges) if edges.ids.len() == 4 => {
+                self.refresh_around(turn, change, Pattern::<4>::of(&edges))
+            }
+            Some(edges) if edges.ids.len() == 6 => {
+                self.refresh_around(turn, change, Pattern::<6>::of(&edges))
+            }
+            _ => false,
+        }
+    }
+
+    #[inline(always)]
+    fn refresh_around<const N: usize>(
+        &mut self,
+        turn: &Turn,
+        change: Change,
+        pattern: Pattern<N>,
+    ) -> bool {
+        let (id_shift, mut done) =
+            (change.id.0.wrapping_sub(change.place.0), !Self::TRAITS.retires);
+        let neighbor = |k: usize| {
+            pattern.site(change.place.0.wrapping_add(pattern.site(0, 0).2.places[k]), id_shift)
+        };
+        for index in 0..M::KINDS[0].handlers.len() {
+            let handler = HandlerId { kind: 0, index };
+            let Trigger::Poisson(clock) = Self::declared(handler).trigger else { continue };
+            let (Draw::RejectionFree { bound } | Draw::Dispensed { bound }) = self.draw(handler)
+            else {
+                continue;
+            };
+            done &= !clock.per_edge;
+            if !done || !reaches(clock.neighbors, 0, change.fields) {
+                continue;
+            }
+            let (world, states) = (&self.world, self.states.as_slice());
+            let rates = guard::catch(move || {
+                let mut rates = [0.0; N];
+                for (k, rate) in rates.iter_mut().enumerate() {
+                    let (id, place, edges) = neighbor(k);
+                    let sight = Sight {
+                        world,
+                        id,
+                        place,
+                        others: Others::all(states),
+                        subject: None,
+                        edges: Some(edges),
+                    };
+                    *rate = M::rate(index, &states[place.index()], &sight);
+                }
+                rates
+            });
+            let Some(rates) =
+                rates.ok().filter(|rates| rates.iter().all(|rate| (0.0..=bound).contains(rate)))
+            else {
+                return false;
+            };
+            for (k, rate) in rates.into_iter().enumerate() {
+                let (id, place, _) = neighbor(k);
+
+                self.set_rate(turn, Hand { handler, id, place, edge: 0 }, rate);
+            }
+        }
+        done
+    }
+}

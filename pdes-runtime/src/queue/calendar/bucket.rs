@@ -1,0 +1,69 @@
+//! A list in chunks of one size, which all buckets share, so that memory follows the length.
+
+use std::mem;
+
+pub(super) const CHUNK: usize = 32;
+
+pub(super) struct Bucket<T> {
+    tail: Vec<T>,
+    full: Vec<Vec<T>>,
+}
+
+impl<T> Default for Bucket<T> {
+    fn default() -> Self {
+        Self { tail: Vec::new(), full: Vec::new() }
+    }
+}
+
+impl<T> Bucket<T> {
+    #[inline(always)]
+    pub(super) fn push(&mut self, item: T, spare: &mut Vec<Vec<T>>) {
+        if self.tail.len() == self.tail.capacity() {
+            self.extend(spare);
+        }
+        self.tail.push(item);
+    }
+
+    #[inline(never)]
+    fn extend(&mut self, spare: &mut Vec<Vec<T>>) {
+        let full =
+            mem::replace(&mut self.tail, spare.pop().unwrap_or_else(|| Vec::with_capacity(CHUNK)));
+        if !full.is_empty() {
+            self.full.push(full);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn take_chunk(&mut self) -> Option<Vec<T>> {
+        self.full.pop().or_else(|| (self.tail.capacity() > 0).then(|| mem::take(&mut self.tail)))
+    }
+
+    /// Empties the bucket, and returns how many items it had.
+    #[inline(always)]
+    pub(super) fn drain(&mut self, spare: &mut Vec<Vec<T>>, mut take: impl FnMut(T)) -> usize {
+        let mut count = 0;
+        while let Some(mut chunk) = self.take_chunk() {
+            count += chunk.len();
+            for item in chunk.drain(..) {
+                take(item);
+            }
+            spare.push(chunk);
+        }
+        count
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &T> {
+        self.full.iter().flatten().chain(&self.tail)
+    }
+
+    pub(super) fn remove(&mut self, wanted: impl Fn(&T) -> bool) -> bool {
+        let mut chunks = std::iter::once(&mut self.tail).chain(self.full.iter_mut().rev());
+        chunks.any(|chunk| chunk.iter().position(&wanted).map(|at| chunk.swap_remove(at)).is_some())
+    }
+
+    /// Takes over the emptied bucket's list of chunks, which saves growing another.
+    pub(super) fn inherit(&mut self, mut emptied: Self) {
+        emptied.full.append(&mut self.full);
+        self.full = emptied.full;
+    }
+}

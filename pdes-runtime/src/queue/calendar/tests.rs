@@ -1,0 +1,57 @@
+use super::*;
+use crate::queue::key::{Count, Urgency};
+use crate::{EntityId, Random};
+use std::collections::BTreeSet;
+
+impl Timed for (u64, u64) {
+    fn time(&self) -> f64 {
+        f64::from_bits(self.0)
+    }
+
+    fn rank(&self) -> Rank {
+        Rank::new(Urgency::of(0), EntityId(0), Count::message(self.1))
+    }
+}
+
+#[test]
+fn behaves_as_an_ordered_set_at_every_scale() {
+    for seed in 0..12 {
+        let (mut random, mut now) = (Random::new(seed), 0.0f64);
+        let (mut calendar, mut set) = (Calendar::new(), BTreeSet::new());
+        for serial in 0..30_000 {
+            let scale = [1.0, 1e-9, 1e6][serial as usize / 5000 % 3];
+            match random.below(if serial % 7000 < 4000 { 14 } else { 8 }) {
+                0..=2 => assert_eq!(
+                    calendar.pop(),
+                    set.pop_first().inspect(|first: &(u64, u64)| now = first.time())
+                ),
+                3 => {
+                    let end = now + random.exponential(scale / 2000.0);
+                    let mut taken = BTreeSet::new();
+                    calendar.take_before(end, |item| assert!(taken.insert(item)));
+                    let rest = set.split_off(&(end.to_bits(), 0));
+                    assert_eq!(taken, mem::replace(&mut set, rest));
+                    assert_eq!(
+                        calendar.first_time(),
+                        set.first().map_or(f64::INFINITY, Timed::time)
+                    );
+                }
+                4 => {
+                    let item = set.iter().nth(random.below(40)).copied().unwrap_or((0, u64::MAX));
+                    assert_eq!(
+                        calendar.remove(item.time(), |other| *other == item),
+                        set.remove(&item)
+                    );
+                }
+                _ => {
+                    let time = now + random.exponential(scale);
+                    let item = (if seed % 3 == 0 { time.ceil() } else { time }.to_bits(), serial);
+                    calendar.push(item);
+                    set.insert(item);
+                }
+            }
+            assert_eq!(calendar.len(), set.len());
+        }
+        assert_eq!(calendar.iter().copied().collect::<BTreeSet<_>>(), set);
+    }
+}

@@ -1,0 +1,129 @@
+//! Numbers the timers and clocks of a region.
+
+use super::calendar::Timed;
+use super::key::{Count, Key, Rank, Urgency};
+use crate::program::HandlerId;
+use crate::topology::layout::{Layout, Place};
+use crate::topology::{EntityId, shape::Shape};
+
+/// One timer or clock, and a time for it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Alarm {
+    pub(crate) time: f64,
+    pub(crate) slot: u32,
+    pub(crate) entity: EntityId,
+    pub(crate) edge: u32,
+    pub(crate) handler: u16,
+    pub(crate) urgency: Urgency,
+}
+
+impl Alarm {
+    #[inline(always)]
+    pub(crate) fn key(&self) -> Key {
+        Key::root(self.time, self.rank())
+    }
+}
+
+impl Timed for Alarm {
+    #[inline(always)]
+    fn time(&self) -> f64 {
+        self.time
+    }
+
+    #[inline(always)]
+    fn rank(&self) -> Rank {
+        Rank::new(self.urgency, self.entity, Count::handler(self.handler.into(), self.edge))
+    }
+}
+
+/// The slots of one handler: one for each held entity, or for each edge of an owned one.
+#[derive(Clone, Debug)]
+pub(crate) struct Lane {
+    pub(crate) handler: HandlerId,
+    pub(crate) urgency: Urgency,
+    pub(crate) per_edge: bool,
+    pub(crate) slots: std::ops::Range<usize>,
+}
+
+pub(crate) struct Slots {
+    pub(crate) lanes: Vec<Lane>,
+    /// Where each owned entity's edges start; empty unless some lane needs it.
+    edge_starts: Vec<u32>,
+}
+
+impl Slots {
+    /// `handlers` gives each handler with its priority and, if it has slots, whether one for each edge.
+    pub(crate) fn new(
+        layout: &Layout,
+        handlers: impl Iterator<Item = (HandlerId, i8, Option<bool>)>,
+    ) -> Self {
+        let (mut lanes, mut edge_starts, mut end) = (Vec::new(), Vec::new(), 0);
+        for (handler, priority, per_edge) in handlers {
+            if per_edge == Some(true) && edge_starts.is_empty() {
+                edge_starts = Self::edge_starts(layout, &layout.shape);
+            }
+            let start = end;
+            end += match per_edge {
+                None => 0,
+                Some(false) => layout.held().len(),
+                Some(true) => edge_starts[layout.own().len()] as usize,
+            };
+            let per_edge = per_edge == Some(true);
+            lanes.push(Lane {
+                handler,
+                urgency: Urgency::of(priority),
+                per_edge,
+                slots: start..end,
+            });
+        }
+        Self { lanes, edge_starts }
+    }
+
+    fn edge_starts(layout: &Layout, shape: &Shape) -> Vec<u32> {
+        let ends = layout.own().scan(0, |end, place| {
+            *end += shape.degree(layout.id(place)) as u32;
+            Some(*end)
+        });
+        std::iter::once(0).chain(ends).collect()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.lanes.last().map_or(0, |lane| lane.slots.end)
+    }
+
+    #[inline(always)]
+    pub(crate) fn slot(
+        &self,
+        layout: &Layout,
+        lane: &Lane,
+        per_edge: bool,
+        place: Place,
+        edge: u32,
+    ) -> u32 {
+        let within =
+            if per_edge { self.edge_starts[layout.own_index(place)] + edge } else { place.0 };
+        lane.slots.start as u32 + within
+    }
+
+    /// Whose slot this is.
+    #[inline(always)]
+    pub(crate) fn alarm(&self, layout: &Layout, slot: usize, time: f64) -> Alarm {
+        let lane = &self.lanes[self.lanes.partition_point(|lane| lane.slots.end <= slot)];
+        let within = (slot - lane.slots.start) as u32;
+        let (place, edge) = if lane.per_edge {
+            let index = self.edge_starts.partition_point(|&start| start <= within) - 1;
+            (layout.own_place(index), within - self.edge_starts[index])
+        } else {
+            (Place(within), 0)
+        };
+        let handler = lane.handler.index as u16;
+        Alarm {
+            time,
+            slot: slot as u32,
+            entity: layout.id(place),
+            edge,
+            handler,
+            urgency: lane.urgency,
+        }
+    }
+}
