@@ -46,14 +46,18 @@ impl Survey<'_> {
         }
         let workers = options.ranks.count()
             * options.threads.unwrap_or_else(|| self.useful_threads(Relaxation, outlook));
-        let preferred =
-            if offers_lookahead(outlook) && (self.shape.entities() >= 256 || workers > 1) {
-                [Conservative, Relaxation, Sequential]
-            } else if workers > 1 {
-                [Relaxation, Conservative, Sequential]
-            } else {
-                [Sequential, Conservative, Relaxation]
-            };
+        let entities = self.shape.entities();
+        // Such a graph has too few events in a window to repay a barrier, and sends few across.
+        let is_thin =
+            matches!(self.shape, Shape::Graph(_)) && !self.shape.is_dense() && entities < 512;
+        let is_conservative = if workers > 1 { !is_thin } else { entities >= 256 };
+        let preferred = if offers_lookahead(outlook) && is_conservative {
+            [Conservative, Relaxation, Sequential]
+        } else if workers > 1 {
+            [Relaxation, Conservative, Sequential]
+        } else {
+            [Sequential, Conservative, Relaxation]
+        };
         built(&preferred).first().copied().unwrap_or(Sequential)
     }
 
@@ -84,7 +88,7 @@ impl Survey<'_> {
             // The size of the state stands in for the cost of an event.
             _ if outlook.sweep_rate.is_some() && self.model.model_type().state_bytes <= 16 => 2048,
             _ if offers_lookahead(outlook) => 96,
-            (Backend::Relaxation, Shape::Grid(_)) => 160,
+            (Backend::Relaxation, Shape::Grid(_)) => 1024,
             // A sparse graph must be partitioned first, which a short run does not repay.
             (Backend::Relaxation, shape) if shape.is_dense() => 512,
             _ => return 1,
