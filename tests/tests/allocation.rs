@@ -65,11 +65,11 @@ const OTHER_MODELS: [(&str, &str, f64); 12] = [
     ("disks", "count=256", 16.0),
     ("exclusion", "size=300 particles=100", 200.0),
     ("gutter", "", 200.0),
-    ("logic", "", 2000.0),
-    ("packing", "count=64 growth=0.001", 100.0),
+    ("logic", "", 8000.0),
+    ("packing", "count=120 growth=0.001", 100.0),
     ("pollution", "size=8", 4.0),
     ("sharks", "count=512 range=1", 20_000.0),
-    ("tokens", "size=16", 100.0),
+    ("tokens", "size=16", 400.0),
     ("wireless", "stations=16 mobiles=100", 25.0),
 ];
 
@@ -92,8 +92,9 @@ fn events_allocate_nothing_and_memory_stays_flat() {
         }
     }
     for (name, settings, span) in OTHER_MODELS {
-        for backend in [Backend::Sequential, Backend::Relaxation] {
-            failures.extend(check(name, settings, &base.clone().backend(backend), span));
+        let relaxed = base.clone().protocol(Protocol::Asynchronous);
+        for way in [base.clone().backend(Backend::Sequential), relaxed] {
+            failures.extend(check(name, settings, &way, span));
         }
     }
     assert!(failures.is_empty(), "{failures:#?}");
