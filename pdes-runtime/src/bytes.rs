@@ -11,6 +11,14 @@ pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<
     <&[u8]>::deserialize(deserializer).map(<[u8]>::to_vec)
 }
 
+/// Reads a value from the front of `bytes`, and moves them past it.
+#[inline(always)]
+pub(crate) fn take<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> postcard::Result<T> {
+    let value;
+    (value, *bytes) = postcard::take_from_bytes(bytes)?;
+    Ok(value)
+}
+
 /// Appends `value` to `bytes`, or leaves them as they were.
 #[inline]
 pub(crate) fn append(bytes: &mut Vec<u8>, value: &impl Serialize) -> postcard::Result<()> {

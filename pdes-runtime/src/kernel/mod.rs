@@ -1,8 +1,8 @@
 //! The region kernel: the one place where handlers run.
 //!
 //! A kernel owns some entities and holds ghosts of their neighbours. Every event goes through
-//! [`execute::Actor::call`]; the modules here differ only in how they choose the next one. Protocols see
-//! a kernel as a [`Region`], and so know no model.
+//! [`execute::Actor::call`]; the modules here differ only in how they choose the next one.
+//! Protocols see a kernel as a [`Region`], and so know no model.
 
 mod account;
 mod apply;

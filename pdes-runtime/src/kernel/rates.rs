@@ -165,14 +165,7 @@ impl<M: Program> Kernel<M> {
                 let mut rates = [0.0; N];
                 for (k, rate) in rates.iter_mut().enumerate() {
                     let (id, place, edges) = neighbor(k);
-                    let sight = Sight {
-                        world,
-                        id,
-                        place,
-                        others: Others::all(states),
-                        subject: None,
-                        edges: Some(edges),
-                    };
+                    let sight = Sight::with_edges(world, states, id, place, edges);
                     *rate = M::rate(index, &states[place.index()], &sight);
                 }
                 rates
@@ -184,7 +177,6 @@ impl<M: Program> Kernel<M> {
             };
             for (k, rate) in rates.into_iter().enumerate() {
                 let (id, place, _) = neighbor(k);
-
                 self.set_rate(turn, Hand { handler, id, place, edge: 0 }, rate);
             }
         }

@@ -59,9 +59,7 @@ fn misfit(cause: impl std::fmt::Display) -> Error {
 }
 
 fn take<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> Result<T> {
-    let (value, rest) = postcard::take_from_bytes(bytes).map_err(misfit)?;
-    *bytes = rest;
-    Ok(value)
+    crate::bytes::take(bytes).map_err(misfit)
 }
 
 impl<M: Program> Kernel<M> {

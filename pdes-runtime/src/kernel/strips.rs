@@ -82,9 +82,6 @@ impl<M: Program> Kernel<M> {
                 self.run_gathered(None);
                 self.strip.fit_cache(end - start);
                 if self.books.events - before >= WORTHWHILE {
-                    if end == limit.time() && *limit == Key::at(end) {
-                        return;
-                    }
                     continue;
                 }
             }

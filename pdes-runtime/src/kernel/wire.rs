@@ -67,9 +67,7 @@ fn take_chunk<'a, const N: usize>(bytes: &mut &'a [u8]) -> Result<&'a [u8; N]> {
 
 #[inline(always)]
 pub(super) fn take<T: DeserializeOwned>(bytes: &mut &[u8]) -> Result<T> {
-    let value;
-    (value, *bytes) = postcard::take_from_bytes(bytes).map_err(garbled)?;
-    Ok(value)
+    crate::bytes::take(bytes).map_err(garbled)
 }
 
 #[cold]

@@ -138,6 +138,18 @@ impl<'a, M: Program> Sight<'a, M> {
         Self { world, id: world.layout.id(place), place, others, subject: None, edges: None }
     }
 
+    /// The view of a site whose edges the caller knows already.
+    #[inline(always)]
+    pub(crate) fn with_edges(
+        world: &'a World<M>,
+        states: &'a [M::State],
+        id: EntityId,
+        place: Place,
+        edges: Edges<'a>,
+    ) -> Self {
+        Self { world, id, place, others: Others::all(states), subject: None, edges: Some(edges) }
+    }
+
     /// The model.
     #[inline(always)]
     pub fn model(&self) -> &'a M {

@@ -1,7 +1,7 @@
 //! The next times of a region's timers and Poisson clocks.
 //!
 //! Each has a slot in one flat array, so setting it again is a store. Only those due before a
-//! horizon are also in a calendar, where an entry that no longer matches its slot is skipped.
+//! horizon are also in a calendar, where an entry that differs from its slot is skipped.
 //! The rest are found again through a lower bound on each block of slots.
 
 use super::calendar::Calendar;

@@ -14,7 +14,7 @@ use super::setup::{Draw, Tracing};
 use super::{Kernel, Mode, guard};
 use crate::memory::prefetch;
 use crate::numeric::random::Random;
-use crate::program::sight::{Others, Sight};
+use crate::program::sight::Sight;
 use crate::program::{HandlerId, Program};
 use crate::queue::key::{Count, Rank, Urgency};
 use crate::topology::EntityId;
@@ -210,14 +210,7 @@ impl<M: Program> Kernel<M> {
                 // The next search is bound by memory, and this loop is not.
                 prefetch(times, ahead + 8 * k);
                 let (id, place, edges) = pattern.site(batch.places[k], id_shift);
-                let sight = Sight {
-                    world,
-                    id,
-                    place,
-                    others: Others::all(states),
-                    subject: None,
-                    edges: Some(edges),
-                };
+                let sight = Sight::with_edges(world, states, id, place, edges);
                 let rate = M::rate(only().index, &states[place.index()], &sight);
                 usual &= (rate >= 0.0) & (rate <= bound);
                 accepted = accepted << 1 | u64::from(rate > batch.thresholds[k]);
