@@ -3,7 +3,9 @@
 mod mailbox;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod patience;
 mod ranks;
+mod seats;
 pub(crate) mod threads;
 
 pub(crate) use ranks::{Audience, OneProcess, Ranks};
