@@ -1,6 +1,10 @@
 //! The builder of general graphs.
 
-use super::{Flaw, Topology, counted, lists::Lists, shape::Shape};
+use super::{
+    Flaw, Topology, counted,
+    lists::{Lists, group},
+    shape::Shape,
+};
 use crate::ensure_memory;
 use std::sync::Arc;
 
@@ -20,7 +24,8 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 pub struct Graph<E = ()> {
     entities: u32,
-    ends: Vec<(u32, u32)>,
+    from: Vec<u32>,
+    to: Vec<u32>,
     data: Vec<E>,
     /// Empty until an edge has a delay.
     delays: Vec<f64>,
@@ -45,16 +50,18 @@ impl Graph {
 impl<E: Clone> Graph<E> {
     /// A graph with no edges yet.
     pub fn new(entities: u32) -> Self {
-        Self { entities, ends: Vec::new(), data: Vec::new(), delays: Vec::new() }
+        Self { entities, from: Vec::new(), to: Vec::new(), data: Vec::new(), delays: Vec::new() }
     }
 
     /// Adds an edge one way.
+    #[inline]
     pub fn arc(&mut self, from: u32, to: u32, data: E, delay: f64) {
         if delay != 0.0 || !self.delays.is_empty() {
-            self.delays.resize(self.ends.len(), 0.0);
+            self.delays.resize(self.to.len(), 0.0);
             self.delays.push(delay);
         }
-        self.ends.push((from, to));
+        self.from.push(from);
+        self.to.push(to);
         self.data.push(data);
     }
 
@@ -66,17 +73,32 @@ impl<E: Clone> Graph<E> {
         self.arc(b, a, data, delay);
     }
 
+    /// Puts the edges in order of where they start, and otherwise as they were.
+    fn sort(&mut self) {
+        fn reorder<T: Clone>(items: &mut Vec<T>, order: &[usize]) {
+            *items = order.iter().filter_map(|&k| items.get(k).cloned()).collect();
+        }
+        if !self.from.is_sorted() {
+            let (_, order) = group(self.entities, self.from.iter().copied());
+            reorder(&mut self.from, &order);
+            reorder(&mut self.to, &order);
+            reorder(&mut self.data, &order);
+            reorder(&mut self.delays, &order);
+        }
+    }
+
     fn check(&self) -> Result<(), Flaw> {
         let entities = counted(self.entities.into())?;
         if ensure_memory("", 16.0 * f64::from(entities)).is_err() {
             return Err(Flaw::TooMany(entities.into()));
         }
-        if let Some((from, to)) = self.ends.iter().find(|(a, b)| *a.max(b) >= entities) {
+        let ends = || self.from.iter().zip(&self.to);
+        if let Some((from, to)) = ends().find(|&(a, b)| *a.max(b) >= entities) {
             let reason = format!("the edge {from} → {to} leaves a graph of {entities} entities");
             return Err(Flaw::Malformed(reason));
         }
         let bad = |(_, delay): &(_, &f64)| !(0.0..f64::INFINITY).contains(*delay);
-        match self.ends.iter().zip(&self.delays).find(bad) {
+        match ends().zip(&self.delays).find(bad) {
             None => Ok(()),
             Some(((from, to), delay)) => Err(Flaw::Malformed(format!(
                 "the edge {from} → {to} has delay {delay}, but a delay is finite and at least 0"
@@ -86,12 +108,12 @@ impl<E: Clone> Graph<E> {
 }
 
 impl<E: Clone> From<Graph<E>> for Topology<E> {
-    fn from(graph: Graph<E>) -> Self {
+    fn from(mut graph: Graph<E>) -> Self {
         if let Err(flaw) = graph.check() {
             return Self { shape: Err(flaw), data: Arc::new([]), partition: None };
         }
-        let (lists, order) = Lists::new(graph.entities, &graph.ends, &graph.delays);
-        let data = order.iter().map(|&k| graph.data[k].clone()).collect();
-        Self { shape: Ok(Shape::Graph(Arc::new(lists))), data, partition: None }
+        graph.sort();
+        let lists = Lists::new(graph.entities, &graph.from, graph.to, graph.delays);
+        Self { shape: Ok(Shape::Graph(Arc::new(lists))), data: graph.data.into(), partition: None }
     }
 }

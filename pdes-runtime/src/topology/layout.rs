@@ -6,7 +6,9 @@
 use super::grid::{Boundary, Grid};
 use super::partition::{Owners, RegionId};
 use super::{EntityId, shape::Shape};
+use crate::memory::roomy;
 use smallvec::SmallVec;
+use std::iter::once;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -38,8 +40,9 @@ struct Table {
     offsets: Vec<usize>,
     neighbors: Vec<u32>,
     on_rim: Vec<bool>,
-    /// For each place, the other regions that hold the entity.
-    holders: Vec<SmallVec<[RegionId; 4]>>,
+    /// The other regions that hold each place's entity, side by side.
+    first_holders: Vec<usize>,
+    holders: Vec<RegionId>,
 }
 
 #[derive(Debug)]
@@ -117,32 +120,50 @@ impl Layout {
         let owned = ids.len();
         let mut places = vec![u32::MAX; self.entities as usize];
         (0..).zip(&ids).for_each(|(place, id)| places[id.index()] = place);
-        let (mut offsets, mut neighbors, mut on_rim) = (vec![0], Vec::new(), vec![false; owned]);
-        for (place, on_rim) in on_rim.iter_mut().enumerate() {
-            self.shape.each_neighbor(ids[place], |neighbor, _| {
-                if places[neighbor.index()] == u32::MAX {
-                    places[neighbor.index()] = ids.len() as u32;
-                    ids.push(neighbor);
-                }
-                *on_rim |= foreign(neighbor);
-                neighbors.push(places[neighbor.index()]);
-            });
+        let mut neighbors = roomy(ids.iter().map(|&id| self.shape.degree(id)).sum());
+        let (mut offsets, mut on_rim) = (vec![0], Vec::new());
+        for place in 0..owned {
+            self.shape.each_neighbor(
+                ids[place],
+                #[inline(always)]
+                |neighbor, _| {
+                    let place = &mut places[neighbor.index()];
+                    if *place == u32::MAX {
+                        *place = ids.len() as u32;
+                        ids.push(neighbor);
+                    }
+                    neighbors.push(*place);
+                },
+            );
+            on_rim.push(neighbors[offsets[place]..].iter().any(|&it| it as usize >= owned));
             offsets.push(neighbors.len());
         }
         // One pass over the others' edges spares turning the whole graph round.
         let mut holders = vec![SmallVec::<[RegionId; 4]>::new(); ids.len()];
+        let mut last_holder = vec![self.region; self.entities as usize];
         for id in (0..self.entities).map(EntityId).filter(|&id| foreign(id)) {
             let region = self.owners.of(id);
-            let mut hold = |held: EntityId| match holders.get_mut(places[held.index()] as usize) {
-                Some(known) if !known.contains(&region) => known.push(region),
-                _ => {}
+            let mut hold = |held: EntityId| {
+                if std::mem::replace(&mut last_holder[held.index()], region) != region {
+                    note_holder(holders.get_mut(places[held.index()] as usize), region);
+                }
             };
             hold(id);
-            self.shape.each_neighbor(id, |neighbor, _| hold(neighbor));
+            self.shape.each_neighbor(
+                id,
+                #[inline(always)]
+                |neighbor, _| hold(neighbor),
+            );
         }
         on_rim.iter_mut().zip(&holders).for_each(|(on_rim, held)| *on_rim |= !held.is_empty());
         self.span(0, ids.len() as u32, 0..owned as u32, 0..0);
-        self.table = Some(Table { ids, places, offsets, neighbors, on_rim, holders });
+        let ends = holders.iter().scan(0, |end, held| {
+            *end += held.len();
+            Some(*end)
+        });
+        let (first_holders, holders) = (once(0).chain(ends).collect(), holders.concat());
+        self.table =
+            Some(Table { ids, places, offsets, neighbors, on_rim, first_holders, holders });
     }
 
     #[inline(always)]
@@ -253,10 +274,9 @@ impl Layout {
     #[inline]
     pub(crate) fn each_holder(&self, id: EntityId, mut visit: impl FnMut(RegionId)) {
         if let Some(table) = &self.table {
-            return table.holders[table.places[id.index()] as usize]
-                .iter()
-                .copied()
-                .for_each(visit);
+            let place = table.places[id.index()] as usize;
+            let listed = table.first_holders[place]..table.first_holders[place + 1];
+            return table.holders[listed].iter().copied().for_each(visit);
         }
         let mut visit = |region| {
             if region != self.region {
@@ -287,6 +307,13 @@ impl Layout {
         }
         adjacent[self.region.index()] = false;
         adjacent
+    }
+}
+
+#[inline(never)]
+fn note_holder(known: Option<&mut SmallVec<[RegionId; 4]>>, region: RegionId) {
+    if let Some(known) = known.filter(|known| !known.contains(&region)) {
+        known.push(region);
     }
 }
 

@@ -21,17 +21,16 @@ struct Incoming {
 }
 
 impl Lists {
-    /// The lists, and where each of their edges stands in `ends`.
-    pub(super) fn new(entities: u32, ends: &[(u32, u32)], delays: &[f64]) -> (Self, Vec<usize>) {
-        let (offsets, order) = group(entities, ends.iter().map(|ends| ends.0));
-        let lists = Self {
-            offsets,
-            targets: order.iter().map(|&k| ends[k].1).collect(),
-            delays: order.iter().filter_map(|&k| delays.get(k).copied()).collect(),
-            has_loops: ends.iter().any(|(from, to)| from == to),
-            incoming: OnceLock::new(),
-        };
-        (lists, order)
+    /// The edges must be in order of where they start.
+    pub(super) fn new(entities: u32, from: &[u32], targets: Vec<u32>, delays: Vec<f64>) -> Self {
+        let mut offsets = Vec::with_capacity(entities as usize + 1);
+        let mut passed = 0;
+        for id in 0..=entities {
+            passed += from[passed..].iter().take_while(|&&from| from < id).count();
+            offsets.push(passed);
+        }
+        let has_loops = from.iter().zip(&targets).any(|(from, to)| from == to);
+        Self { offsets, targets, delays, has_loops, incoming: OnceLock::new() }
     }
 
     #[inline(always)]
@@ -54,7 +53,10 @@ impl Lists {
 }
 
 /// A stable counting sort: where each group starts, and the items' places in sorted order.
-fn group(groups: u32, keys: impl Iterator<Item = u32> + Clone) -> (Vec<usize>, Vec<usize>) {
+pub(super) fn group(
+    groups: u32,
+    keys: impl Iterator<Item = u32> + Clone,
+) -> (Vec<usize>, Vec<usize>) {
     let mut offsets = vec![0; groups as usize + 1];
     keys.clone().for_each(|key| offsets[key as usize + 1] += 1);
     (0..groups as usize).for_each(|k| offsets[k + 1] += offsets[k]);
