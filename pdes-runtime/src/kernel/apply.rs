@@ -19,7 +19,6 @@ impl<M: Program> Kernel<M> {
         if Self::TRAITS.messages && !self.effects.messages.is_empty() {
             let sent = &mut self.sent[self.world.layout.own_index(turn.place)];
             let first = std::mem::replace(sent, *sent + self.effects.messages.len() as u64);
-            self.journal.note(Undo::SentBefore(first));
             while let Some(outgoing) = self.effects.messages.pop() {
                 self.route(
                     turn,
@@ -79,6 +78,7 @@ impl<M: Program> Kernel<M> {
         target: EntityId,
         message: M::Message,
     ) {
+        self.journal.note(Undo::Counted(count));
         let letter = Letter { time, count, origin: turn.id, target, message };
         let in_step = letter.time == turn.key.time() && self.mode != Mode::Starting;
         let key = if in_step { turn.child(letter.rank(), None) } else { letter.key() };

@@ -12,6 +12,8 @@ use crate::queue::key::Key;
 use crate::topology::{EntityId, layout::Place, partition::RegionId};
 use smallvec::SmallVec;
 
+type Holders = SmallVec<[RegionId; 8]>;
+
 impl<M: Program> Kernel<M> {
     #[inline(always)]
     pub(super) fn send_message(
@@ -28,15 +30,16 @@ impl<M: Program> Kernel<M> {
     /// Tells every other region what the event did to the entities that it holds.
     #[inline(never)]
     pub(super) fn send_mirrors(&mut self, turn: &Turn, changed: &[Change]) {
+        let mut holders = Holders::new();
         if let [change] = changed {
-            for &to in &self.holders(change.id) {
+            for &to in self.holders(change.id, &mut holders) {
                 self.send_mirror(turn, to, [change].into_iter());
             }
             return;
         }
         let mut held = SmallVec::<[(RegionId, &Change); 8]>::new();
         for change in changed {
-            held.extend(self.holders(change.id).iter().map(|&to| (to, change)));
+            held.extend(self.holders(change.id, &mut holders).iter().map(|&to| (to, change)));
         }
         held.sort_unstable_by_key(|&(to, change)| (to, change.id));
         for group in held.chunk_by(|a, b| a.0 == b.0) {
@@ -44,10 +47,10 @@ impl<M: Program> Kernel<M> {
         }
     }
 
-    /// The other regions that hold the entity.
+    /// The other regions that hold the entity. The list is the caller's, as moving a fresh one stalls.
     #[inline(always)]
-    fn holders(&self, id: EntityId) -> SmallVec<[RegionId; 8]> {
-        let mut holders = SmallVec::new();
+    fn holders<'a>(&self, id: EntityId, holders: &'a mut Holders) -> &'a [RegionId] {
+        holders.clear();
         self.world.layout.each_holder(id, |region| {
             if !holders.contains(&region) {
                 holders.push(region);
@@ -80,15 +83,15 @@ impl<M: Program> Kernel<M> {
         head: Head,
         body: impl FnOnce(&mut Vec<u8>, &[M::State]) -> postcard::Result<()>,
     ) -> Result<(), Breach> {
-        let (Head { key, entity, .. }, outbox) = (head, &mut self.books.outbox.bytes[to.index()]);
+        let outbox = &mut self.books.outbox.bytes[to.index()];
         let start = outbox.len();
         head.write(outbox);
         if let Err(error) = body(outbox, &self.states) {
             outbox.truncate(start);
             return Err(Breach::Unsendable(error.to_string()));
         }
-        if !self.journal.is_open() || self.note_packet(Address { to, key, entity }, start) {
-            self.books.outbox.note(&key);
+        if !self.journal.is_open() || self.note_packet(to, start) {
+            self.books.outbox.note(&head.key);
         }
         Ok(())
     }
@@ -104,7 +107,7 @@ impl<M: Program> Kernel<M> {
     pub(super) fn send_rim(&mut self, place: Place, next: f64) {
         let (entity, shared) =
             (self.world.layout.id(place), M::shared(&self.states[place.index()]));
-        for to in &self.holders(entity) {
+        for to in self.holders(entity, &mut Holders::new()) {
             let outbox = &mut self.books.outbox;
             outbox.packets += 1;
             Head { tag: Tag::Rim, key: Key::at(next), entity }.write(&mut outbox.bytes[to.index()]);

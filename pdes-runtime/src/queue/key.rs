@@ -50,6 +50,11 @@ impl Count {
     pub(crate) const fn message(sent_before: u64) -> Self {
         Self(1 << 63 | sent_before)
     }
+
+    /// The inverse of [`message`](Self::message).
+    pub(crate) const fn sent_before(self) -> u64 {
+        self.0 & !(1 << 63)
+    }
 }
 
 /// Breaks ties in time: by depth in the step, priority, origin, then the origin's count.

@@ -27,7 +27,7 @@ impl<M: Program> Journal<M> {
     }
 }
 
-impl Entry {
+impl<M: Program> Entry<M> {
     /// The time of the last event, given that this one stands too.
     #[inline(always)]
     fn last_time(&self, before: f64) -> f64 {

@@ -159,8 +159,8 @@ impl<M: Program> Kernel<M> {
 
     /// Dooms the entries that ran after this one and conflict with it.
     fn doom_successors(&self, index: usize, doomed: &mut Vec<usize>) {
-        let (chains, Entry { entity, deeds, .. }) =
-            (&self.journal.chains, self.journal.entries[index]);
+        let (chains, &Entry { entity, deeds, .. }) =
+            (&self.journal.chains, &self.journal.entries[index]);
         let mut follow = |id, touch: Touch| {
             for &other in touch.conflicts() {
                 doomed.extend(chains.entries(id, other, index));

@@ -56,7 +56,7 @@ impl<M: Program> Kernel<M> {
         &self,
         seen: EntityId,
         first: usize,
-        wanted: impl Fn(&Entry) -> bool,
+        wanted: impl Fn(&Entry<M>) -> bool,
         doomed: &mut Vec<usize>,
     ) {
         let (Journal { chains, entries, .. }, shape) = (&self.journal, &self.world.layout.shape);
@@ -75,7 +75,7 @@ impl<M: Program> Kernel<M> {
         &self,
         seen: EntityId,
         first: usize,
-        wanted: impl Fn(&Entry) -> bool,
+        wanted: impl Fn(&Entry<M>) -> bool,
     ) -> impl Iterator<Item = usize> {
         let (Journal { looks, entries, .. }, shape) = (&self.journal, &self.world.layout.shape);
         let sees = move |looker| match shape {
@@ -92,8 +92,8 @@ impl<M: Program> Kernel<M> {
     /// Visits an entry's touches, but for its looks.
     #[inline(always)]
     pub(super) fn each_write(&self, index: usize, mut visit: impl FnMut(EntityId, Touch)) {
-        let (Entry { entity, deeds, .. }, layout) =
-            (self.journal.entries[index], &self.world.layout);
+        let (&Entry { entity, deeds, .. }, layout) =
+            (&self.journal.entries[index], &self.world.layout);
         visit(entity, Touch::Own);
         if !Self::TRAITS.coupled {
             return;

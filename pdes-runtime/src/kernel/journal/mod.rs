@@ -43,6 +43,10 @@ impl Deeds {
     pub(super) const CHANGED: Self = Self(4);
     /// It has an [`Undo::Overwritten`].
     const OVERWROTE: Self = Self(8);
+    /// Its entry has the entity's state from before it.
+    const SAVED: Self = Self(16);
+    /// It was a message, which its entry has.
+    const RECEIVED: Self = Self(32);
 
     #[inline(always)]
     fn include(self, deed: Self) -> bool {
@@ -50,21 +54,32 @@ impl Deeds {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Entry {
+/// In this order, a search reads only the start of each.
+#[repr(C)]
+struct Entry<M: Program> {
     key: Key,
     /// The number of its first record.
     undo: usize,
     entity: EntityId,
     deeds: Deeds,
     live: bool,
+    // Unless the deeds say otherwise, these are an older entry's, kept for their allocations.
+    message: Option<M::Message>,
+    state: Option<M::State>,
+}
+
+impl<M: Program> Entry<M> {
+    fn blank() -> Self {
+        let (key, entity, deeds) = (Key::default(), EntityId(0), Deeds::default());
+        Self { key, undo: 0, entity, deeds, live: false, message: None, state: None }
+    }
 }
 
 pub(super) struct Journal<M: Program> {
     open: bool,
     /// Those of the event being run, for its entry.
     deeds: Deeds,
-    entries: Ring<Entry>,
+    entries: Ring<Entry<M>>,
     undo: Ring<Undo>,
     stores: Stores<M>,
     /// What to put in the books if the entries with these numbers commit.

@@ -7,29 +7,55 @@ use crate::kernel::event::{Action, Streak, Waiting};
 use crate::program::effects::Promise;
 use crate::program::{Fields, Handler, Program, Status};
 use crate::queue::key::{Count, Descent};
-use crate::topology::{EntityId, layout::Place};
+use crate::topology::{EntityId, layout::Place, partition::RegionId};
 
 /// One thing that an entry did, to reverse if it is undone. A `number` is one in the stores.
 #[derive(Clone, Copy)]
 pub(in crate::kernel) enum Undo {
-    // The event itself, to be put back. An alarm needs only its `Alarm` record.
-    Message { number: usize },
-    Immediate { handler: u16 },
-    Change { handler: u16, edge: Option<u32> },
+    // The event itself, to be put back. A message is in its entry, and an alarm needs only its
+    // `Alarm` record.
+    Immediate {
+        handler: u16,
+    },
+    Change {
+        handler: u16,
+        edge: Option<u32>,
+    },
     Retry,
     Mirror,
 
-    State { number: usize },
-    Overwritten { id: EntityId, number: usize },
-    SentBefore(u64),
+    Overwritten {
+        id: EntityId,
+        number: usize,
+    },
+    /// A message that has no `Letter` record.
+    Counted(Count),
     Status(Status),
     Promise(Promise),
-    Alarm { slot: u32, time: f64, rate: f64 },
-    Letter { time: f64, count: Count, target: EntityId },
-    Child { descent: Descent, target: EntityId },
-    Packet { number: usize },
+    Alarm {
+        slot: u32,
+        time: f64,
+        rate: f64,
+    },
+    Letter {
+        time: f64,
+        count: Count,
+        target: EntityId,
+    },
+    Child {
+        descent: Descent,
+        target: EntityId,
+    },
+    Packet {
+        to: RegionId,
+        number: usize,
+    },
     Arrived(Place),
-    Admitted { place: Place, position: usize, number: usize },
+    Admitted {
+        place: Place,
+        position: usize,
+        number: usize,
+    },
     Streak(Option<Streak>),
 }
 
@@ -58,8 +84,8 @@ impl<M: Program> Journal<M> {
     #[inline(always)]
     pub(in crate::kernel) fn note_message(&mut self, message: &M::Message) {
         if self.is_open() {
-            let number = self.stores.messages.push(message.clone());
-            self.undo.push(Undo::Message { number });
+            self.entries.last_mut().message = Some(message.clone());
+            self.note_deed(Deeds::RECEIVED);
         }
     }
 
@@ -121,8 +147,8 @@ impl<M: Program> Kernel<M> {
             return;
         }
         if handler.writes != Fields::NONE {
-            let number = journal.stores.save(&self.states[place.index()]);
-            journal.undo.push(Undo::State { number });
+            journal.stores.copy(&self.states[place.index()], &mut journal.entries.last_mut().state);
+            journal.note_deed(Deeds::SAVED);
         }
         if Self::TRAITS.promises {
             journal.undo.push(Undo::Promise(self.promises[self.world.layout.own_index(place)]));

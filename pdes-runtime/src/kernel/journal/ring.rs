@@ -3,7 +3,6 @@
 //! New items overwrite forgotten ones in place, and the ring is kept as short as will do, so that
 //! it stays in the cache.
 
-use crate::memory::prefetch;
 use std::ops::{Index, IndexMut, Range};
 
 const LEAST_ROOM: usize = 64;
@@ -82,28 +81,19 @@ impl<T> Ring<T> {
         self.end() - 1
     }
 
-    /// Pushes by renewing a forgotten item, which keeps its allocations, or else by making one.
+    /// Pushes a forgotten item, which keeps its allocations, or else a `blank`. The caller fills it in.
     #[inline(always)]
-    pub(super) fn push_over(
-        &mut self,
-        renew: impl FnOnce(&mut T),
-        make: impl FnOnce() -> T,
-    ) -> usize {
-        if self.next < self.stop || self.find_room() {
-            if size_of::<T>() > 128 {
-                prefetch(&self.items, (self.next + 1) & self.mask);
-            }
-            renew(&mut self.items[self.next]);
-        } else {
-            self.append(make);
+    pub(super) fn push_stale(&mut self, blank: fn() -> T) -> &mut T {
+        if self.next >= self.stop && !self.find_room() {
+            self.append(blank);
         }
         self.next += 1;
-        self.end() - 1
+        self.last_mut()
     }
 
     #[cold]
-    fn append(&mut self, make: impl FnOnce() -> T) {
-        self.items.push(make());
+    fn append(&mut self, blank: fn() -> T) {
+        self.items.push(blank());
     }
 
     /// Frees the next position. Returns whether it has an item to overwrite.

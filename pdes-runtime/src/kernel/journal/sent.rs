@@ -1,7 +1,7 @@
 //! The packets that speculative events have sent, and how they are taken back.
 
 use super::{Journal, Undo};
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, wire::Head};
 use crate::program::Program;
 use crate::queue::key::Key;
 use crate::topology::{EntityId, partition::RegionId};
@@ -25,9 +25,11 @@ pub(in crate::kernel) struct Address {
     pub(in crate::kernel) entity: EntityId,
 }
 
-pub(super) struct Sent {
-    address: Address,
-    bytes: Vec<u8>,
+impl Address {
+    fn of(to: RegionId, mut packet: &[u8]) -> Self {
+        let Head { key, entity, .. } = Head::take(&mut packet).expect("a packet has a head");
+        Self { to, key, entity }
+    }
 }
 
 /// Packets of undone entries that may be sent again.
@@ -77,29 +79,28 @@ impl<M: Program> Journal<M> {
 
 impl<M: Program> Kernel<M> {
     /// Journals the packet at the end of the outbox. False if it was sent before, and is dropped.
-    pub(in crate::kernel) fn note_packet(&mut self, address: Address, start: usize) -> bool {
-        let (journal, to) = (&mut self.journal, address.to.index());
-        let packet = &self.books.outbox.bytes[to][start..];
-        let renew = |old: &mut Sent| {
-            old.address = address;
-            packet.clone_into(&mut old.bytes);
-        };
-        let number =
-            journal.stores.packets.push_over(renew, || Sent { address, bytes: packet.to_vec() });
-        journal.undo.push(Undo::Packet { number });
-        let held = if journal.held.is_empty() { None } else { journal.held.take(&address, packet) };
-        let Some(is_same) = held else { return true };
-        self.books.outbox.bytes[to].truncate(start);
+    pub(in crate::kernel) fn note_packet(&mut self, to: RegionId, start: usize) -> bool {
+        let (journal, packet) = (&mut self.journal, &self.books.outbox.bytes[to.index()][start..]);
+        let number = journal.stores.packets.end();
+        packet.clone_into(journal.stores.packets.push_stale(Vec::new));
+        journal.undo.push(Undo::Packet { to, number });
+        if journal.held.is_empty() {
+            return true;
+        }
+        let address = Address::of(to, packet);
+        let Some(is_same) = journal.held.take(&address, packet) else { return true };
+        self.books.outbox.bytes[to.index()].truncate(start);
         if !is_same {
             self.send_cancel(address);
-            self.books.outbox.bytes[to].extend(&self.journal.stores.packets[number].bytes);
+            self.books.outbox.bytes[to.index()].extend(&self.journal.stores.packets[number]);
         }
         !is_same
     }
 
-    pub(super) fn take_back(&mut self, cause: Key, number: usize) {
+    pub(super) fn take_back(&mut self, cause: Key, to: RegionId, number: usize) {
         let Journal { stores, held, .. } = &mut self.journal;
-        let Sent { address, ref bytes } = stores.packets[number];
+        let bytes = &stores.packets[number];
+        let address = Address::of(to, bytes);
         if held.cancellation == Cancellation::Aggressive || held.insert(address, cause, bytes) {
             self.send_cancel(address);
         }

@@ -11,6 +11,8 @@ use crate::topology::EntityId;
 const DOUBTFUL: u32 = 16;
 /// Events creep if they move the time by less than this fraction.
 const CREEP: f64 = 1e-12;
+/// The most events to speculate on between looks for a runaway.
+const STRETCH: usize = 64;
 
 /// How far a region speculates.
 #[derive(Clone, Copy, Debug)]
@@ -32,20 +34,36 @@ pub(crate) struct Halt {
 /// Notices events that hardly move the time.
 #[derive(Default)]
 pub(super) struct Creep {
-    /// The time at the last look.
+    /// The time at the last look, and the events since.
     time: f64,
+    events: usize,
     is_creeping: bool,
 }
 
 impl Creep {
     #[inline(always)]
-    fn is_seen_at(&mut self, time: f64, events: usize) -> bool {
-        if events.is_multiple_of(DOUBTFUL as usize) || self.is_creeping {
+    fn is_seen_at(&mut self, time: f64) -> bool {
+        if self.events >= DOUBTFUL as usize || self.is_creeping {
             let step = (time - self.time).abs();
             let is_creeping = if step == 0.0 { self.is_creeping } else { step < time * CREEP };
-            *self = Self { time, is_creeping };
+            *self = Self { time, events: 0, is_creeping };
         }
         self.is_creeping
+    }
+}
+
+/// Events that run on one verdict: the first, and those that follow it before `end`.
+#[derive(Clone, Copy)]
+struct Stretch {
+    most: usize,
+    end: f64,
+    /// Nothing can undo them, so they need no entries.
+    is_final: bool,
+}
+
+impl Stretch {
+    fn single(is_final: bool) -> Self {
+        Self { most: 1, end: 0.0, is_final }
     }
 }
 
@@ -54,17 +72,18 @@ enum Verdict {
     Wait,
     /// Something has been undone, and another event may be first now.
     LookAgain,
-    Run,
-    /// Run it with no entry, since nothing can undo it.
-    RunForGood,
+    Run(Stretch),
+    /// Run it alone, though later events have run.
+    RunLate,
 }
 
 impl<M: Program> Journal<M> {
     #[inline(always)]
     pub(super) fn open_entry(&mut self, key: Key, entity: EntityId) {
-        let (undo, deeds) = (self.undo.end(), Deeds::default());
-        self.entries.push(Entry { key, undo, entity, deeds, live: true });
-        (self.open, self.deeds) = (true, deeds);
+        let entry = self.entries.push_stale(Entry::blank);
+        entry.key = key;
+        (entry.undo, entry.entity, entry.live) = (self.undo.end(), entity, true);
+        (self.open, self.deeds) = (true, Deeds::default());
     }
 }
 
@@ -72,57 +91,60 @@ impl<M: Program> Kernel<M> {
     /// Runs events, saving what undoes them. Returns whether it got anywhere.
     pub(in crate::kernel) fn speculate(&mut self, halt: &Halt) -> bool {
         self.journal.held.cancellation = halt.cancellation;
-        let (safe, before) = (halt.safe.time(), halt.limit.min(halt.rim_limit).time());
-        let (quiet, mut moved) = (safe.max(halt.unprompted.time()), false);
-        for events in 1..halt.budget + 1 {
-            let Some(first) = self.first() else { break };
-            let (key, journal, layout) = (&first.key, &mut self.journal, &self.world.layout);
-            let in_order = !key.before(&journal.high);
-            let is_runaway = journal.creep.is_seen_at(key.time(), events) || key.depth() > DOUBTFUL;
-            let is_routine = (key.time() < before && in_order)
-                && (journal.suspects.is_empty() && journal.entries.len() < halt.capacity);
-            let is_final = key.time() < quiet
-                && (key.time() < safe || key.time() < self.books.outbox.earliest.time())
-                && journal.held.is_empty()
-                && (!Self::TRAITS.coupled || layout.owns(layout.place(first.entity)));
-            let verdict = if is_routine && is_final {
-                Verdict::RunForGood
-            } else if is_routine && !is_runaway {
-                Verdict::Run
-            } else {
-                self.judge(first, halt, is_runaway)
-            };
-            match verdict {
+        let mut left = halt.budget;
+        while left > 0
+            && let Some(first) = self.first()
+        {
+            left -= match self.judge(first, halt) {
                 Verdict::Wait => break,
-                Verdict::LookAgain => {}
-                Verdict::Run | Verdict::RunForGood => {
-                    self.run_and_enter(first, in_order, matches!(verdict, Verdict::Run));
+                Verdict::LookAgain => 1,
+                Verdict::Run(stretch) => {
+                    self.run_stretch(Stretch { most: stretch.most.min(left), ..stretch })
                 }
-            }
-            moved = true;
+                Verdict::RunLate => {
+                    self.run_stretch(Stretch::single(false));
+                    if Self::TRAITS.coupled {
+                        self.undo_after_running();
+                    }
+                    1
+                }
+            };
         }
         self.journal.stores.mark(self.journal.entries.end());
         if !self.journal.held.is_empty() {
             self.release_held();
         }
-        moved
+        left < halt.budget
     }
 
-    #[inline(always)]
-    fn run_and_enter(&mut self, first: First, in_order: bool, is_open: bool) {
-        if is_open {
-            self.journal.open_entry(first.key, first.entity);
+    /// Returns how many events it ran. An event makes only later ones, so if the first is in
+    /// order, all are.
+    #[inline(never)]
+    fn run_stretch(&mut self, Stretch { most, mut end, is_final }: Stretch) -> usize {
+        let mut events = 0;
+        while let Some(first) = self.first()
+            && (first.key.time() < end || events == 0)
+        {
+            if !is_final {
+                self.journal.open_entry(first.key, first.entity);
+            }
+            self.run_first(first);
+            if is_final {
+                end = end.min(self.books.outbox.earliest.time());
+            } else {
+                self.close_entry();
+            }
+            events += 1;
+            if events == most || !self.journal.suspects.is_empty() {
+                break;
+            }
         }
-        if in_order {
-            self.journal.high = first.key;
+        let journal = &mut self.journal;
+        journal.creep.events += events;
+        if !is_final && journal.high.before(&journal.entries.last_mut().key) {
+            journal.high = journal.entries.last_mut().key;
         }
-        self.run_first(first);
-        if self.journal.open {
-            self.close_entry();
-        }
-        if Self::TRAITS.coupled && !in_order {
-            self.undo_after_running();
-        }
+        events
     }
 
     #[inline(always)]
@@ -135,8 +157,29 @@ impl<M: Program> Kernel<M> {
         }
     }
 
+    #[inline(always)]
+    fn judge(&mut self, first: First, halt: &Halt) -> Verdict {
+        let (key, journal) = (&first.key, &mut self.journal);
+        let is_runaway = journal.creep.is_seen_at(key.time()) || key.depth() > DOUBTFUL;
+        let end = halt.limit.time().min(halt.rim_limit.time());
+        let room = halt.capacity.saturating_sub(journal.entries.len());
+        if key.time() < end && room > 0 && journal.suspects.is_empty() && !key.before(&journal.high)
+        {
+            let unanswered = halt.unprompted.time().min(self.books.outbox.earliest.time());
+            let quiet = halt.safe.time().max(unanswered);
+            if key.time() < quiet && journal.held.is_empty() {
+                let stretch = Stretch { most: usize::MAX, end: end.min(quiet), is_final: true };
+                return Verdict::Run(stretch);
+            }
+            if !is_runaway {
+                return Verdict::Run(Stretch { most: room.min(STRETCH), end, is_final: false });
+            }
+        }
+        self.judge_closely(first, halt, is_runaway)
+    }
+
     #[inline(never)]
-    fn judge(&mut self, first: First, halt: &Halt, is_runaway: bool) -> Verdict {
+    fn judge_closely(&mut self, first: First, halt: &Halt, is_runaway: bool) -> Verdict {
         let First { key, entity, source } = first;
         let (layout, journal) = (&self.world.layout, &self.journal);
         let (is_safe, place) = (key.before(&halt.safe), layout.place(entity));
@@ -160,12 +203,11 @@ impl<M: Program> Kernel<M> {
                 return Verdict::LookAgain;
             }
         }
-        let in_order = !key.before(&self.journal.high);
-        if !in_order && self.undo_before_running(key, entity, source) {
-            return Verdict::LookAgain;
+        if key.before(&self.journal.high) {
+            let has_undone = self.undo_before_running(key, entity, source);
+            return if has_undone { Verdict::LookAgain } else { Verdict::RunLate };
         }
         // A mirror shares its original's key, so even the earliest may yet be cancelled.
-        let is_final = is_safe && is_own && in_order && self.journal.held.is_empty();
-        if is_final { Verdict::RunForGood } else { Verdict::Run }
+        Verdict::Run(Stretch::single(is_safe && is_own && self.journal.held.is_empty()))
     }
 }

@@ -20,19 +20,12 @@ impl<M: Program> Kernel<M> {
             let (layout, stores) = (&self.world.layout, &mut self.journal.stores);
             let event = |action| Event { key, entity, action };
             match self.journal.undo[at] {
-                Undo::Message { number } => {
-                    let message = stores.messages[number].clone();
-                    self.put_message(key, entity, message);
-                }
                 Undo::Immediate { handler } => self.step.push(event(Action::Immediate { handler })),
                 Undo::Change { handler, edge } => {
                     self.step.push(event(Action::Change { handler, edge }));
                 }
                 Undo::Retry => self.step.push(event(Action::Retry)),
                 Undo::Mirror => self.step.push(event(Action::Mirror(std::mem::take(&mut changes)))),
-                Undo::State { number } => {
-                    std::mem::swap(&mut self.states[place.index()], &mut stores.states[number]);
-                }
                 Undo::Overwritten { id, number } => {
                     let state = &mut self.states[layout.place(id).index()];
                     if !layout.owns(place) {
@@ -40,7 +33,7 @@ impl<M: Program> Kernel<M> {
                     }
                     M::swap_shared(state, &mut stores.shared[number]);
                 }
-                Undo::SentBefore(sent) => self.sent[own] = sent,
+                Undo::Counted(count) => self.sent[own] = self.sent[own].min(count.sent_before()),
                 Undo::Status(status) => self.statuses[own] = status,
                 Undo::Promise(promise) => self.promises[own] = promise,
                 Undo::Alarm { slot, time, rate } => {
@@ -48,12 +41,13 @@ impl<M: Program> Kernel<M> {
                     self.rates.get_mut(slot as usize).into_iter().for_each(|now| *now = rate);
                 }
                 Undo::Letter { time, count, target } => {
+                    self.sent[own] = self.sent[own].min(count.sent_before());
                     self.remove_letter(time, target, |it| (it.origin, it.count) == (entity, count));
                 }
                 Undo::Child { descent, target } => {
                     self.remove_from_step(&key.with_descent(descent), target);
                 }
-                Undo::Packet { number } => self.take_back(key, number),
+                Undo::Packet { to, number } => self.take_back(key, to, number),
                 Undo::Arrived(place) => drop(self.waiting[layout.own_index(place)].pop()),
                 Undo::Admitted { place, position, number } => {
                     let waiting = stores.admitted[number].clone();
@@ -62,6 +56,13 @@ impl<M: Program> Kernel<M> {
                 Undo::Streak(Some(streak)) => drop(self.streaks.insert(entity, streak)),
                 Undo::Streak(None) => drop(self.streaks.remove(&entity)),
             }
+        }
+        let Entry { state, message, .. } = &mut self.journal.entries[index];
+        if let Some(saved) = state.as_mut().filter(|_| deeds.include(Deeds::SAVED)) {
+            std::mem::swap(&mut self.states[place.index()], saved);
+        }
+        if let Some(message) = message.take_if(|_| deeds.include(Deeds::RECEIVED)) {
+            self.put_message(key, entity, message);
         }
     }
 

@@ -11,12 +11,13 @@ use crate::protocol::worker::Worker;
 use crate::protocol::{Figures, Scheme, Tuning};
 use crate::queue::key::Key;
 
-/// A worker looks at its mailbox so many times in a full journal, as a census takes about three.
-const STEPS: usize = 6;
+/// A worker looks at its mailbox so many times in a full journal. A census takes about three, and
+/// the rest let it go on while another worker sorts its queue.
+const STEPS: usize = 9;
 const LEAST_STEP: usize = 40;
 /// About how large a journal stays in the cache beside the region, and what an entry takes of it
 /// apart from a state.
-const CACHED_BYTES: usize = 192 << 10;
+const CACHED_BYTES: usize = 288 << 10;
 const ENTRY_BYTES: usize = 256;
 /// Events between changes to the reach.
 const EPOCH: u64 = 1024;
