@@ -3,7 +3,7 @@
 use crate::errors::Errors;
 use crate::{analyze, check, generate, parse};
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{format_ident, quote};
 use syn::{DeriveInput, ItemImpl};
 
 fn derive(
@@ -17,7 +17,7 @@ fn derive(
 
 pub fn model(input: TokenStream) -> TokenStream {
     derive(input, |input, errors| {
-        parse::respell(input, "model", &[&["param", "table", "output"]], errors);
+        parse::respell_model(input, errors);
         let mut model = parse::model(input, errors);
         check::model(&mut model, errors);
         generate::model(&model)
@@ -26,7 +26,7 @@ pub fn model(input: TokenStream) -> TokenStream {
 
 pub fn entity(input: TokenStream) -> TokenStream {
     derive(input, |input, errors| {
-        parse::respell(input, "entity", &[&["shared"], &["init"]], errors);
+        parse::respell_entity(input, errors);
         let Some(mut entity) = parse::entity(input, errors) else {
             return generate::malformed_entity(input, &errors.as_type());
         };
@@ -55,6 +55,29 @@ pub fn handlers(arguments: TokenStream, input: TokenStream) -> TokenStream {
     check::bodies(&mut block, &mut errors);
     let code = generate::block(&block);
     quote!(#errors #code)
+}
+
+pub fn stray(role: parse::Role, input: TokenStream) -> TokenStream {
+    syn::parse2(input.clone()).map_or_else(
+        |_| {
+            let message =
+                format!("`#[{}]` goes on a method of a `#[handlers]` block; move it", role.name());
+            quote!(::core::compile_error!(#message); #input)
+        },
+        |function| generate::stray(role, function),
+    )
+}
+
+/// `#[entity(..)]` or `#[model(..)]` without its derive, which is then supplied.
+pub fn underived(derive: &str, arguments: TokenStream, input: TokenStream) -> TokenStream {
+    let [derive, attribute] = [derive, &derive.to_lowercase()].map(|it| format_ident!("{it}"));
+    let message = format!("`#[{attribute}]` needs its derive; put `#[derive({derive})]` above it");
+    quote! {
+        ::core::compile_error!(#message);
+        #[derive(::pdes_runtime::#derive)]
+        #[#attribute(#arguments)]
+        #input
+    }
 }
 
 pub fn data(input: TokenStream) -> TokenStream {

@@ -140,6 +140,34 @@ pub fn handlers(arguments: TokenStream, input: TokenStream) -> TokenStream {
     expand::handlers(arguments.into(), input.into()).into()
 }
 
+/// Belongs to [`derive@Model`]. It is refused without that.
+#[proc_macro_attribute]
+pub fn model(arguments: TokenStream, input: TokenStream) -> TokenStream {
+    expand::underived("Model", arguments.into(), input.into()).into()
+}
+
+/// Belongs to [`derive@Entity`]. It is refused without that.
+#[proc_macro_attribute]
+pub fn entity(arguments: TokenStream, input: TokenStream) -> TokenStream {
+    expand::underived("Entity", arguments.into(), input.into()).into()
+}
+
+// `#[handlers]` takes these attributes off its methods, so they run only where it is missing.
+macro_rules! roles {
+    ($($name:ident: $role:ident),*) => {$(
+        /// A role of a method in a [`#[handlers]`](macro@handlers) block. It is refused elsewhere.
+        #[proc_macro_attribute]
+        pub fn $name(_: TokenStream, input: TokenStream) -> TokenStream {
+            expand::stray(parse::Role::$role, input.into()).into()
+        }
+    )*};
+}
+
+roles! {
+    start: Start, message: Message, timer: Timer, poisson: Poisson, change: Change,
+    rate: Rate, observe: Observe, draw: Draw, helper: Helper
+}
+
 /// Lets a struct or an enum be a message or a field, with no dependency on serde.
 ///
 /// It implements `Serialize` and `Deserialize`, and takes serde's attributes. Derive `Clone` too.

@@ -63,6 +63,15 @@ fn state_structs() {
 }
 
 #[test]
+fn attributes_of_other_derives_change_nothing() {
+    let entity = |attributes| {
+        let input = quote!(#[entity(model = Ising)] struct Site { #attributes spin: i8 });
+        expand::entity(input).to_string()
+    };
+    assert_eq!(entity(quote!(#[share] #[int(8)])), entity(quote!()));
+}
+
+#[test]
 fn clocks_and_joint_steps() {
     let block = quote! {
         impl Site {

@@ -6,5 +6,10 @@ pub use crate::{
     Model, Options, Parameters, Protocol, Random, Record, Result, Sample, Sampling, Simulation,
     Stop, Tally, Timer, Topology, View, handlers,
 };
+// These only say what is missing around them.
+#[doc(hidden)]
+pub use pdes_macros::{
+    change, draw, entity, helper, message, model, observe, poisson, rate, start, timer,
+};
 pub use rand::{RngExt as _, seq::SliceRandom as _};
 pub use rand_distr::Distribution as _;

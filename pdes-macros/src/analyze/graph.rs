@@ -47,14 +47,15 @@ fn reach(block: &Block, method: &Method) -> TokenStream {
 }
 
 /// `DEPART` for `#[timer] fn depart`.
-pub fn timer_constant(timer: &Method) -> Ident {
-    Ident::new(&name(timer.ident()).to_uppercase(), crate::tokens::at(timer.ident()))
+pub fn timer_constant(timer: &Ident) -> Ident {
+    Ident::new(&name(timer).to_uppercase(), crate::tokens::at(timer))
 }
 
 /// The timers that the handler names. Only drawings of the graph use this.
 pub fn timers_set(block: &Block, handler: &Method) -> Vec<String> {
     let named = names(reach(block, handler));
-    let set = block.with_role(Role::Timer).filter(|timer| named.contains(&timer_constant(timer)));
+    let set =
+        block.with_role(Role::Timer).filter(|timer| named.contains(&timer_constant(timer.ident())));
     set.map(|timer| name(timer.ident())).collect()
 }
 

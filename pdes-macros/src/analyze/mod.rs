@@ -6,11 +6,13 @@
 mod calls;
 mod graph;
 mod neighbors;
+mod parts;
 mod places;
 mod uses;
 
 pub use calls::{inherit, obstacle};
 pub use graph::{constant_rate, outputs, own_reads, timer_constant, timers_set};
 pub use neighbors::{NeighborField, Reach, neighbor_fields};
+pub use parts::taken_apart;
 pub use places::{written_fields, written_places};
 pub use uses::{SelfUse, is_conditional, names, self_uses};

@@ -36,7 +36,10 @@ pub fn timers(block: &Block, method: &Method, errors: &mut Errors) {
             if named.role == Role::Timer { "write" } else { "make it a `#[timer]`, and write" };
         errors.at(
             argument,
-            format!("this is a method, not a timer; {mend} `Self::{}`", timer_constant(named)),
+            format!(
+                "this is a method, not a timer; {mend} `Self::{}`",
+                timer_constant(named.ident())
+            ),
         );
     }
 }

@@ -1,7 +1,7 @@
 //! `#[derive(Entity)]`: the shared and private parts, and the initial state.
 
 use super::compound::{Compound, Part, each};
-use super::fragments::{alias, checked, index, scoped, variable, while_building};
+use super::fragments::{alias, checked_through, index, scoped, variable, while_building};
 use super::observables;
 use crate::parse::{Entity, EntityField};
 use crate::tokens::{at, local, mention, name, text, without_self};
@@ -58,9 +58,9 @@ pub fn entity(entity: &Entity) -> TokenStream {
     let (copy, digest) = (each(&all, "copy_from"), each(&shared, "digest"));
     let (shared_ty, create, observing) = (shared_part.ty(), create(entity), observing(entity));
     let holds = quote!(<Self::Model as __pdes::Holds<Self>>);
-    let ((model, alias), (sharing, sharing_struct)) = (model(entity), sharing(entity));
+    let ((model, aliases), (sharing, sharing_struct)) = (model(entity, &this), sharing(entity));
     scoped(quote! {
-        #alias
+        #aliases
         #sharing_struct
         #shared_struct
         #private_struct
@@ -115,13 +115,14 @@ pub fn entity(entity: &Entity) -> TokenStream {
     })
 }
 
-/// The entity's model, if it is one and lists the entity, and the alias that this needs.
-fn model(Entity { ident, generics, model, .. }: &Entity) -> (TokenStream, Option<TokenStream>) {
-    if !generics.params.is_empty() {
-        return (quote!(#model), None);
-    }
-    let (alias, known) = (alias("__Model", model), checked(model, quote!(AsModel)));
-    (checked(&alias, quote!(Lists<#ident>)), Some(quote!(type #alias = #known;)))
+/// The entity's model, if it is one and lists the entity, and the aliases that this needs.
+fn model(entity: &Entity, this: &TokenStream) -> (TokenStream, TokenStream) {
+    let Entity { generics, model, .. } = entity;
+    let [known, listing] = ["__Model", "__Listing"].map(|name| alias(name, model));
+    let (first, model) =
+        checked_through(&known, without_self(model, this), quote!(AsModel), generics, this);
+    let (second, model) = checked_through(&listing, model, quote!(Lists<#this>), generics, this);
+    (model, quote!(#first #second))
 }
 
 /// The name and the definition of the struct whose types say which fields are shared.
@@ -191,10 +192,11 @@ fn observing(entity: &Entity) -> Option<TokenStream> {
     let names = observables::Names { list, bin_width: "bin_width", observe };
     let (ident, generics) = (&entity.ident, &entity.generics);
     let (_, arguments, _) = generics.split_for_impl();
-    let model = quote!(<#ident #arguments as __pdes::Entity>::Model);
+    let this = quote!(#ident #arguments);
+    let model = quote!(<#this as __pdes::Entity>::Model);
     observables::items(
         &observed.collect::<Vec<_>>(),
         &names,
-        &observables::Owner { model, generics },
+        &observables::Owner { this, model, generics },
     )
 }

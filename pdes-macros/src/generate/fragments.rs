@@ -1,9 +1,11 @@
 //! Small pieces of code that several generators write.
 
+use super::witness::witnessed;
 use crate::analyze::SelfUse;
 use crate::tokens::{at, rewrite};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
+use syn::Generics;
 
 /// Puts generated items where they add no name to the user's module.
 pub fn scoped(items: TokenStream) -> TokenStream {
@@ -53,6 +55,29 @@ pub fn index(number: usize) -> proc_macro2::Literal {
 /// The type cannot be generic.
 pub fn checked(ty: impl ToTokens, check: TokenStream) -> TokenStream {
     quote!(__pdes::Checked<#ty, { <#ty as __pdes::#check>::CHECK }>)
+}
+
+/// The definition of `alias`, and then the same through it. The type may use the generics of `owner`.
+pub fn checked_through(
+    alias: &Ident,
+    ty: impl ToTokens,
+    check: TokenStream,
+    generics: &Generics,
+    owner: impl ToTokens,
+) -> (TokenStream, TokenStream) {
+    if generics.params.is_empty() {
+        let checked = checked(ty, check);
+        return (quote!(type #alias = #checked;), quote!(#alias));
+    }
+    let check = witnessed(generics, owner, quote!(<#ty as __pdes::#check>::CHECK));
+    let named = quote_spanned!(at(&ty)=> __pdes::After<#alias, #ty>);
+    (quote!(type #alias = __pdes::Checked<(), #check>;), named)
+}
+
+/// The `where` clause of `generics`, made to prove anything if the check in `alias` failed.
+pub fn unless_failed(generics: &Generics, alias: impl ToTokens) -> TokenStream {
+    let given = generics.where_clause.iter().flat_map(|clause| &clause.predicates);
+    quote!(where #(#given,)* #alias: ::core::marker::Sized)
 }
 
 /// The name of an alias, on which errors are as if on the user's `tokens`.

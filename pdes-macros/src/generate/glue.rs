@@ -1,6 +1,6 @@
 //! `#[handlers]`: the static dispatch from the kernel to each method.
 
-use super::fragments::{checked, index, real, scoped};
+use super::fragments::{index, real, scoped};
 use super::method::{self, call};
 use super::observables::Owner;
 use super::{graph, messages::messages, observables, own, permissions};
@@ -8,8 +8,8 @@ use crate::analyze::{constant_rate, timer_constant};
 use crate::parse::{Block, Method, Role};
 use crate::tokens::{at, is_generic, local, mention};
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
-use syn::{Expr, ImplItem, UnOp};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::{Expr, ImplItem, ImplItemFn, UnOp};
 
 pub fn block(block: &Block) -> TokenStream {
     let mut item = block.item.clone();
@@ -17,13 +17,12 @@ pub fn block(block: &Block) -> TokenStream {
     item.items.extend(timers(block).chain(methods).map(ImplItem::Verbatim));
 
     let (this, (parameters, _, _)) = (&block.item.self_ty, block.item.generics.split_for_impl());
-    let (own, bounds) = (own::kind(block), own::bounds(block));
-    let alias = own::define(block, checked(this, quote!(AsKind)));
+    let ((alias, own), bounds) = (own::check(block), own::bounds(block));
     let (message_types, receiving) = messages(block);
     let grants = permissions::grants(block);
     let (handlers, asserted) = (graph::handlers(block), lookaheads(block));
     let (running, clocks, observing) = (running(block), clocks(block), observing(block));
-    let list = own::after(block, quote!(&'static [__pdes::Handler]));
+    let list = own::after(quote!(&'static [__pdes::Handler]));
     let glue = scoped(quote! {
         #alias
         #message_types
@@ -45,14 +44,17 @@ pub fn block(block: &Block) -> TokenStream {
 }
 
 fn timers(block: &Block) -> impl Iterator<Item = TokenStream> {
-    block.handlers().filter(|(_, it)| it.role == Role::Timer).map(|(k, timer)| {
-        let (vis, constant, number) = (&timer.item.vis, timer_constant(timer), index(k));
-        let doc = format!("The timer that runs `{}`.", timer.ident());
-        quote! {
-            #[doc = #doc]
-            #vis const #constant: ::pdes_runtime::Timer<Self> = ::pdes_runtime::Timer::of(#number);
-        }
-    })
+    block.handlers().filter(|(_, it)| it.role == Role::Timer).map(|(k, it)| timer(&it.item, k))
+}
+
+/// The constant for the timer that runs the handler of this number.
+pub fn timer(handler: &ImplItemFn, number: usize) -> TokenStream {
+    let (vis, constant, number) = (&handler.vis, timer_constant(&handler.sig.ident), index(number));
+    let doc = format!("The timer that runs `{}`.", handler.sig.ident);
+    quote! {
+        #[doc = #doc]
+        #vis const #constant: ::pdes_runtime::Timer<Self> = ::pdes_runtime::Timer::of(#number);
+    }
 }
 
 /// Refuses a lookahead that is arithmetic on constants, and negative. A run checks all others.
@@ -160,10 +162,11 @@ fn observing(block: &Block) -> TokenStream {
         .collect();
     let looking = quote!(&self, sight: &__pdes::Sight<'_, #model>, time: f64);
     let observe = quote!(fn observe_methods(#looking, ledger: &mut __pdes::Ledger));
-    let list = own::after(block, quote!(&'static [__pdes::Output]));
+    let list = own::after(quote!(&'static [__pdes::Output]));
     let list = quote!(METHOD_OUTPUTS: #list);
     let names = observables::Names { list, bin_width: "method_bin_width", observe };
-    let owner = Owner { model, generics: &block.item.generics };
+    let this = block.item.self_ty.to_token_stream();
+    let owner = Owner { this, model, generics: &block.item.generics };
     let mut items = observables::items(&observed, &names, &owner).unwrap_or_default();
     let draws: Vec<_> = working(Role::Draw).map(|it| call(it, &glance, &quote!(canvas))).collect();
     if !draws.is_empty() {

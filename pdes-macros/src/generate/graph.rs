@@ -33,6 +33,8 @@ fn field_set<'a>(fields: impl IntoIterator<Item = &'a Ident>) -> TokenStream {
 fn accesses(remotes: &[Remote]) -> TokenStream {
     let each = by_kind(remotes, &quote!(Self)).into_iter().map(|(kind, fields)| {
         let names = fields.into_iter().map(name);
+        let kind =
+            if text(&kind) == "Self" { kind } else { quote!(__pdes::Peer<Self::Kind, #kind>) };
         quote!(__pdes::access::<#kind>(&[#(#names),*]))
     });
     quote!(&[#(#each),*])

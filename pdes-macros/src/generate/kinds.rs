@@ -1,20 +1,23 @@
 //! A model's enums over its kinds, and each kind's way in and out of them.
 
 use super::compound::Compound;
-use super::fragments::{alias, index};
+use super::fragments::{alias, index, unless_failed};
+use super::witness::witnessed;
 use crate::parse::{Model, type_name};
-use crate::tokens::at;
+use crate::tokens::{at, without_self};
 use proc_macro2::{Ident, Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::{format_ident, quote, quote_spanned};
 use syn::{Type, WherePredicate, parse_quote};
 
 pub struct Kinds<'a> {
     pub model: &'a Model,
-    /// Each kind, checked unless the model is generic.
+    /// Each kind, checked.
     pub types: Vec<Type>,
     /// The same, unchecked.
     listed: Vec<Type>,
     aliases: TokenStream,
+    /// For each kind, an alias that fails with its check.
+    checks: Vec<Ident>,
     /// Each kind's variant in all three enums.
     pub tags: Vec<Ident>,
     pub numbers: Vec<Literal>,
@@ -28,28 +31,43 @@ impl<'a> Kinds<'a> {
         let (ident, (_, arguments, _)) = (&model.ident, model.generics.split_for_impl());
         let mut types: Vec<_> = model.kinds.iter().map(|rule| rule.kind.clone()).collect();
         let (mut tags, mut aliases, mut listed) = (Vec::new(), TokenStream::new(), types.clone());
+        let (this, mut checks) = (quote!(#ident #arguments), Vec::new());
         for (k, kind) in types.iter_mut().enumerate() {
             let own = type_name(kind).filter(|name| !tags.contains(*name));
             let mut tag = own.cloned().unwrap_or_else(|| format_ident!("Kind{k}"));
             tag.set_span(at(&kind));
+            let [written, complete] =
+                ["Listed", "Kind"].map(|it| alias(&format!("__{it}{k}"), &kind));
             if model.generics.params.is_empty() {
-                let [written, complete] =
-                    ["Listed", "Kind"].map(|it| alias(&format!("__{it}{k}"), &kind));
                 let check = quote!(<#written as __pdes::HasBlock>::CHECK);
                 aliases.extend(quote! {
                     type #written = #kind;
                     type #complete = __pdes::KindOf<#written, { #check }>;
                 });
                 (listed[k], *kind) = (parse_quote!(#written), parse_quote!(#complete));
+            } else {
+                let written = without_self(&kind, &this);
+                let check = quote_spanned!(at(&kind)=> <#written as __pdes::HasBlock>::SOUND.is_none());
+                let check = witnessed(&model.generics, &this, check);
+                aliases.extend(quote!(type #complete = __pdes::Checked<(), #check>;));
+                *kind = parse_quote!(__pdes::After<#complete, #written>);
             }
+            checks.push(complete);
             tags.push(tag);
         }
         let [state, shared, message] = ["States", "SharedParts", "Messages"].map(|part| {
             let name = format_ident!("__{}{part}", ident, span = at(ident));
-            Compound::new(name, &model.generics, quote!(#ident #arguments))
+            Compound::new(name, &model.generics, &this)
         });
         let numbers = (0..types.len()).map(index).collect();
-        Self { model, types, listed, aliases, tags, numbers, state, shared, message }
+        Self { model, types, listed, aliases, checks, tags, numbers, state, shared, message }
+    }
+
+    /// Whether there is one kind or several, if all are sound. It names none, as they may be private.
+    pub fn plurality(&self) -> TokenStream {
+        let plurality = if self.types.len() == 1 { quote!(OneKind) } else { quote!(SeveralKinds) };
+        let checks = &self.checks;
+        quote!(__pdes::Checked<__pdes::#plurality, { #(<#checks as __pdes::Unchecked>::__CHECK)&&* }>)
     }
 
     /// The arm for every case that the others leave.
@@ -80,7 +98,8 @@ impl<'a> Kinds<'a> {
         let (state, shared, message) = (&self.state.ident, &self.shared.ident, &self.message.ident);
         let place = (0..k).fold(quote!(__pdes::First), |place, _| quote!(__pdes::Next<#place>));
         let none = self.otherwise(quote!(None));
-        let written = &self.listed[k];
+        let (written, if_sound) =
+            (&self.listed[k], unless_failed(&self.model.generics, &self.checks[k]));
         quote! {
             #[diagnostic::do_not_recommend]
             impl #parameters __pdes::Lists<#written> for #this #bounds {}
@@ -99,7 +118,7 @@ impl<'a> Kinds<'a> {
                 }
             }
 
-            impl #parameters __pdes::Wraps<#kind> for #this #bounds {
+            impl #parameters __pdes::Wraps<#written> for #this #if_sound {
                 #[inline(always)]
                 fn shared(shared: &mut Self::Shared) -> Option<&mut __pdes::SharedOf<#kind>> {
                     match &mut shared.0 { #shared::#tag(it) => Some(it), #none }

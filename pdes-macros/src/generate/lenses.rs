@@ -29,11 +29,13 @@ pub fn field_checks(block: &Block, method: &Method) -> Vec<TokenStream> {
     checks
 }
 
-/// The fields of each kind. The block's own is checked, whether it is named or implied.
+/// The fields of each kind. Each kind is checked, whether it is named or implied.
 fn by_own_kind<'a>(block: &Block, remotes: &'a [Remote]) -> Vec<(TokenStream, Vec<&'a Ident>)> {
     let mut groups = by_kind(remotes, &block.item.self_ty);
-    for (kind, _) in groups.iter_mut().filter(|(kind, _)| text(kind) == text(&block.item.self_ty)) {
-        *kind = own::kind(block);
+    let own = own::kind(block);
+    for (kind, _) in &mut groups {
+        let is_own = text(&kind) == text(&block.item.self_ty);
+        *kind = if is_own { own.clone() } else { quote!(__pdes::Peer<#own, #kind>) };
     }
     groups
 }
@@ -68,15 +70,16 @@ pub fn declared(block: &Block, number: usize, method: &Method) -> TokenStream {
         Role::Message => quote!(OnMessage),
         _ => quote!(Timed),
     };
-    let reading = by_own_kind(block, &method.declarations.reads)
-        .into_iter()
-        .map(|(kind, fields)| reading(&kind, &fields));
+    let reads = by_own_kind(block, &method.declarations.reads);
+    let meant = reads.first().map_or(own, |(kind, _)| kind);
+    let reading = reads.iter().map(|(kind, fields)| reading(kind, fields));
     let writing = by_own_kind(block, &method.declarations.joint)
         .into_iter()
         .map(|(kind, fields)| writing(&kind, &fields));
     let number = index(number);
     let unread = unread(own);
-    quote!(__pdes::Declared::<#number, __pdes::#role>::blind(#unread) #(#reading)* #(#writing)*)
+    let blind = quote!(blind(#unread, __pdes::OfAnyKind::<#meant, _>::new(0)));
+    quote!(__pdes::Declared::<#number, __pdes::#role>::#blind #(#reading)* #(#writing)*)
 }
 
 fn unread(kind: impl ToTokens) -> TokenStream {

@@ -60,7 +60,7 @@ pub fn messages(block: &Block) -> (TokenStream, TokenStream) {
     types
         .extend(events.enumeration("A message, named by the handler that receives it.", &variants));
     let (ty, message) = (events.ty(), local("message"));
-    let taken = own::after(block, quote!(__pdes::Tagged<#ty>));
+    let taken = own::after(quote!(__pdes::Tagged<#ty>));
     let accepts = (!guards.is_empty()).then(|| {
         quote! {
             #[inline(always)]

@@ -57,7 +57,7 @@ pub fn rewritten(block: &Block, number: usize, method: &Method) -> TokenStream {
 fn opening(block: &Block, number: usize, method: &Method) -> Option<Stmt> {
     let checks = lenses::field_checks(block, method);
     let checks = checks.first().map(|_| quote!(let _ = || { #(#checks;)* };));
-    let alias = own::define(block, own::spelt_out(block));
+    let alias = own::define(block);
     let preamble = quote!(use ::pdes_runtime::__private as __pdes; #alias #checks);
     let Some((cx, Type::Reference(reference))) = method.cx().map(|cx| (cx, &*cx.ty)) else {
         return checks.map(|_| parse_quote!({ #preamble };));

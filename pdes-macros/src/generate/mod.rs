@@ -19,11 +19,14 @@ mod own;
 mod parameters;
 mod permissions;
 mod read_only;
+mod stray;
 mod values;
+mod witness;
 
 pub use data::data;
 pub use entity::entity;
 pub use fallback::entity as malformed_entity;
 pub use glue::block;
 pub use model::model;
+pub use stray::stray;
 pub use values::{choice, record};

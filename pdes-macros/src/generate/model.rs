@@ -14,7 +14,7 @@ pub fn model(model: &Model) -> TokenStream {
     let kinds = Kinds::new(model);
     let (state_types, dispatching) = (kinds.definitions(), dispatch::items(&kinds));
     let (building, outputs) = (parameters::items(model), outputs(model, &kinds.types));
-    let plurality = if model.kinds.len() == 1 { quote!(OneKind) } else { quote!(SeveralKinds) };
+    let plurality = kinds.plurality();
     let edge = model.edge.as_ref().map_or(quote!(()), |edge| quote!(#edge));
     let topology = model.topology.as_ref().map_or(quote!(unreachable!()), |topology| {
         quote_spanned!(at(topology)=> Ok(__pdes::IntoTopology::<#edge>::topology(#topology)))
@@ -39,7 +39,7 @@ pub fn model(model: &Model) -> TokenStream {
         #state_types
 
         impl #parameters ::pdes_runtime::Model for #ident #arguments #bounds {
-            type Kinds = __pdes::#plurality;
+            type Kinds = #plurality;
         }
 
         #(#kept)*

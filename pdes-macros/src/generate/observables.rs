@@ -1,6 +1,6 @@
 //! Scanned observables, of fields and of methods alike.
 
-use super::fragments::real;
+use super::{fragments::real, witness::witnessed};
 use crate::parse::Observable;
 use crate::tokens::at;
 use proc_macro2::{Ident, Span, TokenStream};
@@ -14,6 +14,7 @@ pub fn output(name: &str, doc: &str, measure: impl ToTokens, hidden: bool) -> To
 
 /// The item that declares some observables.
 pub struct Owner<'a> {
+    pub this: TokenStream,
     /// Its model, without `Self`.
     pub model: TokenStream,
     pub generics: &'a Generics,
@@ -29,7 +30,10 @@ impl Owner<'_> {
         if self.generics.params.is_empty() {
             quote_spanned!(span=> { const PLACE: usize = #place; PLACE })
         } else {
-            quote_spanned!(span=> const { #place })
+            let agrees = quote!(__pdes::agrees(#outputs, #name, #measure));
+            let check = witnessed(self.generics, &self.this, agrees);
+            let check = quote_spanned!(span=> __pdes::require_agreement(#check, #name));
+            quote_spanned!(span=> { const _: () = #check; const { #place } })
         }
     }
 }

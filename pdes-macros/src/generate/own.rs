@@ -1,32 +1,40 @@
 //! The kind that a `#[handlers]` block is for, named so that one mistake about it gives one error.
-//!
-//! A generic kind cannot be [checked](super::fragments::checked), and stands as it is written.
 
+use super::fragments::{checked_through, unless_failed};
 use crate::parse::Block;
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
+use quote::quote;
+use syn::parse_quote;
 
-fn is_checked(block: &Block) -> bool {
+/// An alias inside an item cannot use the item's generics.
+fn has_alias(block: &Block) -> bool {
     block.item.generics.params.is_empty()
 }
 
 /// The kind, in a form that needs nothing in scope.
 pub fn spelt_out(block: &Block) -> TokenStream {
     let (this, pdes) = (&block.item.self_ty, quote!(::pdes_runtime::__private));
-    if is_checked(block) {
+    if has_alias(block) {
         quote!(#pdes::KindOf<#this, { <#this as #pdes::HasBlock>::CHECK }>)
     } else {
-        quote!(#this)
+        quote!(<#this as #pdes::HasBlock>::Kind)
     }
 }
 
-/// The alias that [`kind`] needs.
-pub fn define(block: &Block, kind: TokenStream) -> Option<TokenStream> {
-    is_checked(block).then(|| quote!(type __Own = #kind;))
+/// What [`kind`] needs in a method.
+pub fn define(block: &Block) -> Option<TokenStream> {
+    let kind = spelt_out(block);
+    has_alias(block).then(|| quote!(type __Own = #kind;))
+}
+
+/// What [`kind`] and [`bounds`] need beside the block, and the kind, checked to be one.
+pub fn check(block: &Block) -> (TokenStream, TokenStream) {
+    let (this, generics) = (&block.item.self_ty, &block.item.generics);
+    checked_through(&parse_quote!(__Own), this, quote!(AsKind), generics, this)
 }
 
 pub fn kind(block: &Block) -> TokenStream {
-    if is_checked(block) { quote!(__Own) } else { block.item.self_ty.to_token_stream() }
+    if has_alias(block) { quote!(__Own) } else { spelt_out(block) }
 }
 
 pub fn model(block: &Block) -> TokenStream {
@@ -38,14 +46,10 @@ pub fn model(block: &Block) -> TokenStream {
 /// proves anything, and the compiler must not evaluate code under it. So the type of each function
 /// and list in the implementation involves [`kind`], if need be through [`after`].
 pub fn bounds(block: &Block) -> TokenStream {
-    if is_checked(block) {
-        quote!(where __Own: __pdes::Anatomy)
-    } else {
-        block.item.generics.where_clause.to_token_stream()
-    }
+    unless_failed(&block.item.generics, quote!(__Own))
 }
 
 /// `ty`, if the kind is sound.
-pub fn after(block: &Block, ty: TokenStream) -> TokenStream {
-    if is_checked(block) { quote!(__pdes::After<__Own, #ty>) } else { ty }
+pub fn after(ty: TokenStream) -> TokenStream {
+    quote!(__pdes::After<__Own, #ty>)
 }

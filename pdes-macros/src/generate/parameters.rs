@@ -124,7 +124,7 @@ fn build(model: &Model) -> TokenStream {
     let (early, late) = (early.iter().map(while_building).map(refuse), late.map(refuse));
     let (this, generics) = (&model.ident, &model.generics);
     let (_, arguments, _) = generics.split_for_impl();
-    let owner = Owner { model: quote!(#this #arguments), generics };
+    let owner = Owner { this: quote!(#this #arguments), model: quote!(#this #arguments), generics };
     let tables = model.fields.iter().filter_map(|ModelField { ident, ty, source, .. }| {
         let value = match source {
             Source::Table(table) => while_building(table),

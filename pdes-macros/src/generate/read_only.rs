@@ -1,7 +1,7 @@
 //! Makes each use of `self` outside `writes(..)` a read-only place, so that nothing which it is
 //! passed to can write either.
 
-use crate::analyze::SelfUse;
+use crate::analyze::{SelfUse, taken_apart};
 use crate::parse::{Block, Method, borrows_mutably};
 use crate::tokens::{at, covering, is_variable, rewrite};
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
@@ -12,19 +12,36 @@ use syn::{Expr, Macro, Member, UnOp, parse_quote, parse_quote_spanned};
 pub fn confine(block: &Block, method: &Method, body: &mut syn::Block) {
     if borrows_mutably(&method.item) && method.declarations.writes_all.is_none() {
         let writes = &[&method.declarations.writes[..], &method.excused].concat();
-        ReadOnly { block, writes }.visit_block_mut(body);
+        let parts = taken_apart(&method.item).into_iter().map(|(_, variable)| variable).collect();
+        ReadOnly { block, writes, parts }.visit_block_mut(body);
     }
 }
 
 struct ReadOnly<'a> {
     block: &'a Block,
     writes: &'a [Ident],
+    /// The variables that `self` is taken apart into.
+    parts: Vec<&'a Ident>,
 }
 
 impl ReadOnly<'_> {
     fn place(place: impl ToTokens) -> TokenStream {
         let index = Group::new(Delimiter::Bracket, quote!((&#place, 0)));
         covering(place, quote!(::pdes_runtime::__private::READ_ONLY), index)
+    }
+
+    /// Rewrites a receiver that lies in one of the parts. Its type stays the same.
+    fn receiver(&self, receiver: &mut Expr) {
+        match receiver {
+            Expr::Field(it) => self.receiver(&mut it.base),
+            Expr::Index(it) => self.receiver(&mut it.expr),
+            part if self.parts.iter().any(|it| is_variable(part, *it)) => {
+                let index = Group::new(Delimiter::Bracket, quote!((&&*#part, 0)));
+                let place = covering(&part, quote!(::pdes_runtime::__private::TAKEN_APART), index);
+                *part = parse_quote!(#place);
+            }
+            _ => {}
+        }
     }
 
     /// Rewrites a call's arguments.
@@ -83,6 +100,7 @@ impl VisitMut for ReadOnly<'_> {
             }
             Expr::MethodCall(call) => {
                 self.visit_expr_mut(&mut call.receiver);
+                self.receiver(&mut call.receiver);
                 self.arguments(call.args.iter_mut());
             }
             Expr::Call(call) => {

@@ -23,5 +23,5 @@ pub use model::{KindRule, Model, ModelField, Param, Source, model};
 pub use observable::{Measure, Observable};
 pub use role::Role;
 pub use shapes::type_name;
-pub use spelling::respell;
+pub use spelling::{respell_entity, respell_model};
 pub use values::{Choice, Record, choice, plain_fields, record};

@@ -82,7 +82,7 @@ impl Role {
     }
 
     /// The role that an attribute gives, or was probably meant to give.
-    pub(super) fn of(attribute: &Attribute) -> Option<Self> {
+    pub fn of(attribute: &Attribute) -> Option<Self> {
         let name = attribute.path().get_ident()?.to_string();
         let meant = nearest(&name, ROLES.map(|(name, _)| name))?;
         ROLES.iter().find(|(known, _)| *known == meant).map(|(_, role)| *role)

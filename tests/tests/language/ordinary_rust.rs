@@ -218,6 +218,115 @@ fn models_entities_messages_and_helpers_can_be_generic() {
     assert_eq!(handlers::<generic::Line<u8, 1>>(), ["take"]);
 }
 
+/// Bounds that no number meets, and parameters of every sort.
+mod bounded {
+    use pdes_runtime::prelude::*;
+    use std::marker::PhantomData;
+
+    pub trait Rule: Send + Sync + 'static {
+        type Opinion: Data + Default;
+    }
+
+    impl Rule for () {
+        type Opinion = bool;
+    }
+
+    #[derive(Model)]
+    #[model(entities(Flipped<LOUD, R>), topology = Topology::ring(3))]
+    pub struct Town<R: Rule + ?Sized = (), const LOUD: bool = false>
+    where
+        Self: Send,
+    {
+        #[output]
+        talks: Tally,
+        rule: PhantomData<R>,
+    }
+
+    #[derive(Entity)]
+    #[entity(model = Town<R, LOUD>)]
+    pub struct Voter<R: Rule + ?Sized, const LOUD: bool> {
+        #[shared]
+        opinion: R::Opinion,
+    }
+
+    type Flipped<const LOUD: bool, R> = Voter<R, LOUD>;
+
+    #[handlers]
+    impl<const L: bool, S> Flipped<L, S>
+    where
+        S: Rule + ?Sized,
+    {
+        #[poisson(rate = 1.0, reads(neighbors.opinion), writes(opinion))]
+        pub fn listen(&mut self, cx: &mut Context<Self>) {
+            self.opinion.clone_from(cx.random_neighbor().opinion);
+            cx.count(cx.model().talks);
+        }
+
+        #[observe(sum)]
+        fn loud(&self) -> bool {
+            L
+        }
+    }
+}
+
+#[test]
+fn generics_can_have_any_bounds() {
+    assert!(<bounded::Town>::OUTPUTS.iter().map(|it| it.name).eq(["loud", "talks"]));
+}
+
+macro_rules! rate {
+    () => {
+        2.0
+    };
+}
+
+/// The prelude's attributes leave their names free, and a part of `self` is a plain reference.
+mod namesakes {
+    use pdes_runtime::prelude::*;
+
+    mod timer {
+        pub fn start() -> Vec<u32> {
+            vec![1, 2]
+        }
+    }
+
+    use timer::start;
+
+    #[derive(Model)]
+    #[model(entities(Site), topology = Topology::single())]
+    pub struct World;
+
+    #[derive(Entity)]
+    #[entity(model = World)]
+    pub struct Site {
+        #[init(start())]
+        pub past: Vec<u32>,
+        pub total: u32,
+    }
+
+    #[handlers]
+    impl Site {
+        #[poisson(rate = rate!(), writes(total))]
+        #[allow(clippy::into_iter_on_ref)]
+        pub fn add(&mut self) {
+            let later = {
+                let Self { past, .. } = self;
+                past.into_iter().map(|step| step + past[0].pow(2))
+            };
+            self.total = later.sum();
+        }
+    }
+}
+
+#[test]
+fn the_languages_names_and_patterns_keep_their_ordinary_meaning() {
+    let mut site = namesakes::Site { past: vec![2, 3], total: 0 };
+    site.add();
+    assert_eq!(site.total, 13);
+    let world = namesakes::World::new(&Parameters::new()).unwrap();
+    assert_eq!(world.bound(HandlerId { kind: 0, index: 0 }), Some(2.0));
+}
+
 /// A model can come out of the user's own macro.
 macro_rules! decay {
     ($model:ident, $atom:ident, $field:ident = $first:expr, $rate:expr) => {

@@ -1,11 +1,11 @@
 //! A kind's place among a model's kinds, as a type that looks up a list at compile time.
 
-/// The lens that shows no field; also an endless list of such lenses.
+/// The lens that shows no field.
 ///
 /// A neighbour has `Why` in place of fields. The compiler's refusal of a missing field takes no
 /// note of ours, but it does name that type.
 #[derive(Clone, Copy)]
-pub struct Blind<Why = NoFieldsUntilAddedToWrites>(pub(crate) Why);
+pub struct Blind<Why>(pub(crate) Why);
 
 /// The method has no `writes(..)` for the neighbour's kind.
 #[derive(Clone, Copy)]
@@ -19,34 +19,54 @@ pub struct MoveThisFunctionIntoHandlersAsAHelperWithReads;
 #[derive(Clone, Copy)]
 pub struct PickAKindFirstWithNarrowOrNeighborsOf;
 
+/// The end of a list: [`Blind`] with `Why` for each further kind, and with `Any` for no kind.
+#[derive(Clone, Copy)]
+pub struct Rest<Why = NoFieldsUntilAddedToWrites, Any = Why>(pub(crate) Why, pub(crate) Any);
+
 /// A lens for each kind.
 pub trait Lenses: Copy {
     /// The lens for the first kind.
     type Head: Copy;
     /// Those for the others.
     type Tail: Lenses;
+    /// That for a neighbour of any kind.
+    type Any: Copy;
 
-    /// Both.
+    /// The head and the tail.
     fn split(self) -> (Self::Head, Self::Tail);
+    /// The lens for a neighbour of any kind.
+    fn any(self) -> Self::Any;
 }
 
-impl<Why: Copy> Lenses for Blind<Why> {
-    type Head = Self;
+impl<Why: Copy, Any: Copy> Lenses for Rest<Why, Any> {
+    type Head = Blind<Why>;
     type Tail = Self;
+    type Any = Blind<Any>;
 
     #[inline(always)]
-    fn split(self) -> (Self, Self) {
-        (self, self)
+    fn split(self) -> (Blind<Why>, Self) {
+        (Blind(self.0), self)
+    }
+
+    #[inline(always)]
+    fn any(self) -> Blind<Any> {
+        Blind(self.1)
     }
 }
 
 impl<H: Copy, T: Lenses> Lenses for (H, T) {
     type Head = H;
     type Tail = T;
+    type Any = T::Any;
 
     #[inline(always)]
     fn split(self) -> Self {
         self
+    }
+
+    #[inline(always)]
+    fn any(self) -> T::Any {
+        self.1.any()
     }
 }
 
@@ -109,12 +129,12 @@ impl<I: Index> Index for Next<I> {
 
 impl Index for Nowhere {
     const VALUE: usize = usize::MAX;
-    type Get<L: Lenses> = Blind<PickAKindFirstWithNarrowOrNeighborsOf>;
+    type Get<L: Lenses> = L::Any;
     type With<L: Lenses, F: Copy> = L;
 
     #[inline(always)]
-    fn get<L: Lenses>(_: L) -> Self::Get<L> {
-        Blind(PickAKindFirstWithNarrowOrNeighborsOf)
+    fn get<L: Lenses>(list: L) -> L::Any {
+        list.any()
     }
 
     #[inline(always)]

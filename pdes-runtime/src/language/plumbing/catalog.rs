@@ -60,15 +60,26 @@ const fn position(outputs: &[Output], name: &str) -> usize {
 /// name has another measure.
 #[track_caller]
 pub const fn output_index(outputs: &[Output], name: &str, measure: Measure) -> usize {
+    require_agreement(agrees(outputs, name, measure), name);
+    position(outputs, name)
+}
+
+/// Whether the first observable of this name has this measure.
+pub const fn agrees(outputs: &[Output], name: &str, measure: Measure) -> bool {
     let index = position(outputs, name);
-    if index < outputs.len() && outputs[index].measure as u8 != measure as u8 {
+    index == outputs.len() || outputs[index].measure as u8 == measure as u8
+}
+
+/// Stops the compilation, at the caller, unless the observable of this name [`agrees`].
+#[track_caller]
+pub const fn require_agreement(agrees: bool, name: &str) {
+    if !agrees {
         refuse([
             "another observable is named `",
             name,
             "`, and is measured in another way; give this one another `name`",
         ]);
     }
-    index
 }
 
 /// A model's observables, gathered from its kinds and its own fields.

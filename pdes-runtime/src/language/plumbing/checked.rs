@@ -33,6 +33,9 @@ impl<Earlier> Inferred for Earlier {
     type Then<T> = T;
 }
 
+/// `K`, if all the kinds in the model of `E` are sound.
+pub type Peer<E, K> = After<<<E as Entity>::Model as Model>::Kinds, K>;
+
 /// A model.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a model",

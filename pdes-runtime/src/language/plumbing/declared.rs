@@ -2,8 +2,8 @@
 
 use super::{lens::On, role::Timeless, sharing::Listed};
 use crate::language::basis::{
-    Blind, Entity, Index, Lenses, MoveThisFunctionIntoHandlersAsAHelperWithReads,
-    NoFieldsUntilAddedToWrites,
+    Entity, Index, Lenses, MoveThisFunctionIntoHandlersAsAHelperWithReads,
+    NoFieldsUntilAddedToWrites, Rest,
 };
 use std::marker::PhantomData;
 
@@ -31,13 +31,14 @@ pub trait Declaration {
 }
 
 /// The declarations of the `N`th method. It has no size.
-pub struct Declared<const N: usize, Role, R = Blind, J = Blind>(R, J, PhantomData<Role>);
+pub struct Declared<const N: usize, Role, R = Rest, J = Rest>(R, J, PhantomData<Role>);
 
 impl<const N: usize, Role> Declared<N, Role> {
     /// No field of any neighbour.
     #[inline(always)]
-    pub fn blind<Why>(why: Why) -> Declared<N, Role, Blind<Why>> {
-        Declared(Blind(why), Blind(NoFieldsUntilAddedToWrites), PhantomData)
+    pub fn blind<Why, Any>(why: Why, any: Any) -> Declared<N, Role, Rest<Why, Any>> {
+        let unwritten = NoFieldsUntilAddedToWrites;
+        Declared(Rest(why, any), Rest(unwritten, unwritten), PhantomData)
     }
 }
 
@@ -92,12 +93,13 @@ impl<const N: usize, Role, R, J> Undeclared for Declared<N, Role, R, J> {}
 impl Declaration for dyn Undeclared + '_ {
     type Method = OrdinaryFunction;
     type Role = Timeless;
-    type Reads = Blind<MoveThisFunctionIntoHandlersAsAHelperWithReads>;
+    type Reads = Rest<MoveThisFunctionIntoHandlersAsAHelperWithReads>;
     type Joint = Self::Reads;
 
     #[inline(always)]
     fn reads(&self) -> Self::Reads {
-        Blind(MoveThisFunctionIntoHandlersAsAHelperWithReads)
+        let why = MoveThisFunctionIntoHandlersAsAHelperWithReads;
+        Rest(why, why)
     }
 
     #[inline(always)]

@@ -37,6 +37,8 @@ pub trait HasBlock {
 
     /// See [`Checked`].
     const CHECK: bool = true;
+    /// The same, but it fails too if the block's own check did.
+    const SOUND: Option<fn() -> Self::Kind> = None;
 }
 
 #[diagnostic::do_not_recommend]
@@ -59,7 +61,7 @@ pub use MergeIntoOneHandlersBlock as Handlers;
     note = "put `#[handlers]` on an `impl {Self} {{ .. }}` block, which may be empty"
 )]
 pub trait MergeIntoOneHandlersBlock: Anatomy {
-    /// `Self`, checked to be a kind of entity unless it is generic.
+    /// `Self`, checked to be a kind of entity.
     type Kind;
     /// A message together with the handler that receives it.
     type Message: crate::Data;

@@ -19,7 +19,9 @@ mod routing;
 mod saved;
 mod settings;
 mod sharing;
+mod stray;
 mod unread;
+mod witness;
 
 pub use anatomy::*;
 pub use catalog::*;
@@ -40,4 +42,6 @@ pub use routing::*;
 pub use saved::*;
 pub use settings::*;
 pub use sharing::*;
+pub use stray::*;
 pub use unread::*;
+pub use witness::*;

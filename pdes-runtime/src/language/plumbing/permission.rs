@@ -1,6 +1,6 @@
 //! The bounds that hold a method to its declarations.
 
-use crate::language::basis::Entity;
+use crate::language::basis::{Entity, Model};
 use crate::program::{Program, Scope, Sight};
 
 /// What an entity sees, and when.
@@ -15,12 +15,19 @@ impl<M: Program> Clone for Glance<'_, M> {
 
 impl<M: Program> Copy for Glance<'_, M> {}
 
+/// Holds for every type. It brings the model's kinds into the bounds of each method that takes `cx`.
+///
+/// If one of them is no kind, those bounds prove anything, so naming it is no further error.
+pub trait Among<Kinds> {}
+
+impl<T: ?Sized, Kinds> Among<Kinds> for T {}
+
 /// What can be passed as `cx` to the `N`th method, which takes a `View`.
 #[diagnostic::on_unimplemented(
     message = "expected `cx`, found `{Self}`",
     note = "pass the caller's own `cx`"
 )]
-pub trait Looks<'a, E: Entity, const N: usize> {
+pub trait Looks<'a, E: Entity, const N: usize>: Among<<E::Model as Model>::Kinds> {
     /// The raw view.
     fn glance(&self) -> Glance<'a, E::Model>;
 }
@@ -30,7 +37,7 @@ pub trait Looks<'a, E: Entity, const N: usize> {
     message = "expected a handler's `cx`, found `{Self}`",
     note = "pass the caller's own `cx`, which must be a `&mut Context<Self>`"
 )]
-pub trait Acts<'a, E: Entity, const N: usize> {
+pub trait Acts<'a, E: Entity, const N: usize>: Among<<E::Model as Model>::Kinds> {
     /// The raw event.
     fn scope(&mut self) -> &mut Scope<'a, E::Model>;
 }

@@ -8,10 +8,16 @@ use std::ops::{Index, IndexMut};
 /// Generated code writes `READ_ONLY[(&self.field, 0)]`. The compiler turns to `IndexMut` for any
 /// kind of write, but only while that may hold; were it plainly missing, the refusal would carry no
 /// advice. So it rests on the type of the `0`, which stays open to the end and then becomes `i32`.
-pub struct ReadOnly<'a>(PhantomData<&'a ()>);
+pub struct ReadOnly<'a, Of = ThisField>(PhantomData<&'a Of>);
 
 /// See [`ReadOnly`].
 pub const READ_ONLY: ReadOnly<'static> = ReadOnly(PhantomData);
+
+/// The same for a variable of `let Self { field, .. } = self`, which needs other advice.
+pub const TAKEN_APART: ReadOnly<'static, ThisPart> = ReadOnly(PhantomData);
+
+/// See [`TAKEN_APART`].
+pub struct ThisPart;
 
 /// Were the bound on [`ReadOnly`] itself, the compiler would give the message of `IndexMut`.
 pub struct ThisField;
@@ -26,13 +32,25 @@ pub struct ThisField;
 )]
 pub trait InWrites<Zero> {}
 
-// With only one of these, the compiler would pick it.
+/// Never holds for `i32`.
+#[diagnostic::on_unimplemented(
+    message = "taking `self` apart gives its fields only to read",
+    label = "this call changes the field",
+    note = "write `self.field` and list the field in `writes(..)`, or declare `writes(self)`"
+)]
+pub trait InWritesSelf<Zero> {}
+
+// With only one of each, the compiler would pick it.
 #[diagnostic::do_not_recommend]
 impl InWrites<u8> for ThisField {}
 #[diagnostic::do_not_recommend]
 impl InWrites<u16> for ThisField {}
+#[diagnostic::do_not_recommend]
+impl InWritesSelf<u8> for ThisPart {}
+#[diagnostic::do_not_recommend]
+impl InWritesSelf<u16> for ThisPart {}
 
-impl<'a, T, Zero> Index<(&'a T, Zero)> for ReadOnly<'a> {
+impl<'a, T, Zero, Of> Index<(&'a T, Zero)> for ReadOnly<'a, Of> {
     type Output = T;
 
     #[inline(always)]
@@ -44,6 +62,15 @@ impl<'a, T, Zero> Index<(&'a T, Zero)> for ReadOnly<'a> {
 impl<'a, T, Zero> IndexMut<(&'a T, Zero)> for ReadOnly<'a>
 where
     ThisField: InWrites<Zero>,
+{
+    fn index_mut(&mut self, _: (&'a T, Zero)) -> &mut T {
+        unreachable!("generated code never meets the bound")
+    }
+}
+
+impl<'a, T, Zero> IndexMut<(&'a T, Zero)> for ReadOnly<'a, ThisPart>
+where
+    ThisPart: InWritesSelf<Zero>,
 {
     fn index_mut(&mut self, _: (&'a T, Zero)) -> &mut T {
         unreachable!("generated code never meets the bound")

@@ -1,15 +1,19 @@
 //! The fields of a neighbour that a method does not list in `reads(..)`.
 
 use super::read_only::ThisField;
+use crate::language::basis::PickAKindFirstWithNarrowOrNeighborsOf as Unnarrowed;
 use std::{marker::PhantomData, ops::Deref};
 
 /// Where the search for a neighbour's field goes on to, after the declared ones.
 ///
 /// It finds the field in `K`, and is then refused with advice. As for
 /// [`ReadOnly`](super::ReadOnly), the refusal rests on the type of a `0`, which becomes `i32`.
-pub struct Unread<K, Zero>(PhantomData<fn() -> (K, Zero)>);
+pub struct Unread<K, Zero, Why = ThisField>(PhantomData<fn(Why) -> (K, Zero)>);
 
-impl<K, Zero> Unread<K, Zero> {
+/// The same for a neighbour of any kind, with `K` as a guess at the kind that was meant.
+pub type OfAnyKind<K, Zero> = Unread<K, Zero, Unnarrowed>;
+
+impl<K, Zero, Why> Unread<K, Zero, Why> {
     /// Takes a literal `0`.
     #[inline(always)]
     pub fn new(_: Zero) -> Self {
@@ -17,14 +21,14 @@ impl<K, Zero> Unread<K, Zero> {
     }
 }
 
-impl<K, Zero> Clone for Unread<K, Zero> {
+impl<K, Zero, Why> Clone for Unread<K, Zero, Why> {
     #[inline(always)]
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<K, Zero> Copy for Unread<K, Zero> {}
+impl<K, Zero, Why> Copy for Unread<K, Zero, Why> {}
 
 /// Never holds for `i32`.
 #[diagnostic::on_unimplemented(
@@ -45,6 +49,30 @@ impl InReads<u16> for ThisField {}
 impl<K, Zero> Deref for Unread<K, Zero>
 where
     ThisField: InReads<Zero>,
+{
+    type Target = K;
+
+    fn deref(&self) -> &K {
+        unreachable!("generated code never meets the bound")
+    }
+}
+
+/// Never holds for `i32`.
+#[diagnostic::on_unimplemented(
+    message = "this neighbour may be of any kind, so it has no fields",
+    label = "the model has several kinds",
+    note = "pick one with `cx.neighbors_of::<Kind>()` or `cx.narrow::<Kind>(neighbor)`"
+)]
+pub trait Narrowed<Zero> {}
+
+#[diagnostic::do_not_recommend]
+impl Narrowed<u8> for Unnarrowed {}
+#[diagnostic::do_not_recommend]
+impl Narrowed<u16> for Unnarrowed {}
+
+impl<K, Zero> Deref for OfAnyKind<K, Zero>
+where
+    Unnarrowed: Narrowed<Zero>,
 {
     type Target = K;
 

@@ -1,0 +1,45 @@
+//! Constants about a generic item, which the compiler works out before anything instantiates it.
+//!
+//! A constant in a type or an item cannot use generic parameters. So it is put in an `impl` with
+//! the item's generics, and asked of stand-ins: `u32` for each type, and 1 for each number. If they
+//! miss the item's bounds, the search for the constant goes on to the runtime's `Unchecked`.
+
+use crate::tokens::without_self;
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+use syn::{GenericParam, Generics};
+
+/// A constant that is `check`, a `bool`, or else `true`. `owner` is what `Self` means in the bounds.
+pub fn witnessed(generics: &Generics, owner: impl ToTokens, check: TokenStream) -> TokenStream {
+    let (parameters, arguments, bounds) = generics.split_for_impl();
+    let (parameters, bounds) = (without_self(parameters, &owner), without_self(bounds, &owner));
+    let (mut declared, mut used, mut stand_ins) = (Vec::new(), Vec::new(), Vec::new());
+    for parameter in &generics.params {
+        let (declaration, stand_in) = match parameter {
+            GenericParam::Lifetime(syn::LifetimeParam { lifetime, .. }) => {
+                used.push(quote!(&#lifetime ()));
+                (quote!(#lifetime), quote!('static))
+            }
+            GenericParam::Type(syn::TypeParam { ident, .. }) => {
+                used.push(quote!(*const #ident));
+                (quote!(#ident: ?Sized), quote!(u32))
+            }
+            GenericParam::Const(syn::ConstParam { ident, ty, .. }) => {
+                (quote!(const #ident: #ty), quote!({ <#ty as __pdes::StandIn>::VALUE }))
+            }
+        };
+        declared.push(declaration);
+        stand_ins.push(stand_in);
+    }
+    quote! {{
+        #[allow(unused_imports)]
+        use __pdes::Unchecked as _;
+        #[allow(dead_code)]
+        struct __Witness<#(#declared),*>(#(#used),*);
+        #[allow(dead_code)]
+        impl #parameters __Witness #arguments #bounds {
+            const __CHECK: bool = #check;
+        }
+        __Witness::<#(#stand_ins),*>::__CHECK
+    }}
+}

@@ -1,0 +1,35 @@
+//! The refusal of a method that has a role, and is outside any `#[handlers]` block.
+
+use super::checked::Peer;
+use crate::language::basis::Entity;
+
+/// Holds for no type.
+#[diagnostic::on_unimplemented(
+    message = "this method has a role, but is outside the `#[handlers]` block of `{Self}`",
+    label = "it would never run",
+    note = "move it into that block; a kind has only one"
+)]
+pub trait InHandlers {}
+
+/// The type whose method it is.
+#[diagnostic::on_unimplemented(
+    message = "this method has a role, but `{Self}` is not a kind of entity",
+    note = "put `#[derive(Entity)]` on the struct, and `#[handlers]` on this `impl` block"
+)]
+pub trait Stray {
+    /// `Self`. If it has no block at all, its model says so, and nothing more is said here.
+    type Kind;
+
+    /// Stands for the method's body.
+    fn refuse() -> !
+    where
+        Self::Kind: InHandlers,
+    {
+        unreachable!("generated code never meets the bound")
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<E: Entity> Stray for E {
+    type Kind = Peer<E, E>;
+}
