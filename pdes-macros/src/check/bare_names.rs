@@ -6,7 +6,7 @@
 use crate::errors::Errors;
 use crate::tokens::{is_variable, name, text};
 use syn::visit::{self, Visit};
-use syn::{Expr, Generics, Ident, Pat, PatIdent};
+use syn::{Expr, Generics, Ident, ImplItemFn, Pat, PatIdent};
 
 /// What an attribute's expression can name.
 pub struct Names<'a> {
@@ -33,6 +33,16 @@ impl Names<'_> {
                 errors.unless_defined(used, &mend(used));
             }
         }
+    }
+}
+
+/// `model.x` in a body, where only `cx` gives the model.
+pub fn model_in_body(function: &ImplItemFn, errors: &mut Errors) {
+    let mut found = Found::default();
+    found.visit_impl_item_fn(function);
+    let bare = found.values.iter().filter(|_| !found.bound.iter().any(|it| *it == "model"));
+    for used in bare.filter(|it| **it == "model") {
+        errors.unless_defined(used, "in a body, write `cx.model()`");
     }
 }
 

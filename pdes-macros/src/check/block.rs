@@ -1,6 +1,7 @@
 //! Mistakes in the attributes of a `#[handlers]` block.
 
-use super::{bare_names::Names, literal::literal, observables::observables, signature::signature};
+use super::bare_names::{Names, model_in_body};
+use super::{literal::literal, observables::observables, signature::signature};
 use crate::analyze::{SelfUse, self_uses};
 use crate::errors::{Errors, suggest};
 use crate::parse::{Block, Method, Role};
@@ -28,6 +29,7 @@ fn bare_names(block: &Block, errors: &mut Errors) {
     let names = Names { variables: &["model"], pattern: None, generics: &block.item.generics };
     block.dormant.iter().for_each(|it| names.check(it, either, errors));
     for method in block.methods.iter().filter(|method| !method.broken) {
+        model_in_body(&method.item, errors);
         for constant in method.lookahead.iter().chain(&method.bound) {
             names.check(constant, parameter, errors);
         }

@@ -47,7 +47,8 @@ impl<'a> Kinds<'a> {
                 (listed[k], *kind) = (parse_quote!(#written), parse_quote!(#complete));
             } else {
                 let written = without_self(&kind, &this);
-                let check = quote_spanned!(at(&kind)=> <#written as __pdes::HasBlock>::SOUND.is_none());
+                let check =
+                    quote_spanned!(at(&kind)=> <#written as __pdes::HasBlock>::SOUND.is_none());
                 let check = witnessed(&model.generics, &this, check);
                 aliases.extend(quote!(type #complete = __pdes::Checked<(), #check>;));
                 *kind = parse_quote!(__pdes::After<#complete, #written>);

@@ -27,7 +27,7 @@ pub fn define(block: &Block) -> Option<TokenStream> {
     has_alias(block).then(|| quote!(type __Own = #kind;))
 }
 
-/// What [`kind`] and [`bounds`] need beside the block, and the kind, checked to be one.
+/// The alias that the implementations need, and the kind, checked to be one.
 pub fn check(block: &Block) -> (TokenStream, TokenStream) {
     let (this, generics) = (&block.item.self_ty, &block.item.generics);
     checked_through(&parse_quote!(__Own), this, quote!(AsKind), generics, this)
@@ -37,6 +37,12 @@ pub fn kind(block: &Block) -> TokenStream {
     if has_alias(block) { quote!(__Own) } else { spelt_out(block) }
 }
 
+/// The kind of a method's `cx`. Given two blocks, the compiler is silent only on `Handlers` itself.
+pub fn of_cx(block: &Block) -> TokenStream {
+    let this = &block.item.self_ty;
+    if has_alias(block) { quote!(__Own) } else { quote!(<#this as __pdes::Handlers>::Kind) }
+}
+
 pub fn model(block: &Block) -> TokenStream {
     let kind = kind(block);
     quote!(<#kind as __pdes::Entity>::Model)
@@ -44,7 +50,7 @@ pub fn model(block: &Block) -> TokenStream {
 
 /// The `where` clause of an implementation that needs an entity. If the type is none, the clause
 /// proves anything, and the compiler must not evaluate code under it. So the type of each function
-/// and list in the implementation involves [`kind`], if need be through [`after`].
+/// and list in the implementation involves the check, if need be through [`after`].
 pub fn bounds(block: &Block) -> TokenStream {
     unless_failed(&block.item.generics, quote!(__Own))
 }

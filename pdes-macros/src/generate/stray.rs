@@ -12,7 +12,7 @@ pub fn stray(role: Role, mut function: ImplItemFn) -> TokenStream {
     let (ident, is_method) = (function.sig.ident.clone(), function.sig.receiver().is_some());
     // A body that fails to compile fits any result, even `impl Trait`.
     let refusal = if is_method {
-        let head = quote!(<Self as ::pdes_runtime::__private::Stray>::refuse);
+        let head = quote!(::pdes_runtime::__private::stray::<Self, _>);
         covering(&ident, head, Group::new(Delimiter::Parenthesis, quote!()))
     } else {
         let message = format!(

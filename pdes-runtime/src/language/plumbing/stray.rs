@@ -14,22 +14,19 @@ pub trait InHandlers {}
 /// The type whose method it is.
 #[diagnostic::on_unimplemented(
     message = "this method has a role, but `{Self}` is not a kind of entity",
-    note = "put `#[derive(Entity)]` on the struct, and `#[handlers]` on this `impl` block"
+    note = "move it into the `#[handlers]` block of a struct with `#[derive(Entity)]`"
 )]
 pub trait Stray {
     /// `Self`. If it has no block at all, its model says so, and nothing more is said here.
     type Kind;
-
-    /// Stands for the method's body.
-    fn refuse() -> !
-    where
-        Self::Kind: InHandlers,
-    {
-        unreachable!("generated code never meets the bound")
-    }
 }
 
 #[diagnostic::do_not_recommend]
 impl<E: Entity> Stray for E {
     type Kind = Peer<E, E>;
+}
+
+/// Stands for the body of such a method of `S`.
+pub fn stray<S: Stray<Kind = K>, K: InHandlers>() -> ! {
+    unreachable!("generated code never meets the bound")
 }

@@ -14,3 +14,10 @@ impl Site {
 fn left_spin(cx: &View<Site>) -> i8 {
     cx.neighbor(0).spin
 }
+
+impl Ring {
+    #[observe(sum)]
+    fn sites(&self) -> u32 {
+        self.size
+    }
+}

@@ -1,0 +1,9 @@
+include!("../site.in");
+
+#[handlers]
+impl Site {
+    #[timer(writes(secret))]
+    fn tick(&mut self) {
+        self.secret = model.size;
+    }
+}
