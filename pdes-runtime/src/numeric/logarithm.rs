@@ -6,6 +6,13 @@ use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 /// The natural logarithm of a positive normal number, within a few units in the last place.
 #[inline(always)]
 pub const fn ln(x: f64) -> f64 {
+    let (e, s) = reduce(x);
+    series(e, s)
+}
+
+/// The first half of [`ln`]: `e` and `s`, with ln x = e·ln 2 + 2·atanh s.
+#[inline(always)]
+pub(crate) const fn reduce(x: f64) -> (f64, f64) {
     const ONE: u64 = 1f64.to_bits();
     const MANTISSA: u64 = (1 << 52) - 1;
     const TWO_52: f64 = (1u64 << 52) as f64;
@@ -14,8 +21,12 @@ pub const fn ln(x: f64) -> f64 {
     let m = f64::from_bits((shifted & MANTISSA) + FRAC_1_SQRT_2.to_bits());
     // AVX2 cannot convert a 64-bit integer, so the exponent goes through a mantissa.
     let e = f64::from_bits(TWO_52.to_bits() | shifted >> 52) - (TWO_52 + 1023.0);
-    // ln m = 2·atanh s, by its series. Here s² < 0.03, so ten terms are enough.
-    let s = (m - 1.0) / (m + 1.0);
+    (e, (m - 1.0) / (m + 1.0))
+}
+
+/// The second half. Here s² < 0.03, so ten terms of the series for atanh are enough.
+#[inline(always)]
+pub(crate) const fn series(e: f64, s: f64) -> f64 {
     let z = s * s;
     let z2 = z * z;
     let z4 = z2 * z2;

@@ -43,8 +43,8 @@ pub(super) struct Sweep {
 
 /// The places of the bits that are set.
 #[inline(always)]
-fn ones(words: &[u64]) -> impl Iterator<Item = usize> {
-    words.iter().enumerate().flat_map(|(index, &word)| {
+fn ones(words: &[[u8; 8]]) -> impl Iterator<Item = usize> {
+    words.iter().copied().map(u64::from_le_bytes).enumerate().flat_map(|(index, word)| {
         let rest = |&word: &u64| Some(word & (word - 1)).filter(|&rest| rest != 0);
         std::iter::successors(Some(word).filter(|&word| word != 0), rest)
             .map(move |word| 64 * index + word.trailing_zeros() as usize)
@@ -202,24 +202,19 @@ impl<M: Program> Kernel<M> {
         // Rates first, with no branch on their outcome: the sites are independent of one another.
         let (states, world, len) =
             (self.states.as_slice(), &self.world, batch.len.min(Batch::SITES));
-        let (times, bound) = (&self.agenda.times[self.sweep.base..], stream.bound);
+        let times = &self.agenda.times[self.sweep.base..];
         let rated = guard::catch(|| {
             let (pattern, id_shift, ahead) = (pattern, stream.id_shift, batch.ahead);
-            let (mut accepted, mut usual) = (0u64, true);
-            for k in (0..len).rev() {
+            for k in 0..len {
                 // The next search is bound by memory, and this loop is not.
                 prefetch(times, ahead + 8 * k);
                 let (id, place, edges) = pattern.site(batch.places[k], id_shift);
                 let sight = Sight::with_edges(world, states, id, place, edges);
-                let rate = M::rate(only().index, &states[place.index()], &sight);
-                usual &= (rate >= 0.0) & (rate <= bound);
-                accepted = accepted << 1 | u64::from(rate > batch.thresholds[k]);
-                batch.accepted[k / 64] = accepted;
+                batch.rates[k] = M::rate(only().index, &states[place.index()], &sight);
             }
-            usual
         });
         let handler = only();
-        if rated != Ok(true) || batch.stalled {
+        if rated.is_err() || !Path::best().accept(stream.bound, batch) {
             return self.run_batch_singly(batch);
         }
         let times = &mut self.agenda.times[self.sweep.base..];
@@ -229,7 +224,7 @@ impl<M: Program> Kernel<M> {
         }
         (len - rest.len()..len).for_each(|k| times[batch.places[k] as usize] = batch.next[k]);
         self.books.events += len as u64;
-        for k in ones(&batch.accepted[..len.div_ceil(64)]) {
+        for k in ones(&batch.accepted.as_chunks().0[..len.div_ceil(64)]) {
             let ((id, place, edges), now) =
                 (pattern.site(batch.places[k], stream.id_shift), batch.times[k]);
             let mut random = Random::from_identity(batch.streams[k]);

@@ -5,10 +5,11 @@
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]
-mod x86;
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 
-use crate::kernel::clocks::attempt;
-use crate::numeric::random::Random;
+use crate::numeric::{logarithm, random::Random};
 use crate::topology::pattern::MOST_EDGES;
 use std::ops::Range;
 
@@ -23,13 +24,13 @@ pub(super) struct Batch {
     pub(super) streams: [u64; ROOM],
     pub(super) thresholds: [f64; ROOM],
     pub(super) next: [f64; ROOM],
+    /// Until the rates are known, `draw` keeps values here on their way.
+    pub(super) rates: [f64; ROOM],
     /// One bit for each site.
-    pub(super) accepted: [u64; Self::SITES / 64],
+    pub(super) accepted: [u8; Self::SITES / 8],
     pub(super) len: usize,
     /// Where the times start that the next line will be the first to need.
     pub(super) ahead: usize,
-    /// Whether some wait was too short to move its clock.
-    pub(super) stalled: bool,
 }
 
 impl Batch {
@@ -46,9 +47,9 @@ impl Default for Batch {
             streams: [0; ROOM],
             thresholds: [0.0; ROOM],
             next: [0.0; ROOM],
-            stalled: false,
+            rates: [0.0; ROOM],
             ahead: 0,
-            accepted: [0; Self::SITES / 64],
+            accepted: [0; _],
         }
     }
 }
@@ -127,26 +128,46 @@ impl Path {
             Line { first: line.start, own: shifted(0), neighbors: &rows[..offsets.len()], until };
         batch.len = 0;
         match self.0 {
-            Instructions::Portable => line.find_from(0, batch),
+            Instructions::Portable => line.find(batch),
             #[cfg(target_arch = "x86_64")]
             // SAFETY: `available` found these instructions on this processor.
-            Instructions::Avx2 => unsafe { x86::find_avx2(&line, batch) },
+            Instructions::Avx2 => unsafe { avx2::find(&line, batch) },
             #[cfg(target_arch = "x86_64")]
             // SAFETY: as above.
-            Instructions::Avx512 => unsafe { x86::find_avx512(&line, batch) },
+            Instructions::Avx512 => unsafe { avx512::find(&line, batch) },
         }
     }
 
     /// Makes the draws of every site in the batch.
     pub(super) fn draw(self, stream: &Stream, batch: &mut Batch) {
+        self.compiled(
+            #[inline(always)]
+            |batch| draw(stream, batch),
+            batch,
+        );
+    }
+
+    /// Accepts the attempts whose rates pass their thresholds. False if a rate is negative or
+    /// beyond the bound, or a wait is too short to move its clock.
+    pub(super) fn accept(self, bound: f64, batch: &mut Batch) -> bool {
+        self.compiled(
+            #[inline(always)]
+            |batch| accept(bound, batch),
+            batch,
+        )
+    }
+
+    /// Runs portable code, compiled with this path's instructions.
+    #[inline(always)]
+    fn compiled<R>(self, work: impl FnOnce(&mut Batch) -> R, batch: &mut Batch) -> R {
         match self.0 {
-            Instructions::Portable => draw(stream, batch),
+            Instructions::Portable => work(batch),
             #[cfg(target_arch = "x86_64")]
             // SAFETY: `available` found these instructions on this processor.
-            Instructions::Avx2 => unsafe { x86::draw_avx2(stream, batch) },
+            Instructions::Avx2 => unsafe { avx2::compiled(work, batch) },
             #[cfg(target_arch = "x86_64")]
             // SAFETY: as above.
-            Instructions::Avx512 => unsafe { x86::draw_avx512(stream, batch) },
+            Instructions::Avx512 => unsafe { avx512::compiled(work, batch) },
         }
     }
 }
@@ -169,10 +190,10 @@ impl Line<'_> {
     }
 
     #[inline(always)]
-    fn find_from(&self, start: usize, batch: &mut Batch) -> Found {
+    fn find(&self, batch: &mut Batch) -> Found {
         let least = |a: f64, b: f64| if b < a { b } else { a };
         let mut found = Found { earliest: f64::INFINITY, tied: false };
-        for (k, &time) in self.own.iter().enumerate().skip(start) {
+        for (k, &time) in self.own.iter().enumerate() {
             let limit = self.neighbors.iter().fold(self.until, |limit, row| least(limit, row[k]));
             (batch.places[batch.len], batch.times[batch.len]) = (self.first + k as u32, time);
             batch.len += usize::from(time < limit);
@@ -183,38 +204,71 @@ impl Line<'_> {
     }
 }
 
-/// Three short loops, so that each keeps many independent vectors in flight.
+/// The draws of [`attempt`](crate::kernel::clocks::attempt). Each loop is short, so that the
+/// processor keeps many of its vectors in flight.
 #[inline(always)]
 fn draw(stream: &Stream, batch: &mut Batch) {
     // Whole vectors spare a scalar tail; the lanes past the end are never read.
     let len = batch.len.next_multiple_of(LANES).min(ROOM);
+    let (bound, mean) = (stream.bound, 1.0 / stream.bound);
     for k in 0..len {
         let id = u64::from(batch.places[k].wrapping_add(stream.id_shift));
-        let label = stream.label.wrapping_add(id << 32 | id);
-        batch.streams[k] = stream.seed.fork(label).fork(batch.times[k].to_bits()).identity();
+        let label = stream.label.wrapping_add(id.wrapping_mul(1 << 32 | 1));
+        batch.streams[k] = stream.seed.fork(label).identity();
     }
     for k in 0..len {
-        let (threshold, wait) = attempt(&mut Random::from_identity(batch.streams[k]), stream.bound);
-        (batch.thresholds[k], batch.next[k]) = (threshold, batch.times[k] + wait);
+        let clock = Random::from_identity(batch.streams[k]);
+        batch.streams[k] = clock.fork(batch.times[k].to_bits()).identity();
     }
-    let len = batch.len.min(ROOM);
-    batch.stalled = (0..len).fold(false, |stalled, k| stalled | (batch.next[k] == batch.times[k]));
+    for k in 0..len {
+        let mut random = Random::from_identity(batch.streams[k]);
+        (batch.thresholds[k], batch.next[k]) = (random.uniform() * bound, random.uniform());
+    }
+    for k in 0..len {
+        (batch.rates[k], batch.next[k]) = logarithm::reduce(batch.next[k]);
+    }
+    for k in 0..len {
+        batch.next[k] = batch.times[k] + -logarithm::series(batch.rates[k], batch.next[k]) * mean;
+    }
+}
+
+#[inline(always)]
+fn accept(bound: f64, batch: &mut Batch) -> bool {
+    let len = batch.len.min(Batch::SITES);
+    // The lanes past the end of the last vector are made harmless.
+    batch.rates[len..][..LANES].fill(0.0);
+    batch.times[len..][..LANES].fill(-1.0);
+    let mut odd = [0u64; LANES];
+    batch.accepted = [0; _];
+    for group in 0..len.div_ceil(LANES) {
+        let mut accepted = 0;
+        for (lane, k) in (LANES * group..LANES * (group + 1)).enumerate() {
+            let rate = batch.rates[k];
+            let usual = (rate >= 0.0) & (rate <= bound) & (batch.next[k] != batch.times[k]);
+            odd[lane] |= u64::from(!usual);
+            accepted |= u8::from(rate > batch.thresholds[k]) << lane;
+        }
+        batch.accepted[group] = accepted;
+    }
+    odd == [0; LANES]
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::kernel::clocks::attempt;
 
     #[test]
     fn every_path_gives_the_bits_of_the_definition() {
         let mut random = Random::new(7);
-        for (sites, rows) in [(8, 1), (13, 3), (1021, 3), (1024, 5), (64, 2)] {
+        let lengths = (1..=24).chain([64, 1021, 1024]);
+        for (sites, rows) in lengths.flat_map(|sites| [1, 2, 3, 5].map(|rows| (sites, rows))) {
             let times: Vec<f64> = (0..8000).map(|_| random.exponential(1.0)).collect();
             let offsets: Vec<u32> = (0..rows)
                 .flat_map(|row| [1 + 600 * row, (1u32 + 600 * row).wrapping_neg()])
                 .collect();
-            let offsets = &offsets[..if rows == 2 { 4 } else { offsets.len() }];
-            let line = 3000..3000 + sites;
+            let (offsets, first) = (&offsets[..], 3000 + random.below(8) as u32);
+            let line = first..first + sites;
             let time = |place: u32| times[place as usize];
             let leads = |&place: &u32| {
                 time(place) < 0.5
@@ -239,7 +293,10 @@ mod tests {
                 assert!(got.eq(expected.clone()), "{path:?}");
                 assert_eq!(
                     found,
-                    Found { earliest: line.clone().map(time).fold(9.0, f64::min), tied: false }
+                    Found {
+                        earliest: line.clone().map(time).fold(f64::MAX, f64::min),
+                        tied: false
+                    }
                 );
                 assert!(path.find(&[0.25; 8000], line.clone(), offsets, 0.5, &mut batch).tied);
             }

@@ -1,66 +1,24 @@
-//! The AVX2 and AVX-512 paths.
+//! The AVX-512 path.
 
-use super::{Batch, Found, Line, Stream};
+use super::{Batch, Found, Line};
 use std::arch::x86_64::*;
 
-#[target_feature(enable = "avx2")]
-pub(super) fn draw_avx2(stream: &Stream, batch: &mut Batch) {
-    super::draw(stream, batch);
-}
-
 #[target_feature(enable = "avx512f,avx512dq,avx512vl")]
-pub(super) fn draw_avx512(stream: &Stream, batch: &mut Batch) {
-    super::draw(stream, batch);
-}
-
-#[target_feature(enable = "avx2,popcnt")]
-pub(super) fn find_avx2(line: &Line<'_>, batch: &mut Batch) -> Found {
-    let whole = line.own.len() / 4 * 4;
-    let (mut earliest, mut tied, mut due) =
-        (_mm256_set1_pd(f64::INFINITY), _mm256_setzero_pd(), 0u64);
-    for k in (0..whole).step_by(4) {
-        // SAFETY: every row is as long as `own`, and `k + 4` is within that.
-        let load = |row: &[f64]| unsafe { _mm256_loadu_pd(row.as_ptr().add(k)) };
-        let own = load(line.own);
-        let limit = line
-            .neighbors
-            .iter()
-            .fold(_mm256_set1_pd(line.until), |limit, row| _mm256_min_pd(limit, load(row)));
-        due |= (_mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LT_OQ>(own, limit)) as u64) << (k % 64);
-        tied = _mm256_or_pd(tied, _mm256_cmp_pd::<_CMP_EQ_OQ>(own, limit));
-        earliest = _mm256_min_pd(earliest, own);
-        if k % 64 == 60 || k + 4 == whole {
-            while due != 0 {
-                batch.places[batch.len] = line.first + (k / 64 * 64) as u32 + due.trailing_zeros();
-                (batch.len, due) = (batch.len + 1, due & (due - 1));
-            }
-        }
-    }
-    line.copy_times(batch);
-    let rest = line.find_from(whole, batch);
-    // SAFETY: both types are four `f64`s.
-    let earliest: [f64; 4] = unsafe { std::mem::transmute(earliest) };
-    Found {
-        earliest: earliest.into_iter().fold(rest.earliest, f64::min),
-        tied: rest.tied || _mm256_movemask_pd(tied) != 0,
-    }
+pub(super) fn compiled<R>(work: impl FnOnce(&mut Batch) -> R, batch: &mut Batch) -> R {
+    work(batch)
 }
 
 #[target_feature(enable = "avx512f,avx512dq,avx512vl,popcnt")]
-pub(super) fn find_avx512(line: &Line<'_>, batch: &mut Batch) -> Found {
+pub(super) fn find(line: &Line<'_>, batch: &mut Batch) -> Found {
     match *line.neighbors {
-        [a, b, c, d] => find_avx512_among(line, [a, b, c, d], batch),
-        _ => find_avx512_among(line, line.neighbors, batch),
+        [a, b, c, d] => find_among(line, [a, b, c, d], batch),
+        _ => find_among(line, line.neighbors, batch),
     }
 }
 
 #[inline]
 #[target_feature(enable = "avx512f,avx512dq,avx512vl,popcnt")]
-fn find_avx512_among<'a>(
-    line: &Line<'a>,
-    rows: impl AsRef<[&'a [f64]]>,
-    batch: &mut Batch,
-) -> Found {
+fn find_among<'a>(line: &Line<'a>, rows: impl AsRef<[&'a [f64]]>, batch: &mut Batch) -> Found {
     let (until, sites) = (_mm512_set1_pd(line.until), line.own.len());
     let lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
     let (mut earliest, mut tied, mut len) = ([_mm512_set1_pd(f64::INFINITY); 2], 0, 0);
