@@ -61,12 +61,16 @@ impl<M: Program> Kernel<M> {
     ) {
         let Outgoing { time, target, message } = outgoing;
         let owned = self.world.layout.owns(self.world.layout.place(target));
-        let within_strip = matches!(self.mode, Mode::Strip(end) if time < end && target == turn.id);
+        let within_strip = matches!(self.mode, Mode::Strip(end) if time < end);
         if time == turn.key.time() || !owned || within_strip {
             return self.route_specially(turn, handler, (time, count), target, message);
         }
+        let letter = Letter { time, count, origin: turn.id, target, message };
+        if !Self::TRAITS.coupled && matches!(self.mode, Mode::Strip(_)) {
+            return self.strip.posted.push(letter);
+        }
         self.journal.note(Undo::Letter { time, count, target });
-        self.mail.push(Letter { time, count, origin: turn.id, target, message });
+        self.mail.push(letter);
     }
 
     #[inline(never)]
@@ -86,7 +90,7 @@ impl<M: Program> Kernel<M> {
             if let Err(breach) = self.send_message(key, target, &letter.message) {
                 self.fail(turn, turn.id, handler, breach);
             }
-        } else if self.mode != Mode::Starting {
+        } else if in_step || (matches!(self.mode, Mode::Strip(_)) && target == turn.id) {
             if self.prefetches && target != turn.id {
                 self.prefetch(self.world.layout.place(target));
             }

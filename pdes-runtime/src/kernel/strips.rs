@@ -3,6 +3,7 @@
 
 use super::event::{Action, Letter};
 use super::{Kernel, Mode};
+use crate::memory::prefetch;
 use crate::numeric::after;
 use crate::program::Program;
 use crate::queue::calendar::Timed;
@@ -33,6 +34,9 @@ pub(super) struct Strip<M: Program> {
     /// A limit on the width, beside the lookahead.
     width: f64,
     letters: Vec<Option<Letter<M>>>,
+    /// What the strip's events send within the region, to be filed at its end. A letter's bucket
+    /// is known late, and the next event's loads may have to wait for the address of that store.
+    pub(super) posted: Vec<Letter<M>>,
     /// By place, then time. Ties in time are left until the entity runs.
     items: Vec<Item>,
     sorter: Sorter<Item>,
@@ -46,6 +50,7 @@ impl<M: Program> Default for Strip<M> {
             end: 0.0,
             width: f64::MAX,
             letters: Vec::new(),
+            posted: Vec::new(),
             items: Vec::new(),
             sorter: Sorter::default(),
             unfinished: Vec::new(),
@@ -149,6 +154,7 @@ impl<M: Program> Kernel<M> {
         while let Some(&Item { place, time, letter }) = items.get(start) {
             if let Some(later) = items.get(start + PREFETCH_AHEAD) {
                 self.prefetch(later.place);
+                prefetch(&self.strip.letters, later.letter as usize);
             }
             // Most letters need no look at what else their entity has, which would be hard to predict.
             let is_tied = items
@@ -171,6 +177,10 @@ impl<M: Program> Kernel<M> {
             start += count;
         }
         self.mode = Mode::Ordered;
+        // Field by field, since a copy of the padding would stall.
+        while let Some(Letter { time, count, origin, target, message }) = self.strip.posted.pop() {
+            self.mail.push(Letter { time, count, origin, target, message });
+        }
         self.agenda.put_back();
         while let Some(place) = self.strip.unfinished.pop() {
             self.restore_alarms(place);
