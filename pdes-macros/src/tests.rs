@@ -68,7 +68,7 @@ fn attributes_of_other_derives_change_nothing() {
         let input = quote!(#[entity(model = Ising)] struct Site { #attributes spin: i8 });
         expand::entity(input).to_string()
     };
-    assert_eq!(entity(quote!(#[share] #[int(8)])), entity(quote!()));
+    assert_eq!(entity(quote!(#[stored] #[unit(8)])), entity(quote!()));
 }
 
 #[test]

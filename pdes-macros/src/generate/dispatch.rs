@@ -35,7 +35,7 @@ fn by_kind(kinds: &Kinds<'_>, handlers: &[TokenStream]) -> TokenStream {
             _ => quote!(match #number { #(#numbers => #arms,)* _ => #last }),
         }
     };
-    let [lookahead, bound] = [quote!(lookahead), quote!(bound)].map(|function| {
+    let [lookahead, bound] = [quote!(lookahead_of), quote!(bound_of)].map(|function| {
         choose(quote!(handler.kind), &|kind, _| quote!(#kind::#function(self, handler.index)))
     });
     let state = &kinds.state.ident;
@@ -71,7 +71,7 @@ fn by_state(kinds: &Kinds<'_>, handlers: &[TokenStream]) -> TokenStream {
         quote!(match #borrow state.0 { #(#state::#tags(it) => #handlers::#call,)* #never })
     };
     let handle = pass(quote!(&mut), quote!(handle), quote!(handler, scope));
-    let rate = pass(quote!(&), quote!(rate), quote!(handler, sight));
+    let rate = pass(quote!(&), quote!(rate_of), quote!(handler, sight));
     let observe = pass(quote!(&), quote!(scan), quote!(sight, time, ledger));
     let draw = pass(quote!(&), quote!(draw), quote!(sight, time, canvas));
     let looking = quote!(state: &Self::State, sight: &__pdes::Sight<'_, Self>);

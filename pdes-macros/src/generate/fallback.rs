@@ -1,12 +1,14 @@
 //! Enough for the model and the handlers to compile beside an entity that has no usable fields.
 
 use super::fragments::scoped;
+use crate::parse::with_implied_bounds;
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{DeriveInput, Type};
 
 /// `error` is the mistake, as a type.
 pub fn entity(DeriveInput { ident, generics, .. }: &DeriveInput, error: &Type) -> TokenStream {
+    let generics = with_implied_bounds(generics);
     let (parameters, arguments, bounds) = generics.split_for_impl();
     let this = quote!(#ident #arguments #bounds);
     scoped(quote! {

@@ -115,7 +115,7 @@ fn running(block: &Block) -> TokenStream {
     let handle = by_handler(signature, arms, quote!({}));
     let arms = numbered(block)
         .filter_map(|(k, it)| it.lookahead.as_ref().map(real).map(|value| quote!(#k => #value)));
-    let signature = quote!(fn lookahead(model: &#model, #handler: usize) -> f64);
+    let signature = quote!(fn lookahead_of(model: &#model, #handler: usize) -> f64);
     let lookahead = by_handler(signature, arms.collect(), quote!(0.0));
     quote!(#handle #lookahead)
 }
@@ -144,9 +144,9 @@ fn clocks(block: &Block) -> TokenStream {
         bounds.extend(bound.map(real).map(|bound| quote!(#k => Some(#bound))));
     }
     let signature =
-        quote!(fn rate(&self, #handler: usize, #sight: &__pdes::Sight<'_, #model>) -> f64);
+        quote!(fn rate_of(&self, #handler: usize, #sight: &__pdes::Sight<'_, #model>) -> f64);
     let rate = by_handler(signature, rates, quote!(0.0));
-    let signature = quote!(fn bound(model: &#model, #handler: usize) -> Option<f64>);
+    let signature = quote!(fn bound_of(model: &#model, #handler: usize) -> Option<f64>);
     let bound = by_handler(signature, bounds, quote!(None));
     quote!(#rate #bound)
 }

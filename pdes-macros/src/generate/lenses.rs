@@ -1,8 +1,9 @@
 //! A method's declarations of fields, as code that the compiler checks against their kinds.
 
-use super::{fragments::index, graph::by_kind, own};
+use super::fragments::{alias, index};
+use super::{graph::by_kind, own};
 use crate::parse::{Ability, Block, Method, Remote, Role};
-use crate::tokens::{at, text};
+use crate::tokens::{self, at, text};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 
@@ -35,9 +36,26 @@ fn by_own_kind<'a>(block: &Block, remotes: &'a [Remote]) -> Vec<(TokenStream, Ve
     let own = own::kind(block);
     for (kind, _) in &mut groups {
         let is_own = text(&kind) == text(&block.item.self_ty);
-        *kind = if is_own { own.clone() } else { quote!(__pdes::Peer<#own, #kind>) };
+        let peer = peer_alias(block, kind).map_or(kind.clone(), ToTokens::into_token_stream);
+        *kind = if is_own { own.clone() } else { quote!(__pdes::Peer<#own, #peer>) };
     }
     groups
+}
+
+/// The name that a kind has inside a method. Were it named there directly, and misspelt, the
+/// compiler's error would differ from that for the dependency graph, and both would show.
+fn peer_alias(block: &Block, kind: &TokenStream) -> Option<Ident> {
+    let name = syn::parse2::<Ident>(kind.clone()).ok().filter(|_| own::has_alias(block))?;
+    Some(alias(&format!("__Peer{}", tokens::name(&name)), kind))
+}
+
+/// Defines those names.
+pub fn peer_aliases(block: &Block, method: &Method) -> TokenStream {
+    let declared = &method.declarations;
+    let remotes = [&declared.reads[..], &declared.joint].concat();
+    let kinds = by_kind(&remotes, &block.item.self_ty).into_iter().map(|(kind, _)| kind);
+    let others = kinds.filter(|kind| text(kind) != text(&block.item.self_ty));
+    others.filter_map(|kind| peer_alias(block, &kind).map(|it| quote!(type #it = #kind;))).collect()
 }
 
 fn listed(kind: &TokenStream, field: &Ident) -> TokenStream {

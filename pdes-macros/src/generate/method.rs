@@ -57,8 +57,8 @@ pub fn rewritten(block: &Block, number: usize, method: &Method) -> TokenStream {
 fn opening(block: &Block, number: usize, method: &Method) -> Option<Stmt> {
     let checks = lenses::field_checks(block, method);
     let checks = checks.first().map(|_| quote!(let _ = || { #(#checks;)* };));
-    let alias = own::define(block);
-    let preamble = quote!(use ::pdes_runtime::__private as __pdes; #alias #checks);
+    let (alias, peers) = (own::define(block), lenses::peer_aliases(block, method));
+    let preamble = quote!(use ::pdes_runtime::__private as __pdes; #alias #peers #checks);
     let Some((cx, Type::Reference(reference))) = method.cx().map(|cx| (cx, &*cx.ty)) else {
         return checks.map(|_| parse_quote!({ #preamble };));
     };

@@ -7,7 +7,7 @@ use quote::quote;
 use syn::parse_quote;
 
 /// An alias inside an item cannot use the item's generics.
-fn has_alias(block: &Block) -> bool {
+pub fn has_alias(block: &Block) -> bool {
     block.item.generics.params.is_empty()
 }
 

@@ -30,12 +30,16 @@ impl ReadOnly<'_> {
         covering(place, quote!(::pdes_runtime::__private::READ_ONLY), index)
     }
 
+    fn is_part(&self, expression: &Expr) -> bool {
+        self.parts.iter().any(|it| is_variable(expression, *it))
+    }
+
     /// Rewrites a receiver that lies in one of the parts. Its type stays the same.
     fn receiver(&self, receiver: &mut Expr) {
         match receiver {
             Expr::Field(it) => self.receiver(&mut it.base),
             Expr::Index(it) => self.receiver(&mut it.expr),
-            part if self.parts.iter().any(|it| is_variable(part, *it)) => {
+            part if self.is_part(part) => {
                 let index = Group::new(Delimiter::Bracket, quote!((&&*#part, 0)));
                 let place = covering(&part, quote!(::pdes_runtime::__private::TAKEN_APART), index);
                 *part = parse_quote!(#place);
@@ -47,7 +51,7 @@ impl ReadOnly<'_> {
     /// Rewrites a call's arguments.
     fn arguments<'a>(&mut self, arguments: impl Iterator<Item = &'a mut Expr>) {
         for argument in arguments {
-            if is_variable(argument, "self") {
+            if is_variable(argument, "self") || self.is_part(argument) {
                 *argument = parse_quote_spanned! {at(&argument)=>
                     ::pdes_runtime::__private::lend(::core::marker::PhantomData, &*#argument)
                 };

@@ -23,6 +23,20 @@ pub fn only<'a>(
     Some(first)
 }
 
+/// Refuses those of a derive's attributes that are not in their `place`, where nothing reads them.
+pub fn refuse_misplaced(
+    attributes: &[Attribute],
+    names: &[&str],
+    place: &str,
+    errors: &mut Errors,
+) {
+    for name in names {
+        for attribute in named(attributes, name) {
+            errors.at(attribute, format!("`#[{name}]` goes on {place}; move it there"));
+        }
+    }
+}
+
 /// The value in an attribute that holds just that.
 pub fn expression(attribute: &Attribute, errors: &mut Errors) -> Option<Expr> {
     let value = attribute.parse_args().ok();

@@ -1,7 +1,7 @@
 //! `#[handlers] impl Kind { .. }`.
 
 use super::arguments::{Arguments, Shape};
-use super::{method::Method, role::Role};
+use super::{generics::with_implied_bounds, method::Method, role::Role};
 use crate::errors::Errors;
 use proc_macro2::TokenStream;
 use syn::{Attribute, Expr, Ident, ImplItem, ImplItemFn, ItemImpl, parse_quote};
@@ -28,6 +28,7 @@ pub fn block(arguments: TokenStream, mut item: ItemImpl, errors: &mut Errors) ->
     for second in item.attrs.extract_if(.., is_ours) {
         errors.at(second, "`#[handlers]` is given twice; remove this one");
     }
+    item.generics = with_implied_bounds(&item.generics);
     let mut methods = Vec::new();
     for member in std::mem::take(&mut item.items) {
         match member {

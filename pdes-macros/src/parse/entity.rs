@@ -1,7 +1,8 @@
 //! `#[derive(Entity)]`.
 
 use super::arguments::{Arguments, Shape};
-use super::attributes::{expression, named, only};
+use super::attributes::{expression, named, only, refuse_misplaced};
+use super::generics::with_implied_bounds;
 use super::{observable::Observable, shapes::named_fields};
 use crate::errors::Errors;
 use syn::{DeriveInput, Expr, Field, Generics, Ident, Type, Visibility, parse_quote};
@@ -28,6 +29,7 @@ pub struct EntityField {
 
 pub fn entity(input: &DeriveInput, errors: &mut Errors) -> Option<Entity> {
     let fields = named_fields(input, "an entity", errors)?;
+    refuse_misplaced(&input.attrs, &["shared", "init", "observe"], "a field", errors);
     let fields =
         fields.into_iter().map(|(ident, field)| entity_field(ident, field, errors)).collect();
     let before = errors.count();
@@ -39,7 +41,7 @@ pub fn entity(input: &DeriveInput, errors: &mut Errors) -> Option<Entity> {
     }
     Some(Entity {
         ident: input.ident.clone(),
-        generics: input.generics.clone(),
+        generics: with_implied_bounds(&input.generics),
         model: model.unwrap_or_else(|| errors.as_type()),
         setup: arguments.value("setup"),
         init: arguments.value("init"),
@@ -48,6 +50,7 @@ pub fn entity(input: &DeriveInput, errors: &mut Errors) -> Option<Entity> {
 }
 
 fn entity_field(ident: &Ident, field: &Field, errors: &mut Errors) -> EntityField {
+    refuse_misplaced(&field.attrs, &["entity"], "the struct", errors);
     let shared = only(&field.attrs, "shared", errors);
     if let Some(attribute) = shared.filter(|it| it.meta.require_path_only().is_err()) {
         errors.at(attribute, "write `#[shared]` alone");

@@ -1,7 +1,8 @@
 //! `#[derive(Model)]`.
 
 use super::arguments::{Arguments, Keys, Shape};
-use super::attributes::{expression, named};
+use super::attributes::{expression, named, refuse_misplaced};
+use super::generics::with_implied_bounds;
 use super::shapes::{named_fields, type_name};
 use crate::errors::Errors;
 use crate::tokens;
@@ -82,6 +83,7 @@ const OUTPUT: Keys<'static> = &[
 
 pub fn model(input: &DeriveInput, errors: &mut Errors) -> Model {
     let fields = named_fields(input, "a model", errors).unwrap_or_default();
+    refuse_misplaced(&input.attrs, &["param", "table", "output"], "a field", errors);
     let (attribute, before) = (named(&input.attrs, "model").next(), errors.count());
     let arguments = Arguments::of_all(named(&input.attrs, "model"), MODEL, errors);
     let mut kinds: Vec<KindRule> = arguments.list("entities", errors);
@@ -110,7 +112,7 @@ pub fn model(input: &DeriveInput, errors: &mut Errors) -> Model {
     let name = arguments.text("name", errors);
     Model {
         ident: input.ident.clone(),
-        generics: input.generics.clone(),
+        generics: with_implied_bounds(&input.generics),
         name: name.map_or_else(|| tokens::kebab(&input.ident), |name| name.value()),
         doc: tokens::doc(&input.attrs),
         kinds,
@@ -129,6 +131,7 @@ pub fn model(input: &DeriveInput, errors: &mut Errors) -> Model {
 }
 
 fn model_field(ident: &Ident, field: &Field, errors: &mut Errors) -> ModelField {
+    refuse_misplaced(&field.attrs, &["model"], "the struct", errors);
     let before = errors.count();
     let source = source(ident, field, errors);
     ModelField {

@@ -2,26 +2,23 @@
 //!
 //! The compiler reports each of these itself, with a suggestion, and no macro can stop it. So the
 //! derive says nothing, and carries on as though the attribute were spelt rightly.
-//!
-//! A derive cannot see whether another one owns the attribute. So where ours is optional, and the
-//! program may be valid as it stands, only a garbled name counts as a slip.
 
 use super::{attributes::named, shapes::type_name};
 use crate::errors::Errors;
 use syn::{Attribute, Data, DeriveInput, Field, Ident};
 
 pub fn respell_model(input: &mut DeriveInput, errors: &mut Errors) {
-    one_of(&mut input.attrs, &["model"], is_near, errors);
+    one_of(&mut input.attrs, &["model"], errors);
     for field in fields(input).filter(|it| type_name(&it.ty).is_none_or(|ty| ty != "PhantomData")) {
-        one_of(&mut field.attrs, &["param", "table", "output"], is_near, errors);
+        one_of(&mut field.attrs, &["param", "table", "output"], errors);
     }
 }
 
 pub fn respell_entity(input: &mut DeriveInput, errors: &mut Errors) {
-    one_of(&mut input.attrs, &["entity"], is_near, errors);
+    one_of(&mut input.attrs, &["entity"], errors);
     for field in fields(input) {
-        one_of(&mut field.attrs, &["shared"], is_garbled, errors);
-        one_of(&mut field.attrs, &["init"], is_garbled, errors);
+        one_of(&mut field.attrs, &["shared"], errors);
+        one_of(&mut field.attrs, &["init"], errors);
     }
 }
 
@@ -32,12 +29,7 @@ fn fields(input: &mut DeriveInput) -> impl Iterator<Item = &mut Field> {
 }
 
 /// Mends the first slip for one of `names`, unless one of them is there already.
-fn one_of(
-    attributes: &mut [Attribute],
-    names: &[&str],
-    is_slip: fn(&str, &str) -> bool,
-    errors: &mut Errors,
-) {
+fn one_of(attributes: &mut [Attribute], names: &[&str], errors: &mut Errors) {
     if names.iter().any(|name| named(attributes, name).next().is_some()) {
         return;
     }
@@ -61,32 +53,18 @@ fn one_of(
 
 /// Whether two letters are swapped, or one is added or left out. A changed letter more often makes
 /// another word, as `unit` is to `init`.
-fn is_near(written: &str, meant: &str) -> bool {
+fn is_slip(written: &str, meant: &str) -> bool {
     let written = written.to_lowercase();
     strsim::osa_distance(&written, meant) <= 1 && strsim::hamming(&written, meant) != Ok(1)
 }
 
-/// Whether two letters are swapped, or one is doubled. Neither makes a word of `shared` or `init`.
-fn is_garbled(written: &str, meant: &str) -> bool {
-    let mut letters: Vec<_> = written.chars().collect();
-    letters.dedup();
-    is_near(written, meant) && (written.len() == meant.len() || meant.chars().eq(letters))
-}
-
 #[cfg(test)]
 mod tests {
-    use super::{is_garbled, is_near};
+    use super::is_slip;
 
     #[test]
     fn other_words_are_not_slips() {
-        assert!(["sahred", "shred", "sharred", "Shared"].iter().all(|it| is_near(it, "shared")));
-        assert!(!is_near("unit", "init") && !is_near("stored", "shared"));
-    }
-
-    #[test]
-    fn no_word_is_garbled() {
-        assert!(["sahred", "sharred", "Shared"].iter().all(|it| is_garbled(it, "shared")));
-        assert!(!["share", "shard", "sharded", "shred"].iter().any(|it| is_garbled(it, "shared")));
-        assert!(!["int", "inits", "unit"].iter().any(|it| is_garbled(it, "init")));
+        assert!(["sahred", "share", "sharred", "Shared"].iter().all(|it| is_slip(it, "shared")));
+        assert!(!is_slip("unit", "init") && !is_slip("stored", "shared"));
     }
 }

@@ -218,12 +218,12 @@ fn models_entities_messages_and_helpers_can_be_generic() {
     assert_eq!(handlers::<generic::Line<u8, 1>>(), ["take"]);
 }
 
-/// Bounds that no number meets, and parameters of every sort.
+/// Bounds that no number meets, none that a worker needs, and parameters of every sort.
 mod bounded {
     use pdes_runtime::prelude::*;
     use std::marker::PhantomData;
 
-    pub trait Rule: Send + Sync + 'static {
+    pub trait Rule {
         type Opinion: Data + Default;
     }
 
@@ -315,6 +315,23 @@ mod namesakes {
             };
             self.total = later.sum();
         }
+
+        #[timer(writes(total))]
+        pub fn count(&mut self) {
+            let Self { past, total } = self;
+            let mut all = Vec::<u32>::new();
+            all.extend(past);
+            let shown = length(past) + text(total).len() + text(past).len();
+            self.total = all[0] + u32::try_from(shown).unwrap();
+        }
+    }
+
+    fn length(list: &[u32]) -> usize {
+        list.len()
+    }
+
+    fn text(value: &dyn std::fmt::Debug) -> String {
+        format!("{value:?}")
     }
 }
 
@@ -323,6 +340,8 @@ fn the_languages_names_and_patterns_keep_their_ordinary_meaning() {
     let mut site = namesakes::Site { past: vec![2, 3], total: 0 };
     site.add();
     assert_eq!(site.total, 13);
+    site.count();
+    assert_eq!(site.total, 2 + 2 + 2 + 6);
     let world = namesakes::World::new(&Parameters::new()).unwrap();
     assert_eq!(world.bound(HandlerId { kind: 0, index: 0 }), Some(2.0));
 }

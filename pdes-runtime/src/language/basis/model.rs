@@ -81,9 +81,15 @@ impl<E: Entity> Who for E {
 
 /// `E` if it is its model's only kind, and otherwise [`AnyKind`](crate::AnyKind).
 pub type Anyone<E> = <<<E as Entity>::Model as Model>::Kinds as Plurality>::Anyone<E>;
+
 /// What fields and messages are made of: values that can be copied, saved and sent to a worker.
 ///
 /// It holds for every type that qualifies. Name it in the bounds of a generic entity.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be saved",
+    note = "put `#[derive(Clone, Data)]` on your own type, or the bound `Data` on a type parameter"
+)]
 pub trait Data: Clone + Serialize + DeserializeOwned + Send + Sync + 'static {}
 
+#[diagnostic::do_not_recommend]
 impl<T: Clone + Serialize + DeserializeOwned + Send + Sync + 'static> Data for T {}

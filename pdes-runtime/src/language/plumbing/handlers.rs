@@ -53,6 +53,8 @@ pub use MergeIntoOneHandlersBlock as Handlers;
 
 /// What `#[handlers]` knows. Each default is for a kind that has no such method.
 ///
+/// No function is named as a parameter might be, or the compiler would suggest it for one.
+///
 /// Of a kind with two blocks, the compiler says only that this trait is implemented twice. So its
 /// name is the advice.
 #[diagnostic::on_unimplemented(
@@ -81,19 +83,19 @@ pub trait MergeIntoOneHandlersBlock: Anatomy {
 
     /// The least delay of what the handler sends.
     #[inline(always)]
-    fn lookahead(_: &Self::Model, _: usize) -> f64 {
+    fn lookahead_of(_: &Self::Model, _: usize) -> f64 {
         0.0
     }
 
     /// The bound on the handler's rate.
     #[inline(always)]
-    fn bound(_: &Self::Model, _: usize) -> Option<f64> {
+    fn bound_of(_: &Self::Model, _: usize) -> Option<f64> {
         None
     }
 
     /// The handler's rate.
     #[inline(always)]
-    fn rate(&self, _: usize, _: &Sight<'_, Self::Model>) -> f64 {
+    fn rate_of(&self, _: usize, _: &Sight<'_, Self::Model>) -> f64 {
         0.0
     }
 

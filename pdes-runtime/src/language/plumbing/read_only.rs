@@ -77,7 +77,7 @@ where
     }
 }
 
-/// Passes `&*self` as an argument. The first parameter picks up the type that the callee expects.
+/// Passes `&*self`, or a part of it, as an argument. The first parameter picks up the type that the callee expects.
 #[inline(always)]
 pub fn lend<T: Pointer<Shared = S>, S: LentAs<T>>(_: PhantomData<T>, this: S) -> T {
     this.lent()
@@ -85,8 +85,8 @@ pub fn lend<T: Pointer<Shared = S>, S: LentAs<T>>(_: PhantomData<T>, this: S) ->
 
 /// What a callee can take `self` as.
 #[diagnostic::on_unimplemented(
-    message = "expected `{Self}`, found `self`",
-    note = "pass a field of `self`, or let the callee take a reference to the entity"
+    message = "expected `{Self}`, found a reference into `self`",
+    note = "pass a value, such as `self.field`, or let the callee take a reference"
 )]
 pub trait Pointer {
     /// Its read-only form.
@@ -107,9 +107,9 @@ pointers!(&'a T => &'a T, &'a mut T => &'a T, *const T => *const T, *mut T => *c
 
 /// Holds if the callee expects a read-only pointer.
 #[diagnostic::on_unimplemented(
-    message = "this call may write any field of `self`",
+    message = "this call may write what `writes(..)` does not list",
     label = "the callee takes `{T}`",
-    note = "declare `writes(self)`, or pass only the fields in `writes(..)`"
+    note = "declare `writes(self)`, or pass `&mut self.field` for a field in `writes(..)`"
 )]
 pub trait LentAs<T> {
     /// The same pointer.

@@ -9,7 +9,7 @@ use serde::ser::{Serialize, SerializeStruct, Serializer};
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be saved",
     label = "fields and messages are copied, checkpointed and sent between workers",
-    note = "put `#[derive(Clone, Data)]` on your own type; \
+    note = "put `#[derive(Clone, Data)]` on your own type, or the bound `Data` on a type parameter; \
             any other must be `Clone`, `Send`, `Sync` and serde-serializable"
 )]
 pub trait Saved: Sized + Send + Sync + 'static {

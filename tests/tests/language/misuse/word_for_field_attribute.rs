@@ -8,4 +8,9 @@ struct Site {
 }
 
 #[handlers]
-impl Site {}
+impl Site {
+    #[observe(sum, reads(neighbors.spin))]
+    fn left(&self, cx: &View<Self>) -> i8 {
+        cx.neighbor(0).spin
+    }
+}
