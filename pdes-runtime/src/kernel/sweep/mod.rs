@@ -36,19 +36,10 @@ pub(crate) struct Swept {
 #[derive(Default)]
 pub(super) struct Sweep {
     route: Route,
+    path: Path,
     batch: Option<Box<Batch>>,
     /// Where the first clock's times start in the agenda. Ghosts keep their times there.
     base: usize,
-}
-
-/// The places of the bits that are set.
-#[inline(always)]
-fn ones(words: &[[u8; 8]]) -> impl Iterator<Item = usize> {
-    words.iter().copied().map(u64::from_le_bytes).enumerate().flat_map(|(index, word)| {
-        let rest = |&word: &u64| Some(word & (word - 1)).filter(|&rest| rest != 0);
-        std::iter::successors(Some(word).filter(|&word| word != 0), rest)
-            .map(move |word| 64 * index + word.trailing_zeros() as usize)
-    })
 }
 
 impl<M: Program> Kernel<M> {
@@ -162,7 +153,7 @@ impl<M: Program> Kernel<M> {
         let edges = layout.edges(id, first);
         let Some((handler, bound)) = self.thinned().next() else { return until };
         let times = &self.agenda.times[self.sweep.base..];
-        let found = Path::best().find(times, places.clone(), edges.places, until, batch);
+        let found = self.sweep.path.find(times, places.clone(), edges.places, until, batch);
         batch.ahead = places.end as usize
             + edges.places.iter().map(|&offset| offset as i32).max().unwrap_or(0) as usize;
         if found.tied {
@@ -172,7 +163,7 @@ impl<M: Program> Kernel<M> {
             .label(EntityId(0));
         let stream =
             Stream { seed: self.seed.clone(), label, id_shift: id.0.wrapping_sub(first.0), bound };
-        Path::best().draw(&stream, batch);
+        self.sweep.path.draw(&stream, batch);
         // With the degree a constant, the loops over neighbours unroll.
         match edges.places.len() {
             4 => self.run_batch::<4>(handler, &stream, Pattern::of(&edges), batch),
@@ -214,7 +205,7 @@ impl<M: Program> Kernel<M> {
             }
         });
         let handler = only();
-        if rated.is_err() || !Path::best().accept(stream.bound, batch) {
+        if rated.is_err() || !self.sweep.path.accept(stream.bound, batch) {
             return self.run_batch_singly(batch);
         }
         let times = &mut self.agenda.times[self.sweep.base..];
@@ -224,7 +215,7 @@ impl<M: Program> Kernel<M> {
         }
         (len - rest.len()..len).for_each(|k| times[batch.places[k] as usize] = batch.next[k]);
         self.books.events += len as u64;
-        for k in ones(&batch.accepted.as_chunks().0[..len.div_ceil(64)]) {
+        for k in batch.accepted() {
             let ((id, place, edges), now) =
                 (pattern.site(batch.places[k], stream.id_shift), batch.times[k]);
             let mut random = Random::from_identity(batch.streams[k]);

@@ -4,12 +4,13 @@
 //! compares, and the draws are one piece of code, compiled for each.
 #![allow(unsafe_code)]
 
+mod attempts;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 
-use crate::numeric::{logarithm, random::Random};
+use crate::numeric::random::Random;
 use crate::topology::pattern::MOST_EDGES;
 use std::ops::Range;
 
@@ -27,7 +28,7 @@ pub(super) struct Batch {
     /// Until the rates are known, `draw` keeps values here on their way.
     pub(super) rates: [f64; ROOM],
     /// One bit for each site.
-    pub(super) accepted: [u8; Self::SITES / 8],
+    accepted: [u8; Self::SITES / 8],
     pub(super) len: usize,
     /// Where the times start that the next line will be the first to need.
     pub(super) ahead: usize,
@@ -36,6 +37,17 @@ pub(super) struct Batch {
 impl Batch {
     /// The most sites in a line.
     pub(super) const SITES: usize = 1024;
+
+    /// Which of the sites [`Path::accept`] has accepted.
+    #[inline(always)]
+    pub(super) fn accepted(&self) -> impl Iterator<Item = usize> {
+        let words = self.accepted.as_chunks().0[..self.len.div_ceil(64)].iter();
+        words.copied().map(u64::from_le_bytes).enumerate().flat_map(|(index, word)| {
+            let rest = |&word: &u64| Some(word & (word - 1)).filter(|&rest| rest != 0);
+            std::iter::successors(Some(word).filter(|&word| word != 0), rest)
+                .map(move |word| 64 * index + word.trailing_zeros() as usize)
+        })
+    }
 }
 
 impl Default for Batch {
@@ -85,6 +97,13 @@ enum Instructions {
     Avx512,
 }
 
+impl Default for Path {
+    /// The fastest that this processor has.
+    fn default() -> Self {
+        Self::available().next().unwrap_or(Self(Instructions::Portable))
+    }
+}
+
 impl Path {
     fn available() -> impl Iterator<Item = Self> {
         let all = [
@@ -104,10 +123,6 @@ impl Path {
             (Instructions::Portable, true),
         ];
         all.into_iter().filter(|(_, present)| *present).map(|(instructions, _)| Self(instructions))
-    }
-
-    pub(super) fn best() -> Self {
-        Self::available().next().unwrap_or(Self(Instructions::Portable))
     }
 
     /// Fills the batch with the sites whose times are before `until` and before their neighbours'.
@@ -142,7 +157,7 @@ impl Path {
     pub(super) fn draw(self, stream: &Stream, batch: &mut Batch) {
         self.compiled(
             #[inline(always)]
-            |batch| draw(stream, batch),
+            |batch| attempts::draw(stream, batch),
             batch,
         );
     }
@@ -152,7 +167,7 @@ impl Path {
     pub(super) fn accept(self, bound: f64, batch: &mut Batch) -> bool {
         self.compiled(
             #[inline(always)]
-            |batch| accept(bound, batch),
+            |batch| attempts::accept(bound, batch),
             batch,
         )
     }
@@ -204,102 +219,5 @@ impl Line<'_> {
     }
 }
 
-/// The draws of [`attempt`](crate::kernel::clocks::attempt). Each loop is short, so that the
-/// processor keeps many of its vectors in flight.
-#[inline(always)]
-fn draw(stream: &Stream, batch: &mut Batch) {
-    // Whole vectors spare a scalar tail; the lanes past the end are never read.
-    let len = batch.len.next_multiple_of(LANES).min(ROOM);
-    let (bound, mean) = (stream.bound, 1.0 / stream.bound);
-    for k in 0..len {
-        let id = u64::from(batch.places[k].wrapping_add(stream.id_shift));
-        let label = stream.label.wrapping_add(id.wrapping_mul(1 << 32 | 1));
-        batch.streams[k] = stream.seed.fork(label).identity();
-    }
-    for k in 0..len {
-        let clock = Random::from_identity(batch.streams[k]);
-        batch.streams[k] = clock.fork(batch.times[k].to_bits()).identity();
-    }
-    for k in 0..len {
-        let mut random = Random::from_identity(batch.streams[k]);
-        (batch.thresholds[k], batch.next[k]) = (random.uniform() * bound, random.uniform());
-    }
-    for k in 0..len {
-        (batch.rates[k], batch.next[k]) = logarithm::reduce(batch.next[k]);
-    }
-    for k in 0..len {
-        batch.next[k] = batch.times[k] + -logarithm::series(batch.rates[k], batch.next[k]) * mean;
-    }
-}
-
-#[inline(always)]
-fn accept(bound: f64, batch: &mut Batch) -> bool {
-    let len = batch.len.min(Batch::SITES);
-    // The lanes past the end of the last vector are made harmless.
-    batch.rates[len..][..LANES].fill(0.0);
-    batch.times[len..][..LANES].fill(-1.0);
-    let mut odd = [0u64; LANES];
-    batch.accepted = [0; _];
-    for group in 0..len.div_ceil(LANES) {
-        let mut accepted = 0;
-        for (lane, k) in (LANES * group..LANES * (group + 1)).enumerate() {
-            let rate = batch.rates[k];
-            let usual = (rate >= 0.0) & (rate <= bound) & (batch.next[k] != batch.times[k]);
-            odd[lane] |= u64::from(!usual);
-            accepted |= u8::from(rate > batch.thresholds[k]) << lane;
-        }
-        batch.accepted[group] = accepted;
-    }
-    odd == [0; LANES]
-}
-
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::kernel::clocks::attempt;
-
-    #[test]
-    fn every_path_gives_the_bits_of_the_definition() {
-        let mut random = Random::new(7);
-        let lengths = (1..=24).chain([64, 1021, 1024]);
-        for (sites, rows) in lengths.flat_map(|sites| [1, 2, 3, 5].map(|rows| (sites, rows))) {
-            let times: Vec<f64> = (0..8000).map(|_| random.exponential(1.0)).collect();
-            let offsets: Vec<u32> = (0..rows)
-                .flat_map(|row| [1 + 600 * row, (1u32 + 600 * row).wrapping_neg()])
-                .collect();
-            let (offsets, first) = (&offsets[..], 3000 + random.below(8) as u32);
-            let line = first..first + sites;
-            let time = |place: u32| times[place as usize];
-            let leads = |&place: &u32| {
-                time(place) < 0.5
-                    && offsets.iter().all(|&offset| time(place) < time(place.wrapping_add(offset)))
-            };
-            let stream = Stream { seed: Random::new(3), label: 99, id_shift: 5, bound: 2.5 };
-            let expected = line.clone().filter(leads).map(|place| {
-                let id = u64::from(place + 5);
-                let (threshold, wait) = attempt(
-                    &mut stream.seed.fork(99 + (id << 32 | id)).fork(time(place).to_bits()),
-                    2.5,
-                );
-                (place, threshold.to_bits(), (time(place) + wait).to_bits())
-            });
-            for path in Path::available() {
-                let mut batch = Batch::default();
-                let found = path.find(&times, line.clone(), offsets, 0.5, &mut batch);
-                path.draw(&stream, &mut batch);
-                let got = (0..batch.len).map(|k| {
-                    (batch.places[k], batch.thresholds[k].to_bits(), batch.next[k].to_bits())
-                });
-                assert!(got.eq(expected.clone()), "{path:?}");
-                assert_eq!(
-                    found,
-                    Found {
-                        earliest: line.clone().map(time).fold(f64::MAX, f64::min),
-                        tied: false
-                    }
-                );
-                assert!(path.find(&[0.25; 8000], line.clone(), offsets, 0.5, &mut batch).tied);
-            }
-        }
-    }
-}
+mod tests;

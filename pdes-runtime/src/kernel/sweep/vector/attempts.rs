@@ -1,0 +1,53 @@
+//! The arithmetic of a batch's attempts, in plain loops that each path compiles for itself.
+
+use super::{Batch, LANES, ROOM, Stream};
+use crate::numeric::{logarithm, random::Random};
+
+/// The draws of [`attempt`](crate::kernel::clocks::attempt). Each loop is short, so that the
+/// processor keeps many of its vectors in flight.
+#[inline(always)]
+pub(super) fn draw(stream: &Stream, batch: &mut Batch) {
+    // Whole vectors spare a scalar tail; the lanes past the end are never read.
+    let len = batch.len.next_multiple_of(LANES).min(ROOM);
+    let (bound, mean) = (stream.bound, 1.0 / stream.bound);
+    for k in 0..len {
+        let id = u64::from(batch.places[k].wrapping_add(stream.id_shift));
+        let label = stream.label.wrapping_add(id.wrapping_mul(1 << 32 | 1));
+        batch.streams[k] = stream.seed.fork(label).identity();
+    }
+    for k in 0..len {
+        let clock = Random::from_identity(batch.streams[k]);
+        batch.streams[k] = clock.fork(batch.times[k].to_bits()).identity();
+    }
+    for k in 0..len {
+        let mut random = Random::from_identity(batch.streams[k]);
+        (batch.thresholds[k], batch.next[k]) = (random.uniform() * bound, random.uniform());
+    }
+    for k in 0..len {
+        (batch.rates[k], batch.next[k]) = logarithm::reduce(batch.next[k]);
+    }
+    for k in 0..len {
+        batch.next[k] = batch.times[k] + -logarithm::series(batch.rates[k], batch.next[k]) * mean;
+    }
+}
+
+#[inline(always)]
+pub(super) fn accept(bound: f64, batch: &mut Batch) -> bool {
+    let len = batch.len.min(Batch::SITES);
+    // The lanes past the end of the last vector are made harmless.
+    batch.rates[len..][..LANES].fill(0.0);
+    batch.times[len..][..LANES].fill(-1.0);
+    let mut odd = [0u64; LANES];
+    batch.accepted = [0; _];
+    for group in 0..len.div_ceil(LANES) {
+        let mut accepted = 0;
+        for (lane, k) in (LANES * group..LANES * (group + 1)).enumerate() {
+            let rate = batch.rates[k];
+            let usual = (rate >= 0.0) & (rate <= bound) & (batch.next[k] != batch.times[k]);
+            odd[lane] |= u64::from(!usual);
+            accepted |= u8::from(rate > batch.thresholds[k]) << lane;
+        }
+        batch.accepted[group] = accepted;
+    }
+    odd == [0; LANES]
+}
