@@ -25,6 +25,7 @@ mod rates;
 pub(crate) mod region;
 pub(crate) mod setup;
 pub(crate) mod snapshot;
+mod start;
 mod strips;
 mod sweep;
 #[cfg(feature = "dispenser")]

@@ -8,7 +8,7 @@ use crate::output::ledger::Ledger;
 use crate::picture::Canvas;
 use crate::program::sight::{Others, Sight};
 use crate::program::{Program, Status};
-use crate::topology::layout::Place;
+use crate::topology::layout::{Edges, Place};
 use crate::{Error, ErrorKind, Result};
 
 impl<M: Program> Kernel<M> {
@@ -21,12 +21,17 @@ impl<M: Program> Kernel<M> {
     ) -> Result<()> {
         let mut reached = Place(0);
         let scanned = guard::catch(|| {
-            for place in self.world.layout.own() {
+            let (layout, mut alike, mut edges) = (&self.world.layout, 0, None);
+            for place in layout.own() {
                 reached = place;
-                visit(
-                    &self.states[place.index()],
-                    &Sight::new(&self.world, place, Others::all(&self.states)),
-                );
+                let sight = Sight::new(&self.world, place, Others::all(&self.states));
+                if alike == 0 {
+                    (alike, edges) = layout.sites_alike(sight.id, place);
+                }
+                alike -= 1;
+                let edges =
+                    edges.map(|it| Edges { id_base: sight.id.0, place_base: place.0, ..it });
+                visit(&self.states[place.index()], &Sight { edges, ..sight });
             }
         });
         scanned.map_err(|panic| {

@@ -5,6 +5,7 @@ use super::event::{Change, Turn};
 use super::setup::Draw;
 use super::{Kernel, each_handler, guard};
 use crate::dispenser::Selector;
+use crate::numeric::random::Random;
 use crate::program::declarations::reaches;
 use crate::program::effects::Breach;
 use crate::program::sight::{Others, Sight};
@@ -76,9 +77,13 @@ impl<M: Program> Kernel<M> {
     /// Draws a clock's next time afresh, from a stream named by the event and the clock.
     #[inline(always)]
     fn renew(&mut self, turn: &Turn, hand: Hand, rate: f64) {
-        let label = self.alarm(hand, 0.0).rank().label(hand.id);
-        let wait = turn.random.fork(label).exponential(1.0) / rate.abs();
+        let wait = self.clock_stream(&turn.random, hand).exponential(1.0) / rate.abs();
         self.wind(hand, turn.key.time(), wait);
+    }
+
+    #[inline(always)]
+    pub(super) fn clock_stream(&self, event: &Random, hand: Hand) -> Random {
+        event.fork(self.alarm(hand, 0.0).rank().label(hand.id))
     }
 
     /// Refreshes the entity's clocks whose rates read any of its `written` fields.

@@ -1,8 +1,6 @@
-//! Builds a kernel and brings it to time 0.
+//! Builds a kernel.
 
 use super::books::Books;
-use super::event::Turn;
-use super::execute::Call;
 use super::{Kernel, Mode, guard, journal::Journal};
 use crate::dispenser::{Dispenser, Method, Stream};
 use crate::memory::{filled, roomy};
@@ -11,10 +9,9 @@ use crate::output::ledger::Ledger;
 use crate::program::effects::{Effects, Promise};
 use crate::program::sight::{Setups, World};
 use crate::program::traits::all_handlers;
-use crate::program::{Birth, HandlerId, Program, Status, Trigger};
+use crate::program::{Birth, Program, Status, Trigger};
 use crate::queue::agenda::Agenda;
 use crate::queue::calendar::Calendar;
-use crate::queue::key::{Count, Key, Rank, Urgency};
 use crate::queue::slots::Slots;
 use crate::topology::{EntityId, layout::Place};
 use crate::{Error, ErrorKind, Result};
@@ -142,49 +139,5 @@ impl<M: Program> Kernel<M> {
                 Err(Error::new(ErrorKind::Fault, format!("creating entity {id} panicked: {panic}")))
             }
         }
-    }
-
-    /// Runs the start handlers, then starts the clocks.
-    pub(crate) fn start(&mut self) {
-        self.mode = Mode::Starting;
-        for place in self.world.layout.own() {
-            let kind = self.kind(place);
-            for (index, handler) in M::KINDS[kind].handlers.iter().enumerate() {
-                if matches!(handler.trigger, Trigger::Start)
-                    && self.status(place) != Status::Finished
-                {
-                    self.run_start(place, HandlerId { kind, index });
-                }
-            }
-            if Self::TRAITS.clocks {
-                self.restart_clocks(&self.outside_turn(place, 0.0, Count::FIRST_DRAW), place);
-            }
-            if self.books.fault.is_some() {
-                break;
-            }
-        }
-        self.mode = Mode::Ordered;
-    }
-
-    fn run_start(&mut self, place: Place, handler: HandlerId) {
-        let turn = self.outside_turn(place, 0.0, Count::start(handler.index));
-        if self
-            .call(Call::new(&turn, handler), |state, scope| M::handle(handler.index, state, scope))
-        {
-            self.apply(&turn, handler);
-            if let Some(status) = self.effects.status.take() {
-                self.set_status(&turn, status);
-            }
-        } else {
-            self.fail_handler(&turn, handler);
-        }
-    }
-
-    /// The turn of something that is not an event: a start, an edit or a resumption.
-    #[inline(always)]
-    pub(super) fn outside_turn(&self, place: Place, time: f64, count: Count) -> Turn {
-        let id = self.world.layout.id(place);
-        let key = Key::root(time, Rank::new(Urgency::OUTSIDE, id, count));
-        Turn { key, id, place, random: key.random(&self.seed, id) }
     }
 }

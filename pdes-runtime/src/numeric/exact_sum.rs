@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 const DIGIT_BITS: usize = 32;
 /// Every exponent of an `f64`, and room for the carries.
 const DIGITS: usize = 2048 / DIGIT_BITS + 4;
+/// The bit that is worth 1.
+const UNITS: usize = 1075;
 
 /// A fixed-point number as wide as the whole range of `f64`.
 ///
@@ -13,18 +15,31 @@ const DIGITS: usize = 2048 / DIGIT_BITS + 4;
 #[serde(from = "Stored", into = "Stored")]
 pub(crate) struct ExactSum {
     digits: Box<[i128; DIGITS]>,
+    /// Small whole terms, which are the commonest, since the last carry.
+    whole: i128,
     non_finite: f64,
 }
 
 impl Default for ExactSum {
     fn default() -> Self {
-        Self { digits: Box::new([0; DIGITS]), non_finite: 0.0 }
+        Self { digits: Box::new([0; DIGITS]), whole: 0, non_finite: 0.0 }
     }
 }
 
 impl ExactSum {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(&mut self, term: f64) {
+        // Adding this leaves the nearest whole number in the low bits, with none of a cast's checks.
+        let whole = (term + (3u64 << 51) as f64).to_bits() as i32;
+        if f64::from(whole) == term {
+            self.whole += i128::from(whole);
+        } else {
+            self.add_to_digits(term);
+        }
+    }
+
+    #[inline]
+    fn add_to_digits(&mut self, term: f64) {
         let bits = term.to_bits();
         let exponent = (bits >> 52 & 0x7ff) as usize;
         if exponent == 0x7ff {
@@ -40,6 +55,7 @@ impl ExactSum {
 
     pub(crate) fn merge(&mut self, other: &Self) {
         self.digits.iter_mut().zip(other.digits.iter()).for_each(|(mine, its)| *mine += its);
+        self.whole += other.whole;
         self.non_finite += other.non_finite;
         self.carry();
     }
@@ -60,12 +76,16 @@ impl ExactSum {
         let (rest, leading) = sum.digits[..=top].split_at(top - 2);
         let leading = leading.iter().rev().fold(0, |high, &digit| high << DIGIT_BITS | digit);
         let sticky = i128::from(rest.iter().any(|&digit| digit != 0));
-        let size = libm::scalbn((leading | sticky) as f64, (rest.len() * DIGIT_BITS) as i32 - 1075);
+        let size = libm::scalbn(
+            (leading | sticky) as f64,
+            (rest.len() * DIGIT_BITS) as i32 - UNITS as i32,
+        );
         if negative { -size } else { size }
     }
 
     /// Brings every digit but the top one into `0..2³²`, which makes the form unique.
     fn carry(&mut self) {
+        self.digits[UNITS / DIGIT_BITS] += std::mem::take(&mut self.whole) << (UNITS % DIGIT_BITS);
         for k in 0..DIGITS - 1 {
             self.digits[k + 1] += self.digits[k] >> DIGIT_BITS;
             self.digits[k] &= (1 << DIGIT_BITS) - 1;
@@ -113,6 +133,7 @@ mod tests {
         assert_eq!(sum(&[-3.0, 1e-320, -0.25]), -3.25);
         assert_eq!(sum(&[5e-324, 5e-324]), 1e-323);
         assert_eq!(sum(&[f64::MAX, f64::MAX, -f64::MAX]), f64::MAX);
+        assert_eq!(sum(&[-2147483648.0, 2147483648.0, 4294967297.0, 0.5, -7.0]), 4294967290.5);
         assert_eq!(sum(&[]), 0.0);
         assert!(sum(&[f64::INFINITY, f64::NEG_INFINITY]).is_nan());
     }

@@ -247,6 +247,14 @@ impl Layout {
         Some(Edges { id_base: id.0, ids: offsets, place_base: place.0, places: offsets })
     }
 
+    /// How many sites from this one on have its edges, shifted, and those edges. Off a lattice,
+    /// every entity and none.
+    pub(crate) fn sites_alike(&self, id: EntityId, place: Place) -> (u32, Option<Edges<'_>>) {
+        let Some(grid) = self.lattice() else { return (self.entities, None) };
+        let x = grid.position(id)[0];
+        (if x == 0 { 1 } else { (grid.sides[0] - 1 - x).max(1) }, Some(self.edges(id, place)))
+    }
+
     /// The edges of an owned entity.
     #[inline(always)]
     pub(crate) fn edges(&self, id: EntityId, place: Place) -> Edges<'_> {
