@@ -36,7 +36,7 @@ pub(super) fn accept(bound: f64, batch: &mut Batch) -> bool {
     let len = batch.len.min(Batch::SITES);
     // The lanes past the end of the last vector are made harmless.
     batch.rates[len..][..LANES].fill(0.0);
-    batch.times[len..][..LANES].fill(-1.0);
+    batch.times[len..][..LANES].fill(f64::NAN);
     let mut odd = [0u64; LANES];
     batch.accepted = [0; _];
     for group in 0..len.div_ceil(LANES) {
