@@ -1,10 +1,10 @@
 //! Constants about a generic item, which the compiler works out before anything instantiates it.
 //!
 //! A constant in a type or an item cannot use generic parameters. So it is put in an `impl` with
-//! the item's generics, and asked of stand-ins: `u32` for each type, and 1 for each number. If they
-//! miss the item's bounds, the search for the constant goes on to the runtime's `Unchecked`.
+//! the item's generics, and asked of stand-ins: a type's default or else `u32`, and 1 for a number.
+//! If they miss the item's bounds, the search for the constant goes on to the runtime's `Unchecked`.
 
-use crate::tokens::without_self;
+use crate::tokens::{is_generic, without_self};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{GenericParam, Generics};
@@ -20,9 +20,10 @@ pub fn witnessed(generics: &Generics, owner: impl ToTokens, check: TokenStream) 
                 used.push(quote!(&#lifetime ()));
                 (quote!(#lifetime), quote!('static))
             }
-            GenericParam::Type(syn::TypeParam { ident, .. }) => {
+            GenericParam::Type(syn::TypeParam { ident, default, .. }) => {
                 used.push(quote!(*const #ident));
-                (quote!(#ident: ?Sized), quote!(u32))
+                let default = default.iter().map(|(_, ty)| ty).find(|it| !is_generic(it, generics));
+                (quote!(#ident: ?Sized), default.map_or(quote!(u32), ToTokens::to_token_stream))
             }
             GenericParam::Const(syn::ConstParam { ident, ty, .. }) => {
                 (quote!(const #ident: #ty), quote!({ <#ty as __pdes::StandIn>::VALUE }))

@@ -1,0 +1,26 @@
+use pdes_runtime::prelude::*;
+
+trait Rule {}
+
+struct Majority;
+
+impl Rule for Majority {}
+
+#[derive(Model)]
+#[model(entities(Voter<R>), topology = Topology::ring(3))]
+struct Town<R: Rule = Majority> {
+    rule: std::marker::PhantomData<R>,
+}
+
+#[derive(Entity)]
+#[entity(model = Town<R>)]
+struct Voter<R: Rule = Majority> {
+    rule: std::marker::PhantomData<R>,
+}
+
+impl<R: Rule> Voter<R> {
+    #[poisson(rate = 1.0)]
+    fn listen(&self) {}
+}
+
+fn main() {}
