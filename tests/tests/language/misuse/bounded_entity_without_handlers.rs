@@ -18,9 +18,4 @@ struct Voter<R: Rule = Majority> {
     rule: std::marker::PhantomData<R>,
 }
 
-impl<R: Rule> Voter<R> {
-    #[poisson(rate = 1.0)]
-    fn listen(&self) {}
-}
-
 fn main() {}
