@@ -40,8 +40,10 @@ impl Names<'_> {
 pub fn model_in_body(function: &ImplItemFn, errors: &mut Errors) {
     let mut found = Found::default();
     found.visit_impl_item_fn(function);
-    let bare = found.values.iter().filter(|_| !found.bound.iter().any(|it| *it == "model"));
-    for used in bare.filter(|it| **it == "model") {
+    if found.bound.iter().any(|it| *it == "model") {
+        return;
+    }
+    for used in found.values.iter().filter(|it| **it == "model") {
         errors.unless_defined(used, "in a body, write `cx.model()`");
     }
 }

@@ -207,6 +207,6 @@ impl<M: Program> Kernel<M> {
 /// The draws of a thinned attempt: the rate above which it is accepted, and the wait for the next.
 #[inline(always)]
 pub(super) fn attempt(random: &mut Random, bound: f64) -> (f64, f64) {
-    // Inversion has no branch, so it can be done many at a time.
+    // Inversion has no branch, so a sweep can repeat these draws many at a time.
     (random.uniform() * bound, -ln(random.uniform()) * (1.0 / bound))
 }

@@ -77,8 +77,12 @@ impl<M: Program> Kernel<M> {
     /// Draws a clock's next time afresh, from a stream named by the event and the clock.
     #[inline(always)]
     fn renew(&mut self, turn: &Turn, hand: Hand, rate: f64) {
-        let wait = self.clock_stream(&turn.random, hand).exponential(1.0) / rate.abs();
-        self.wind(hand, turn.key.time(), wait);
+        self.renew_from(self.clock_stream(&turn.random, hand), turn.key.time(), hand, rate);
+    }
+
+    #[inline(always)]
+    pub(super) fn renew_from(&mut self, mut stream: Random, now: f64, hand: Hand, rate: f64) {
+        self.wind(hand, now, stream.exponential(1.0) / rate.abs());
     }
 
     #[inline(always)]

@@ -69,8 +69,8 @@ impl<M: Program> Kernel<M> {
                     *clock = self.clock_stream(&Random::from_identity(entity), hand).identity();
                 }
                 for (k, &clock) in clocks.iter().enumerate() {
-                    let wait = Random::from_identity(clock).exponential(1.0) / bound.abs();
-                    self.wind(hand(&self.world.layout, handler, k), 0.0, wait);
+                    let hand = hand(&self.world.layout, handler, k);
+                    self.renew_from(Random::from_identity(clock), 0.0, hand, bound);
                 }
             });
         }

@@ -77,7 +77,8 @@ where
     }
 }
 
-/// Passes `&*self`, or a part of it, as an argument. The first parameter picks up the type that the callee expects.
+/// Passes `&*self`, or a part of it, as an argument. The first parameter picks up the type that the
+/// callee expects.
 #[inline(always)]
 pub fn lend<T: Pointer<Shared = S>, S: LentAs<T>>(_: PhantomData<T>, this: S) -> T {
     this.lent()

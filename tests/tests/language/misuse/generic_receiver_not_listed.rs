@@ -1,15 +1,4 @@
-use pdes_runtime::prelude::*;
-
-#[derive(Model)]
-#[model(entities(Site<N>), topology = Topology::ring(3))]
-struct World<const N: usize>;
-
-#[derive(Entity)]
-#[entity(model = World<N>)]
-struct Site<const N: usize>;
-
-#[handlers]
-impl<const N: usize> Site<N> {}
+include!("../listed.in");
 
 #[derive(Entity)]
 #[entity(model = World<N>)]
@@ -25,5 +14,3 @@ impl<const N: usize> Stranger<N> {
 
 #[derive(Clone, Data)]
 struct Ping;
-
-fn main() {}

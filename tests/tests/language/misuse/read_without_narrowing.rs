@@ -1,22 +1,4 @@
-use pdes_runtime::prelude::*;
-
-#[derive(Model)]
-#[model(entities(Server if id.0 == 0, Client), topology = Topology::complete(4))]
-struct World;
-
-#[derive(Entity)]
-#[entity(model = World)]
-struct Server {
-    #[shared]
-    load: u32,
-}
-
-#[handlers]
-impl Server {}
-
-#[derive(Entity)]
-#[entity(model = World)]
-struct Client;
+include!("../clients.in");
 
 #[handlers]
 impl Client {
@@ -25,5 +7,3 @@ impl Client {
         cx.neighbors().map(|n| n.load).sum()
     }
 }
-
-fn main() {}

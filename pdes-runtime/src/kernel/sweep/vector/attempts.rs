@@ -7,7 +7,7 @@ use crate::numeric::{logarithm, random::Random};
 /// processor keeps many of its vectors in flight.
 #[inline(always)]
 pub(super) fn draw(stream: &Stream, batch: &mut Batch) {
-    // Whole vectors spare a scalar tail; the lanes past the end are never read.
+    // Whole vectors spare a scalar tail; the lanes past the end count for nothing.
     let len = batch.len.next_multiple_of(LANES).min(ROOM);
     let (bound, mean) = (stream.bound, 1.0 / stream.bound);
     for k in 0..len {
