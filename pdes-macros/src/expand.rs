@@ -20,7 +20,7 @@ pub fn model(input: TokenStream) -> TokenStream {
         parse::respell_model(input, errors);
         let mut model = parse::model(input, errors);
         check::model(&mut model, errors);
-        generate::model(&model)
+        generate::model(model)
     })
 }
 
@@ -31,7 +31,7 @@ pub fn entity(input: TokenStream) -> TokenStream {
             return generate::malformed_entity(input, &errors.as_type());
         };
         check::entity(&mut entity, errors);
-        generate::entity(&entity)
+        generate::entity(entity)
     })
 }
 
@@ -53,7 +53,7 @@ pub fn handlers(arguments: TokenStream, input: TokenStream) -> TokenStream {
     check::block(&mut block, &mut errors);
     analyze::inherit(&mut block, &mut errors);
     check::bodies(&mut block, &mut errors);
-    let code = generate::block(&block);
+    let code = generate::block(block);
     quote!(#errors #code)
 }
 

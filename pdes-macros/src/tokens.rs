@@ -155,3 +155,12 @@ pub fn covering(tokens: impl ToTokens, head: TokenStream, mut tail: Group) -> To
     });
     head.chain([tail.into()]).collect()
 }
+
+/// `tokens`, so placed that an error on them marks the start of `others`.
+pub fn placed_at(tokens: impl ToTokens, others: impl ToTokens) -> TokenStream {
+    rewrite(tokens.into_token_stream(), &mut |rest| {
+        let mut token = rest[0].clone();
+        token.set_span(token.span().located_at(at(&others)));
+        Some((1, token.into()))
+    })
+}

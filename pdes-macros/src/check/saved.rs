@@ -1,14 +1,12 @@
 //! Mistakes in a type that is saved.
 
 use crate::errors::Errors;
-use crate::parse::{plain_fields, type_name};
+use crate::parse::plain_fields;
 use syn::{DeriveInput, Type};
 
-/// Replaces a `&str` or a slice, of which the compiler would speak only in terms of lifetimes.
+/// Replaces a reference, of which the compiler would speak only in terms of lifetimes.
 pub fn borrowed(ty: &mut Type, errors: &mut Errors) {
-    let is_view =
-        |ty: &Type| matches!(ty, Type::Slice(_)) || type_name(ty).is_some_and(|it| it == "str");
-    if matches!(ty, Type::Reference(it) if is_view(&it.elem)) {
+    if matches!(ty, Type::Reference(_)) {
         errors.at(&ty, "a reference cannot be saved; own the value, as in `String` or `Vec<T>`");
         *ty = errors.as_type();
     }

@@ -1,6 +1,7 @@
 //! Generated structs and enums, which the runtime can clone and serialize from their parts.
 
 use super::fragments::{index, saved};
+use super::vouched::threaded;
 use crate::tokens::name;
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
@@ -46,6 +47,10 @@ impl<'a> Compound<'a> {
         self.phantom().map(|_| quote!(#ident::__Generics(..) => __pdes::wrong_kind(),))
     }
 
+    fn threaded<'t>(&self, types: impl Iterator<Item = &'t TokenStream>) -> TokenStream {
+        threaded(self.generics, self.ty(), types, |ty| saved(ty, "CHECK"))
+    }
+
     /// Defines it as a struct.
     pub fn structure(&self, doc: &str, parts: &[Part<'_>]) -> TokenStream {
         let (ident, (parameters, _, bounds)) = (&self.ident, self.generics.split_for_impl());
@@ -67,10 +72,12 @@ impl<'a> Compound<'a> {
         let [duplicate, write, read] = ["duplicate", "write_variant", "read_variant"]
             .map(|function| types.iter().map(|ty| saved(ty, function)).collect::<Vec<_>>());
         let phantom = self.phantom().map(|ty| quote!(__Generics(::core::convert::Infallible, #ty)));
-        let never = self.phantom_arm();
+        let (never, threaded) = (self.phantom_arm(), self.threaded(types.iter()));
         quote! {
             #[doc = #doc]
             pub enum #ident #parameters #bounds { #(#tags(#types),)* #phantom }
+
+            #threaded
 
             impl #parameters __pdes::Enum for #ident #arguments #bounds {
                 const NAMES: &'static [&'static str] = &[#(#names),*];
@@ -112,7 +119,10 @@ impl<'a> Compound<'a> {
         let fields: Vec<_> = parts.iter().map(|part| part.ident).collect();
         let names: Vec<_> = fields.iter().map(|field| name(field)).collect();
         let [write, read] = ["write_field", "read_field"].map(|it| each(parts, it));
+        let threaded = self.threaded(parts.iter().map(|part| &part.ty));
         quote! {
+            #threaded
+
             impl #parameters __pdes::Struct for #ty #bounds {
                 const NAME: &'static str = #label;
                 const NAMES: &'static [&'static str] = &[#(#names),*];

@@ -1,7 +1,7 @@
 //! `#[derive(Data)]`.
 
 use super::fragments::{checked, scoped};
-use crate::parse::plain_fields;
+use crate::parse::{has_projection, plain_fields};
 use crate::tokens::{at, is_generic, mention, name, without_self};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
@@ -23,6 +23,12 @@ pub fn data(input: &DeriveInput) -> TokenStream {
     let (_, arguments, _) = input.generics.split_for_impl();
     let mut generics = input.generics.clone();
     generics.type_params_mut().for_each(|it| it.bounds.push(parse_quote!(::pdes_runtime::Data)));
+    for field in plain_fields(&mut input.clone()) {
+        let ty = &field.ty;
+        if has_projection(ty, &input.generics) && mention(ty, &name(ident)).is_none() {
+            generics.make_where_clause().predicates.push(parse_quote!(#ty: ::pdes_runtime::Data));
+        }
+    }
     let mut copy = DeriveInput { generics: generics.clone(), ..input.clone() };
     OnlySerde.visit_derive_input_mut(&mut copy);
     copy.ident = format_ident!("__{ident}Definition", span = at(ident));

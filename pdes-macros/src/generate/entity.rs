@@ -1,14 +1,24 @@
 //! `#[derive(Entity)]`: the shared and private parts, and the initial state.
 
 use super::compound::{Compound, Part, each};
-use super::fragments::{alias, checked_through, index, scoped, variable, while_building};
-use super::observables;
+use super::facts::Fact;
+use super::fragments::{Check, alias, index, scoped, variable, while_building};
+use super::{observables, stray, vouched};
 use crate::parse::{Entity, EntityField};
 use crate::tokens::{at, local, mention, name, text, without_self};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
+use syn::{Type, parse_quote};
 
-pub fn entity(entity: &Entity) -> TokenStream {
+pub fn entity(mut entity: Entity) -> TokenStream {
+    let (ident, (_, arguments, _)) = (&entity.ident, entity.generics.split_for_impl());
+    let (this, types) = (quote!(#ident #arguments), entity.fields.iter().map(|it| &it.ty));
+    let proofs = vouched::assume(&mut entity.generics, this, quote!(SavesField), types);
+    let items = items(&entity);
+    scoped(quote!(#proofs #items))
+}
+
+fn items(entity: &Entity) -> TokenStream {
     let Entity { ident, generics, fields, .. } = entity;
     let (parameters, arguments, bounds) = generics.split_for_impl();
     let this = quote!(#ident #arguments);
@@ -59,7 +69,7 @@ pub fn entity(entity: &Entity) -> TokenStream {
     let (shared_ty, create, observing) = (shared_part.ty(), create(entity), observing(entity));
     let holds = quote!(<Self::Model as __pdes::Holds<Self>>);
     let ((model, aliases), (sharing, sharing_struct)) = (model(entity, &this), sharing(entity));
-    scoped(quote! {
+    quote! {
         #aliases
         #sharing_struct
         #shared_struct
@@ -112,17 +122,22 @@ pub fn entity(entity: &Entity) -> TokenStream {
 
             #observing
         }
-    })
+    }
 }
 
 /// The entity's model, if it is one and lists the entity, and the aliases that this needs.
 fn model(entity: &Entity, this: &TokenStream) -> (TokenStream, TokenStream) {
     let Entity { generics, model, .. } = entity;
     let [known, listing] = ["__Model", "__Listing"].map(|name| alias(name, model));
-    let (first, model) =
-        checked_through(&known, without_self(model, this), quote!(AsModel), generics, this);
-    let (second, model) = checked_through(&listing, model, quote!(Lists<#this>), generics, this);
-    (model, quote!(#first #second))
+    let kind: &Type = &parse_quote!(#this);
+    let check = |fact, earlier| Check { generics, owner: this.clone(), fact, earlier };
+    let is_model = check(Fact::DerivesModel(model), quote!(()));
+    let lists = check(Fact::ListsKind { model, kind }, quote!(#known));
+    let (first, model) = is_model.through(&known, without_self(model, this), quote!(AsModel));
+    let (second, model) = lists.through(&listing, model, quote!(Lists<#this>));
+    let stated = Fact::DerivesEntity(kind).state(generics, &[]);
+    let stray = stray::owner(entity, kind, &listing);
+    (model, quote!(#first #second #stated #stray))
 }
 
 /// The name and the definition of the struct whose types say which fields are shared.
@@ -137,7 +152,7 @@ fn sharing(Entity { ident, fields, .. }: &Entity) -> (Ident, TokenStream) {
     let ident = format_ident!("__{ident}Sharing", span = at(ident));
     let definition = quote! {
         /// Whether each field is shared, and whether any is.
-        #[allow(dead_code)]
+        #[allow(dead_code, clippy::pub_underscore_fields)]
         pub struct #ident { #(#fields,)* pub __any: #whole }
     };
     (ident, definition)

@@ -1,23 +1,37 @@
 //! Enough for the model and the handlers to compile beside an entity that has no usable fields.
 
-use super::fragments::scoped;
+use super::facts::Fact;
+use super::fragments::{scoped, unless_failed};
 use crate::parse::with_implied_bounds;
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::{DeriveInput, Type};
+use syn::{DeriveInput, Type, parse_quote};
 
 /// `error` is the mistake, as a type.
 pub fn entity(DeriveInput { ident, generics, .. }: &DeriveInput, error: &Type) -> TokenStream {
+    let (written, _, written_bounds) = generics.split_for_impl();
     let generics = with_implied_bounds(generics);
-    let (parameters, arguments, bounds) = generics.split_for_impl();
+    let (parameters, arguments, _) = generics.split_for_impl();
+    let bounds = unless_failed(&generics, error);
     let this = quote!(#ident #arguments #bounds);
+    let stated = Fact::DerivesEntity(&parse_quote!(#ident #arguments)).state(&generics, &[]);
     scoped(quote! {
+        #stated
+
+        impl #written __pdes::Stray for #ident #arguments #written_bounds {
+            type Kind = #error;
+        }
+
         impl #parameters __pdes::Entity for #this {
             type Model = #error;
             type Index = #error;
 
             fn of(_: &#error) -> Option<&Self> { None }
             fn of_mut(_: &mut #error) -> Option<&mut Self> { None }
+        }
+
+        impl #parameters __pdes::Threaded for #this {
+            type Itself = #error;
         }
 
         impl #parameters __pdes::Struct for #this {
@@ -34,6 +48,7 @@ pub fn entity(DeriveInput { ident, generics, .. }: &DeriveInput, error: &Type) -
             type Sharing = #error;
 
             const FIELDS: &'static [__pdes::Field] = &[];
+            const IS_SOUND: bool = <#error as __pdes::Unchecked>::__CHECK;
 
             fn create(_: #error) -> Self { unreachable!() }
             fn copy_from(&mut self, _: &Self) {}

@@ -1,10 +1,10 @@
 //! Small pieces of code that several generators write.
 
-use super::witness::witnessed;
+use super::{facts::Fact, witness::witnessed};
 use crate::analyze::SelfUse;
 use crate::tokens::{at, rewrite};
 use proc_macro2::{Ident, Span, TokenStream};
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::Generics;
 
 /// Puts generated items where they add no name to the user's module.
@@ -57,21 +57,48 @@ pub fn checked(ty: impl ToTokens, check: TokenStream) -> TokenStream {
     quote!(__pdes::Checked<#ty, { <#ty as __pdes::#check>::CHECK }>)
 }
 
-/// The definition of `alias`, and then the same through it. The type may use the generics of `owner`.
-pub fn checked_through(
-    alias: &Ident,
-    ty: impl ToTokens,
-    check: TokenStream,
-    generics: &Generics,
-    owner: impl ToTokens,
-) -> (TokenStream, TokenStream) {
-    if generics.params.is_empty() {
-        let checked = checked(ty, check);
-        return (quote!(type #alias = #checked;), quote!(#alias));
+/// A check of a type that may use the generics of `owner`.
+pub struct Check<'a> {
+    pub generics: &'a Generics,
+    pub owner: TokenStream,
+    /// What a generic type is asked first, as it can be whatever its bounds.
+    pub fact: Fact<'a>,
+    /// A type whose failure makes the check needless.
+    pub earlier: TokenStream,
+}
+
+impl Check<'_> {
+    /// The definition of `alias`, and then `ty` as [`checked`] gives it, through the alias.
+    pub fn through(
+        &self,
+        alias: &Ident,
+        ty: impl ToTokens,
+        check: TokenStream,
+    ) -> (TokenStream, TokenStream) {
+        if self.generics.params.is_empty() {
+            let checked = checked(ty, check);
+            return (quote!(type #alias = #checked;), quote!(#alias));
+        }
+        let named = quote_spanned!(at(&ty)=> __pdes::After<#alias, #ty>);
+        (self.generic(alias, ty, |ty| quote!(<#ty as __pdes::#check>::CHECK)), named)
     }
-    let check = witnessed(generics, owner, quote!(<#ty as __pdes::#check>::CHECK));
-    let named = quote_spanned!(at(&ty)=> __pdes::After<#alias, #ty>);
-    (quote!(type #alias = __pdes::Checked<(), #check>;), named)
+
+    /// Defines `alias` to fail with the fact, or else with the constant that `check` makes of `ty`.
+    pub fn generic(
+        &self,
+        alias: &Ident,
+        ty: impl ToTokens,
+        check: impl FnOnce(TokenStream) -> TokenStream,
+    ) -> TokenStream {
+        let (stated, fact) =
+            (format_ident!("{alias}Stated"), self.fact.checked(self.generics, &self.earlier));
+        let ty = quote_spanned!(at(&ty)=> __pdes::After<#stated, #ty>);
+        let check = witnessed(self.generics, &self.owner, check(ty));
+        quote! {
+            type #stated = #fact;
+            type #alias = __pdes::Checked<#stated, #check>;
+        }
+    }
 }
 
 /// The `where` clause of `generics`, made to prove anything if the check in `alias` failed.

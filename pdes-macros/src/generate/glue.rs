@@ -1,22 +1,33 @@
 //! `#[handlers]`: the static dispatch from the kernel to each method.
 
 use super::fragments::{index, real, scoped};
+use super::messages::{messages, owned_type};
 use super::method::{self, call};
 use super::observables::Owner;
-use super::{graph, messages::messages, observables, own, permissions};
+use super::{graph, observables, own, permissions, vouched};
 use crate::analyze::{constant_rate, timer_constant};
 use crate::parse::{Block, Method, Role};
 use crate::tokens::{at, is_generic, local, mention};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
-use syn::{Expr, ImplItem, ImplItemFn, UnOp};
+use syn::{Expr, ImplItem, ImplItemFn, ItemImpl, UnOp};
 
-pub fn block(block: &Block) -> TokenStream {
+pub fn block(mut block: Block) -> TokenStream {
+    let messages = block.methods.iter().filter(|it| it.role == Role::Message);
+    let types = messages.filter_map(Method::message).map(owned_type);
+    let ItemImpl { generics, self_ty, .. } = &mut block.item;
+    let proofs = vouched::assume(generics, self_ty, quote!(SavesMessage), types);
+    let items = items(&block);
+    quote!(#items #proofs)
+}
+
+fn items(block: &Block) -> TokenStream {
     let mut item = block.item.clone();
     let methods = block.methods.iter().enumerate().map(|(k, it)| method::rewritten(block, k, it));
     item.items.extend(timers(block).chain(methods).map(ImplItem::Verbatim));
 
-    let (this, (parameters, _, _)) = (&block.item.self_ty, block.item.generics.split_for_impl());
+    let (this, (parameters, _, written)) =
+        (&block.item.self_ty, block.item.generics.split_for_impl());
     let ((alias, own), bounds) = (own::check(block), own::bounds(block));
     let (message_types, receiving) = messages(block);
     let grants = permissions::grants(block);
@@ -29,7 +40,9 @@ pub fn block(block: &Block) -> TokenStream {
         #grants
         #asserted
 
-        impl #parameters __pdes::Handlers for #this #bounds {
+        impl #parameters __pdes::MergeIntoOneHandlersBlock for #this #written {}
+
+        impl #parameters __pdes::Handlers<__pdes::OneBlockEach> for #this #bounds {
             type Kind = #own;
 
             const HANDLERS: #list = #handlers;

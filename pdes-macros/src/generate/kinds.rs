@@ -1,8 +1,8 @@
 //! A model's enums over its kinds, and each kind's way in and out of them.
 
 use super::compound::Compound;
-use super::fragments::{alias, index, unless_failed};
-use super::witness::witnessed;
+use super::facts::Fact;
+use super::fragments::{Check, alias, index, unless_failed};
 use crate::parse::{Model, type_name};
 use crate::tokens::{at, without_self};
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -47,15 +47,26 @@ impl<'a> Kinds<'a> {
                 (listed[k], *kind) = (parse_quote!(#written), parse_quote!(#complete));
             } else {
                 let written = without_self(&kind, &this);
-                let check =
-                    quote_spanned!(at(&kind)=> <#written as __pdes::HasBlock>::SOUND.is_none());
-                let check = witnessed(&model.generics, &this, check);
-                aliases.extend(quote!(type #complete = __pdes::Checked<(), #check>;));
+                let sound =
+                    |ty| quote_spanned!(at(&kind)=> <#ty as __pdes::HasBlock>::SOUND.is_none());
+                let (generics, fact) = (&model.generics, Fact::HasHandlers(kind));
+                let check = Check {
+                    generics,
+                    owner: this.clone(),
+                    fact,
+                    earlier: quote!(__pdes::OneBlockEach),
+                };
+                aliases.extend(check.generic(&complete, &written, sound));
+                let listing = Fact::ListsKind { model: &parse_quote!(#this), kind };
+                aliases.extend(listing.state(&model.generics, &[]));
                 *kind = parse_quote!(__pdes::After<#complete, #written>);
             }
             checks.push(complete);
             tags.push(tag);
         }
+        let own = &parse_quote!(#this);
+        aliases.extend(Fact::DerivesModel(own).state(&model.generics, &[]));
+        aliases.extend(Fact::HasKinds(own).state(&model.generics, &checks));
         let [state, shared, message] = ["States", "SharedParts", "Messages"].map(|part| {
             let name = format_ident!("__{}{part}", ident, span = at(ident));
             Compound::new(name, &model.generics, &this)

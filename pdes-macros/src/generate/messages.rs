@@ -6,7 +6,7 @@ use crate::parse::{Block, type_name};
 use crate::tokens::{local, name, rewrite, text, without_self};
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
-use syn::Pat;
+use syn::{Pat, PatType, Type};
 
 /// The event enum with what goes beside it, and the items that receive it.
 pub fn messages(block: &Block) -> (TokenStream, TokenStream) {
@@ -23,10 +23,7 @@ pub fn messages(block: &Block) -> (TokenStream, TokenStream) {
             continue;
         };
         accepted.push(text(&message.ty));
-        let ty = match &*message.ty {
-            syn::Type::Reference(borrowed) => without_self(&borrowed.elem, this),
-            owned => without_self(owned, this),
-        };
+        let ty = without_self(owned_type(message), this);
         let (mut tag, number) = (handler.ident().clone(), index(k));
         tag.set_span(Span::call_site());
         types.extend(quote! {
@@ -36,7 +33,7 @@ pub fn messages(block: &Block) -> (TokenStream, TokenStream) {
                 fn envelope(
                     _: &#model, _: ::pdes_runtime::EntityId, message: #ty,
                 ) -> <#model as __pdes::Program>::Message {
-                    <#own as __pdes::Handlers>::wrap(__pdes::Tagged(#event::#tag(message)))
+                    __pdes::wrap::<#own>(__pdes::Tagged(#event::#tag(message)))
                 }
             }
         });
@@ -86,6 +83,14 @@ pub fn messages(block: &Block) -> (TokenStream, TokenStream) {
         }
     };
     (types, items)
+}
+
+/// The type of a message, which its handler may borrow.
+pub fn owned_type(message: &PatType) -> &Type {
+    match &*message.ty {
+        Type::Reference(borrowed) => &borrowed.elem,
+        owned => owned,
+    }
 }
 
 /// The handler's pattern for its message, made to bind references.

@@ -71,7 +71,7 @@ fn opening(block: &Block, number: usize, method: &Method) -> Option<Stmt> {
     }
     let (declared, mutability) = (lenses::declared(block, number, method), reference.mutability);
     let source = if method.takes_context() { quote!(scope) } else { quote!(glance) };
-    let (caller, own) = (local("caller"), own::of_cx(block));
+    let (caller, own) = (local("caller"), own::kind(block));
     let used = neighbor_fields(&method.item, cx);
     let kind = match used.iter().find(|it| it.reach == Reach::AnyKind) {
         Some(used) => quote_spanned!(at(&used.field)=> __pdes::only_kind::<#own, _>()),

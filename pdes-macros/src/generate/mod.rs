@@ -4,6 +4,7 @@ mod compound;
 mod data;
 mod dispatch;
 mod entity;
+mod facts;
 mod fallback;
 mod fragments;
 mod glue;
@@ -21,6 +22,7 @@ mod permissions;
 mod read_only;
 mod stray;
 mod values;
+mod vouched;
 mod witness;
 
 pub use data::data;

@@ -1,13 +1,29 @@
 //! `#[derive(Model)]`: the model's own share of `Program`.
 
 use super::fragments::{index, real, scoped};
-use super::{dispatch, kinds::Kinds, observables, parameters};
+use super::{dispatch, kinds::Kinds, observables, parameters, vouched};
 use crate::parse::{Model, ModelField};
-use crate::tokens::{at, local, text};
+use crate::tokens::{at, is_generic, local, placed_at, text, without_self};
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 
-pub fn model(model: &Model) -> TokenStream {
+pub fn model(mut model: Model) -> TokenStream {
+    let (ident, (_, arguments, _)) = (&model.ident, model.generics.split_for_impl());
+    let this = quote!(#ident #arguments);
+    let types = model.fields.iter().map(|it| &it.ty).chain(&model.edge);
+    let proofs = vouched::assume(&mut model.generics, &this, quote!(SharesField), types);
+    let types: Vec<_> = model.fields.iter().map(|it| without_self(&it.ty, &this)).collect();
+    let threaded = vouched::threaded(&model.generics, &this, types.iter(), is_shared);
+    let items = items(&model);
+    scoped(quote!(#proofs #threaded #items))
+}
+
+fn is_shared(ty: &TokenStream) -> TokenStream {
+    let owner = placed_at(quote!(()), ty);
+    quote!(<#owner as __pdes::Shares<#ty>>::CHECK)
+}
+
+fn items(model: &Model) -> TokenStream {
     let Model { ident, generics, name, doc, records, .. } = model;
 
     let (parameters, arguments, bounds) = generics.split_for_impl();
@@ -16,6 +32,10 @@ pub fn model(model: &Model) -> TokenStream {
     let (building, outputs) = (parameters::items(model), outputs(model, &kinds.types));
     let plurality = kinds.plurality();
     let edge = model.edge.as_ref().map_or(quote!(()), |edge| quote!(#edge));
+    let checked_edge = match model.edge.as_ref().map(|_| is_shared(&edge)) {
+        Some(check) if !is_generic(&edge, generics) => quote!(__pdes::Checked<#edge, { #check }>),
+        _ => edge.clone(),
+    };
     let topology = model.topology.as_ref().map_or(quote!(unreachable!()), |topology| {
         quote_spanned!(at(topology)=> Ok(__pdes::IntoTopology::<#edge>::topology(#topology)))
     });
@@ -35,7 +55,7 @@ pub fn model(model: &Model) -> TokenStream {
             }
         }
     });
-    scoped(quote! {
+    quote! {
         #state_types
 
         impl #parameters ::pdes_runtime::Model for #ident #arguments #bounds {
@@ -45,7 +65,7 @@ pub fn model(model: &Model) -> TokenStream {
         #(#kept)*
 
         impl #parameters __pdes::Program for #ident #arguments #bounds {
-            type Edge = #edge;
+            type Edge = #checked_edge;
 
             const NAME: &'static str = #name;
             const DOC: &'static str = #doc;
@@ -74,7 +94,7 @@ pub fn model(model: &Model) -> TokenStream {
             #outputs
             #dispatching
         }
-    })
+    }
 }
 
 fn outputs(model: &Model, kinds: &[syn::Type]) -> TokenStream {

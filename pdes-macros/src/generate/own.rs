@@ -1,6 +1,7 @@
 //! The kind that a `#[handlers]` block is for, named so that one mistake about it gives one error.
 
-use super::fragments::{checked_through, unless_failed};
+use super::facts::Fact;
+use super::fragments::{Check, unless_failed};
 use crate::parse::Block;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -17,7 +18,7 @@ pub fn spelt_out(block: &Block) -> TokenStream {
     if has_alias(block) {
         quote!(#pdes::KindOf<#this, { <#this as #pdes::HasBlock>::CHECK }>)
     } else {
-        quote!(<#this as #pdes::HasBlock>::Kind)
+        quote!(#pdes::GenericKind<#this>)
     }
 }
 
@@ -30,17 +31,15 @@ pub fn define(block: &Block) -> Option<TokenStream> {
 /// The alias that the implementations need, and the kind, checked to be one.
 pub fn check(block: &Block) -> (TokenStream, TokenStream) {
     let (this, generics) = (&block.item.self_ty, &block.item.generics);
-    checked_through(&parse_quote!(__Own), this, quote!(AsKind), generics, this)
+    let (alias, fact) = (parse_quote!(__Own), Fact::DerivesEntity(this));
+    let check = Check { generics, owner: quote!(#this), fact, earlier: quote!(()) };
+    let (definition, kind) = check.through(&alias, this, quote!(AsKind));
+    let stated = Fact::HasHandlers(this).state(generics, &[alias]);
+    (quote!(#definition #stated), kind)
 }
 
 pub fn kind(block: &Block) -> TokenStream {
     if has_alias(block) { quote!(__Own) } else { spelt_out(block) }
-}
-
-/// The kind of a method's `cx`. Given two blocks, the compiler is silent only on `Handlers` itself.
-pub fn of_cx(block: &Block) -> TokenStream {
-    let this = &block.item.self_ty;
-    if has_alias(block) { quote!(__Own) } else { quote!(<#this as __pdes::Handlers>::Kind) }
 }
 
 pub fn model(block: &Block) -> TokenStream {

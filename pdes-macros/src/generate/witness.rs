@@ -1,7 +1,7 @@
 //! Constants about a generic item, which the compiler works out before anything instantiates it.
 //!
 //! A constant in a type or an item cannot use generic parameters. So it is put in an `impl` with
-//! the item's generics, and asked of stand-ins: a type's default or else `u32`, and 1 for a number.
+//! the item's generics, and asked of stand-ins: a parameter's default, or else `u32` or 1.
 //! If they miss the item's bounds, the search for the constant goes on to the runtime's `Unchecked`.
 
 use crate::tokens::{is_generic, without_self};
@@ -25,8 +25,10 @@ pub fn witnessed(generics: &Generics, owner: impl ToTokens, check: TokenStream) 
                 let default = default.iter().map(|(_, ty)| ty).find(|it| !is_generic(it, generics));
                 (quote!(#ident: ?Sized), default.map_or(quote!(u32), ToTokens::to_token_stream))
             }
-            GenericParam::Const(syn::ConstParam { ident, ty, .. }) => {
-                (quote!(const #ident: #ty), quote!({ <#ty as __pdes::StandIn>::VALUE }))
+            GenericParam::Const(syn::ConstParam { ident, ty, default, .. }) => {
+                let default = default.iter().map(|(_, it)| it).find(|it| !is_generic(it, generics));
+                let any = quote!({ <#ty as __pdes::StandIn>::VALUE });
+                (quote!(const #ident: #ty), default.map_or(any, ToTokens::to_token_stream))
             }
         };
         declared.push(declaration);

@@ -10,6 +10,8 @@ use syn::{DeriveInput, Expr, Field, Generics, Ident, Type, Visibility, parse_quo
 pub struct Entity {
     pub ident: Ident,
     pub generics: Generics,
+    /// The same without their implied bounds.
+    pub written_generics: Generics,
     pub model: Type,
     /// What all entities of the kind are created from.
     pub setup: Option<Expr>,
@@ -42,6 +44,7 @@ pub fn entity(input: &DeriveInput, errors: &mut Errors) -> Option<Entity> {
     Some(Entity {
         ident: input.ident.clone(),
         generics: with_implied_bounds(&input.generics),
+        written_generics: input.generics.clone(),
         model: model.unwrap_or_else(|| errors.as_type()),
         setup: arguments.value("setup"),
         init: arguments.value("init"),

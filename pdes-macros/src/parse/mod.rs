@@ -19,7 +19,7 @@ pub use block::{Block, block};
 pub use cfg::split_on_cfg;
 pub use declarations::{Ability, Declarations, Remote};
 pub use entity::{Entity, EntityField, entity};
-pub use generics::with_implied_bounds;
+pub use generics::{has_projection, is_projection, is_type_parameter, with_implied_bounds};
 pub use method::{Method, borrows_mutably, cx_type};
 pub use model::{KindRule, Model, ModelField, Param, Source, model};
 pub use observable::{Measure, Observable};

@@ -8,6 +8,7 @@ pub(crate) mod effects;
 pub(crate) mod parameters;
 pub(crate) mod scope;
 pub(crate) mod sight;
+pub(crate) mod threaded;
 pub(crate) mod traits;
 
 pub use declarations::{
@@ -17,6 +18,7 @@ pub use effects::{Status, When};
 pub use parameters::{Parameter, Parameters};
 pub use scope::Scope;
 pub use sight::{Birth, Links, Sight};
+pub use threaded::Threaded;
 
 use crate::Result;
 use crate::output::Sample;
@@ -39,7 +41,7 @@ crate::names::named! {
 
 /// A model, as the kernel runs it. `handler` is always an index among the handlers of the state's
 /// own kind, and `output` an index into [`OUTPUTS`](Self::OUTPUTS).
-pub trait Program: Sized + Send + Sync + 'static {
+pub trait Program: Sized + Threaded<Itself = Self> + 'static {
     /// One entity: the user's struct, or an enum of them.
     type State: Send + Sync + 'static;
     /// The shared fields of one entity, owned.

@@ -1,6 +1,6 @@
 //! What an entity can see: the model, its place in the topology, and its neighbours.
 
-use super::Program;
+use super::{Program, threaded::Common};
 use crate::numeric::random::Random;
 use crate::topology::layout::{Edges, Layout, Place};
 use crate::topology::{EntityId, shape::Shape};
@@ -8,7 +8,7 @@ use std::{any::Any, cell::OnceCell, sync::Arc};
 
 /// What never changes during a run.
 pub(crate) struct World<M: Program> {
-    pub(crate) model: Arc<M>,
+    pub(crate) model: Arc<Common<M>>,
     pub(crate) edge_data: Arc<[M::Edge]>,
     pub(crate) layout: Layout,
 }

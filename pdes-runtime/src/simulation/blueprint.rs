@@ -3,6 +3,7 @@
 use crate::kernel::{Kernel, Region, guard, setup::Setup, snapshot::Part};
 use crate::output::Sample;
 use crate::output::ledger::{Ledger, Measure, Output};
+use crate::program::threaded::Common;
 use crate::program::{HandlerId, Kind, Parameter, Parameters, Program, RecordType, Sampling};
 use crate::program::{sight::World, traits::Traits};
 use crate::topology::layout::Layout;
@@ -46,7 +47,9 @@ impl ModelType {
             state_bytes: size_of::<M::State>(),
             parameters: M::parameters,
             build: |parameters| {
-                blueprint(Arc::new(guarded("building the model", || M::build(parameters))??))
+                blueprint(Arc::new(Common(guarded("building the model", || {
+                    M::build(parameters)
+                })??)))
             },
         }
     }
@@ -124,11 +127,11 @@ impl dyn Blueprint {
 }
 
 struct Built<M: Program> {
-    model: Arc<M>,
+    model: Arc<Common<M>>,
     topology: Topology<M::Edge>,
 }
 
-pub(super) fn blueprint<M: Program>(model: Arc<M>) -> Result<Arc<dyn Blueprint>> {
+pub(super) fn blueprint<M: Program>(model: Arc<Common<M>>) -> Result<Arc<dyn Blueprint>> {
     let topology = guarded("building the topology", || model.topology())??;
     Ok(Arc::new(Built { model, topology }))
 }

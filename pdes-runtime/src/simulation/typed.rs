@@ -4,6 +4,7 @@ use super::blueprint::blueprint;
 use super::{AnySimulation, Options};
 use crate::error::refuse;
 use crate::kernel::Kernel;
+use crate::program::threaded::Common;
 use crate::topology::EntityId;
 use crate::{Entity, Error, Model, Result};
 use std::any::Any;
@@ -46,13 +47,13 @@ use std::sync::Arc;
 #[derive(Debug)]
 pub struct Simulation<M> {
     any: AnySimulation,
-    model: Arc<M>,
+    model: Arc<Common<M>>,
 }
 
 impl<M: Model> Simulation<M> {
     /// A simulation of `model` at time 0.
     pub fn new(model: M, options: &Options) -> Result<Self> {
-        let model = Arc::new(model);
+        let model = Arc::new(Common(model));
         Ok(Self { any: AnySimulation::new(blueprint(model.clone()), options, None)?, model })
     }
 

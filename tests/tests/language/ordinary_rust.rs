@@ -1,7 +1,7 @@
 //! Annotated items are still ordinary Rust.
 
 use pdes_runtime::__private::{HandlerId, Program, Trigger};
-use pdes_runtime::{Model, Parameters};
+use pdes_runtime::{Model, Options, Parameters, Simulation};
 
 fn handlers<M: Model>() -> Vec<&'static str> {
     M::KINDS[0].handlers.iter().map(|handler| handler.name).collect()
@@ -272,6 +272,75 @@ mod bounded {
 #[test]
 fn generics_can_have_any_bounds() {
     assert!(<bounded::Town>::OUTPUTS.iter().map(|it| it.name).eq(["loud", "talks"]));
+}
+
+/// A kind with a parameter that its model lacks, and a number that cannot be 1.
+mod tied {
+    use pdes_runtime::prelude::*;
+
+    pub trait Rule {
+        type Opinion: Data + Default;
+    }
+
+    impl Rule for () {
+        type Opinion = bool;
+    }
+
+    pub trait Even {}
+
+    impl Even for [(); 2] {}
+
+    #[derive(Model)]
+    #[model(entities(Voter<R, R::Opinion, N>), topology = Topology::ring(3))]
+    pub struct Town<R: Rule, const N: usize>
+    where
+        [(); N]: Even,
+    {
+        #[table(Vec::new())]
+        creeds: Vec<R::Opinion>,
+    }
+
+    #[derive(Clone, Data)]
+    struct Rumour<R: Rule>(R::Opinion);
+
+    #[derive(Entity)]
+    #[entity(model = Town<R, N>)]
+    pub struct Voter<R: Rule<Opinion = O>, O: Data + Default, const N: usize>
+    where
+        [(); N]: Even,
+    {
+        heard: Vec<R::Opinion>,
+    }
+
+    #[handlers]
+    impl<R: Rule, const N: usize> Voter<R, R::Opinion, N>
+    where
+        [(); N]: Even,
+    {
+        #[start(sends(Vec<R::Opinion>))]
+        fn speak(&self, cx: &mut Context<Self>) {
+            let Rumour::<R>(own) = Rumour(R::Opinion::default());
+            cx.broadcast(1.0, [cx.model().creeds.clone(), vec![own]].concat());
+        }
+
+        #[message(writes(heard))]
+        fn hear(&mut self, news: Vec<R::Opinion>) {
+            self.heard.extend(news);
+        }
+
+        #[observe(sum)]
+        fn informed(&self) -> usize {
+            self.heard.len()
+        }
+    }
+}
+
+#[test]
+fn parameters_can_be_tied_by_their_bounds() {
+    let model = tied::Town::<(), 2>::new(&Parameters::new()).unwrap();
+    let mut town = Simulation::new(model, &Options::default()).unwrap();
+    town.run_until(2.0).unwrap();
+    assert_eq!(town.sample().unwrap()["informed"], 6.0);
 }
 
 macro_rules! rate {

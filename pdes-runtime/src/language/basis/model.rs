@@ -54,7 +54,7 @@ pub trait Model: Program {
     message = "`{Self}` is not a kind of entity",
     note = "put `#[derive(Entity)]` on it"
 )]
-pub trait Entity: Sized + Send + Sync + 'static {
+pub trait Entity: Sized + 'static {
     /// The model that it belongs to.
     type Model: Model;
 

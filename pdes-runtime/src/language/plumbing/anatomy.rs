@@ -12,12 +12,14 @@ use crate::program::{Birth, Field};
 )]
 pub trait Anatomy: Entity + Struct {
     /// The shared fields, owned.
-    type Shared: Struct + Send + Sync + 'static;
+    type Shared: Struct + 'static;
     /// A struct with the same fields, whose types say which are shared.
     type Sharing;
 
     /// The fields.
     const FIELDS: &'static [Field];
+    /// It cannot be evaluated if the derive has refused the struct.
+    const IS_SOUND: bool = true;
     /// The observables on fields.
     const OUTPUTS: &'static [Output] = &[];
 

@@ -13,10 +13,10 @@ pub type Checked<K, const CHECK: bool> = <K as Same<CHECK>>::Same;
 /// See [`Checked`].
 pub trait Same<const CHECK: bool> {
     /// `Self`.
-    type Same;
+    type Same: ?Sized;
 }
 
-impl<K, const CHECK: bool> Same<CHECK> for K {
+impl<K: ?Sized, const CHECK: bool> Same<CHECK> for K {
     type Same = K;
 }
 
@@ -26,11 +26,11 @@ pub type After<Earlier, T> = <Earlier as Inferred>::Then<T>;
 /// See [`After`].
 pub trait Inferred {
     /// `T`.
-    type Then<T>;
+    type Then<T: ?Sized>: ?Sized;
 }
 
 impl<Earlier> Inferred for Earlier {
-    type Then<T> = T;
+    type Then<T: ?Sized> = T;
 }
 
 /// `K`, if all the kinds in the model of `E` are sound.
@@ -62,7 +62,13 @@ pub trait AsKind {
 }
 
 #[diagnostic::do_not_recommend]
-impl<K: Anatomy> AsKind for K {}
+#[allow(
+    clippy::needless_maybe_sized,
+    reason = "a struct of no fixed size is refused once, by its derive"
+)]
+impl<K: Anatomy + ?Sized> AsKind for K {
+    const CHECK: bool = K::IS_SOUND;
+}
 
 /// Names `E`, for a method of it that uses a field of a neighbour without picking a kind.
 #[inline(always)]

@@ -1,5 +1,6 @@
 //! `Clone` and serde for generated structs and enums, from a list of their parts.
 
+use crate::program::Threaded;
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, Error as _, Visitor};
 use serde::ser::{SerializeStruct, Serializer};
 use serde::{Deserialize, Serialize};
@@ -9,7 +10,7 @@ use std::{fmt, marker::PhantomData};
 pub type Written<S> = Result<<S as Serializer>::Ok, <S as Serializer>::Error>;
 
 /// A struct whose fields are all [`Saved`](super::Saved).
-pub trait Struct: Sized {
+pub trait Struct: Sized + Threaded<Itself = Self> {
     /// Its name.
     const NAME: &'static str;
     /// Those of its fields.
@@ -24,7 +25,7 @@ pub trait Struct: Sized {
 }
 
 /// An enum whose variants each hold one [`Saved`](super::Saved) value.
-pub trait Enum: Sized {
+pub trait Enum: Sized + Threaded<Itself = Self> {
     /// The names of its variants.
     const NAMES: &'static [&'static str];
 

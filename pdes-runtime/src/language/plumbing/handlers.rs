@@ -1,6 +1,7 @@
 //! What `#[handlers]` implements. The model's derive dispatches to it.
 
-use super::{anatomy::Anatomy, checked::Checked, compound::Whole};
+use super::checked::{After, Checked};
+use super::{anatomy::Anatomy, compound::Whole};
 use crate::language::basis::Model;
 use crate::output::ledger::{Ledger, Output};
 use crate::picture::Canvas;
@@ -42,27 +43,43 @@ pub trait HasBlock {
 }
 
 #[diagnostic::do_not_recommend]
-impl<K: Handlers> HasBlock for K {
+#[allow(
+    clippy::needless_maybe_sized,
+    reason = "a struct of no fixed size is refused once, by its derive"
+)]
+impl<K: Handlers + ?Sized> HasBlock for K {
     type Kind = K::Kind;
 }
 
 /// `K`, if it is a kind with one block. If not, that is the only error about `K`.
-pub type KindOf<K, const CHECK: bool> = <Checked<K, CHECK> as HasBlock>::Kind;
+pub type KindOf<K, const CHECK: bool> = GenericKind<Checked<K, CHECK>>;
 
-pub use MergeIntoOneHandlersBlock as Handlers;
+/// The same for a generic kind, of which a constant cannot be asked.
+pub type GenericKind<K> = <After<OneBlockEach, K> as HasBlock>::Kind;
+
+/// Of a kind with two blocks, the compiler says only that this trait is implemented twice. So its
+/// name is the advice.
+pub trait MergeIntoOneHandlersBlock {
+    /// Once the compiler has refused two implementations, it evaluates this for no type.
+    const CHECK: bool = true;
+}
+
+impl MergeIntoOneHandlersBlock for () {}
+
+/// `()`, unless some kind has two blocks.
+pub type OneBlockEach = Checked<(), { <() as MergeIntoOneHandlersBlock>::CHECK }>;
 
 /// What `#[handlers]` knows. Each default is for a kind that has no such method.
 ///
 /// No function is named as a parameter might be, or the compiler would suggest it for one.
 ///
-/// Of a kind with two blocks, the compiler says only that this trait is implemented twice. So its
-/// name is the advice.
+/// It is implemented with [`OneBlockEach`] for `Unit`, so that two blocks do not clash here too.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no handlers",
     label = "each kind needs them",
     note = "put `#[handlers]` on an `impl {Self} {{ .. }}` block, which may be empty"
 )]
-pub trait MergeIntoOneHandlersBlock: Anatomy {
+pub trait Handlers<Unit = ()>: Anatomy {
     /// `Self`, checked to be a kind of entity.
     type Kind;
     /// A message together with the handler that receives it.
@@ -134,15 +151,6 @@ pub trait MergeIntoOneHandlersBlock: Anatomy {
         Whole(Self::create(birth))
     }
 
-    /// The model's form of a message for this kind.
-    #[inline(always)]
-    fn wrap(message: Self::Message) -> <Self::Model as Program>::Message
-    where
-        Self::Model: Wraps<Self>,
-    {
-        <Self::Model as Wraps<Self>>::message(message)
-    }
-
     /// Adds the terms of all its observables.
     #[inline(always)]
     fn scan(&self, sight: &Sight<'_, Self::Model>, time: f64, ledger: &mut Ledger) {
@@ -157,6 +165,12 @@ pub trait MergeIntoOneHandlersBlock: Anatomy {
 
     /// Draws the entity.
     fn draw(&self, _: &Sight<'_, Self::Model>, _: f64, _: &mut Canvas) {}
+}
+
+/// The model's form of a message for `K`.
+#[inline(always)]
+pub fn wrap<K: Handlers<Model: Wraps<K>>>(message: K::Message) -> <K::Model as Program>::Message {
+    <K::Model as Wraps<K>>::message(message)
 }
 
 /// The message type of a kind that handles none.

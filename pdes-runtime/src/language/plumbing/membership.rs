@@ -8,7 +8,7 @@ use crate::language::basis::{Index, Model};
     label = "not the model of `{K}`",
     note = "add `{K}` to `#[model(entities(..))]` on `{Self}`"
 )]
-pub trait Lists<K> {
+pub trait Lists<K: ?Sized> {
     /// See [`Checked`](super::Checked).
     const CHECK: bool = true;
 }
@@ -18,7 +18,7 @@ pub trait Lists<K> {
     message = "the model `{Self}` does not list `{K}` among its entities",
     note = "add `{K}` to `#[model(entities(..))]` on `{Self}`"
 )]
-pub trait Holds<K>: Model {
+pub trait Holds<K: ?Sized>: Model {
     /// The kind's place in the list.
     type Index: Index;
 

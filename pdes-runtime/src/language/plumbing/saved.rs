@@ -6,13 +6,17 @@ use serde::de::DeserializeOwned;
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
 /// [`Data`], with its uses. They all go through this trait, so a type that lacks it is one error.
+/// A supertrait would be refused apart from it, at each use.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be saved",
     label = "fields and messages are copied, checkpointed and sent between workers",
     note = "put `#[derive(Clone, Data)]` on your own type, or the bound `Data` on a type parameter; \
             any other must be `Clone`, `Send`, `Sync` and serde-serializable"
 )]
-pub trait Saved: Sized + Send + Sync + 'static {
+pub trait Saved: Sized {
+    /// See [`Checked`](super::Checked).
+    const CHECK: bool = true;
+
     /// `clone`.
     fn duplicate(&self) -> Self;
     /// `clone_from`.

@@ -1,8 +1,5 @@
 //! The refusal of a method that has a role, and is outside any `#[handlers]` block.
 
-use super::checked::Peer;
-use crate::language::basis::Entity;
-
 /// Holds for no type.
 #[diagnostic::on_unimplemented(
     message = "this method has a role, but is outside the `#[handlers]` block of `{Self}`",
@@ -19,11 +16,6 @@ pub trait InHandlers {}
 pub trait Stray {
     /// `Self`. If it has no block at all, its model says so, and nothing more is said here.
     type Kind;
-}
-
-#[diagnostic::do_not_recommend]
-impl<E: Entity> Stray for E {
-    type Kind = Peer<E, E>;
 }
 
 /// Stands for the body of such a method of `S`.

@@ -1,21 +1,11 @@
-use pdes_runtime::prelude::*;
+include!("../town.in");
 
-trait Rule {}
-
-struct Majority;
-
-impl Rule for Majority {}
-
-#[derive(Model)]
-#[model(entities(Voter<R>), topology = Topology::ring(3))]
-struct Town<R: Rule = Majority> {
-    rule: std::marker::PhantomData<R>,
+trait Rule {
+    type Opinion: Data + Default;
 }
 
 #[derive(Entity)]
 #[entity(model = Town<R>)]
-struct Voter<R: Rule = Majority> {
-    rule: std::marker::PhantomData<R>,
+struct Voter<R: Rule> {
+    opinion: R::Opinion,
 }
-
-fn main() {}
