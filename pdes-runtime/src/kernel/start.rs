@@ -4,12 +4,14 @@ use super::clocks::Hand;
 use super::event::Turn;
 use super::execute::Call;
 use super::setup::Draw;
+use super::sweep::Path;
 use super::{Kernel, Mode, each_handler};
 use crate::numeric::random::Random;
 use crate::program::traits::all_handlers;
 use crate::program::{Handler, HandlerId, Program, Status, Trigger};
 use crate::queue::key::{Count, Key, Rank, Urgency};
-use crate::topology::layout::{Layout, Place};
+use crate::queue::{calendar::Timed, slots::Alarm};
+use crate::topology::{EntityId, layout::Place};
 
 impl<M: Program> Kernel<M> {
     /// Runs the start handlers, then starts the clocks.
@@ -48,29 +50,28 @@ impl<M: Program> Kernel<M> {
         M::KINDS.len() == 1 && Self::TRAITS.clocks && all_handlers(M::KINDS).all(is_plain)
     }
 
-    /// The same draws in short loops, so that the multiplications of many entities overlap.
+    /// The same draws in short loops, so that vectors can name the streams of many entities.
     fn start_thinned_clocks(&mut self) {
-        const AT_A_TIME: usize = 64;
-        let owned = self.world.layout.own().len();
-        for first in (0..owned).step_by(AT_A_TIME) {
-            let (count, mut streams) = (AT_A_TIME.min(owned - first), [[0; AT_A_TIME]; 2]);
-            let [entities, clocks] = streams.each_mut().map(|streams| &mut streams[..count]);
-            let hand = |layout: &Layout, handler, k: usize| {
-                let place = layout.own_place(first + k);
-                Hand { handler, id: layout.id(place), place, edge: 0 }
-            };
-            for (k, stream) in entities.iter_mut().enumerate() {
-                let place = self.world.layout.own_place(first + k);
-                *stream = self.outside_turn(place, 0.0, Count::FIRST_DRAW).random.identity();
-            }
+        const AT_A_TIME: usize = 128;
+        let (owned, path) = (self.world.layout.own().len(), Path::default());
+        let (mut ids, mut streams) = ([EntityId(0); AT_A_TIME], [0; AT_A_TIME]);
+        let mut times = [0.0; AT_A_TIME];
+        for start in (0..owned).step_by(AT_A_TIME) {
+            let (first, count) = (self.world.layout.own_place(start), AT_A_TIME.min(owned - start));
+            let place = |k: usize| Place(first.0 + k as u32);
+            (0..count).for_each(|k| ids[k] = self.world.layout.id(place(k)));
             each_handler!(0, |handler| if let Draw::Thinned { bound } = self.draw(handler) {
-                for (k, (clock, &entity)) in clocks.iter_mut().zip(&*entities).enumerate() {
-                    let hand = hand(&self.world.layout, handler, k);
-                    *clock = self.clock_stream(&Random::from_identity(entity), hand).identity();
-                }
-                for (k, &clock) in clocks.iter().enumerate() {
-                    let hand = hand(&self.world.layout, handler, k);
-                    self.renew_from(Random::from_identity(clock), 0.0, hand, bound);
+                let hand = |k: usize| Hand { handler, id: ids[k], place: place(k), edge: 0 };
+                let alarm = self.alarm(hand(0), 0.0);
+                path.compiled(
+                    #[inline(always)]
+                    |streams| name_first_streams(&self.seed, alarm, &ids, streams),
+                    &mut streams,
+                );
+                let draw = |k| Random::from_identity(streams[k]).exponential(1.0) / bound.abs();
+                (0..count).for_each(|k| times[k] = draw(k));
+                if !self.agenda.set_first(alarm.slot, &times[..count]) {
+                    (0..count).for_each(|k| self.wind(hand(k), 0.0, times[k]));
                 }
             });
         }
@@ -94,7 +95,29 @@ impl<M: Program> Kernel<M> {
     #[inline(always)]
     pub(super) fn outside_turn(&self, place: Place, time: f64, count: Count) -> Turn {
         let id = self.world.layout.id(place);
-        let key = Key::root(time, Rank::new(Urgency::OUTSIDE, id, count));
+        let key = outside_key(id, time, count);
         Turn { key, id, place, random: key.random(&self.seed, id) }
     }
+}
+
+/// The stream of each entity's first draw for a clock like this one.
+#[inline(always)]
+fn name_first_streams<const N: usize>(
+    seed: &Random,
+    clock: Alarm,
+    ids: &[EntityId; N],
+    streams: &mut [u64; N],
+) {
+    for (stream, &id) in streams.iter_mut().zip(ids) {
+        *stream = outside_key(id, 0.0, Count::FIRST_DRAW).random(seed, id).identity();
+    }
+    for (stream, &entity) in streams.iter_mut().zip(ids) {
+        let label = Alarm { entity, ..clock }.rank().label(entity);
+        *stream = Random::from_identity(*stream).fork(label).identity();
+    }
+}
+
+#[inline(always)]
+fn outside_key(id: EntityId, time: f64, count: Count) -> Key {
+    Key::root(time, Rank::new(Urgency::OUTSIDE, id, count))
 }

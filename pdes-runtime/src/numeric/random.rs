@@ -31,7 +31,15 @@ impl Random {
     #[inline(always)]
     #[must_use]
     pub const fn fork(&self, label: u64) -> Self {
-        Self(mix(self.0 ^ label.wrapping_add(1).wrapping_mul(0xd134_2543_de82_ef95)))
+        self.fork_along(label, 0, 0)
+    }
+
+    /// The fork with the label `first + step * steps`, in the fewest multiplications for each `steps`.
+    #[inline(always)]
+    pub(crate) const fn fork_along(&self, first: u64, step: u64, steps: u32) -> Self {
+        const SPREAD: u64 = 0xd134_2543_de82_ef95;
+        let along = step.wrapping_mul(SPREAD).wrapping_mul(steps as u64);
+        Self(mix(self.0 ^ first.wrapping_add(1).wrapping_mul(SPREAD).wrapping_add(along)))
     }
 
     /// A uniform draw strictly between 0 and 1.

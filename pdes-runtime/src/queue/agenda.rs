@@ -71,6 +71,22 @@ impl Agenda {
         }
     }
 
+    /// Sets consecutive slots at once, before anything has been asked for. It sets none, and
+    /// returns false, if a time is zero.
+    #[inline]
+    pub(crate) fn set_first(&mut self, slot: u32, times: &[f64]) -> bool {
+        debug_assert_eq!(self.horizon, 0);
+        let least = times.iter().fold(NEVER, |least, time| least.min(time.to_bits()));
+        if least > 0 {
+            let slots = slot as usize..slot as usize + times.len();
+            let bounds = &mut self.bounds[slots.start / BLOCK..slots.end.div_ceil(BLOCK)];
+            bounds.iter_mut().for_each(|bound| *bound = least.min(*bound));
+            self.times[slots].copy_from_slice(times);
+            self.least_bound = least.min(self.least_bound);
+        }
+        least > 0
+    }
+
     #[inline(always)]
     fn bound(&mut self, slot: u32, time: u64) {
         let bound = &mut self.bounds[slot as usize / BLOCK];

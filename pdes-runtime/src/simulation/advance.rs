@@ -10,6 +10,10 @@ use std::ops::ControlFlow;
 
 /// How long [`AnySimulation::run_toward`] aims to take.
 const PAUSE_SECONDS: f64 = 0.5;
+/// The same after sweeps over fewer mean waits than this, since the last ten or so sweeps before
+/// a pause search everything and find little.
+const BRIEF_WAITS: f64 = 8.0;
+const SWEEPS_PAUSE_SECONDS: f64 = 2.0;
 /// How many records and traced events it aims to leave.
 const PAUSE_LOG: f64 = 100_000.0;
 
@@ -54,6 +58,7 @@ impl AnySimulation {
     }
 
     /// Runs part of the way to `until`, for about half a second, and says whether it got there.
+    /// Sweeps of a very large lattice may take two seconds.
     ///
     /// Call it in a loop to show progress, drain records or answer an interrupt.
     pub fn run_toward(&mut self, until: f64) -> Result<bool> {
@@ -62,7 +67,10 @@ impl AnySimulation {
         let stride = self.stride.unwrap_or_else(|| self.first_stride(start, until));
         let end = after(start, stride).min(until);
         self.advance(end)?;
-        let room = (PAUSE_SECONDS / self.totals.seconds).min(PAUSE_LOG / self.totals.logged as f64);
+        let is_brief =
+            self.plan.sweep_rate().is_some_and(|rate| (end - start) * rate < BRIEF_WAITS);
+        let seconds = if is_brief { SWEEPS_PAUSE_SECONDS } else { PAUSE_SECONDS };
+        let room = (seconds / self.totals.seconds).min(PAUSE_LOG / self.totals.logged as f64);
         // A stride cut short by `until` says nothing for a longer one.
         let measured = (end - start) * room.min(if room > 256.0 { 64.0 } else { 16.0 });
         self.stride = Some(

@@ -21,6 +21,17 @@ impl<const N: usize> Pattern<N> {
         Self { ids: copied(edges.ids), places: copied(edges.places), len: edges.ids.len() }
     }
 
+    /// The places around each site, given one of them.
+    #[inline(always)]
+    pub(crate) fn window(mut self, site: u32) -> Window<N> {
+        let places = self.places.map(|offset| site.wrapping_add(offset));
+        let first = places.into_iter().fold(site, u32::min);
+        let last = places.into_iter().fold(site, u32::max) - first;
+        // The minimum changes nothing, but lets the compiler drop each neighbour's bounds check.
+        self.places = places.map(|place| (place - first).min(last));
+        Window { pattern: self, own: (site - first).min(last), last }
+    }
+
     #[inline(always)]
     pub(crate) fn site(&self, place: u32, id_shift: u32) -> (EntityId, Place, Edges<'_>) {
         let (id, len) = (place.wrapping_add(id_shift), if N == MOST_EDGES { self.len } else { N });
@@ -34,5 +45,29 @@ impl<const N: usize> Pattern<N> {
                 places: &self.places[..len],
             },
         )
+    }
+}
+
+/// The least run of places that holds a site and its neighbours, numbered from its start.
+#[derive(Clone, Copy)]
+pub(crate) struct Window<const N: usize> {
+    pattern: Pattern<N>,
+    own: u32,
+    last: u32,
+}
+
+impl<const N: usize> Window<N> {
+    /// The site's state, those in the window, and its number and edges within that.
+    #[inline(always)]
+    pub(crate) fn around<'a, S>(
+        &'a self,
+        states: &'a [S],
+        place: u32,
+        id_shift: u32,
+    ) -> (&'a S, &'a [S], EntityId, Edges<'a>) {
+        let first = place.wrapping_sub(self.own) as usize;
+        let window = &states[first..first + self.last as usize + 1];
+        let (id, _, edges) = self.pattern.site(place, id_shift);
+        (&window[self.own as usize], window, id, Edges { place_base: 0, ..edges })
     }
 }

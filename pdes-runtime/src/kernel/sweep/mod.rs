@@ -22,7 +22,9 @@ use crate::topology::layout::Place;
 use crate::topology::pattern::{MOST_EDGES, Pattern};
 use route::{Route, Stretch};
 use std::ops::Range;
-use vector::{Batch, Path, Stream};
+use vector::{Batch, Stream};
+
+pub(super) use vector::Path;
 
 /// What one sweep did.
 #[derive(Clone, Copy, Debug)]
@@ -159,6 +161,9 @@ impl<M: Program> Kernel<M> {
         if found.tied {
             return self.sweep_singly(places, until);
         }
+        if batch.len == 0 {
+            return found.earliest;
+        }
         let label = Rank::new(Urgency::of(0), EntityId(0), Count::handler(handler.index, 0))
             .label(EntityId(0));
         let stream =
@@ -195,13 +200,15 @@ impl<M: Program> Kernel<M> {
             (self.states.as_slice(), &self.world, batch.len.min(Batch::SITES));
         let times = &self.agenda.times[self.sweep.base..];
         let rated = guard::catch(|| {
-            let (pattern, id_shift, ahead) = (pattern, stream.id_shift, batch.ahead);
+            let (window, id_shift) = (pattern.window(batch.places[0]), stream.id_shift);
+            let ahead = times.get(batch.ahead..).unwrap_or_default().as_chunks::<8>().0;
             for k in 0..len {
                 // The next search is bound by memory, and this loop is not.
-                prefetch(times, ahead + 8 * k);
-                let (id, place, edges) = pattern.site(batch.places[k], id_shift);
-                let sight = Sight::with_edges(world, states, id, place, edges);
-                batch.rates[k] = M::rate(only().index, &states[place.index()], &sight);
+                prefetch(ahead, k);
+                let place = batch.places[k];
+                let (state, around, id, edges) = window.around(states, place, id_shift);
+                let sight = Sight::with_edges(world, around, id, Place(place), edges);
+                batch.rates[k] = M::rate(only().index, state, &sight);
             }
         });
         let handler = only();

@@ -11,9 +11,8 @@ pub(super) fn draw(stream: &Stream, batch: &mut Batch) {
     let len = batch.len.next_multiple_of(LANES).min(ROOM);
     let (bound, mean) = (stream.bound, 1.0 / stream.bound);
     for k in 0..len {
-        let id = u64::from(batch.places[k].wrapping_add(stream.id_shift));
-        let label = stream.label.wrapping_add(id.wrapping_mul(1 << 32 | 1));
-        batch.streams[k] = stream.seed.fork(label).identity();
+        let id = batch.places[k].wrapping_add(stream.id_shift);
+        batch.streams[k] = stream.seed.fork_along(stream.label, 1 << 32 | 1, id).identity();
     }
     for k in 0..len {
         let clock = Random::from_identity(batch.streams[k]);

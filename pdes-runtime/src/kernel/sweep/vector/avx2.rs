@@ -21,8 +21,8 @@ static ONES: [[u8; GROUP]; 256] = {
 };
 
 #[target_feature(enable = "avx2")]
-pub(super) fn compiled<R>(work: impl FnOnce(&mut Batch) -> R, batch: &mut Batch) -> R {
-    work(batch)
+pub(super) fn compiled<T, R>(work: impl FnOnce(&mut T) -> R, on: &mut T) -> R {
+    work(on)
 }
 
 #[target_feature(enable = "avx2,popcnt")]

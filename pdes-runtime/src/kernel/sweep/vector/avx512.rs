@@ -4,8 +4,8 @@ use super::{Batch, Found, Line};
 use std::arch::x86_64::*;
 
 #[target_feature(enable = "avx512f,avx512dq,avx512vl")]
-pub(super) fn compiled<R>(work: impl FnOnce(&mut Batch) -> R, batch: &mut Batch) -> R {
-    work(batch)
+pub(super) fn compiled<T, R>(work: impl FnOnce(&mut T) -> R, on: &mut T) -> R {
+    work(on)
 }
 
 #[target_feature(enable = "avx512f,avx512dq,avx512vl,popcnt")]

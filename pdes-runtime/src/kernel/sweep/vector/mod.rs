@@ -86,7 +86,7 @@ pub(super) struct Found {
 
 /// A set of instructions that this processor has. Only `available` makes one.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Path(Instructions);
+pub(in crate::kernel) struct Path(Instructions);
 
 #[derive(Clone, Copy, Debug)]
 enum Instructions {
@@ -172,17 +172,17 @@ impl Path {
         )
     }
 
-    /// Runs portable code, compiled with this path's instructions.
+    /// Runs portable code, compiled with this path's instructions. `work` must be inlined.
     #[inline(always)]
-    fn compiled<R>(self, work: impl FnOnce(&mut Batch) -> R, batch: &mut Batch) -> R {
+    pub(in crate::kernel) fn compiled<T, R>(self, work: impl FnOnce(&mut T) -> R, on: &mut T) -> R {
         match self.0 {
-            Instructions::Portable => work(batch),
+            Instructions::Portable => work(on),
             #[cfg(target_arch = "x86_64")]
             // SAFETY: `available` found these instructions on this processor.
-            Instructions::Avx2 => unsafe { avx2::compiled(work, batch) },
+            Instructions::Avx2 => unsafe { avx2::compiled(work, on) },
             #[cfg(target_arch = "x86_64")]
             // SAFETY: as above.
-            Instructions::Avx512 => unsafe { avx512::compiled(work, batch) },
+            Instructions::Avx512 => unsafe { avx512::compiled(work, on) },
         }
     }
 }
