@@ -14,6 +14,13 @@ pub(crate) fn filled<T: Clone>(value: T, len: usize) -> Vec<T> {
     array
 }
 
+/// Like [`roomy`], full of zeros that take no memory until they are written.
+pub(crate) fn zeros(len: usize) -> Vec<u64> {
+    let mut array = vec![0; len];
+    advise_huge_pages(&mut array);
+    array
+}
+
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
 fn advise_huge_pages<T>(array: &mut Vec<T>) {

@@ -79,6 +79,10 @@ impl<M: Program> Kernel<M> {
 
     #[inline(always)]
     pub(super) fn set_alarm(&mut self, alarm: Alarm) {
+        if Self::SWEEPS && self.mode == Mode::Sweep {
+            // The front is empty, and a sweep only raises times.
+            return self.agenda.times[alarm.slot as usize] = alarm.time;
+        }
         if self.journal.is_open() {
             let slot = alarm.slot as usize;
             let rate = self.rates.get(slot).copied().unwrap_or(0.0);

@@ -14,6 +14,7 @@ mod dispense;
 mod edit;
 mod event;
 mod execute;
+mod fingerprint;
 pub(crate) mod guard;
 mod inbox;
 mod journal;

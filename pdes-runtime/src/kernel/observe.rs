@@ -1,9 +1,7 @@
 //! Scans of the committed state. None changes anything.
 
 use super::setup::Draw;
-use super::snapshot::Stored;
 use super::{Kernel, guard};
-use crate::numeric::{digest::digest, random::mix};
 use crate::output::ledger::Ledger;
 use crate::picture::Canvas;
 use crate::program::sight::{Others, Sight};
@@ -53,35 +51,6 @@ impl<M: Program> Kernel<M> {
         let mut canvas = Canvas::default();
         self.scan("drawing", time, |state, sight| M::draw(state, sight, time, &mut canvas))?;
         Ok(canvas)
-    }
-
-    pub(super) fn digest_state(&self, place: Place) -> u64 {
-        digest(&Stored::<M>(&self.states[place.index()]))
-    }
-
-    /// A sum over entities and messages, so that regions' fingerprints add up to the whole's.
-    pub(super) fn fingerprint(&self) -> u64 {
-        let (layout, traits) = (&self.world.layout, Self::TRAITS);
-        let entity = |place: Place| {
-            let (index, mut sum) =
-                (layout.own_index(place), digest(&(layout.id(place), self.digest_state(place))));
-            self.each_alarm(place, |_, alarm| sum = digest(&(sum, alarm.time)));
-            if traits.messages || traits.retires || traits.promises {
-                sum = digest(&(
-                    sum,
-                    self.sent.get(index),
-                    self.status(place),
-                    self.promises.get(index),
-                    self.waiting.get(index),
-                ));
-            }
-            mix(sum)
-        };
-        layout
-            .own()
-            .map(entity)
-            .chain(self.mail.iter().map(|letter| mix(digest(letter))))
-            .fold(0, u64::wrapping_add)
     }
 
     /// Whether nothing can happen again but attempts that are sure to be rejected.

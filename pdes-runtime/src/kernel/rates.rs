@@ -5,7 +5,6 @@ use super::event::{Change, Turn};
 use super::setup::Draw;
 use super::{Kernel, each_handler, guard};
 use crate::dispenser::Selector;
-use crate::numeric::random::Random;
 use crate::program::declarations::reaches;
 use crate::program::effects::Breach;
 use crate::program::sight::{Others, Sight};
@@ -77,17 +76,8 @@ impl<M: Program> Kernel<M> {
     /// Draws a clock's next time afresh, from a stream named by the event and the clock.
     #[inline(always)]
     fn renew(&mut self, turn: &Turn, hand: Hand, rate: f64) {
-        self.renew_from(self.clock_stream(&turn.random, hand), turn.key.time(), hand, rate);
-    }
-
-    #[inline(always)]
-    pub(super) fn renew_from(&mut self, mut stream: Random, now: f64, hand: Hand, rate: f64) {
-        self.wind(hand, now, stream.exponential(1.0) / rate.abs());
-    }
-
-    #[inline(always)]
-    pub(super) fn clock_stream(&self, event: &Random, hand: Hand) -> Random {
-        event.fork(self.alarm(hand, 0.0).rank().label(hand.id))
+        let mut stream = turn.random.fork(self.alarm(hand, 0.0).rank().label(hand.id));
+        self.wind(hand, turn.key.time(), stream.exponential(1.0) / rate.abs());
     }
 
     /// Refreshes the entity's clocks whose rates read any of its `written` fields.

@@ -6,7 +6,7 @@ use super::execute::Call;
 use super::setup::Draw;
 use super::sweep::Path;
 use super::{Kernel, Mode, each_handler};
-use crate::numeric::random::Random;
+use crate::numeric::{random::Random, ziggurat::exponentials};
 use crate::program::traits::all_handlers;
 use crate::program::{Handler, HandlerId, Program, Status, Trigger};
 use crate::queue::key::{Count, Key, Rank, Urgency};
@@ -50,12 +50,11 @@ impl<M: Program> Kernel<M> {
         M::KINDS.len() == 1 && Self::TRAITS.clocks && all_handlers(M::KINDS).all(is_plain)
     }
 
-    /// The same draws in short loops, so that vectors can name the streams of many entities.
+    /// The same draws in short loops, so that vectors can make those of many entities.
     fn start_thinned_clocks(&mut self) {
         const AT_A_TIME: usize = 128;
         let (owned, path) = (self.world.layout.own().len(), Path::default());
-        let (mut ids, mut streams) = ([EntityId(0); AT_A_TIME], [0; AT_A_TIME]);
-        let mut times = [0.0; AT_A_TIME];
+        let (mut ids, mut times) = ([EntityId(0); AT_A_TIME], [0.0; AT_A_TIME]);
         for start in (0..owned).step_by(AT_A_TIME) {
             let (first, count) = (self.world.layout.own_place(start), AT_A_TIME.min(owned - start));
             let place = |k: usize| Place(first.0 + k as u32);
@@ -65,11 +64,9 @@ impl<M: Program> Kernel<M> {
                 let alarm = self.alarm(hand(0), 0.0);
                 path.compiled(
                     #[inline(always)]
-                    |streams| name_first_streams(&self.seed, alarm, &ids, streams),
-                    &mut streams,
+                    |times| draw_first_waits(&self.seed, alarm, bound, &ids, times),
+                    &mut times,
                 );
-                let draw = |k| Random::from_identity(streams[k]).exponential(1.0) / bound.abs();
-                (0..count).for_each(|k| times[k] = draw(k));
                 if !self.agenda.set_first(alarm.slot, &times[..count]) {
                     (0..count).for_each(|k| self.wind(hand(k), 0.0, times[k]));
                 }
@@ -100,20 +97,25 @@ impl<M: Program> Kernel<M> {
     }
 }
 
-/// The stream of each entity's first draw for a clock like this one.
+/// Each entity's first wait for a clock like this one.
 #[inline(always)]
-fn name_first_streams<const N: usize>(
+fn draw_first_waits<const N: usize>(
     seed: &Random,
     clock: Alarm,
+    bound: f64,
     ids: &[EntityId; N],
-    streams: &mut [u64; N],
+    waits: &mut [f64; N],
 ) {
+    let mut streams = [0; N];
     for (stream, &id) in streams.iter_mut().zip(ids) {
         *stream = outside_key(id, 0.0, Count::FIRST_DRAW).random(seed, id).identity();
     }
     for (stream, &entity) in streams.iter_mut().zip(ids) {
         let label = Alarm { entity, ..clock }.rank().label(entity);
         *stream = Random::from_identity(*stream).fork(label).identity();
+    }
+    for (wait, draw) in waits.iter_mut().zip(&exponentials(&streams)) {
+        *wait = draw / bound.abs();
     }
 }
 

@@ -6,7 +6,7 @@
 
 use super::calendar::Calendar;
 use super::slots::{Alarm, Slots};
-use crate::memory::{filled, prefetch};
+use crate::memory::{filled, prefetch, zeros};
 use crate::topology::layout::Layout;
 use std::hint::select_unpredictable;
 
@@ -21,7 +21,8 @@ pub(crate) struct Agenda {
     /// Infinite where nothing is due. Times are compared by their bits, so a negative value,
     /// which marks a timer that fires within the current step, is never due either.
     pub(crate) times: Vec<f64>,
-    /// For each block, a lower bound on its times that are at or beyond the horizon.
+    /// For each block, a lower bound on its times that are at or beyond the horizon. It
+    /// starts at zero, so a run that only sweeps never touches it.
     bounds: Vec<u64>,
     least_bound: u64,
     horizon: u64,
@@ -44,7 +45,7 @@ impl Agenda {
         Self {
             slots,
             times: filled(f64::INFINITY, blocks * BLOCK),
-            bounds: filled(NEVER, blocks),
+            bounds: zeros(blocks),
             least_bound: NEVER,
             horizon: 0,
             span: 0.0,
@@ -78,10 +79,7 @@ impl Agenda {
         debug_assert_eq!(self.horizon, 0);
         let least = times.iter().fold(NEVER, |least, time| least.min(time.to_bits()));
         if least > 0 {
-            let slots = slot as usize..slot as usize + times.len();
-            let bounds = &mut self.bounds[slots.start / BLOCK..slots.end.div_ceil(BLOCK)];
-            bounds.iter_mut().for_each(|bound| *bound = least.min(*bound));
-            self.times[slots].copy_from_slice(times);
+            self.times[slot as usize..][..times.len()].copy_from_slice(times);
             self.least_bound = least.min(self.least_bound);
         }
         least > 0

@@ -206,6 +206,10 @@ impl Layout {
 
     /// The owned entities that an edge joins to another region.
     pub(crate) fn rim(&self) -> Vec<Place> {
+        if self.table.is_none() && !self.interior.is_empty() {
+            let sides = [self.own.start..self.interior.start, self.interior.end..self.own.end];
+            return sides.into_iter().flatten().map(Place).collect();
+        }
         self.own().filter(|&place| !self.is_interior(place)).collect()
     }
 

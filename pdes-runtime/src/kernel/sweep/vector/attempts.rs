@@ -36,17 +36,16 @@ pub(super) fn accept(bound: f64, batch: &mut Batch) -> bool {
     // The lanes past the end of the last vector are made harmless.
     batch.rates[len..][..LANES].fill(0.0);
     batch.times[len..][..LANES].fill(f64::NAN);
-    let mut odd = [0u64; LANES];
-    batch.accepted = [0; _];
-    for group in 0..len.div_ceil(LANES) {
-        let mut accepted = 0;
-        for (lane, k) in (LANES * group..LANES * (group + 1)).enumerate() {
-            let rate = batch.rates[k];
-            let usual = (rate >= 0.0) & (rate <= bound) & (batch.next[k] != batch.times[k]);
-            odd[lane] |= u64::from(!usual);
-            accepted |= u8::from(rate > batch.thresholds[k]) << lane;
-        }
-        batch.accepted[group] = accepted;
+    let (groups, mut odd) = (len.div_ceil(LANES), 0u64);
+    for k in 0..LANES * groups {
+        let rate = batch.rates[k];
+        odd |= u64::from(!((rate >= 0.0) & (rate <= bound) & (batch.next[k] != batch.times[k])));
+        batch.verdicts[k] = u8::from(rate > batch.thresholds[k]);
     }
-    odd == [0; LANES]
+    batch.accepted = [0; _];
+    for (bits, &bytes) in batch.accepted[..groups].iter_mut().zip(batch.verdicts.as_chunks().0) {
+        // The product has the lowest bit of each byte in its top byte.
+        *bits = (u64::from_le_bytes(bytes).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
+    }
+    odd == 0
 }

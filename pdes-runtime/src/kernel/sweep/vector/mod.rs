@@ -27,6 +27,8 @@ pub(super) struct Batch {
     pub(super) next: [f64; ROOM],
     /// Until the rates are known, `draw` keeps values here on their way.
     pub(super) rates: [f64; ROOM],
+    /// One byte for each site, on the way to `accepted`.
+    verdicts: [u8; Self::SITES],
     /// One bit for each site.
     accepted: [u8; Self::SITES / 8],
     pub(super) len: usize,
@@ -61,6 +63,7 @@ impl Default for Batch {
             next: [0.0; ROOM],
             rates: [0.0; ROOM],
             ahead: 0,
+            verdicts: [0; _],
             accepted: [0; _],
         }
     }
