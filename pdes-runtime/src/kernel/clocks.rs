@@ -81,7 +81,8 @@ impl<M: Program> Kernel<M> {
     pub(super) fn set_alarm(&mut self, alarm: Alarm) {
         if Self::SWEEPS && self.mode == Mode::Sweep {
             // The front is empty, and a sweep only raises times.
-            return self.agenda.times[alarm.slot as usize] = alarm.time;
+            self.agenda.times[alarm.slot as usize] = alarm.time;
+            return;
         }
         if self.journal.is_open() {
             let slot = alarm.slot as usize;

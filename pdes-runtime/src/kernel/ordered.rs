@@ -103,10 +103,16 @@ impl<M: Program> Kernel<M> {
                 prefetch(&self.rates, slot);
             }
         };
-        clock(slot);
         let Some(grid) = self.world.layout.lattice().filter(|_| Self::TRAITS.coupled) else {
-            return;
+            return clock(slot);
         };
+        if Self::TRAITS.watches && self.follows_rates() {
+            // The two cover the slot between them.
+            clock(slot.saturating_sub(1));
+            clock(slot + 1);
+        } else {
+            clock(slot);
+        }
         let strides = [grid.sides[0] as usize, grid.sides[0] as usize * grid.sides[1] as usize];
         for step in strides[..grid.dimensions - 1]
             .iter()

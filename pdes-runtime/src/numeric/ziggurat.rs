@@ -86,6 +86,15 @@ mod tests {
     }
 
     #[test]
+    fn a_batch_draws_what_each_generator_would() {
+        // About one draw in fifty falls outside its layer's core.
+        let mut random = Random::new(3);
+        let identities: [u64; 4096] = std::array::from_fn(|_| random.bits());
+        let singly = identities.map(|identity| exponential(&mut Random::from_identity(identity)));
+        assert_eq!(exponentials(&identities), singly);
+    }
+
+    #[test]
     fn draws_fill_equally_likely_bins_and_the_tail() {
         let (mut random, mut bins, mut far, draws) = (Random::new(5), [0f64; 1000], 0.0, 4e6f64);
         for _ in 0..draws as usize {

@@ -14,6 +14,8 @@ use std::hint::select_unpredictable;
 const BLOCK: usize = 8;
 /// How many blocks ahead a refill asks for memory.
 const BLOCKS_AHEAD: usize = 12;
+/// A longer front crowds the cache, which costs more than scanning the bounds more often.
+const CACHED_FRONT: usize = 8192;
 const NEVER: u64 = f64::INFINITY.to_bits();
 
 pub(crate) struct Agenda {
@@ -169,7 +171,8 @@ impl Agenda {
     /// Moves the horizon, to `at_least` if need be, so that a scan of the bounds serves enough events.
     #[inline(never)]
     fn refill(&mut self, layout: &Layout, at_least: f64) {
-        let target = (self.times.len() / 16).max(256);
+        let slots = self.times.len();
+        let target = (slots / 16).min(CACHED_FRONT).max(slots / 64).max(256);
         let start = f64::from_bits(self.least_bound);
         self.span = if self.span > 0.0 {
             (self.span * (target as f64 / self.served as f64).clamp(0.25, 4.0)).min(f64::MAX)

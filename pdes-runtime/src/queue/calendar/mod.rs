@@ -12,6 +12,10 @@ use bucket::{Bucket, CHUNK};
 use std::{cmp::Ordering, collections::BinaryHeap, mem};
 
 const BUCKETS: usize = 1024;
+/// How many buckets a long queue fills at a time, so that their ends stay in the cache, and the
+/// most items that it aims to put in one.
+const BUSY: usize = 96;
+const FULLEST: usize = 2048;
 
 pub(crate) trait Timed {
     fn time(&self) -> f64;
@@ -304,7 +308,7 @@ impl<T: Timed> Calendar<T> {
 
     /// Lays out an empty calendar for `expected` items spread from `start` to `end`.
     pub(crate) fn expect(&mut self, start: f64, end: f64, expected: usize) {
-        let buckets = (expected / CHUNK).clamp(8, BUCKETS - 1);
+        let buckets = (expected / CHUNK).clamp(8, BUSY).max(expected / FULLEST).min(BUCKETS - 1);
         self.set_year(start, (end - start) / buckets as f64);
     }
 
@@ -357,7 +361,7 @@ impl<T: Timed> Calendar<T> {
         let usable =
             [by_spread, by_traffic].into_iter().filter(|gap| gap.is_normal() && *gap > 0.0);
         let gap = usable.reduce(f64::min).unwrap_or(1.0 / self.len as f64);
-        self.set_year(first, gap * (self.len / 96).clamp(8, 2048) as f64);
+        self.set_year(first, gap * (self.len / BUSY).clamp(8, FULLEST) as f64);
         while let Some(mut chunk) = all.take_chunk() {
             for item in chunk.drain(..) {
                 let bucket = self.bucket_of(item.time());
