@@ -1,7 +1,7 @@
 //! The n-fold way: one list for each distinct rate, so that an event takes constant time.
 
 use super::members::{Members, NO_SET, SetId};
-use super::{Selector, search_past};
+use super::{FORESIGHT, Selector, first_past, search_past};
 use crate::numeric::random::Random;
 
 const RECENT: usize = 256;
@@ -13,17 +13,43 @@ pub(crate) struct Classes {
     sums: Vec<f64>,
     /// A cache of `classes`, by a hash of the rate.
     recent: Box<[(f64, SetId); RECENT]>,
+    foreseen: Foreseen,
+}
+
+/// Guesses at the coming picks. No pick depends on them.
+struct Foreseen {
+    /// Places in the list of classes, the nearest first. At the start they are beyond it.
+    classes: [usize; FORESIGHT],
+    /// The generator that will pick within the last of those.
+    random: Random,
+    /// The clock of the pick before that.
+    slot: Option<u32>,
 }
 
 impl Classes {
     pub(super) fn new(slots: usize) -> Self {
-        let recent = Box::new([(0.0, NO_SET); RECENT]);
-        Self { members: Members::new(slots), classes: Vec::new(), sums: Vec::new(), recent }
+        Self {
+            members: Members::new(slots),
+            classes: Vec::new(),
+            sums: Vec::new(),
+            recent: Box::new([(0.0, NO_SET); RECENT]),
+            foreseen: Foreseen { classes: [usize::MAX; _], random: Random::new(0), slot: None },
+        }
     }
 
     #[inline(always)]
-    fn pick_class(&self, random: &mut Random) -> SetId {
-        self.classes[search_past(&self.sums, random.uniform() * self.sums[self.sums.len() - 1])].1
+    fn target(&self, random: &mut Random) -> f64 {
+        random.uniform() * self.sums[self.sums.len() - 1]
+    }
+
+    /// The class in which the sums pass `target`. A search would have to wait for them, whereas
+    /// the processor runs on past the check of a guess.
+    #[inline(always)]
+    fn class_at(&self, target: f64) -> SetId {
+        let (sums, guess) = (&self.sums, self.foreseen.classes[0]);
+        let is_right = sums.get(guess).is_some_and(|&sum| target < sum)
+            && (guess == 0 || sums[guess - 1] <= target);
+        self.classes[if is_right { guess } else { search_past(sums, target) }].1
     }
 
     #[inline(never)]
@@ -82,7 +108,7 @@ impl Selector for Classes {
 
     #[inline]
     fn pick(&mut self, random: &mut Random) -> u32 {
-        let class = self.pick_class(random);
+        let class = self.class_at(self.target(random));
         self.members.review(class);
         self.members.pick(class, random)
     }
@@ -93,8 +119,13 @@ impl Selector for Classes {
     }
 
     #[inline]
-    fn foresee(&self, mut random: Random) -> Option<u32> {
-        Some(self.members.guess(self.pick_class(&mut random), &mut random))
+    fn foresee(&mut self, mut random: Random) -> Option<u32> {
+        // Each step takes what the one before found an event ago, so that none waits for another.
+        let class = first_past(&self.sums, self.target(&mut random));
+        let Foreseen { classes, random: earlier, slot } = &mut self.foreseen;
+        let (last, mut random) = (classes[FORESIGHT - 1], std::mem::replace(earlier, random));
+        *classes = std::array::from_fn(|k| classes.get(k + 1).copied().unwrap_or(class));
+        slot.replace(self.members.guess(self.classes.get(last)?.1, &mut random))
     }
 
     fn order(&self) -> Vec<u32> {
@@ -103,5 +134,30 @@ impl Selector for Classes {
 
     fn reorder(&mut self, order: &[u32]) -> bool {
         self.members.reorder(order)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn foresight_changes_no_pick_as_classes_come_and_go() {
+        const SLOTS: u32 = 2000;
+        let [mut plain, mut foreseeing] = [(); 2].map(|()| Classes::new(SLOTS as usize));
+        for slot in 0..SLOTS {
+            plain.set(slot, 1.0);
+            foreseeing.set(slot, 1.0);
+        }
+        let (mut random, mut rates) = (Random::new(1), Random::new(2));
+        for event in 0..20_000 {
+            assert_eq!(plain.total(), foreseeing.total());
+            let slot = plain.pick(&mut random.clone());
+            assert_eq!(foreseeing.pick(&mut random), slot);
+            let rate = (1 + rates.below(1 + event / 200)) as f64;
+            plain.set(slot, rate);
+            foreseeing.set(slot, rate);
+            foreseeing.foresee(random.skipped(2 * (FORESIGHT as u64 - 1)));
+        }
     }
 }

@@ -5,6 +5,7 @@
 
 use crate::memory::{filled, prefetch};
 use crate::numeric::random::Random;
+use std::hint::select_unpredictable;
 
 /// A set's number.
 pub(super) type SetId = u32;
@@ -106,21 +107,22 @@ impl Members {
             }
             return slot as u32;
         }
-        // Drawing below a rounded length keeps the position the same while the list changes a
-        // little, which is what lets a pick be foreseen.
         let list = &self.sets[set as usize].list;
-        let position = random.below((list.len() | ((1 << (list.len() | 64).ilog2()) / 64 - 1)) + 1);
+        let position = random.below(rounded(list.len()));
         list.get(position).copied().unwrap_or_else(|| list[again.fork(0).below(list.len())])
     }
 
     /// What `pick` would most likely give, without waiting for a seat to come from memory.
     #[inline(always)]
     pub(super) fn guess(&self, set: SetId, random: &mut Random) -> u32 {
-        if set == self.bulk {
-            random.below(self.seats.len()) as u32
-        } else {
-            self.pick(set, random)
-        }
+        // Whether it is the bulk is as good as random, and known late.
+        let (list, slots) = (self.sets[set as usize].list.as_slice(), self.seats.len());
+        let position =
+            random.below(select_unpredictable(set == self.bulk, slots, rounded(list.len())));
+        let unlisted = [position.min(slots - 1) as u32];
+        let (list, position) =
+            select_unpredictable(position < list.len(), (list, position), (&unlisted, 0));
+        list[position]
     }
 
     #[inline(always)]
@@ -152,4 +154,11 @@ impl Members {
         self.bulk = bulk.map_or(NO_SET, |(id, _)| id);
         bulk.is_none_or(|(_, set)| set.list.is_empty()) && unlisted.next().is_none()
     }
+}
+
+/// Drawing below a rounded length keeps the position the same while the list changes a little,
+/// which is what lets a pick be foreseen.
+#[inline(always)]
+fn rounded(len: usize) -> usize {
+    (len | ((1 << (len | 64).ilog2()) / 64 - 1)) + 1
 }

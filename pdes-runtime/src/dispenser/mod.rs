@@ -12,6 +12,9 @@ mod tree;
 use crate::numeric::random::Random;
 use serde::{Deserialize, Serialize};
 
+/// How many events ahead the guess at a pick begins.
+pub(crate) const FORESIGHT: usize = 6;
+
 /// Chooses a clock with probability in proportion to its rate. Clocks are the agenda's slots.
 pub(crate) trait Selector: Send {
     fn set(&mut self, slot: u32, rate: f64);
@@ -22,8 +25,8 @@ pub(crate) trait Selector: Send {
     /// Asks for the memory that setting a clock will touch.
     fn prefetch(&self, _slot: usize) {}
 
-    /// A guess at the pick that `random` will make an event or two from now.
-    fn foresee(&self, _random: Random) -> Option<u32> {
+    /// A guess at a coming pick, given the generator of the one [`FORESIGHT`] events from now.
+    fn foresee(&mut self, _random: Random) -> Option<u32> {
         None
     }
 
@@ -64,6 +67,17 @@ macro_rules! each {
     };
 }
 
+impl AnySelector {
+    /// Sets `N` clocks in turn, given each one's slot and rate.
+    #[inline(always)]
+    pub(crate) fn set_each<const N: usize>(&mut self, clock: impl Fn(usize) -> (u32, f64)) {
+        each!(self, selector => for k in 0..N {
+            let (slot, rate) = clock(k);
+            selector.set(slot, rate);
+        });
+    }
+}
+
 impl Selector for AnySelector {
     #[inline(always)]
     fn set(&mut self, slot: u32, rate: f64) {
@@ -86,7 +100,7 @@ impl Selector for AnySelector {
     }
 
     #[inline(always)]
-    fn foresee(&self, random: Random) -> Option<u32> {
+    fn foresee(&mut self, random: Random) -> Option<u32> {
         each!(self, selector => selector.foresee(random))
     }
 

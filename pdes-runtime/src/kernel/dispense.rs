@@ -1,7 +1,7 @@
 //! Events from the dispenser's one stream, with timers and messages merged in.
 
 use super::Kernel;
-use crate::dispenser::Selector;
+use crate::dispenser::{Dispenser, FORESIGHT, Selector};
 use crate::program::{HandlerId, Program};
 
 impl<M: Program> Kernel<M> {
@@ -45,17 +45,23 @@ impl<M: Program> Kernel<M> {
                 self.run_first(first);
             } else {
                 let slot = dispenser.selector.pick(&mut dispenser.stream.random);
-                // An event takes three draws, the last two for its pick. This is the event after next.
-                let random = &dispenser.stream.random;
-                if self.prefetches
-                    && let Some(next) = dispenser.selector.foresee(random.skipped(4))
-                {
-                    let entity =
-                        self.agenda.slots.alarm(&self.world.layout, next as usize, time).entity;
-                    self.prefetch_around(next as usize, self.world.layout.place(entity));
-                }
                 self.fire(slot as usize, time);
+                self.foresee(time);
             }
+        }
+    }
+
+    /// Asks for the memory of a coming event. The totals are an event old, so it need not wait.
+    #[inline(always)]
+    fn foresee(&mut self, now: f64) {
+        // An event takes three draws, the last two for its pick.
+        const DRAWS: u64 = 3 * FORESIGHT as u64 - 2;
+        if self.prefetches
+            && let Some(Dispenser { selector, stream, .. }) = &mut self.dispenser
+            && let Some(slot) = selector.foresee(stream.random.skipped(DRAWS))
+        {
+            let entity = self.agenda.slots.alarm(&self.world.layout, slot as usize, now).entity;
+            self.prefetch_around(slot as usize, self.world.layout.place(entity));
         }
     }
 

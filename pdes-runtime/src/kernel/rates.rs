@@ -28,6 +28,14 @@ impl<M: Program> Kernel<M> {
     #[inline(always)]
     pub(super) fn try_rate(&self, Hand { handler, id, place, edge }: Hand) -> Result<f64, String> {
         let subject = Self::per_edge(handler).then_some(edge as usize);
+        // In the bulk of a square lattice, loops over the neighbours unroll.
+        if const { M::KINDS.len() == 1 && Self::TRAITS.watches }
+            && subject.is_none()
+            && let Some(edges) = self.world.layout.edges_in_bulk(id, place)
+            && edges.ids.len() == 4
+        {
+            return self.rate_in_bulk(handler, id, place, Pattern::<4>::of(&edges));
+        }
         let sight = Sight {
             world: &self.world,
             id,
@@ -37,6 +45,25 @@ impl<M: Program> Kernel<M> {
             edges: None,
         };
         guard::catch(|| M::rate(handler.index, &self.states[place.index()], &sight))
+    }
+
+    #[inline(always)]
+    fn rate_in_bulk(
+        &self,
+        handler: HandlerId,
+        id: EntityId,
+        place: Place,
+        pattern: Pattern<4>,
+    ) -> Result<f64, String> {
+        let (world, states) = (&self.world, self.states.as_slice());
+        guard::catch(
+            #[inline(always)]
+            move || {
+                let (_, _, edges) = pattern.site(place.0, id.0.wrapping_sub(place.0));
+                let sight = Sight::with_edges(world, states, id, place, edges);
+                M::rate(handler.index, &states[place.index()], &sight)
+            },
+        )
     }
 
     /// Brings a clock up to date with its rate. A thinned one needs nothing.
@@ -174,9 +201,17 @@ impl<M: Program> Kernel<M> {
             else {
                 return false;
             };
+            let hand =
+                |k: usize| Hand { handler, id: neighbor(k).0, place: neighbor(k).1, edge: 0 };
+            let first = self.agenda.slots.lanes[Self::lane(handler)].slots.start as u32;
+            if cfg!(feature = "dispenser")
+                && let Some(dispenser) = &mut self.dispenser
+            {
+                dispenser.selector.set_each::<N>(|k| (first + hand(k).place.0, rates[k]));
+                continue;
+            }
             for (k, rate) in rates.into_iter().enumerate() {
-                let (id, place, _) = neighbor(k);
-                self.set_rate(turn, Hand { handler, id, place, edge: 0 }, rate);
+                self.set_rate(turn, hand(k), rate);
             }
         }
         done
