@@ -1,5 +1,5 @@
 //! Events free of order. Within a strip of time that no message between entities can cross,
-//! only each entity's own order matters, so entities run one after another, in memory order.
+//! only each entity's own order matters, so entities run one after another.
 
 use super::event::{Action, Letter};
 use super::{Kernel, Mode};
@@ -8,7 +8,7 @@ use crate::numeric::after;
 use crate::program::Program;
 use crate::queue::calendar::Timed;
 use crate::queue::key::Key;
-use crate::queue::sort::Sorter;
+use crate::queue::{sieve::Sieve, sort::Sorter};
 use crate::topology::layout::Place;
 
 /// Strips with fewer events than this cost more than strict order does.
@@ -16,6 +16,8 @@ const WORTHWHILE: u64 = 8;
 /// How many events then run in order before a strip is tried again.
 const RESPITE: u64 = 512;
 const CACHED_BYTES: usize = 96 << 10;
+/// With more entities than this for each event, few have two, and memory order gains nothing.
+const SPARSE: usize = 8;
 /// How many events ahead an entity's state is asked for.
 const PREFETCH_AHEAD: usize = 10;
 
@@ -37,9 +39,12 @@ pub(super) struct Strip<M: Program> {
     /// What the strip's events send within the region, to be filed at its end. A letter's bucket
     /// is known late, and the next event's loads may have to wait for the address of that store.
     pub(super) posted: Vec<Letter<M>>,
-    /// By place, then time. Ties in time are left until the entity runs.
+    /// Grouped by place, then in order of time. Ties in time are left until the entity runs.
     items: Vec<Item>,
     sorter: Sorter<Item>,
+    sieve: Sieve,
+    /// What the sieve has left to the sorter.
+    shared: Vec<Item>,
     /// Entities that stopped short of the end, whose alarms must go back to the agenda.
     unfinished: Vec<Place>,
 }
@@ -53,12 +58,31 @@ impl<M: Program> Default for Strip<M> {
             posted: Vec::new(),
             items: Vec::new(),
             sorter: Sorter::default(),
+            sieve: Sieve::default(),
+            shared: Vec::new(),
             unfinished: Vec::new(),
         }
     }
 }
 
 impl<M: Program> Strip<M> {
+    /// Puts each entity's items side by side, in order of time.
+    #[inline]
+    fn group(&mut self, places: usize) {
+        let is_sparse = self.items.len() * SPARSE < places;
+        let unsorted = if is_sparse {
+            self.sieve.separate(&mut self.items, &mut self.shared, |item| item.place.index());
+            &mut self.shared
+        } else {
+            &mut self.items
+        };
+        let shift = (places / (2 * unsorted.len() + 1)).checked_ilog2().unwrap_or(0);
+        let less =
+            |a: &Item, b: &Item| (a.place < b.place) | ((a.place == b.place) & (a.time < b.time));
+        self.sorter.sort(unsorted, (places >> shift) + 1, |item| item.place.index() >> shift, less);
+        self.items.append(&mut self.shared);
+    }
+
     /// Narrows strips whose letters would not stay in the cache.
     fn fit_cache(&mut self, width: f64) {
         let room = (CACHED_BYTES / size_of::<Letter<M>>()) as f64 / self.letters.len() as f64;
@@ -126,16 +150,7 @@ impl<M: Program> Kernel<M> {
                 });
             });
         }
-        let places = layout.held().len();
-        let shift = (places / (2 * strip.items.len() + 1)).checked_ilog2().unwrap_or(0);
-        let less =
-            |a: &Item, b: &Item| (a.place < b.place) | ((a.place == b.place) & (a.time < b.time));
-        strip.sorter.sort(
-            &mut strip.items,
-            (places >> shift) + 1,
-            |item| item.place.index() >> shift,
-            less,
-        );
+        strip.group(layout.held().len());
         strip.items.len()
     }
 
@@ -179,7 +194,12 @@ impl<M: Program> Kernel<M> {
         self.mode = Mode::Ordered;
         // Field by field, since a copy of the padding would stall.
         while let Some(Letter { time, count, origin, target, message }) = self.strip.posted.pop() {
-            self.mail.push(Letter { time, count, origin, target, message });
+            let letter = Letter { time, count, origin, target, message };
+            if self.prefetches {
+                self.mail.push_and_prefetch(letter)
+            } else {
+                self.mail.push(letter)
+            }
         }
         self.agenda.put_back();
         while let Some(place) = self.strip.unfinished.pop() {

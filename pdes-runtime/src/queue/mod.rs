@@ -3,5 +3,6 @@
 pub(crate) mod agenda;
 pub(crate) mod calendar;
 pub(crate) mod key;
+pub(crate) mod sieve;
 pub(crate) mod slots;
 pub(crate) mod sort;

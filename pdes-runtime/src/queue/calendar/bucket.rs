@@ -1,5 +1,6 @@
 //! A list in chunks of one size, which all buckets share, so that memory follows the length.
 
+use crate::memory::prefetch;
 use std::mem;
 
 pub(super) const CHUNK: usize = 32;
@@ -24,6 +25,12 @@ impl<T> Bucket<T> {
         self.tail.push(item);
     }
 
+    /// Asks for the cache line after the one that the next push will write.
+    #[inline(always)]
+    pub(super) fn prefetch_room(&mut self) {
+        prefetch(self.tail.spare_capacity_mut(), 64usize.div_ceil(size_of::<T>()));
+    }
+
     #[inline(never)]
     fn extend(&mut self, spare: &mut Vec<Vec<T>>) {
         let full =
@@ -44,7 +51,9 @@ impl<T> Bucket<T> {
         let mut count = 0;
         while let Some(mut chunk) = self.take_chunk() {
             count += chunk.len();
-            for item in chunk.drain(..) {
+            let next = self.full.last().unwrap_or(&self.tail).as_slice();
+            for (k, item) in chunk.drain(..).enumerate() {
+                prefetch(next, k);
                 take(item);
             }
             spare.push(chunk);

@@ -125,6 +125,14 @@ impl<T: Timed> Calendar<T> {
         }
     }
 
+    /// The same for a queue that is too long for the cache.
+    #[inline(always)]
+    pub(crate) fn push_and_prefetch(&mut self, item: T) {
+        let bucket = self.bucket_of(item.time());
+        self.push(item);
+        self.buckets[bucket].prefetch_room();
+    }
+
     #[inline(never)]
     fn file_late(&mut self) {
         if let Some(item) = self.arriving.pop() {
@@ -237,19 +245,19 @@ impl<T: Timed> Calendar<T> {
                 self.len -= 1;
                 self.late.pop().into_iter().for_each(|late| take(late.0));
             }
-            let mut kept = 0;
-            for k in 0..self.order.len() {
-                let entry = self.order[k];
-                self.order[kept] = entry;
-                kept += usize::from(entry.0 >= end);
-                if entry.0 < end
-                    && let Some(item) = self.open[entry.1 as usize].take()
-                {
+            // With no branch to guess, what stays moves to the front, in its order.
+            let (order, mut kept) = (self.order.as_mut_slice(), 0);
+            for k in 0..order.len() {
+                let stays = order[k].0 >= end;
+                order.swap(k, kept);
+                kept += usize::from(stays);
+            }
+            self.len -= order.len() - kept;
+            for (_, index) in self.order.drain(kept..) {
+                if let Some(item) = self.open[index as usize].take() {
                     take(item);
                 }
             }
-            self.len -= self.order.len() - kept;
-            self.order.truncate(kept);
             if !self.order.is_empty() || !self.late.is_empty() {
                 return;
             }
