@@ -1,10 +1,10 @@
 //! Events free of order. Within a strip of time that no message between entities can cross,
 //! only each entity's own order matters, so entities run one after another.
 
-use super::event::{Action, Letter};
+use super::event::{Action, Letter, Turn};
 use super::{Kernel, Mode};
 use crate::memory::prefetch;
-use crate::numeric::after;
+use crate::numeric::{after, random::Random};
 use crate::program::Program;
 use crate::queue::calendar::Timed;
 use crate::queue::key::Key;
@@ -36,6 +36,8 @@ pub(super) struct Strip<M: Program> {
     /// A limit on the width, beside the lookahead.
     width: f64,
     letters: Vec<Option<Letter<M>>>,
+    /// The identity of each letter's generator, where a model has only messages.
+    streams: Vec<u64>,
     /// What the strip's events send within the region, to be filed at its end. A letter's bucket
     /// is known late, and the next event's loads may have to wait for the address of that store.
     pub(super) posted: Vec<Letter<M>>,
@@ -55,6 +57,7 @@ impl<M: Program> Default for Strip<M> {
             end: 0.0,
             width: f64::MAX,
             letters: Vec::new(),
+            streams: Vec::new(),
             posted: Vec::new(),
             items: Vec::new(),
             sorter: Sorter::default(),
@@ -81,6 +84,14 @@ impl<M: Program> Strip<M> {
             |a: &Item, b: &Item| (a.place < b.place) | ((a.place == b.place) & (a.time < b.time));
         self.sorter.sort(unsorted, (places >> shift) + 1, |item| item.place.index() >> shift, less);
         self.items.append(&mut self.shared);
+    }
+
+    /// In a loop of its own the hashing overlaps, and no event waits for it.
+    #[inline]
+    fn derive_streams(&mut self, seed: &Random) {
+        let stream = |letter: &Letter<M>| letter.key().random(seed, letter.target).identity();
+        self.streams.clear();
+        self.streams.extend(self.letters.iter().map(|letter| letter.as_ref().map_or(0, stream)));
     }
 
     /// Narrows strips whose letters would not stay in the cache.
@@ -165,8 +176,11 @@ impl<M: Program> Kernel<M> {
         self.mode = Mode::Strip(self.strip.end);
         let mut items = std::mem::take(&mut self.strip.items);
         let is_plain = !Self::TRAITS.timers && !Self::TRAITS.clocks && limits.is_none();
+        if is_plain {
+            self.strip.derive_streams(&self.seed);
+        }
         let mut start = 0;
-        while let Some(&Item { place, time, letter }) = items.get(start) {
+        while let Some(&Item { place, time, letter: at }) = items.get(start) {
             if let Some(later) = items.get(start + PREFETCH_AHEAD) {
                 self.prefetch(later.place);
                 prefetch(&self.strip.letters, later.letter as usize);
@@ -177,9 +191,11 @@ impl<M: Program> Kernel<M> {
                 .is_some_and(|next| (next.time == time) & (next.place == place));
             if is_plain
                 && !is_tied
-                && let Some(letter) = self.strip.letters[letter as usize].take()
+                && let Some(letter) = self.strip.letters[at as usize].take()
             {
-                self.receive(&self.turn_at(letter.key(), letter.target, place), letter.message);
+                let random = Random::from_identity(self.strip.streams[at as usize]);
+                let turn = Turn { key: letter.key(), id: letter.target, place, random };
+                self.receive(&turn, letter.message);
                 start += 1;
                 if self.step.is_empty() && self.books.fault.is_none() {
                     continue;
@@ -193,7 +209,7 @@ impl<M: Program> Kernel<M> {
         }
         self.mode = Mode::Ordered;
         // Field by field, since a copy of the padding would stall.
-        while let Some(Letter { time, count, origin, target, message }) = self.strip.posted.pop() {
+        for Letter { time, count, origin, target, message } in self.strip.posted.drain(..) {
             let letter = Letter { time, count, origin, target, message };
             if self.prefetches {
                 self.mail.push_and_prefetch(letter)
