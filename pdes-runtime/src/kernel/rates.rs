@@ -9,7 +9,6 @@ use crate::program::declarations::reaches;
 use crate::program::effects::Breach;
 use crate::program::sight::{Others, Sight};
 use crate::program::{Fields, HandlerId, Program, Status, Trigger};
-use crate::queue::calendar::Timed;
 use crate::topology::pattern::Pattern;
 use crate::topology::{EntityId, layout::Place};
 
@@ -103,7 +102,7 @@ impl<M: Program> Kernel<M> {
     /// Draws a clock's next time afresh, from a stream named by the event and the clock.
     #[inline(always)]
     fn renew(&mut self, turn: &Turn, hand: Hand, rate: f64) {
-        let mut stream = turn.random.fork(self.alarm(hand, 0.0).rank().label(hand.id));
+        let mut stream = self.alarm(hand, 0.0).stream(&turn.random);
         self.wind(hand, turn.key.time(), stream.exponential(1.0) / rate.abs());
     }
 
@@ -203,11 +202,13 @@ impl<M: Program> Kernel<M> {
             };
             let hand =
                 |k: usize| Hand { handler, id: neighbor(k).0, place: neighbor(k).1, edge: 0 };
-            let first = self.agenda.slots.lanes[Self::lane(handler)].slots.start as u32;
             if cfg!(feature = "dispenser")
                 && let Some(dispenser) = &mut self.dispenser
             {
-                dispenser.selector.set_each::<N>(|k| (first + hand(k).place.0, rates[k]));
+                let (slots, layout) = (&self.agenda.slots, &self.world.layout);
+                let lane = &slots.lanes[Self::lane(handler)];
+                let slot = |k| slots.slot(layout, lane, false, hand(k).place, 0);
+                dispenser.selector.set_each::<N>(|k| (slot(k), rates[k]));
                 continue;
             }
             for (k, rate) in rates.into_iter().enumerate() {

@@ -10,7 +10,7 @@ use crate::numeric::{random::Random, ziggurat::exponentials};
 use crate::program::traits::all_handlers;
 use crate::program::{Handler, HandlerId, Program, Status, Trigger};
 use crate::queue::key::{Count, Key, Rank, Urgency};
-use crate::queue::{calendar::Timed, slots::Alarm};
+use crate::queue::slots::Alarm;
 use crate::topology::{EntityId, layout::Place};
 
 impl<M: Program> Kernel<M> {
@@ -111,8 +111,7 @@ fn draw_first_waits<const N: usize>(
         *stream = outside_key(id, 0.0, Count::FIRST_DRAW).random(seed, id).identity();
     }
     for (stream, &entity) in streams.iter_mut().zip(ids) {
-        let label = Alarm { entity, ..clock }.rank().label(entity);
-        *stream = Random::from_identity(*stream).fork(label).identity();
+        *stream = Alarm { entity, ..clock }.stream(&Random::from_identity(*stream)).identity();
     }
     for (wait, draw) in waits.iter_mut().zip(&exponentials(&streams)) {
         *wait = draw / bound.abs();

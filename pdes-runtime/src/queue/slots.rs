@@ -2,6 +2,7 @@
 
 use super::calendar::Timed;
 use super::key::{Count, Key, Rank, Urgency};
+use crate::numeric::random::Random;
 use crate::program::HandlerId;
 use crate::topology::layout::{Layout, Place};
 use crate::topology::{EntityId, shape::Shape};
@@ -18,6 +19,12 @@ pub(crate) struct Alarm {
 }
 
 impl Alarm {
+    /// The generator from which an event draws this clock's next time.
+    #[inline(always)]
+    pub(crate) fn stream(&self, event: &Random) -> Random {
+        event.fork(self.rank().label(self.entity))
+    }
+
     #[inline(always)]
     pub(crate) fn key(&self) -> Key {
         Key::root(self.time, self.rank())
