@@ -5,12 +5,17 @@
 #![allow(clippy::float_cmp, reason = "these values are exact")]
 
 mod depot;
+mod generics;
 mod graph;
 mod idioms;
 mod ordinary_rust;
 mod parameters;
 mod runs;
 mod storage;
+
+fn handlers<M: pdes_runtime::Model>() -> Vec<&'static str> {
+    M::KINDS[0].handlers.iter().map(|handler| handler.name).collect()
+}
 
 /// After changing a message, run with `TRYBUILD=overwrite` and read the difference.
 #[test]
