@@ -1,6 +1,8 @@
 //! Checks that every back end that keeps the history does keep it.
 
-use pdes_runtime::{Backend, Cancellation, ModelType, Options, Parameters, Protocol, Tuning};
+use pdes_runtime::{
+    Backend, Borders, Cancellation, ModelType, Options, Parameters, Protocol, Tuning,
+};
 
 /// Every parallel protocol at each thread count, with the variants of each.
 pub fn exact_ways(base: &Options, threads: &[usize]) -> Vec<Options> {
@@ -8,12 +10,17 @@ pub fn exact_ways(base: &Options, threads: &[usize]) -> Vec<Options> {
     (unusual.check, unusual.cancellation, unusual.optimism) = (0.3, Cancellation::Aggressive, 24);
     let mut overlapping = Tuning::default();
     overlapping.overlap = Some(2);
+    let mut restless = Tuning::default();
+    restless.borders = Borders::Random;
     let protocols = Backend::Conservative.protocols().chain(Backend::Relaxation.protocols());
     let usual = protocols.map(|protocol| base.clone().protocol(protocol));
     let variants = [Protocol::Cautious, Protocol::Asynchronous]
         .map(|protocol| base.clone().protocol(protocol).tuning(unusual));
+    let moving = [Protocol::Window, Protocol::Asynchronous]
+        .map(|protocol| base.clone().protocol(protocol).tuning(restless));
     usual
         .chain(variants)
+        .chain(moving)
         .chain([base.clone().protocol(Protocol::Synchronous).tuning(overlapping)])
         .flat_map(|way| threads.iter().map(move |&count| way.clone().threads(count)))
         .collect()

@@ -113,9 +113,10 @@ impl Circuit {
             legs.chain(ends).for_each(|other| graph.arc(link(a, b), other, (), 0.0));
         }
         // Every link borders on every part of any split, so looking for a good one is wasted.
-        Topology::from(graph).with_partition(Partition::new(move |id, workers| {
+        let dealt = Partition::new(move |id, workers| {
             if id.0 < links { id.index() * workers / links as usize } else { id.index() % workers }
-        }))
+        });
+        Topology::from(graph).with_partition(if switches > 0 { dealt } else { Partition::blocks() })
     }
 
     fn check_memory(&self) -> Result<()> {

@@ -1,6 +1,6 @@
 //! The grammar of the command line.
 
-use crate::{Cancellation, Protocol, Sampling};
+use crate::{Borders, Cancellation, Protocol, Sampling};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 
@@ -84,6 +84,9 @@ pub(super) struct Tuning {
     /// synchronous: how far beyond its rim a worker simulates to guess its inputs [default: adapts]
     #[arg(long, value_name = "EDGES")]
     pub(super) overlap: Option<u32>,
+    /// window, asynchronous: whether entities pass between threads; adaptive, fixed or random
+    #[arg(long, value_name = "KIND", default_value_t = crate::Tuning::default().borders)]
+    pub(super) borders: Borders,
 }
 
 #[derive(Args)]

@@ -25,6 +25,7 @@ impl Method {
             cancellation: given.cancellation,
             optimism: given.optimism,
             overlap: given.overlap,
+            borders: given.borders,
         };
         let backend = self.backend.as_deref().filter(|&name| name != "auto");
         let defaults = Options::new().tuning(tuning);

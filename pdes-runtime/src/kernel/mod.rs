@@ -16,6 +16,7 @@ mod event;
 mod execute;
 mod fingerprint;
 pub(crate) mod guard;
+mod handover;
 mod inbox;
 mod journal;
 mod observe;
@@ -33,6 +34,7 @@ mod sweep;
 mod well_mixed;
 mod wire;
 
+pub(crate) use handover::Parcel;
 pub use journal::Cancellation;
 pub(crate) use journal::Halt;
 pub(crate) use region::Region;

@@ -3,14 +3,15 @@
 
 use super::books::Books;
 use super::snapshot::Part;
-use super::{Halt, Kernel, Swept};
+use super::{Halt, Kernel, Parcel, Swept};
 use crate::Result;
 use crate::output::ledger::Ledger;
 use crate::picture::Canvas;
 use crate::program::{Program, effects::Promise};
 use crate::queue::key::Key;
+use crate::topology::EntityId;
 use crate::topology::layout::{Layout, Place};
-use crate::topology::{EntityId, partition::RegionId};
+use crate::topology::partition::{Owners, RegionId};
 use std::any::Any;
 
 /// Without these back ends their part of the kernel is never reached, and is not compiled in.
@@ -72,6 +73,12 @@ pub(crate) trait Region: Any + Send {
     fn reload(&mut self, parts: &[Part], now: f64) -> Result<()>;
     /// Sends packets that events from `floor` on are expected to send.
     fn send_guesses(&mut self, to: RegionId, packets: &[u8], floor: Key) -> Result<()>;
+
+    fn can_hand_over(&self) -> bool;
+    /// For each region, a parcel of what it will own under `owners`, and of the `ghosts` it wants.
+    fn pack(&mut self, owners: &Owners, ghosts: &[Vec<EntityId>]) -> Vec<Parcel>;
+    /// Takes a new layout, and every region's parcel for it.
+    fn unpack(&mut self, layout: Layout, parcels: Vec<Parcel>);
 
     /// Brings ghosts up to date for observers, where events have not done so.
     fn refresh_ghosts(&mut self);
@@ -211,6 +218,20 @@ impl<M: Program> Region for Kernel<M> {
 
     fn send_guesses(&mut self, to: RegionId, packets: &[u8], floor: Key) -> Result<()> {
         if PARALLEL { Kernel::send_guesses(self, to, packets, floor) } else { Ok(()) }
+    }
+
+    fn can_hand_over(&self) -> bool {
+        Kernel::can_hand_over(self)
+    }
+
+    fn pack(&mut self, owners: &Owners, ghosts: &[Vec<EntityId>]) -> Vec<Parcel> {
+        if PARALLEL { Kernel::pack(self, owners, ghosts) } else { Vec::new() }
+    }
+
+    fn unpack(&mut self, layout: Layout, parcels: Vec<Parcel>) {
+        if PARALLEL {
+            Kernel::unpack(self, layout, parcels);
+        }
     }
 
     fn refresh_ghosts(&mut self) {

@@ -13,7 +13,8 @@ use crate::program::{Birth, Program, Status, Trigger};
 use crate::queue::agenda::Agenda;
 use crate::queue::calendar::Calendar;
 use crate::queue::slots::Slots;
-use crate::topology::{EntityId, layout::Place};
+use crate::topology::EntityId;
+use crate::topology::layout::{Layout, Place};
 use crate::{Error, ErrorKind, Result};
 
 /// How a handler's next time is found.
@@ -59,6 +60,13 @@ pub(crate) struct Setup {
     pub(crate) tracing: Tracing,
 }
 
+impl Setup {
+    /// Whether some clock is rejection-free, so that a region keeps a rate for each slot.
+    pub(super) fn renews(&self) -> bool {
+        self.draws.iter().any(|draw| matches!(draw, Draw::RejectionFree { .. }))
+    }
+}
+
 /// The cache holds a region whose states and clocks take no more than this.
 const CACHED_BYTES: usize = 96 << 10;
 
@@ -71,15 +79,9 @@ impl<M: Program> Kernel<M> {
     /// A kernel with its entities created, and nothing pending.
     pub(crate) fn new(world: World<M>, setup: Setup) -> Result<Self> {
         let (layout, traits, seed) = (&world.layout, Self::TRAITS, Random::new(setup.seed));
-        let timed = all_handlers(M::KINDS).map(|(id, handler)| match handler.trigger {
-            Trigger::Timer => (id, handler.priority, Some(false)),
-            Trigger::Poisson(clock) => (id, handler.priority, Some(clock.per_edge)),
-            _ => (id, handler.priority, None),
-        });
-        let slots = Slots::new(layout, timed);
+        let (slots, renews) = (Self::slots(layout), setup.renews());
         let stream = Stream { random: seed.fork(DISPENSER), since: 0.0, next: None };
         let dispenser = setup.dispenser.map(|method| Dispenser::new(method, slots.len(), stream));
-        let renews = setup.draws.iter().any(|draw| matches!(draw, Draw::RejectionFree { .. }));
         let alone = layout.own().len() == layout.entities() as usize;
         let follows_rates = traits.watches && (renews || dispenser.is_some());
         let per_entity = |used: bool| if used { layout.own().len() } else { 0 };
@@ -112,6 +114,15 @@ impl<M: Program> Kernel<M> {
             setup,
             seed,
         })
+    }
+
+    pub(super) fn slots(layout: &Layout) -> Slots {
+        let timed = all_handlers(M::KINDS).map(|(id, handler)| match handler.trigger {
+            Trigger::Timer => (id, handler.priority, Some(false)),
+            Trigger::Poisson(clock) => (id, handler.priority, Some(clock.per_edge)),
+            _ => (id, handler.priority, None),
+        });
+        Slots::new(layout, timed)
     }
 
     pub(crate) fn blank_ledger(model: &M) -> Ledger {

@@ -1,12 +1,15 @@
 //! Protocols decide how far a region may go, and what it must redo. None runs an event itself,
 //! and none knows a model: each drives a [`Region`](crate::kernel::Region) through a [`Worker`].
 
+mod balance;
 mod census;
 mod conservative;
 mod names;
 mod relaxation;
 pub(crate) mod worker;
 
+pub use balance::Borders;
+pub(crate) use balance::{Balanced, Depot};
 pub use names::{Backend, Protocol};
 
 use crate::Result;
@@ -58,6 +61,8 @@ pub struct Tuning {
     /// `synchronous`: how many edges beyond its rim a worker simulates, to guess a window's inputs.
     /// It adapts if not given.
     pub overlap: Option<u32>,
+    /// `window` and `asynchronous`: whether entities pass from one thread to another.
+    pub borders: Borders,
 }
 
 impl Default for Tuning {
@@ -69,6 +74,7 @@ impl Default for Tuning {
             cancellation: Cancellation::Lazy,
             optimism: 16_384,
             overlap: None,
+            borders: Borders::Adaptive,
         }
     }
 }

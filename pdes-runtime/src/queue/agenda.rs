@@ -87,6 +87,26 @@ impl Agenda {
         least > 0
     }
 
+    /// Takes other slots, none of them set, and keeps what it has learnt of the pace of events.
+    pub(crate) fn renumber(&mut self, slots: Slots) {
+        self.forget_front();
+        let blocks = slots.len().div_ceil(BLOCK);
+        self.times.clear();
+        self.times.resize(blocks * BLOCK, f64::INFINITY);
+        self.bounds.clear();
+        self.bounds.resize(blocks, 0);
+        (self.slots, self.least_bound) = (slots, NEVER);
+    }
+
+    /// Sets consecutive slots at once, while the front is empty.
+    #[inline]
+    pub(crate) fn load(&mut self, slot: usize, times: &[f64]) {
+        debug_assert_eq!(self.horizon, 0);
+        self.times[slot..][..times.len()].copy_from_slice(times);
+        self.least_bound =
+            times.iter().fold(self.least_bound, |least, time| least.min(time.to_bits()));
+    }
+
     #[inline(always)]
     fn bound(&mut self, slot: u32, time: u64) {
         let bound = &mut self.bounds[slot as usize / BLOCK];

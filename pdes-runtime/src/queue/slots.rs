@@ -6,6 +6,7 @@ use crate::numeric::random::Random;
 use crate::program::HandlerId;
 use crate::topology::layout::{Layout, Place};
 use crate::topology::{EntityId, shape::Shape};
+use std::ops::Range;
 
 /// One timer or clock, and a time for it.
 #[derive(Clone, Copy, Debug)]
@@ -49,7 +50,7 @@ pub(crate) struct Lane {
     pub(crate) handler: HandlerId,
     pub(crate) urgency: Urgency,
     pub(crate) per_edge: bool,
-    pub(crate) slots: std::ops::Range<usize>,
+    pub(crate) slots: Range<usize>,
 }
 
 pub(crate) struct Slots {
@@ -110,6 +111,22 @@ impl Slots {
         let within =
             if per_edge { self.edge_starts[layout.own_index(place)] + edge } else { place.0 };
         lane.slots.start as u32 + within
+    }
+
+    /// In each lane, the slots of the owned entities with these indices.
+    pub(crate) fn of_rows(
+        &self,
+        layout: &Layout,
+        rows: Range<usize>,
+    ) -> impl Iterator<Item = Range<usize>> {
+        self.lanes.iter().map(move |lane| {
+            let slot = |row| self.slot(layout, lane, lane.per_edge, layout.own_place(row), 0);
+            if lane.slots.is_empty() {
+                0..0
+            } else {
+                slot(rows.start) as usize..slot(rows.end) as usize
+            }
+        })
     }
 
     /// Whose slot this is.

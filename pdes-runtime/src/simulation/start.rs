@@ -5,7 +5,7 @@ use super::crew::{Member, Pool};
 use super::plan::{Plan, sizing_parameter};
 use super::{AnySimulation, Options, snapshot::Snapshot, totals::Totals};
 use crate::numeric::digest::digest;
-use crate::protocol::{Outlook, scheme, worker::Worker};
+use crate::protocol::{Balanced, Depot, Outlook, scheme, worker::Worker};
 use crate::topology::layout::Layout;
 use crate::topology::partition::{Owners, RegionId};
 use crate::{Error, ErrorKind, Parameters, Result};
@@ -73,13 +73,13 @@ impl AnySimulation {
         let method = (options.seed, plan.sampling, plan.protocol, plan.threads);
         ranks.check_same_run(|| digest(&(blueprint.digest(), method, saved.map(|it| it.time))))?;
         let outlook = Outlook { sweep_rate: plan.sweep_rate(), ..plan.outlook };
+        let (borders, depot) = (plan.borders(options), Arc::new(Depot::new(plan.threads)));
         let members =
             regions.into_iter().zip(ranks.connect(plan.threads)?).map(|(region, transport)| {
                 let worker = Worker::new(region, transport, outlook);
-                Member {
-                    scheme: scheme(plan.protocol, &options.tuning, options.seed, &worker),
-                    worker,
-                }
+                let scheme = scheme(plan.protocol, &options.tuning, options.seed, &worker);
+                let scheme = Balanced::around(scheme, borders, options.seed, &depot, &worker);
+                Member { scheme, worker }
             });
         let (members, resumed) =
             (members.collect(), saved.map_or(Totals::past(0, 0.0, false), Snapshot::totals));

@@ -51,6 +51,7 @@ pub(crate) struct Layout {
     pub(crate) owners: Arc<Owners>,
     pub(crate) region: RegionId,
     pub(crate) has_loops: bool,
+    reads: bool,
     entities: u32,
     /// Without a table, places are the numbers from this one on, wrapping.
     start: u32,
@@ -73,6 +74,7 @@ impl Layout {
             has_loops: shape.has_loops(),
             shape: shape.clone(),
             region,
+            reads,
             entities,
             start: 0,
             held: entities,
@@ -90,10 +92,17 @@ impl Layout {
             (Shape::Complete(_), Some(Range { start, end })) => {
                 layout.span(start, end - start, 0..end - start, 0..0);
             }
+            (Shape::Graph(_), Some(block)) if shape.is_close_knit() => {
+                layout.span(0, entities, block, 0..0);
+            }
             (Shape::Grid(grid), Some(block)) => layout.cut_slab(grid, block),
             _ => layout.tabulate(),
         }
         layout
+    }
+
+    pub(crate) fn with_owners(&self, owners: Arc<Owners>) -> Self {
+        Self::new(self.shape.clone(), owners, self.region, self.reads)
     }
 
     fn span(&mut self, start: u32, held: u32, own: Range<u32>, interior: Range<u32>) {
@@ -177,6 +186,10 @@ impl Layout {
 
     pub(crate) fn own(&self) -> impl ExactSizeIterator<Item = Place> + use<> {
         self.own.clone().map(Place)
+    }
+
+    pub(crate) fn ghosts(&self) -> impl Iterator<Item = Place> + use<> {
+        (0..self.own.start).chain(self.own.end..self.held).map(Place)
     }
 
     /// The index of an owned entity in arrays that leave out the ghosts.
@@ -295,14 +308,17 @@ impl Layout {
                 visit(region);
             }
         };
-        visit(self.owners.of(id));
         match (&self.shape, &*self.owners) {
-            (Shape::Complete(_), Owners::Blocks(starts)) => {
+            // Off a lattice and without a table, every region counts as holding everything.
+            (Shape::Complete(_) | Shape::Graph(_), Owners::Blocks(starts)) => {
                 let occupied =
                     |region: &RegionId| starts[region.index()] < starts[region.index() + 1];
                 RegionId::all(starts.len() - 1).filter(occupied).for_each(visit);
             }
-            _ => self.shape.each_watcher(id, |watcher, _| visit(self.owners.of(watcher))),
+            _ => {
+                visit(self.owners.of(id));
+                self.shape.each_watcher(id, |watcher, _| visit(self.owners.of(watcher)));
+            }
         }
     }
 
@@ -310,7 +326,9 @@ impl Layout {
     pub(crate) fn adjacent(&self) -> Vec<bool> {
         let mut adjacent = vec![false; self.owners.regions()];
         let mut rim = self.rim();
-        if matches!(self.shape, Shape::Complete(_)) {
+        if matches!(self.shape, Shape::Complete(_))
+            || self.table.is_none() && self.lattice().is_none()
+        {
             rim.truncate(1);
         }
         for id in rim.into_iter().map(|place| self.id(place)) {

@@ -12,12 +12,26 @@ use std::{fmt, ops::Range, sync::Arc};
 /// let round_robin = Partition::new(|entity, workers| entity.index() % workers);
 /// ```
 #[derive(Clone)]
-pub struct Partition(Arc<dyn Fn(EntityId, usize) -> usize + Send + Sync>);
+pub struct Partition(Rule);
+
+type Owner = dyn Fn(EntityId, usize) -> usize + Send + Sync;
+
+#[derive(Clone)]
+enum Rule {
+    Blocks,
+    Given(Arc<Owner>),
+}
 
 impl Partition {
     /// `owner` takes an entity and the number of workers, and gives a worker from 0.
     pub fn new(owner: impl Fn(EntityId, usize) -> usize + Send + Sync + 'static) -> Self {
-        Self(Arc::new(owner))
+        Self(Rule::Given(Arc::new(owner)))
+    }
+
+    /// Blocks of consecutive numbers, as lattices and complete graphs have by default. Only these
+    /// can [move their borders](crate::Borders) during a run.
+    pub fn blocks() -> Self {
+        Self(Rule::Blocks)
     }
 }
 
@@ -36,7 +50,7 @@ impl RegionId {
         self.0.into()
     }
 
-    pub(crate) fn all(regions: usize) -> impl Iterator<Item = Self> + Clone {
+    pub(crate) fn all(regions: usize) -> impl DoubleEndedIterator<Item = Self> + Clone {
         (0..regions).map(|region| Self(region as u16))
     }
 }
@@ -53,25 +67,25 @@ pub(crate) enum Owners {
 
 impl Owners {
     pub(crate) fn new(shape: &Shape, regions: usize, own: Option<&Partition>) -> Result<Self> {
-        let blocks = |units: u32, unit: u32| {
-            let start = |region| (u64::from(units) * region / regions as u64) as u32 * unit;
-            Self::Blocks((0..=regions as u64).map(start).collect())
-        };
         Ok(match (shape, own) {
-            _ if regions == 1 => blocks(shape.entities(), 1),
-            (_, Some(partition)) => Self::chosen(shape, regions, partition)?,
-            (Shape::Grid(grid), None) => blocks(grid.layers(), grid.layer_size()),
-            (Shape::Complete(size), None) => blocks(*size, 1),
-            (Shape::Graph(lists), None) => {
+            (_, Some(Partition(Rule::Given(owner)))) if regions > 1 => {
+                Self::chosen(shape, regions, &**owner)?
+            }
+            (Shape::Graph(lists), None) if regions > 1 => {
                 let parts = cut::partition(&lists.offsets, &lists.targets, regions);
                 let owners = parts.into_iter().map(|part| RegionId(part as u16)).collect();
                 Self::Table { owners, regions }
             }
+            _ => {
+                let (unit, units) = Blocks::units_of(shape);
+                let start = |region| (u64::from(units) * region / regions as u64) as u32 * unit;
+                Self::Blocks((0..=regions as u64).map(start).collect())
+            }
         })
     }
 
-    fn chosen(shape: &Shape, regions: usize, partition: &Partition) -> Result<Self> {
-        let owner = |id| match partition.0(id, regions) {
+    fn chosen(shape: &Shape, regions: usize, given: &Owner) -> Result<Self> {
+        let owner = |id| match given(id, regions) {
             region if region < regions => Ok(RegionId(region as u16)),
             region => Err(Error::new(
                 ErrorKind::Options,
@@ -106,5 +120,55 @@ impl Owners {
             Self::Blocks(starts) => Some(starts[region.index()]..starts[region.index() + 1]),
             Self::Table { .. } => None,
         }
+    }
+}
+
+/// Blocks whose borders can move. Positions count units: layers of a lattice, or else entities.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Blocks {
+    /// The entities in a unit.
+    unit: u32,
+    /// Where each block starts, and then where the last ends. None is empty.
+    starts: Vec<u32>,
+}
+
+impl Blocks {
+    /// The size of a unit, and how many there are.
+    fn units_of(shape: &Shape) -> (u32, u32) {
+        match shape {
+            Shape::Grid(grid) => (grid.layer_size(), grid.layers()),
+            _ => (1, shape.entities()),
+        }
+    }
+
+    pub(crate) fn of(shape: &Shape, owners: &Owners) -> Option<Self> {
+        let (Owners::Blocks(starts), (unit, units)) = (owners, Self::units_of(shape)) else {
+            return None;
+        };
+        (2..units as usize)
+            .contains(&owners.regions())
+            .then(|| Self { unit, starts: starts.iter().map(|start| start / unit).collect() })
+    }
+
+    pub(crate) fn owners(&self) -> Owners {
+        Owners::Blocks(self.starts.iter().map(|start| start * self.unit).collect())
+    }
+
+    pub(crate) fn sizes(&self) -> impl Iterator<Item = f64> {
+        self.starts.windows(2).map(|ends| f64::from(ends[1] - ends[0]))
+    }
+
+    pub(crate) fn units(&self) -> f64 {
+        self.sizes().sum()
+    }
+
+    /// Blocks in which each but the first starts as near to its `position` as leaves none empty.
+    pub(crate) fn with_borders(&self, mut position: impl FnMut(usize) -> f64) -> Self {
+        let (mut starts, blocks) = (self.starts.clone(), self.starts.len() - 1);
+        for block in 1..blocks {
+            let last = starts[blocks] - (blocks - block) as u32;
+            starts[block] = (position(block).round() as u32).clamp(starts[block - 1] + 1, last);
+        }
+        Self { unit: self.unit, starts }
     }
 }

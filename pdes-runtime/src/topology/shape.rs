@@ -42,6 +42,12 @@ impl Shape {
         !matches!(self, Self::Grid(_)) && self.edges() > 32.0 * f64::from(self.entities())
     }
 
+    /// Whether it is so dense that a block of numbers is likely to border on most other entities.
+    pub(crate) fn is_close_knit(&self) -> bool {
+        let entities = f64::from(self.entities());
+        self.is_dense() && self.edges() / entities > entities.sqrt()
+    }
+
     #[inline]
     pub(crate) fn degree(&self, id: EntityId) -> usize {
         match self {

@@ -134,6 +134,11 @@ impl<M: Program> Journal<M> {
         self.entries.len() == 0 && self.held.is_empty()
     }
 
+    /// The region's borders have moved.
+    pub(super) fn forget_layout(&mut self) {
+        self.band = Default::default();
+    }
+
     /// Where the records of the entries from `index` on begin.
     #[inline(always)]
     fn first_record(&self, index: usize) -> usize {

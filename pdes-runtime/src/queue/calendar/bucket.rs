@@ -70,6 +70,19 @@ impl<T> Bucket<T> {
         chunks.any(|chunk| chunk.iter().position(&wanted).map(|at| chunk.swap_remove(at)).is_some())
     }
 
+    #[inline]
+    pub(super) fn extract(&mut self, wanted: impl Fn(&T) -> bool, mut take: impl FnMut(T)) {
+        for chunk in self.full.iter_mut().chain([&mut self.tail]) {
+            // A bit for each item, so that the search has no branch to guess.
+            let mut found =
+                chunk.iter().rfold(0u64, |found, item| found << 1 | u64::from(wanted(item)));
+            while let Some(last) = found.checked_ilog2() {
+                take(chunk.swap_remove(last as usize));
+                found ^= 1 << last;
+            }
+        }
+    }
+
     /// Takes over the emptied bucket's list of chunks, which saves growing another.
     pub(super) fn inherit(&mut self, mut emptied: Self) {
         emptied.full.append(&mut self.full);

@@ -295,6 +295,21 @@ impl<T: Timed> Calendar<T> {
         found
     }
 
+    /// Takes out every wanted item, in no particular order.
+    pub(crate) fn extract(&mut self, wanted: impl Fn(&T) -> bool, mut take: impl FnMut(T)) {
+        let mut take = |item| {
+            self.len -= 1;
+            take(item);
+        };
+        self.order.retain(|&(_, index)| {
+            self.open[index as usize].take_if(|item| wanted(item)).map(&mut take).is_none()
+        });
+        let mut late = mem::take(&mut self.late).into_vec();
+        late.extract_if(.., |late| wanted(&late.0)).for_each(|late| take(late.0));
+        self.late = late.into();
+        self.buckets.iter_mut().for_each(|bucket| bucket.extract(&wanted, &mut take));
+    }
+
     pub(crate) fn iter(&self) -> impl Iterator<Item = &T> {
         let open = self.order.iter().filter_map(|entry| self.open[entry.1 as usize].as_ref());
         let opened = open.chain(self.late.iter().map(|late| &late.0));

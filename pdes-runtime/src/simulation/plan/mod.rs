@@ -14,8 +14,9 @@ use crate::error::refuse;
 use crate::kernel::setup::{Draw, Setup};
 use crate::program::traits::{Traits, all_handlers};
 use crate::program::{Clock, Handler, HandlerId, Kind, Sampling, Trigger};
-use crate::protocol::{Backend, Outlook, Protocol};
+use crate::protocol::{Backend, Borders, Outlook, Protocol};
 use crate::topology::{EntityId, Flaw, shape::Shape};
+use crate::transport::threads::cores;
 use crate::{Error, ErrorKind, Result};
 use checks::{check_tuning, too_many};
 
@@ -107,6 +108,19 @@ impl Plan {
     pub(crate) fn attempt_rate(&self) -> f64 {
         let bound = |draw: &Draw| if let Draw::Thinned { bound } = draw { *bound } else { 0.0 };
         self.setup.draws.iter().map(bound).sum()
+    }
+
+    /// What becomes of the borders in this run.
+    pub(super) fn borders(&self, options: &Options) -> Borders {
+        // A pause costs a sweep too much, and a thread with no core of its own cannot be timed.
+        let can_move = self.protocol.is_some_and(Protocol::lets_borders_move)
+            && self.sweep_rate().is_none()
+            && options.ranks.count() == 1;
+        match options.tuning.borders {
+            Borders::Adaptive if self.threads > cores() => Borders::Fixed,
+            borders if can_move => borders,
+            _ => Borders::Fixed,
+        }
     }
 
     /// The total bound of each entity, if the workers will run by sweeps.

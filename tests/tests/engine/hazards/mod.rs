@@ -1,5 +1,6 @@
 //! The ways in which a simulator is known to go wrong, each on every back end.
 
+mod borders;
 mod decay;
 mod driving;
 mod limits;

@@ -1,0 +1,151 @@
+//! Passes entities between the regions of one process, when the borders of their blocks move.
+//!
+//! States move as values, so a model whose state does not survive serde still keeps its history.
+
+use super::Kernel;
+use super::event::{Letter, Streak, Waiting};
+use crate::memory::filled;
+use crate::program::{Program, Status, effects::Promise};
+use crate::topology::partition::{Owners, RegionId};
+use crate::topology::{EntityId, layout::Layout};
+use std::any::Any;
+use std::ops::Range;
+
+/// What one region has for another, or for itself, without the model's types.
+pub(crate) struct Parcel(Box<dyn Any + Send>);
+
+struct Contents<M: Program> {
+    /// The sender's entities that the receiver will own.
+    ids: Range<u32>,
+    /// Empty in a region's parcel to itself, since what it keeps stays in place.
+    columns: Columns<M>,
+    /// The times and rates of those entities' slots, lane after lane.
+    times: Vec<f64>,
+    rates: Vec<f64>,
+    lane_lengths: Vec<usize>,
+    letters: Vec<Letter<M>>,
+    streaks: Vec<(EntityId, Streak)>,
+    ghosts: Vec<(EntityId, M::State)>,
+}
+
+struct Columns<M: Program> {
+    states: Vec<M::State>,
+    sent: Vec<u64>,
+    statuses: Vec<Status>,
+    promises: Vec<Promise>,
+    waiting: Vec<Vec<Waiting<M::Message>>>,
+}
+
+/// An unused column is empty.
+fn cut<T>(column: &mut Vec<T>, rows: Range<usize>) -> Vec<T> {
+    if column.is_empty() { Vec::new() } else { column.drain(rows).collect() }
+}
+
+fn insert<T>(column: &mut Vec<T>, row: usize, rows: Vec<T>) {
+    let row = row.min(column.len());
+    column.splice(row..row, rows);
+}
+
+impl<M: Program> Kernel<M> {
+    /// Whether all that is pending belongs to one entity or another.
+    pub(super) fn can_hand_over(&self) -> bool {
+        self.journal.is_settled() && self.step.is_empty()
+    }
+
+    /// A parcel for each region: what it will own of this one's, and copies of the `ghosts` that it
+    /// has asked for. The kernel is of no use until it has [unpacked](Self::unpack) its own.
+    pub(super) fn pack(&mut self, owners: &Owners, ghosts: &[Vec<EntityId>]) -> Vec<Parcel> {
+        let (own, layout) = (self.world.layout.region, &self.world.layout);
+        let first = layout.own_place(0).index();
+        let block = layout.owners.block(own).unwrap_or_default();
+        let copy = |&id: &EntityId| (id, M::duplicate(self.state(id)));
+        let mut copies: Vec<Vec<_>> =
+            ghosts.iter().map(|ids| ids.iter().map(copy).collect()).collect();
+        self.states.truncate(first + block.len());
+        self.states.drain(..first);
+        let mut parcels = Vec::new();
+        // From the last, so that the rows before stay where they are.
+        for to in RegionId::all(owners.regions()).rev() {
+            let theirs = owners.block(to).unwrap_or_default();
+            let within = |id: u32| id.clamp(block.start, block.end);
+            let ids = within(theirs.start)..within(theirs.end);
+            let rows = (ids.start - block.start) as usize..(ids.end - block.start) as usize;
+            let leaving = if to == own { 0..0 } else { rows.clone() };
+            let (mut times, mut rates, mut lane_lengths) = (Vec::new(), Vec::new(), Vec::new());
+            for slots in self.agenda.slots.of_rows(&self.world.layout, rows) {
+                times.extend_from_slice(&self.agenda.times[slots.clone()]);
+                rates.extend_from_slice(self.rates.get(slots.clone()).unwrap_or_default());
+                lane_lengths.push(slots.len());
+            }
+            let (columns, ghosts) = (self.cut_columns(leaving), copies.pop().unwrap_or_default());
+            let streaks = self.streaks.extract_if(|id, _| ids.contains(&id.0)).collect();
+            let letters = Vec::new();
+            parcels.push(Contents {
+                ids,
+                columns,
+                times,
+                rates,
+                lane_lengths,
+                letters,
+                streaks,
+                ghosts,
+            });
+        }
+        parcels.reverse();
+        let kept = parcels[own.index()].ids.clone();
+        if kept != block {
+            self.mail.extract(
+                |letter| !kept.contains(&letter.target.0),
+                |letter| parcels[owners.of(letter.target).index()].letters.push(letter),
+            );
+        }
+        parcels.into_iter().map(|contents| Parcel(Box::new(contents))).collect()
+    }
+
+    fn cut_columns(&mut self, rows: Range<usize>) -> Columns<M> {
+        Columns {
+            states: cut(&mut self.states, rows.clone()),
+            sent: cut(&mut self.sent, rows.clone()),
+            statuses: cut(&mut self.statuses, rows.clone()),
+            promises: cut(&mut self.promises, rows.clone()),
+            waiting: cut(&mut self.waiting, rows),
+        }
+    }
+
+    /// Takes a new layout, and every region's parcel for it, in order of region.
+    pub(super) fn unpack(&mut self, layout: Layout, parcels: Vec<Parcel>) {
+        self.world.layout = layout;
+        let layout = &self.world.layout;
+        self.agenda.renumber(Self::slots(layout));
+        self.rates = filled(0.0, if self.setup.renews() { self.agenda.slots.len() } else { 0 });
+        let (mut row, mut ghosts) = (0, Vec::new());
+        for Parcel(contents) in parcels {
+            let contents: Contents<M> = *contents.downcast().expect("all regions run one model");
+            let Contents { ids, columns, times, rates, lane_lengths, .. } = contents;
+            insert(&mut self.states, row, columns.states);
+            insert(&mut self.sent, row, columns.sent);
+            insert(&mut self.statuses, row, columns.statuses);
+            insert(&mut self.promises, row, columns.promises);
+            insert(&mut self.waiting, row, columns.waiting);
+            let lanes: Vec<_> = self.agenda.slots.of_rows(layout, row..row + ids.len()).collect();
+            let mut start = 0;
+            for (slots, length) in lanes.into_iter().zip(lane_lengths) {
+                self.agenda.load(slots.start, &times[start..start + length]);
+                if !rates.is_empty() {
+                    self.rates[slots].copy_from_slice(&rates[start..start + length]);
+                }
+                start += length;
+            }
+            contents.letters.into_iter().for_each(|letter| self.mail.push(letter));
+            self.streaks.extend(contents.streaks);
+            ghosts.extend(contents.ghosts);
+            row += ids.len();
+        }
+        ghosts.sort_by_key(|&(id, _)| layout.place(id));
+        let mut ghosts = ghosts.into_iter().map(|(_, state)| state);
+        self.states.splice(..0, ghosts.by_ref().take(layout.own_place(0).index()));
+        self.states.extend(ghosts);
+        self.rim = layout.rim();
+        self.journal.forget_layout();
+    }
+}

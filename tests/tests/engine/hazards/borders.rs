@@ -1,0 +1,67 @@
+//! Entities that pass from one thread to another.
+
+use super::start;
+use pdes_runtime::prelude::*;
+use pdes_runtime::{Borders, Partition, Protocol, Stop};
+
+#[derive(Model)]
+#[model(entities(Counter), topology = Topology::complete(12))]
+struct Counters {}
+
+/// Serde drops what this holds.
+#[derive(Clone, Default, serde::Serialize, serde::Deserialize)]
+struct Forgetful {
+    #[serde(skip)]
+    ticks: u32,
+}
+
+#[derive(Entity)]
+#[entity(model = Counters)]
+struct Counter {
+    count: Forgetful,
+}
+
+#[handlers]
+impl Counter {
+    #[start]
+    fn start(&mut self, cx: &mut Context<Self>) {
+        cx.set_timer(Self::TICK, 0.5);
+    }
+
+    #[timer(writes(count))]
+    fn tick(&mut self, cx: &mut Context<Self>) {
+        self.count.ticks += 1;
+        cx.set_timer(Self::TICK, 1.0);
+    }
+}
+
+/// Runs to time 20, checks every count, and returns the figure `moves`.
+fn moves(options: &Options) -> Option<f64> {
+    let mut simulation = start::<Counters>("", options).unwrap();
+    for time in 1..=20 {
+        simulation.run_until(time.into()).unwrap();
+    }
+    let ticks: Vec<_> = simulation.entities::<Counter>().map(|(_, it)| it.count.ticks).collect();
+    assert_eq!(ticks, [20; 12]);
+    simulation.report(Stop::Until).unwrap().figure("moves")
+}
+
+fn with(borders: Borders, protocol: Protocol) -> Options {
+    let mut options = Options::new().protocol(protocol).threads(3);
+    options.tuning.borders = borders;
+    options
+}
+
+#[test]
+fn an_entity_that_moves_keeps_what_serde_would_lose() {
+    for protocol in [Protocol::Window, Protocol::Asynchronous] {
+        assert!(moves(&with(Borders::Random, protocol)) > Some(10.0), "{protocol}");
+    }
+}
+
+#[test]
+fn fixed_borders_and_a_given_partition_stay() {
+    assert_eq!(moves(&with(Borders::Fixed, Protocol::Window)), None);
+    let given = Partition::new(|entity, workers| entity.index() * workers / 12);
+    assert_eq!(moves(&with(Borders::Random, Protocol::Window).partition(given)), None);
+}
