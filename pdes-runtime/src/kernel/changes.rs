@@ -96,7 +96,7 @@ impl<M: Program> Kernel<M> {
     }
 
     #[inline(always)]
-    pub(super) fn overwrite_ghosts(&mut self, changes: Changes<M>) {
+    fn overwrite_ghosts(&mut self, changes: Changes<M>) {
         for (id, mut shared) in changes {
             M::swap_shared(&mut self.states[self.world.layout.place(id).index()], &mut shared);
             self.journal.note_overwritten(id, shared);

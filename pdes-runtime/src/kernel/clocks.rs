@@ -151,6 +151,7 @@ impl<M: Program> Kernel<M> {
         if let Draw::Thinned { bound } = draw {
             if Self::TRAITS.watches {
                 self.journal.note_deed(Deeds::LOOKED);
+                self.wind_reels(turn);
             }
             let (threshold, wait) = attempt(&mut random, bound);
             self.wind(hand, turn.key.time(), wait);

@@ -61,7 +61,7 @@ impl<M: Program> Kernel<M> {
     #[inline(never)]
     pub(super) fn run_from_step(&mut self, turn: &Turn) {
         let Some(Event { action, .. }) = self.step.pop() else { return };
-        self.journal.note_action(turn.key.time(), &action);
+        self.journal.note_action(&action);
         if let Action::Mirror(changes) = action {
             return self.mirror(turn, changes);
         }
@@ -147,6 +147,9 @@ impl<M: Program> Kernel<M> {
         let handler = call.handler;
         let declared = Self::declared(handler);
         self.save(turn.place, declared);
+        if Self::TRAITS.coupled && declared.looks() {
+            self.wind_reels(turn);
+        }
         let watched = self.watched(turn.place, handler.kind, declared.writes);
         self.take_digests(turn.place, watched);
         if !self.call(call, body) {

@@ -19,7 +19,8 @@ impl<M: Program> Kernel<M> {
             edge_data: self.world.edge_data.clone(),
             layout,
         };
-        Self::new(world, Setup { records: false, tracing: Tracing::Off, ..self.setup.clone() })
+        let (speculates, records, tracing) = (false, false, Tracing::Off);
+        Self::new(world, Setup { speculates, records, tracing, ..self.setup.clone() })
     }
 
     /// Some entities, in order of place, with their messages; `None` unless all is committed.

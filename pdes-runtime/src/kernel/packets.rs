@@ -141,10 +141,16 @@ impl<M: Program> Kernel<M> {
             let Head { tag, key, entity } = Head::take(&mut bytes)?;
             match tag {
                 Tag::Message => self.put_message(key, entity, take(&mut bytes)?),
+                Tag::Mirror if self.reels_mirrors() => {
+                    for _ in 0..take::<usize>(&mut bytes)? {
+                        let (id, shared) = take(&mut bytes)?;
+                        self.add_frame(key, id, shared);
+                    }
+                }
                 Tag::Mirror => {
                     let mut changes = self.spare_changes.pop().unwrap_or_default();
                     Self::take_changes(&mut bytes, &mut changes)?;
-                    self.take_mirror(key, entity, changes);
+                    self.step.push(Event { key, entity, action: Action::Mirror(changes) });
                 }
                 Tag::Cancel => self.cancel(key, entity),
                 Tag::Rim => {

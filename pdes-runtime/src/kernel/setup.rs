@@ -56,6 +56,8 @@ pub(crate) struct Setup {
     pub(crate) dispenser: Option<Method>,
     /// The least delay of any message between entities; infinite if there are none.
     pub(crate) lookahead: f64,
+    /// Whether the protocol runs events that it may undo, and so commits as it goes.
+    pub(crate) speculates: bool,
     pub(crate) records: bool,
     pub(crate) tracing: Tracing,
 }

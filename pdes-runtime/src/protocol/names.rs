@@ -63,6 +63,17 @@ impl Backend {
 }
 
 impl Protocol {
+    /// Whether it runs events that it may undo.
+    pub(crate) fn speculates(self) -> bool {
+        self.backend() == Backend::Relaxation
+            || matches!(self, Self::BorderZone | Self::BorderZoneSimple)
+    }
+
+    /// Whether it keeps nothing that depends on where the borders are.
+    pub(crate) fn lets_borders_move(self) -> bool {
+        matches!(self, Self::Window | Self::Asynchronous)
+    }
+
     /// The back end that it belongs to.
     pub const fn backend(self) -> Backend {
         match self {

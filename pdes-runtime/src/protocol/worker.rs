@@ -235,6 +235,7 @@ impl Worker {
                 (Standing { pending: self.region.floor(), sent: self.take_sent() }, Key::NEVER);
             self.exchange(&own, |note| others = others.min(note.floor()))?;
             if own.floor().min(others) >= Key::after_edits(now) {
+                self.region.commit(Key::after_edits(now));
                 return self.close::<Standing>(None);
             }
             self.lead(&own, others, Key::after_edits(now));

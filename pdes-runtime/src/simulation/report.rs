@@ -123,9 +123,7 @@ impl AnySimulation {
     }
 
     fn figures(&mut self) -> Result<Vec<(String, f64)>> {
-        let protocol = self.plan.protocol;
-        let undoes = self.plan.backend == Backend::Relaxation
-            || matches!(protocol, Some(Protocol::BorderZone | Protocol::BorderZoneSimple));
+        let undoes = self.plan.setup.speculates;
         let is_parallel = matches!(self.plan.backend, Backend::Conservative | Backend::Relaxation);
         let own = self.members.iter_mut().map(|member| {
             let (mut figures, waited) =

@@ -6,7 +6,22 @@ use crate::kernel::books::Books;
 use crate::program::Program;
 use crate::queue::key::Key;
 
+/// How many entries apart a commit looks for landmarks.
+const LEAP: usize = 16;
+
 impl<M: Program> Journal<M> {
+    /// The number of an event that stands, is before `floor`, and ran after only earlier ones.
+    /// Failing that, the number of the first entry.
+    fn landmark_before(&self, floor: &Key) -> usize {
+        let leaps = self.entries.numbers().step_by(LEAP).map(|index| (index, &self.entries[index]));
+        let is_landmark = |Entry { deeds, live, .. }: &Entry<M>| {
+            *live && deeds.include(Deeds::COUNTED) && !deeds.include(Deeds::LATE)
+        };
+        let landmarks = leaps.filter(|(_, entry)| is_landmark(entry));
+        let last = landmarks.take_while(|(_, entry)| entry.key.before(floor)).last();
+        last.map_or(self.entries.start(), |(index, _)| index)
+    }
+
     /// Enters in the books what the live entries before both `end` and `floor` have produced.
     /// Returns the number of the first output of an entry from `end` on.
     fn release(&self, end: usize, floor: &Key, books: &mut Books) -> usize {
@@ -43,7 +58,8 @@ impl<M: Program> Kernel<M> {
         for (_, fault) in journal.suspects.extract_if(.., |(_, fault)| fault.key < *floor) {
             books.keep_earliest(fault);
         }
-        let (mut end, mut last_time) = (journal.entries.start(), books.last_time);
+        journal.reels.commit(floor, &mut self.states);
+        let (mut end, mut last_time) = (journal.landmark_before(floor), books.last_time);
         'entries: while end < journal.entries.end() {
             for entry in journal.entries.run_from(end) {
                 if entry.live {

@@ -82,18 +82,33 @@ impl<M: Program> Kernel<M> {
         self.undo_all(key, doomed);
     }
 
+    /// Undoes the events after `key` that looked at the entity.
+    #[inline(always)]
+    pub(super) fn undo_lookers(&mut self, key: &Key, seen: EntityId) {
+        if key.before(&self.journal.high) {
+            if !self.world.layout.shape.is_dense() {
+                self.index_around(key, seen);
+            }
+            let mut doomed = mem::take(&mut self.journal.doomed);
+            self.doom_lookers(seen, 0, |entry| key.before(&entry.key), &mut doomed);
+            self.undo_all(key, doomed);
+        }
+    }
+
     /// Takes back an event that another region sent, whether or not it has run.
     #[inline(never)]
     pub(in crate::kernel) fn cancel(&mut self, key: Key, entity: EntityId) {
-        let key = &key;
+        let (key, is_own) = (&key, self.world.layout.owns(self.world.layout.place(entity)));
+        if self.reels_mirrors() && !is_own {
+            return self.remove_frame(key, entity);
+        }
         if !self.journal.high.before(key) {
             self.index_around(key, entity);
             let mut doomed = mem::take(&mut self.journal.doomed);
             doomed.extend(self.journal.find(entity, key, |other| other == key));
             self.undo_all(key, doomed);
         }
-        let is_letter = key.depth() == 0 && self.world.layout.owns(self.world.layout.place(entity));
-        if is_letter {
+        if key.depth() == 0 && is_own {
             // Under lazy cancellation its successor may be here too, alike in all but priority.
             self.remove_letter(key.time(), entity, |letter| letter.key() == *key);
         } else {

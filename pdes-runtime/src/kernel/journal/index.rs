@@ -71,7 +71,7 @@ impl<M: Program> Kernel<M> {
 
     /// The same entries in a dense topology, where they need no chains.
     #[inline(always)]
-    pub(super) fn dense_lookers(
+    fn dense_lookers(
         &self,
         seen: EntityId,
         first: usize,

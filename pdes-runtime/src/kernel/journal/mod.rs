@@ -10,8 +10,8 @@ mod chains;
 mod commit;
 mod doom;
 mod index;
-mod late_mirror;
 mod record;
+mod reels;
 mod ring;
 mod sent;
 mod speculate;
@@ -47,6 +47,8 @@ impl Deeds {
     const SAVED: Self = Self(16);
     /// It was a message, which its entry has.
     const RECEIVED: Self = Self(32);
+    /// An entry before it may have a greater key.
+    const LATE: Self = Self(64);
 
     #[inline(always)]
     fn include(self, deed: Self) -> bool {
@@ -93,8 +95,7 @@ pub(super) struct Journal<M: Program> {
     band: band::Band,
     /// In a dense topology, the entries that looked. They are in no chain.
     looks: Ring<usize>,
-    /// No mirror that has run has a later time.
-    mirrored: f64,
+    reels: reels::Reels<M>,
     held: sent::Held,
     doomed: Vec<usize>,
     undone: Vec<usize>,
@@ -115,7 +116,7 @@ impl<M: Program> Default for Journal<M> {
             chains: Default::default(),
             band: Default::default(),
             looks: Ring::default(),
-            mirrored: 0.0,
+            reels: Default::default(),
             held: Default::default(),
             doomed: Vec::new(),
             undone: Vec::new(),
@@ -131,7 +132,7 @@ impl<M: Program> Journal<M> {
     }
 
     pub(super) fn is_settled(&self) -> bool {
-        self.entries.len() == 0 && self.held.is_empty()
+        self.entries.len() == 0 && self.held.is_empty() && self.reels.is_empty()
     }
 
     /// The region's borders have moved.

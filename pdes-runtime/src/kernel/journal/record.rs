@@ -90,20 +90,14 @@ impl<M: Program> Journal<M> {
     }
 
     #[inline(always)]
-    pub(in crate::kernel) fn note_action(&mut self, time: f64, action: &Action<M>) {
+    pub(in crate::kernel) fn note_action(&mut self, action: &Action<M>) {
         match *action {
             Action::Message(ref message) => self.note_message(message),
             Action::Immediate { handler } => self.note(Undo::Immediate { handler }),
             Action::Change { handler, edge } => self.note(Undo::Change { handler, edge }),
             Action::Retry => self.note(Undo::Retry),
-            Action::Mirror(_) => self.note_mirror(time),
+            Action::Mirror(_) => self.note(Undo::Mirror),
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn note_mirror(&mut self, time: f64) {
-        self.mirrored = self.mirrored.max(time);
-        self.note(Undo::Mirror);
     }
 
     /// Keeps the shared fields that a joint step or a mirror has replaced.

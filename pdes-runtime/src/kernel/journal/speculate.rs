@@ -79,7 +79,7 @@ enum Verdict {
 
 impl<M: Program> Journal<M> {
     #[inline(always)]
-    pub(super) fn open_entry(&mut self, key: Key, entity: EntityId) {
+    fn open_entry(&mut self, key: Key, entity: EntityId) {
         let entry = self.entries.push_stale(Entry::blank);
         entry.key = key;
         (entry.undo, entry.entity, entry.live) = (self.undo.end(), entity, true);
@@ -103,6 +103,7 @@ impl<M: Program> Kernel<M> {
                 }
                 Verdict::RunLate => {
                     self.run_stretch(Stretch::single(false));
+                    self.journal.entries.last_mut().deeds.0 |= Deeds::LATE.0;
                     if Self::TRAITS.coupled {
                         self.undo_after_running();
                     }
@@ -148,7 +149,7 @@ impl<M: Program> Kernel<M> {
     }
 
     #[inline(always)]
-    pub(super) fn close_entry(&mut self) {
+    fn close_entry(&mut self) {
         let journal = &mut self.journal;
         (journal.entries.last_mut().deeds, journal.open) = (journal.deeds, false);
         let looked = Self::TRAITS.coupled && journal.deeds.include(Deeds::LOOKED);

@@ -9,7 +9,7 @@ mod scales;
 
 pub(crate) use depot::Depot;
 
-use super::{Figures, Protocol, Scheme, worker::Worker};
+use super::{Figures, Scheme, worker::Worker};
 use crate::Result;
 use crate::numeric::{after, random::Random};
 use crate::topology::partition::Blocks;
@@ -67,13 +67,6 @@ pub(crate) struct Balanced {
     price: f64,
     legs: Vec<Leg>,
     moves: u64,
-}
-
-impl Protocol {
-    /// Whether it keeps nothing that depends on where the borders are.
-    pub(crate) fn lets_borders_move(self) -> bool {
-        matches!(self, Self::Window | Self::Asynchronous)
-    }
 }
 
 impl Balanced {

@@ -79,6 +79,7 @@ impl Plan {
             draws,
             dispenser: protocol.and_then(Protocol::method),
             lookahead: outlook.lookahead,
+            speculates: protocol.is_some_and(Protocol::speculates),
             records: options.records,
             tracing: options.tracing,
         };
