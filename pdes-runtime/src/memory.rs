@@ -41,13 +41,19 @@ fn advise_huge_pages<T>(_: &mut Vec<T>) {}
 /// Asks for an element, or the first 12 lines of it, to be brought into the cache. An index out of
 /// range asks for nothing, since an unmapped address costs a page walk each time.
 #[inline(always)]
-#[allow(unsafe_code, unused_variables)]
 pub(crate) fn prefetch<T>(array: &[T], index: usize) {
-    #[cfg(target_arch = "x86_64")]
     for line in 0..if index < array.len() { size_of::<T>().div_ceil(64).min(12) } else { 0 } {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        let start = array.as_ptr().wrapping_add(index).cast::<i8>();
-        // SAFETY: a prefetch is only a hint, which reads nothing and cannot fault at any address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(64 * line)) };
+        prefetch_line(array.as_ptr().wrapping_add(index).wrapping_byte_add(64 * line));
+    }
+}
+
+/// Asks for the cache line at any address.
+#[inline(always)]
+#[allow(unsafe_code, unused_variables)]
+pub(crate) fn prefetch_line<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is only a hint, which reads nothing and cannot fault at any address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }
 }

@@ -37,7 +37,7 @@ pub fn rewritten(block: &Block, number: usize, method: &Method) -> TokenStream {
     let chosen =
         item.attrs.iter().any(|it| it.path().is_ident("inline") || it.path().is_ident("cold"));
     let inline = (!chosen).then(|| match method.role {
-        Role::Rate => quote!(#[inline(always)] #[allow(clippy::inline_always)]),
+        Role::Rate | Role::Observe => quote!(#[inline(always)] #[allow(clippy::inline_always)]),
         _ => quote!(#[inline]),
     });
     // The role, not the modeler, decides the signature.

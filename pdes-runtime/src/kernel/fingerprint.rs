@@ -5,7 +5,7 @@ use super::sweep::Path;
 use super::{Kernel, each_handler};
 use crate::numeric::{digest::digest, random::mix};
 use crate::program::Program;
-use crate::topology::layout::Place;
+use crate::topology::{EntityId, layout::Place};
 
 const AT_A_TIME: usize = 256;
 
@@ -55,8 +55,8 @@ impl<M: Program> Kernel<M> {
     /// The sum of the same over entities that are alike, in loops that vectors can run.
     #[inline(always)]
     fn digest_run(&self, first: Place) -> u64 {
-        let ids: [_; AT_A_TIME] =
-            std::array::from_fn(|k| self.world.layout.id(Place(first.0 + k as u32)));
+        let mut ids = [EntityId(0); AT_A_TIME];
+        self.world.layout.own_ids(first, &mut ids);
         let (states, mut sums) = (&self.states[first.index()..][..AT_A_TIME], [0; AT_A_TIME]);
         for k in 0..AT_A_TIME {
             sums[k] = digest(&(ids[k], digest(&Stored::<M>(&states[k]))));

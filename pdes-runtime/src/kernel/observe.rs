@@ -7,6 +7,7 @@ use crate::picture::Canvas;
 use crate::program::sight::{Others, Sight};
 use crate::program::{Program, Status};
 use crate::topology::layout::{Edges, Place};
+use crate::topology::pattern::Pattern;
 use crate::{Error, ErrorKind, Result};
 
 impl<M: Program> Kernel<M> {
@@ -19,17 +20,41 @@ impl<M: Program> Kernel<M> {
     ) -> Result<()> {
         let mut reached = Place(0);
         let scanned = guard::catch(|| {
-            let (layout, mut alike, mut edges) = (&self.world.layout, 0, None);
-            for place in layout.own() {
-                reached = place;
-                let sight = Sight::new(&self.world, place, Others::all(&self.states));
-                if alike == 0 {
-                    (alike, edges) = layout.sites_alike(sight.id, place);
+            let (world, states) = (&self.world, self.states.as_slice());
+            let mut rest =
+                world.layout.own_place(0).0..world.layout.own_place(world.layout.own().len()).0;
+            while !rest.is_empty() {
+                let (first, id) = (Place(rest.start), world.layout.id(Place(rest.start)));
+                let (alike, edges) = world.layout.sites_alike(id, first);
+                let places = (first.0..first.0 + alike.min(rest.end - first.0)).map(Place);
+                rest.start += places.len() as u32;
+                match edges {
+                    // Along a line of a square lattice, loops over the neighbours unroll.
+                    Some(edges) if M::KINDS.len() == 1 && edges.ids.len() == 4 => {
+                        let (pattern, id_shift) =
+                            (Pattern::<4>::of(&edges), id.0.wrapping_sub(first.0));
+                        for place in places {
+                            reached = place;
+                            let (id, _, edges) = pattern.site(place.0, id_shift);
+                            visit(
+                                &states[place.index()],
+                                &Sight::with_edges(world, states, id, place, edges),
+                            );
+                        }
+                    }
+                    _ => {
+                        for place in places {
+                            reached = place;
+                            let sight = Sight::new(world, place, Others::all(states));
+                            let edges = edges.map(|it| Edges {
+                                id_base: sight.id.0,
+                                place_base: place.0,
+                                ..it
+                            });
+                            visit(&states[place.index()], &Sight { edges, ..sight });
+                        }
+                    }
                 }
-                alike -= 1;
-                let edges =
-                    edges.map(|it| Edges { id_base: sight.id.0, place_base: place.0, ..it });
-                visit(&self.states[place.index()], &Sight { edges, ..sight });
             }
         });
         scanned.map_err(|panic| {
@@ -43,7 +68,12 @@ impl<M: Program> Kernel<M> {
 
     pub(super) fn observe(&self, time: f64) -> Result<Ledger> {
         let mut ledger = self.books.ledger.clone();
-        self.scan("observing", time, |state, sight| M::observe(state, sight, time, &mut ledger))?;
+        self.scan(
+            "observing",
+            time,
+            #[inline(always)]
+            |state, sight| M::observe(state, sight, time, &mut ledger),
+        )?;
         Ok(ledger)
     }
 

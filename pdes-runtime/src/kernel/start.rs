@@ -58,16 +58,19 @@ impl<M: Program> Kernel<M> {
         for start in (0..owned).step_by(AT_A_TIME) {
             let (first, count) = (self.world.layout.own_place(start), AT_A_TIME.min(owned - start));
             let place = |k: usize| Place(first.0 + k as u32);
-            (0..count).for_each(|k| ids[k] = self.world.layout.id(place(k)));
+            self.world.layout.own_ids(first, &mut ids[..count]);
             each_handler!(0, |handler| if let Draw::Thinned { bound } = self.draw(handler) {
                 let hand = |k: usize| Hand { handler, id: ids[k], place: place(k), edge: 0 };
                 let alarm = self.alarm(hand(0), 0.0);
-                path.compiled(
+                let are_positive = path.compiled(
                     #[inline(always)]
-                    |times| draw_first_waits(&self.seed, alarm, bound, &ids, times),
+                    |times| {
+                        draw_first_waits(&self.seed, alarm, bound, &ids, times);
+                        self.agenda.load(alarm.slot as usize, &times[..count]) > 0.0
+                    },
                     &mut times,
                 );
-                if !self.agenda.set_first(alarm.slot, &times[..count]) {
+                if !are_positive {
                     (0..count).for_each(|k| self.wind(hand(k), 0.0, times[k]));
                 }
             });

@@ -74,19 +74,6 @@ impl Agenda {
         }
     }
 
-    /// Sets consecutive slots at once, before anything has been asked for. It sets none, and
-    /// returns false, if a time is zero.
-    #[inline]
-    pub(crate) fn set_first(&mut self, slot: u32, times: &[f64]) -> bool {
-        debug_assert_eq!(self.horizon, 0);
-        let least = times.iter().fold(NEVER, |least, time| least.min(time.to_bits()));
-        if least > 0 {
-            self.times[slot as usize..][..times.len()].copy_from_slice(times);
-            self.least_bound = least.min(self.least_bound);
-        }
-        least > 0
-    }
-
     /// Takes other slots, none of them set, and keeps what it has learnt of the pace of events.
     pub(crate) fn renumber(&mut self, slots: Slots) {
         self.forget_front();
@@ -98,13 +85,14 @@ impl Agenda {
         (self.slots, self.least_bound) = (slots, NEVER);
     }
 
-    /// Sets consecutive slots at once, while the front is empty.
-    #[inline]
-    pub(crate) fn load(&mut self, slot: usize, times: &[f64]) {
+    /// Sets consecutive slots at once, before anything has been asked for. Returns the least time.
+    #[inline(always)]
+    pub(crate) fn load(&mut self, slot: usize, times: &[f64]) -> f64 {
         debug_assert_eq!(self.horizon, 0);
         self.times[slot..][..times.len()].copy_from_slice(times);
-        self.least_bound =
-            times.iter().fold(self.least_bound, |least, time| least.min(time.to_bits()));
+        let least = times.iter().fold(NEVER, |least, time| least.min(time.to_bits()));
+        self.least_bound = least.min(self.least_bound);
+        f64::from_bits(least)
     }
 
     #[inline(always)]

@@ -237,6 +237,15 @@ impl Layout {
         }
     }
 
+    /// The numbers of consecutive owned entities.
+    #[inline(always)]
+    pub(crate) fn own_ids(&self, first: Place, ids: &mut [EntityId]) {
+        match &self.table {
+            None => ids.iter_mut().zip(self.id(first).0..).for_each(|(id, it)| *id = EntityId(it)),
+            Some(table) => ids.copy_from_slice(&table.ids[first.index()..][..ids.len()]),
+        }
+    }
+
     /// The entity's place. It is past the end if the region does not hold the entity.
     #[inline(always)]
     pub(crate) fn place(&self, id: EntityId) -> Place {

@@ -57,17 +57,22 @@ pub(crate) struct Window<const N: usize> {
 }
 
 impl<const N: usize> Window<N> {
-    /// The site's state, those in the window, and its number and edges within that.
+    /// How many places the window has before its site, and after it.
     #[inline(always)]
-    pub(crate) fn around<'a, S>(
+    pub(crate) fn reach(&self) -> (usize, usize) {
+        (self.own as usize, (self.last - self.own) as usize)
+    }
+
+    /// The site at `place`, given the states within reach of it. Its edges index those.
+    #[inline(always)]
+    pub(crate) fn site<'a, S>(
         &'a self,
-        states: &'a [S],
-        place: u32,
+        around: &'a [S],
+        place: Place,
         id_shift: u32,
     ) -> (&'a S, &'a [S], EntityId, Edges<'a>) {
-        let first = place.wrapping_sub(self.own) as usize;
-        let window = &states[first..first + self.last as usize + 1];
-        let (id, _, edges) = self.pattern.site(place, id_shift);
-        (&window[self.own as usize], window, id, Edges { place_base: 0, ..edges })
+        let around = &around[..self.last as usize + 1];
+        let (id, _, edges) = self.pattern.site(place.0, id_shift);
+        (&around[self.own as usize], around, id, Edges { place_base: 0, ..edges })
     }
 }

@@ -12,7 +12,6 @@ use super::clocks::attempt;
 use super::execute::Call;
 use super::setup::{Draw, Tracing};
 use super::{Kernel, Mode, guard};
-use crate::memory::prefetch;
 use crate::numeric::random::Random;
 use crate::program::sight::Sight;
 use crate::program::{HandlerId, Program};
@@ -155,15 +154,13 @@ impl<M: Program> Kernel<M> {
         let edges = layout.edges(id, first);
         let Some((handler, bound)) = self.thinned().next() else { return until };
         let times = &self.agenda.times[self.sweep.base..];
-        let found = self.sweep.path.find(times, places.clone(), edges.places, until, batch);
+        self.sweep.path.find(times, places.clone(), &edges, until, batch);
         batch.ahead = places.end as usize
             + edges.places.iter().map(|&offset| offset as i32).max().unwrap_or(0) as usize;
-        if found.tied {
-            return self.sweep_singly(places, until);
+        if batch.places().is_empty() {
+            return self.sweep.path.earliest(&times[first.index()..places.end as usize]);
         }
-        if batch.len == 0 {
-            return found.earliest;
-        }
+        let earliest = self.sweep.path.earliest(&batch.times[..batch.places().len()]);
         let label = Rank::new(Urgency::of(0), EntityId(0), Count::handler(handler.index, 0))
             .label(EntityId(0));
         let stream =
@@ -176,11 +173,11 @@ impl<M: Program> Kernel<M> {
             _ => self.run_batch::<MOST_EDGES>(handler, &stream, Pattern::of(&edges), batch),
         }
         if !self.world.layout.is_interior(first) {
-            (0..batch.len).for_each(|k| {
-                self.send_rim(Place(batch.places[k]), self.next_attempt(Place(batch.places[k])))
-            });
+            for place in batch.places().iter().copied().map(Place) {
+                self.send_rim(place, self.next_attempt(place));
+            }
         }
-        found.earliest
+        earliest
     }
 
     #[inline(never)]
@@ -196,35 +193,34 @@ impl<M: Program> Kernel<M> {
             index: if M::KINDS[0].handlers.len() == 1 { 0 } else { handler.index },
         };
         // Rates first, with no branch on their outcome: the sites are independent of one another.
-        let (states, world, len) =
-            (self.states.as_slice(), &self.world, batch.len.min(Batch::SITES));
-        let times = &self.agenda.times[self.sweep.base..];
+        let (states, world) = (self.states.as_slice(), &self.world);
+        let coming = self.agenda.times.get(self.sweep.base + batch.ahead..).unwrap_or_default();
         let rated = guard::catch(|| {
-            let (window, id_shift) = (pattern.window(batch.places[0]), stream.id_shift);
-            let ahead = times.get(batch.ahead..).unwrap_or_default().as_chunks::<8>().0;
-            for k in 0..len {
-                // The next search is bound by memory, and this loop is not.
-                prefetch(ahead, k);
-                let place = batch.places[k];
-                let (state, around, id, edges) = window.around(states, place, id_shift);
-                let sight = Sight::with_edges(world, around, id, Place(place), edges);
-                batch.rates[k] = M::rate(only().index, state, &sight);
-            }
+            let (window, id_shift) = (pattern.window(batch.places()[0]), stream.id_shift);
+            batch.take_rates(
+                states,
+                window.reach(),
+                coming,
+                #[inline(always)]
+                |place, around| {
+                    let (state, around, id, edges) = window.site(around, place, id_shift);
+                    M::rate(
+                        only().index,
+                        state,
+                        &Sight::with_edges(world, around, id, place, edges),
+                    )
+                },
+            );
         });
         let handler = only();
         if rated.is_err() || !self.sweep.path.accept(stream.bound, batch) {
             return self.run_batch_singly(batch);
         }
-        let times = &mut self.agenda.times[self.sweep.base..];
-        let (places, rest) = batch.places[..len].as_chunks::<4>();
-        for (&places, &next) in places.iter().zip(batch.next.as_chunks::<4>().0) {
-            (0..4).for_each(|k| times[places[k] as usize] = next[k]);
-        }
-        (len - rest.len()..len).for_each(|k| times[batch.places[k] as usize] = batch.next[k]);
-        self.books.events += len as u64;
+        batch.store_next(&mut self.agenda.times[self.sweep.base..]);
+        self.books.events += batch.places().len() as u64;
         for k in batch.accepted() {
             let ((id, place, edges), now) =
-                (pattern.site(batch.places[k], stream.id_shift), batch.times[k]);
+                (pattern.site(batch.places()[k], stream.id_shift), batch.times[k]);
             let mut random = Random::from_identity(batch.streams[k]);
             attempt(&mut random, stream.bound);
             let call = Call {
@@ -244,7 +240,7 @@ impl<M: Program> Kernel<M> {
     /// The ordinary path names faults, and moves a clock whose wait is too short.
     #[cold]
     fn run_batch_singly(&mut self, batch: &Batch) {
-        for &place in &batch.places[..batch.len] {
+        for &place in batch.places() {
             if let Some(alarm) = self.first_alarm(Place(place)) {
                 self.ring(&self.turn(alarm.key(), alarm.entity), alarm.handler, alarm.edge);
             }

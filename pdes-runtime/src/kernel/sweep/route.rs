@@ -6,12 +6,12 @@
 
 use super::vector::Batch;
 use crate::topology::layout::Layout;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 /// Lines of a lattice shorter than this gain nothing from vectors.
 const SHORTEST_LINE: u32 = 10;
-/// How many sweeps follow one another.
-const DEPTH: usize = 4;
+/// How many sweeps may follow one another.
+const DEPTHS: RangeInclusive<usize> = 2..=8;
 /// About how many sites the nearest large cache holds.
 const CACHED_SITES: usize = 64 << 10;
 
@@ -30,6 +30,8 @@ pub(super) struct Route {
     /// The stretches that are swept several times over, and how many make a layer.
     bulk: Range<usize>,
     layer: usize,
+    /// How many sweeps follow one another.
+    depth: usize,
     front: usize,
 }
 
@@ -53,12 +55,11 @@ impl Route {
         }
         let (count, layer_sites) = (route.stretches.len(), grid.layer_size() as usize);
         route.layer = (count * layer_sites / own.len()).max(1);
-        let margin = 2 * DEPTH * route.layer;
-        if own.len() > CACHED_SITES
-            && (DEPTH + 2) * layer_sites < CACHED_SITES
-            && count > 4 * margin
-        {
-            route.bulk = margin..count - margin;
+        let margin = |depth: usize| 2 * depth * route.layer;
+        let fits =
+            |&depth: &usize| (depth + 2) * layer_sites <= CACHED_SITES && count > 4 * margin(depth);
+        if let Some(depth) = DEPTHS.rev().find(fits).filter(|_| own.len() > CACHED_SITES) {
+            (route.bulk, route.depth) = (margin(depth)..count - margin(depth), depth);
         }
         route
     }
@@ -74,11 +75,11 @@ impl Route {
 
     /// The stretches to visit next: as many as one whole sweep.
     pub(super) fn next_visits(&mut self) -> impl Iterator<Item = usize> + use<> {
-        let (Range { start, end }, layer) = (self.bulk.clone(), self.layer);
-        let fronts = self.front..self.front + (end - start).div_ceil(DEPTH);
+        let (Range { start, end }, layer, depth) = (self.bulk.clone(), self.layer, self.depth);
+        let fronts = self.front..self.front + (end - start).div_ceil(depth.max(1));
         self.front = fronts.end % (end - start).max(1);
         let behind = move |front: usize| {
-            (0..DEPTH).map(move |k| start + (front + (end - start) - k * layer) % (end - start))
+            (0..depth).map(move |k| start + (front + (end - start) - k * layer) % (end - start))
         };
         (0..start).chain(end..self.stretches.len()).chain(fronts.flat_map(behind))
     }

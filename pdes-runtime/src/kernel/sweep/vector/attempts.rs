@@ -1,6 +1,7 @@
 //! The arithmetic of a batch's attempts, in plain loops that each path compiles for itself.
 
-use super::{Batch, LANES, ROOM, Stream};
+use super::Stream;
+use super::batch::{Batch, LANES, ROOM};
 use crate::numeric::{logarithm, random::Random};
 
 /// The draws of [`attempt`](crate::kernel::clocks::attempt). Each loop is short, so that the

@@ -1,6 +1,6 @@
 //! The AVX2 path.
 
-use super::{Batch, Found, Line};
+use super::{Batch, Line};
 use std::arch::x86_64::*;
 
 /// How many sites one look takes in.
@@ -26,34 +26,34 @@ pub(super) fn compiled<T, R>(work: impl FnOnce(&mut T) -> R, on: &mut T) -> R {
 }
 
 #[target_feature(enable = "avx2,popcnt")]
-pub(super) fn find(line: &Line<'_>, batch: &mut Batch) -> Found {
-    match *line.neighbors {
+pub(super) fn find(line: &Line<'_>, batch: &mut Batch) {
+    match (line.lower, line.higher) {
         _ if line.own.len() < GROUP => line.find(batch),
-        [a, b, c, d] => find_among(line, [a, b, c, d], batch),
-        [a, b, c, d, e, f] => find_among(line, [a, b, c, d, e, f], batch),
-        _ => find_among(line, line.neighbors, batch),
+        (&[a, b], &[c, d]) => find_among(line, [a, b], [c, d], batch),
+        (&[a, b, c], &[d, e, f]) => find_among(line, [a, b, c], [d, e, f], batch),
+        (lower, higher) => find_among(line, lower, higher, batch),
     }
 }
 
 #[inline]
 #[target_feature(enable = "avx2,popcnt")]
-fn find_among<'a>(line: &Line<'a>, rows: impl AsRef<[&'a [f64]]>, batch: &mut Batch) -> Found {
+fn find_among<'a, R: AsRef<[&'a [f64]]>>(line: &Line<'a>, lower: R, higher: R, batch: &mut Batch) {
     let (until, last) = (_mm256_set1_pd(line.until), line.own.len() - GROUP);
-    let (mut earliest, mut tied) = ([_mm256_set1_pd(f64::INFINITY); 2], _mm256_setzero_pd());
-    // Looks at the group from `k` on, which is at most `last`. A second look changes nothing.
-    let mut look = |k: usize| {
-        let mut due = 0;
-        for (half, earliest) in earliest.iter_mut().enumerate() {
+    // Looks at the group from `k` on, which is at most `last`.
+    let look = |k: usize| {
+        let half = |k: usize| {
             // SAFETY: every row is as long as `own`, and the group is within that.
-            let load = |row: &[f64]| unsafe { _mm256_loadu_pd(row.as_ptr().add(k + 4 * half)) };
-            let own = load(line.own);
-            let limit =
-                rows.as_ref().iter().fold(until, |limit, row| _mm256_min_pd(limit, load(row)));
-            due |= _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LT_OQ>(own, limit)) << (4 * half);
-            tied = _mm256_or_pd(tied, _mm256_cmp_pd::<_CMP_EQ_OQ>(own, limit));
-            *earliest = _mm256_min_pd(*earliest, own);
-        }
-        due as u8
+            let load = |row: &&[f64]| unsafe { _mm256_loadu_pd(row.as_ptr().add(k)) };
+            let least = |a, b| _mm256_min_pd(a, b);
+            let (own, limit) =
+                (load(&line.own), lower.as_ref().iter().map(load).fold(until, least));
+            let due = _mm256_cmp_pd::<_CMP_LT_OQ>(own, limit);
+            let and_not_after = |limit| _mm256_and_pd(due, _mm256_cmp_pd::<_CMP_LE_OQ>(own, limit));
+            _mm256_movemask_pd(
+                higher.as_ref().iter().map(load).reduce(least).map_or(due, and_not_after),
+            )
+        };
+        (half(k) | half(k + 4) << 4) as u8
     };
     // A load that straddles two cache lines costs twice, so the first look brings them into step.
     let head = line.own.as_ptr().align_offset(32).min(3);
@@ -77,12 +77,4 @@ fn find_among<'a>(line: &Line<'a>, rows: impl AsRef<[&'a [f64]]>, batch: &mut Ba
     list(first, head);
     masks[..=whole].iter().for_each(|&due| list(due, GROUP));
     batch.len = len;
-    line.copy_times(batch);
-    // SAFETY: both types are four `f64`s.
-    let earliest: [f64; 4] =
-        unsafe { std::mem::transmute(_mm256_min_pd(earliest[0], earliest[1])) };
-    Found {
-        earliest: earliest.into_iter().fold(f64::INFINITY, f64::min),
-        tied: _mm256_movemask_pd(tied) != 0,
-    }
 }

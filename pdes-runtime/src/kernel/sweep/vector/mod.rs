@@ -9,65 +9,13 @@ mod attempts;
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod batch;
+
+pub(super) use batch::Batch;
 
 use crate::numeric::random::Random;
-use crate::topology::pattern::MOST_EDGES;
+use crate::topology::{layout::Edges, pattern::MOST_EDGES};
 use std::ops::Range;
-
-const LANES: usize = 8;
-const ROOM: usize = Batch::SITES + 2 * LANES;
-
-/// The due sites of one line.
-#[repr(C, align(64))]
-pub(super) struct Batch {
-    pub(super) places: [u32; ROOM],
-    pub(super) times: [f64; ROOM],
-    pub(super) streams: [u64; ROOM],
-    pub(super) thresholds: [f64; ROOM],
-    pub(super) next: [f64; ROOM],
-    /// Until the rates are known, `draw` keeps values here on their way.
-    pub(super) rates: [f64; ROOM],
-    /// One byte for each site, on the way to `accepted`.
-    verdicts: [u8; Self::SITES],
-    /// One bit for each site.
-    accepted: [u8; Self::SITES / 8],
-    pub(super) len: usize,
-    /// Where the times start that the next line will be the first to need.
-    pub(super) ahead: usize,
-}
-
-impl Batch {
-    /// The most sites in a line.
-    pub(super) const SITES: usize = 1024;
-
-    /// Which of the sites [`Path::accept`] has accepted.
-    #[inline(always)]
-    pub(super) fn accepted(&self) -> impl Iterator<Item = usize> {
-        let words = self.accepted.as_chunks().0[..self.len.div_ceil(64)].iter();
-        words.copied().map(u64::from_le_bytes).enumerate().flat_map(|(index, word)| {
-            let rest = |&word: &u64| Some(word & (word - 1)).filter(|&rest| rest != 0);
-            std::iter::successors(Some(word).filter(|&word| word != 0), rest)
-                .map(move |word| 64 * index + word.trailing_zeros() as usize)
-        })
-    }
-}
-
-impl Default for Batch {
-    fn default() -> Self {
-        Self {
-            len: 0,
-            places: [0; ROOM],
-            times: [0.0; ROOM],
-            streams: [0; ROOM],
-            thresholds: [0.0; ROOM],
-            next: [0.0; ROOM],
-            rates: [0.0; ROOM],
-            ahead: 0,
-            verdicts: [0; _],
-            accepted: [0; _],
-        }
-    }
-}
 
 /// What names the random streams of a line's clocks.
 pub(super) struct Stream {
@@ -77,14 +25,6 @@ pub(super) struct Stream {
     /// An entity's number less its place.
     pub(super) id_shift: u32,
     pub(super) bound: f64,
-}
-
-#[derive(Debug, PartialEq)]
-pub(super) struct Found {
-    /// The earliest time in the line.
-    pub(super) earliest: f64,
-    /// Whether a site's time equals its earliest neighbour's, so that numbers must decide.
-    pub(super) tied: bool,
 }
 
 /// A set of instructions that this processor has. Only `available` makes one.
@@ -129,22 +69,30 @@ impl Path {
     }
 
     /// Fills the batch with the sites whose times are before `until` and before their neighbours'.
+    /// Of two equal times, that of the lower number is first. `edges` are those of the first site.
     pub(super) fn find(
         self,
         times: &[f64],
         line: Range<u32>,
-        offsets: &[u32],
+        edges: &Edges<'_>,
         until: f64,
         batch: &mut Batch,
-    ) -> Found {
+    ) {
         assert!(line.len() <= Batch::SITES);
         let shifted =
             |offset: u32| &times[line.start.wrapping_add(offset) as usize..][..line.len()];
-        let mut rows = [&times[..0]; MOST_EDGES];
-        rows.iter_mut().zip(offsets).for_each(|(row, &offset)| *row = shifted(offset));
-        let line =
-            Line { first: line.start, own: shifted(0), neighbors: &rows[..offsets.len()], until };
-        batch.len = 0;
+        let (mut rows, mut lower, mut higher) = ([&times[..0]; MOST_EDGES], 0, edges.ids.len());
+        for (&id, &place) in edges.ids.iter().zip(edges.places) {
+            if edges.id_base.wrapping_add(id) < edges.id_base {
+                rows[lower] = shifted(place);
+                lower += 1;
+            } else {
+                higher -= 1;
+                rows[higher] = shifted(place);
+            }
+        }
+        let (lower, higher) = rows[..edges.ids.len()].split_at(lower);
+        let line = Line { first: line.start, own: shifted(0), lower, higher, until };
         match self.0 {
             Instructions::Portable => line.find(batch),
             #[cfg(target_arch = "x86_64")]
@@ -154,6 +102,17 @@ impl Path {
             // SAFETY: as above.
             Instructions::Avx512 => unsafe { avx512::find(&line, batch) },
         }
+        batch.load_times(times);
+    }
+
+    /// The least of some times, none of which is negative.
+    pub(super) fn earliest(self, mut times: &[f64]) -> f64 {
+        let least = self.compiled(
+            #[inline(always)]
+            |times| times.iter().fold(i64::MAX, |least, time| least.min(time.to_bits() as i64)),
+            &mut times,
+        );
+        f64::from_bits(least as u64)
     }
 
     /// Makes the draws of every site in the batch.
@@ -194,31 +153,22 @@ impl Path {
 struct Line<'a> {
     first: u32,
     own: &'a [f64],
-    neighbors: &'a [&'a [f64]],
+    /// The neighbours with lower numbers, which win ties, and the rest.
+    lower: &'a [&'a [f64]],
+    higher: &'a [&'a [f64]],
     until: f64,
 }
 
 impl Line<'_> {
-    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
-    fn copy_times(&self, batch: &mut Batch) {
-        for (time, place) in batch.times.iter_mut().zip(&batch.places[..batch.len]) {
-            *time = self.own[(place - self.first) as usize];
-        }
-    }
-
-    #[inline(always)]
-    fn find(&self, batch: &mut Batch) -> Found {
-        let least = |a: f64, b: f64| if b < a { b } else { a };
-        let mut found = Found { earliest: f64::INFINITY, tied: false };
+    fn find(&self, batch: &mut Batch) {
+        let mut len = 0;
         for (k, &time) in self.own.iter().enumerate() {
-            let limit = self.neighbors.iter().fold(self.until, |limit, row| least(limit, row[k]));
-            (batch.places[batch.len], batch.times[batch.len]) = (self.first + k as u32, time);
-            batch.len += usize::from(time < limit);
-            found.tied |= time == limit;
-            found.earliest = least(found.earliest, time);
+            let due = self.lower.iter().fold(time < self.until, |due, row| due & (time < row[k]));
+            batch.places[len] = self.first + k as u32;
+            len += usize::from(self.higher.iter().fold(due, |due, row| due & (time <= row[k])));
         }
-        found
+        batch.len = len;
     }
 }
 

@@ -1,42 +1,50 @@
+use super::batch::ROOM;
 use super::*;
 use crate::kernel::clocks::attempt;
 
 #[test]
 fn every_path_gives_the_bits_of_the_definition() {
     let mut random = Random::new(7);
-    let lengths = (1..=24).chain([64, 1021, 1024]);
-    for (sites, rows) in lengths.flat_map(|sites| [1, 2, 3, 5].map(|rows| (sites, rows))) {
-        let times: Vec<f64> = (0..8000).map(|_| random.exponential(1.0)).collect();
-        let offsets: Vec<u32> =
+    let lengths = (1..=24).chain([64, Batch::SITES as u32 - 3, Batch::SITES as u32]);
+    // Pairs of opposite edges, and how many of those to higher places wrap to lower numbers.
+    let stencils = [(1, 0), (2, 0), (2, 1), (3, 0), (5, 0), (1, 1)];
+    for (sites, (rows, wrapped)) in lengths.flat_map(|sites| stencils.map(|it| (sites, it))) {
+        // Rounded, so that there are ties.
+        let time = |_| (random.exponential(64.0).ceil() / 64.0).max(f64::MIN_POSITIVE);
+        let times: Vec<f64> = (0..9000).map(time).collect();
+        let places: Vec<u32> =
             (0..rows).flat_map(|row| [1 + 600 * row, (1u32 + 600 * row).wrapping_neg()]).collect();
-        let (offsets, first) = (&offsets[..], 3000 + random.below(8) as u32);
+        let mut ids = places.clone();
+        ids.iter_mut().step_by(2).take(wrapped).for_each(|id| *id = 2999u32.wrapping_neg());
+        let first = 3000 + random.below(8) as u32;
+        let edges = Edges { id_base: first + 5, ids: &ids, place_base: first, places: &places };
         let line = first..first + sites;
         let time = |place: u32| times[place as usize];
         let leads = |&place: &u32| {
-            time(place) < 0.5
-                && offsets.iter().all(|&offset| time(place) < time(place.wrapping_add(offset)))
+            let is_later = |(&id, &offset): (&u32, &u32)| {
+                (time(place), place) < (time(place.wrapping_add(offset)), place.wrapping_add(id))
+            };
+            time(place) < 0.5 && ids.iter().zip(&places).all(is_later)
         };
         let stream = Stream { seed: Random::new(3), label: 99, id_shift: 5, bound: 2.5 };
-        let expected = line.clone().filter(leads).map(|place| {
+        let (mut expected, mut moved) = (Vec::new(), times.clone());
+        for place in line.clone().filter(leads) {
             let id = u64::from(place + 5);
-            let (threshold, wait) = attempt(
-                &mut stream.seed.fork(99 + (id << 32 | id)).fork(time(place).to_bits()),
-                2.5,
-            );
-            (place, threshold.to_bits(), (time(place) + wait).to_bits())
-        });
+            let mut random = stream.seed.fork(99 + (id << 32 | id)).fork(time(place).to_bits());
+            let (threshold, wait) = attempt(&mut random, 2.5);
+            expected.push((place, threshold.to_bits()));
+            moved[place as usize] += wait;
+        }
         for path in Path::available() {
-            let mut batch = Batch::default();
-            let found = path.find(&times, line.clone(), offsets, 0.5, &mut batch);
+            let (mut batch, mut times) = (Batch::default(), times.clone());
+            let earliest = line.clone().map(time).fold(f64::MAX, f64::min);
+            assert_eq!(path.earliest(&times[first as usize..line.end as usize]), earliest);
+            path.find(&times, line.clone(), &edges, 0.5, &mut batch);
             path.draw(&stream, &mut batch);
-            let got = (0..batch.len)
-                .map(|k| (batch.places[k], batch.thresholds[k].to_bits(), batch.next[k].to_bits()));
-            assert!(got.eq(expected.clone()), "{path:?}");
-            assert_eq!(
-                found,
-                Found { earliest: line.clone().map(time).fold(f64::MAX, f64::min), tied: false }
-            );
-            assert!(path.find(&[0.25; 8000], line.clone(), offsets, 0.5, &mut batch).tied);
+            batch.store_next(&mut times);
+            let thresholds = batch.thresholds.map(f64::to_bits);
+            let found: Vec<_> = batch.places().iter().copied().zip(thresholds).collect();
+            assert!(found == expected && times == moved, "{path:?}: {sites} sites, {rows} rows");
         }
     }
 }
@@ -44,7 +52,9 @@ fn every_path_gives_the_bits_of_the_definition() {
 #[test]
 fn every_path_accepts_the_same_attempts_and_notices_what_is_unusual() {
     let mut random = Random::new(8);
-    for (path, len) in Path::available().flat_map(|path| [1, 8, 13, 1024].map(|len| (path, len))) {
+    for (path, len) in
+        Path::available().flat_map(|path| [1, 8, 13, Batch::SITES].map(|len| (path, len)))
+    {
         let mut batch = Batch { len, rates: [f64::NAN; ROOM], ..Batch::default() };
         for k in 0..len {
             (batch.rates[k], batch.thresholds[k]) = (random.uniform(), random.uniform());
