@@ -1,4 +1,4 @@
-//! Speeds up the way to large arrays.
+//! Hints to the memory system and the allocator.
 
 /// An empty vector for an array that events reach at random, where page walks would dominate.
 pub(crate) fn roomy<T>(capacity: usize) -> Vec<T> {
@@ -38,12 +38,28 @@ fn advise_huge_pages<T>(array: &mut Vec<T>) {
 #[cfg(not(target_os = "linux"))]
 fn advise_huge_pages<T>(_: &mut Vec<T>) {}
 
+/// Clears this thread's cache of small blocks of any that another thread allocated.
+///
+/// Under glibc, a block that grows stays in its own arena, and the old one is reused at once. So one
+/// foreign block can put every entity's `Vec` in another worker's arena, behind that worker's lock.
+pub(crate) fn shed_foreign_blocks() {
+    for size in (24..=1032).step_by(16) {
+        let blocks: [Vec<u8>; 32] = std::array::from_fn(|_| Vec::with_capacity(size));
+        // The last are this thread's own, and fill the cache again.
+        std::hint::black_box(blocks).into_iter().rev().for_each(drop);
+    }
+}
+
 /// Asks for an element, or the first 12 lines of it, to be brought into the cache. An index out of
 /// range asks for nothing, since an unmapped address costs a page walk each time.
 #[inline(always)]
 pub(crate) fn prefetch<T>(array: &[T], index: usize) {
-    for line in 0..if index < array.len() { size_of::<T>().div_ceil(64).min(12) } else { 0 } {
-        prefetch_line(array.as_ptr().wrapping_add(index).wrapping_byte_add(64 * line));
+    let Some(element) = array.get(index).map(std::ptr::from_ref) else { return };
+    let bytes = size_of::<T>().min(12 * 64);
+    (0..bytes).step_by(64).for_each(|offset| prefetch_line(element.wrapping_byte_add(offset)));
+    if bytes > 64 {
+        // It need not start a line, and so may end in one more.
+        prefetch_line(element.wrapping_byte_add(bytes - 1));
     }
 }
 

@@ -4,6 +4,7 @@ use super::blueprint::{Blueprint, ModelType, guarded};
 use super::crew::{Member, Pool};
 use super::plan::{Plan, sizing_parameter};
 use super::{AnySimulation, Options, snapshot::Snapshot, totals::Totals};
+use crate::memory::shed_foreign_blocks;
 use crate::numeric::digest::digest;
 use crate::protocol::{Balanced, Depot, Outlook, scheme, worker::Worker};
 use crate::topology::layout::Layout;
@@ -51,6 +52,9 @@ impl AnySimulation {
                 Owners::new(&plan.shape, plan.threads * ranks.count(), partition)
             })??);
             let regions = pool.map(0..plan.threads, |thread| {
+                if thread > 0 {
+                    shed_foreign_blocks();
+                }
                 let region = RegionId((ranks.rank() * plan.threads + thread) as u16);
                 let layout = Layout::new(plan.shape.clone(), owners.clone(), region, plan.reads);
                 blueprint.region(

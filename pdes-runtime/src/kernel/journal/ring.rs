@@ -91,6 +91,12 @@ impl<T> Ring<T> {
         self.last_mut()
     }
 
+    /// Asks for the item that the next push will overwrite.
+    #[inline(always)]
+    pub(super) fn prefetch_next(&self) {
+        crate::memory::prefetch(&self.items, self.next);
+    }
+
     #[cold]
     fn append(&mut self, blank: fn() -> T) {
         self.items.push(blank());

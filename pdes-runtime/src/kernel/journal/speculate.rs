@@ -84,6 +84,9 @@ impl<M: Program> Journal<M> {
         entry.key = key;
         (entry.undo, entry.entity, entry.live) = (self.undo.end(), entity, true);
         (self.open, self.deeds) = (true, Deeds::default());
+        if size_of::<M::State>() > 64 {
+            self.entries.prefetch_next();
+        }
     }
 }
 
