@@ -14,6 +14,15 @@ pub(crate) fn filled<T: Clone>(value: T, len: usize) -> Vec<T> {
     array
 }
 
+/// Lets an array from [`roomy`] grow to `len` and keep its pages large.
+pub(crate) fn make_room<T>(array: &mut Vec<T>, len: usize) {
+    if len > array.capacity() {
+        let mut larger = roomy(len + len / 4);
+        larger.append(array);
+        *array = larger;
+    }
+}
+
 /// Like [`roomy`], full of zeros that take no memory until they are written.
 pub(crate) fn zeros(len: usize) -> Vec<u64> {
     let mut array = vec![0; len];

@@ -2,13 +2,15 @@
 
 use crate::baselines::{ising, phold};
 use crate::timing::{Case, Timed, race};
-use pdes_runtime::{Backend, Options, Protocol, Report, Result, Sampling};
+use crate::uneven::Uneven;
+use pdes_runtime::{Backend, Borders, Options, Protocol, Report, Result, Sampling};
 
 type Group = fn() -> Result<()>;
 
-pub const ALL: [(&str, Group); 5] = [
+pub const ALL: [(&str, Group); 6] = [
     ("kernels", kernels),
     ("threads", threads),
+    ("borders", borders),
     ("auto", auto),
     ("sizes", sizes),
     ("opaque", opaque),
@@ -107,6 +109,22 @@ fn threads() -> Result<()> {
             case.0,
             strict.seconds.min(one.seconds) / two.seconds
         );
+    }
+    Ok(())
+}
+
+/// Borders that move against borders that stay, where the work is uneven.
+fn borders() -> Result<()> {
+    for backend in [Backend::Conservative, Backend::Relaxation] {
+        let [fixed, adaptive] = &race(2, |index| {
+            let mut options = on(backend, 2);
+            options.tuning.borders = [Borders::Fixed, Borders::Adaptive][index];
+            Uneven::run(&options)
+        })?[..] else {
+            unreachable!()
+        };
+        assert_eq!(fixed.value.fingerprint, adaptive.value.fingerprint);
+        println!("  {backend:12} {:5.2}× fixed borders", fixed.seconds / adaptive.seconds);
     }
     Ok(())
 }

@@ -5,6 +5,7 @@
 mod baselines;
 mod groups;
 mod timing;
+mod uneven;
 
 fn main() -> pdes_runtime::Result<()> {
     let chosen: Vec<String> =

@@ -4,7 +4,7 @@
 
 use super::Kernel;
 use super::event::{Letter, Streak, Waiting};
-use crate::memory::filled;
+use crate::memory::make_room;
 use crate::program::{Program, Status, effects::Promise};
 use crate::topology::partition::{Owners, RegionId};
 use crate::topology::{EntityId, layout::Layout};
@@ -22,7 +22,6 @@ struct Contents<M: Program> {
     /// The times and rates of those entities' slots, lane after lane.
     times: Vec<f64>,
     rates: Vec<f64>,
-    lane_lengths: Vec<usize>,
     letters: Vec<Letter<M>>,
     streaks: Vec<(EntityId, Streak)>,
     ghosts: Vec<(EntityId, M::State)>,
@@ -43,6 +42,7 @@ fn cut<T>(column: &mut Vec<T>, rows: Range<usize>) -> Vec<T> {
 
 fn insert<T>(column: &mut Vec<T>, row: usize, rows: Vec<T>) {
     let row = row.min(column.len());
+    make_room(column, column.len() + rows.len());
     column.splice(row..row, rows);
 }
 
@@ -71,25 +71,15 @@ impl<M: Program> Kernel<M> {
             let ids = within(theirs.start)..within(theirs.end);
             let rows = (ids.start - block.start) as usize..(ids.end - block.start) as usize;
             let leaving = if to == own { 0..0 } else { rows.clone() };
-            let (mut times, mut rates, mut lane_lengths) = (Vec::new(), Vec::new(), Vec::new());
+            let (mut times, mut rates) = (Vec::new(), Vec::new());
             for slots in self.agenda.slots.of_rows(&self.world.layout, rows) {
                 times.extend_from_slice(&self.agenda.times[slots.clone()]);
-                rates.extend_from_slice(self.rates.get(slots.clone()).unwrap_or_default());
-                lane_lengths.push(slots.len());
+                rates.extend_from_slice(self.rates.get(slots).unwrap_or_default());
             }
             let (columns, ghosts) = (self.cut_columns(leaving), copies.pop().unwrap_or_default());
             let streaks = self.streaks.extract_if(|id, _| ids.contains(&id.0)).collect();
             let letters = Vec::new();
-            parcels.push(Contents {
-                ids,
-                columns,
-                times,
-                rates,
-                lane_lengths,
-                letters,
-                streaks,
-                ghosts,
-            });
+            parcels.push(Contents { ids, columns, times, rates, letters, streaks, ghosts });
         }
         parcels.reverse();
         let kept = parcels[own.index()].ids.clone();
@@ -117,11 +107,15 @@ impl<M: Program> Kernel<M> {
         self.world.layout = layout;
         let layout = &self.world.layout;
         self.agenda.renumber(Self::slots(layout));
-        self.rates = filled(0.0, if self.setup.renews() { self.agenda.slots.len() } else { 0 });
+        let rates = if self.setup.renews() { self.agenda.slots.len() } else { 0 };
+        self.rates.clear();
+        make_room(&mut self.rates, rates);
+        self.rates.resize(rates, 0.0);
+        make_room(&mut self.states, layout.held().len());
         let (mut row, mut ghosts) = (0, Vec::new());
         for Parcel(contents) in parcels {
             let contents: Contents<M> = *contents.downcast().expect("all regions run one model");
-            let Contents { ids, columns, times, rates, lane_lengths, .. } = contents;
+            let Contents { ids, columns, times, rates, .. } = contents;
             insert(&mut self.states, row, columns.states);
             insert(&mut self.sent, row, columns.sent);
             insert(&mut self.statuses, row, columns.statuses);
@@ -129,12 +123,13 @@ impl<M: Program> Kernel<M> {
             insert(&mut self.waiting, row, columns.waiting);
             let lanes: Vec<_> = self.agenda.slots.of_rows(layout, row..row + ids.len()).collect();
             let mut start = 0;
-            for (slots, length) in lanes.into_iter().zip(lane_lengths) {
-                self.agenda.load(slots.start, &times[start..start + length]);
+            for slots in lanes {
+                let packed = start..start + slots.len();
+                start = packed.end;
+                self.agenda.load(slots.start, &times[packed.clone()]);
                 if !rates.is_empty() {
-                    self.rates[slots].copy_from_slice(&rates[start..start + length]);
+                    self.rates[slots].copy_from_slice(&rates[packed]);
                 }
-                start += length;
             }
             contents.letters.into_iter().for_each(|letter| self.mail.push(letter));
             self.streaks.extend(contents.streaks);

@@ -6,7 +6,7 @@
 
 use super::calendar::Calendar;
 use super::slots::{Alarm, Slots};
-use crate::memory::{filled, prefetch, zeros};
+use crate::memory::{filled, make_room, prefetch, zeros};
 use crate::topology::layout::Layout;
 use std::hint::select_unpredictable;
 
@@ -79,6 +79,7 @@ impl Agenda {
         self.forget_front();
         let blocks = slots.len().div_ceil(BLOCK);
         self.times.clear();
+        make_room(&mut self.times, blocks * BLOCK);
         self.times.resize(blocks * BLOCK, f64::INFINITY);
         self.bounds.clear();
         self.bounds.resize(blocks, 0);

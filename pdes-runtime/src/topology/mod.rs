@@ -1,5 +1,6 @@
 //! Who neighbours whom, and how that is split among regions.
 
+pub(crate) mod blocks;
 mod cut;
 mod graph;
 pub(crate) mod grid;

@@ -12,7 +12,7 @@ pub(crate) use depot::Depot;
 use super::{Figures, Scheme, worker::Worker};
 use crate::Result;
 use crate::numeric::{after, random::Random};
-use crate::topology::partition::Blocks;
+use crate::topology::blocks::Blocks;
 use scales::Scales;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;

@@ -1,6 +1,6 @@
 //! Judges from the workers' busy times where the borders should be, and whether moving them pays.
 
-use crate::topology::partition::Blocks;
+use crate::topology::blocks::Blocks;
 use std::collections::VecDeque;
 
 /// Legs whose median is taken, so that one interruption moves nothing.

@@ -50,9 +50,10 @@ impl Batch {
         self.places[self.len..][..LANES].fill(last);
         let vectors = Self::vectors(&self.places, self.len, times.len());
         for (places, loaded) in vectors.iter().zip(self.times.as_chunks_mut::<LANES>().0) {
-            // SAFETY: `vectors` has checked the places.
-            (0..LANES)
-                .for_each(|k| loaded[k] = unsafe { *times.get_unchecked(places[k] as usize) });
+            for (loaded, &place) in loaded.iter_mut().zip(places) {
+                // SAFETY: `vectors` has checked the places.
+                *loaded = unsafe { *times.get_unchecked(place as usize) };
+            }
         }
     }
 
@@ -61,9 +62,10 @@ impl Batch {
     pub(in crate::kernel::sweep) fn store_next(&self, times: &mut [f64]) {
         let vectors = Self::vectors(&self.places, self.len, times.len());
         for (places, next) in vectors.iter().zip(self.next.as_chunks::<LANES>().0) {
-            // SAFETY: `vectors` has checked the places.
-            (0..LANES)
-                .for_each(|k| unsafe { *times.get_unchecked_mut(places[k] as usize) = next[k] });
+            for (&next, &place) in next.iter().zip(places) {
+                // SAFETY: `vectors` has checked the places.
+                *unsafe { times.get_unchecked_mut(place as usize) } = next;
+            }
         }
     }
 

@@ -3,14 +3,14 @@
 //! Owned entities take consecutive places, in order of their numbers, so that comparing places
 //! breaks ties as comparing numbers would.
 
+mod table;
+
 use super::grid::{Boundary, Grid};
 use super::partition::{Owners, RegionId};
 use super::{EntityId, shape::Shape};
-use crate::memory::roomy;
-use smallvec::SmallVec;
-use std::iter::once;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
+use table::Table;
 
 /// Where a region keeps an entity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,19 +30,6 @@ pub(crate) struct Edges<'a> {
     pub(crate) ids: &'a [u32],
     pub(crate) place_base: u32,
     pub(crate) places: &'a [u32],
-}
-
-#[derive(Debug)]
-struct Table {
-    ids: Vec<EntityId>,
-    places: Vec<u32>,
-    /// The places of each owned entity's neighbours.
-    offsets: Vec<usize>,
-    neighbors: Vec<u32>,
-    on_rim: Vec<bool>,
-    /// The other regions that hold each place's entity, side by side.
-    first_holders: Vec<usize>,
-    holders: Vec<RegionId>,
 }
 
 #[derive(Debug)]
@@ -121,58 +108,6 @@ impl Layout {
         let start = (block.start + self.entities - below) % self.entities;
         self.span(start, own.end + above, own.clone(), own.start + below..own.end - above);
         self.slab = true;
-    }
-
-    fn tabulate(&mut self) {
-        let foreign = |id| self.owners.of(id) != self.region;
-        let mut ids: Vec<_> = (0..self.entities).map(EntityId).filter(|&id| !foreign(id)).collect();
-        let owned = ids.len();
-        let mut places = vec![u32::MAX; self.entities as usize];
-        (0..).zip(&ids).for_each(|(place, id)| places[id.index()] = place);
-        let mut neighbors = roomy(ids.iter().map(|&id| self.shape.degree(id)).sum());
-        let (mut offsets, mut on_rim) = (vec![0], Vec::new());
-        for place in 0..owned {
-            self.shape.each_neighbor(
-                ids[place],
-                #[inline(always)]
-                |neighbor, _| {
-                    let place = &mut places[neighbor.index()];
-                    if *place == u32::MAX {
-                        *place = ids.len() as u32;
-                        ids.push(neighbor);
-                    }
-                    neighbors.push(*place);
-                },
-            );
-            on_rim.push(neighbors[offsets[place]..].iter().any(|&it| it as usize >= owned));
-            offsets.push(neighbors.len());
-        }
-        // One pass over the others' edges spares turning the whole graph round.
-        let mut holders = vec![SmallVec::<[RegionId; 4]>::new(); ids.len()];
-        let mut last_holder = vec![self.region; self.entities as usize];
-        for id in (0..self.entities).map(EntityId).filter(|&id| foreign(id)) {
-            let region = self.owners.of(id);
-            let mut hold = |held: EntityId| {
-                if std::mem::replace(&mut last_holder[held.index()], region) != region {
-                    note_holder(holders.get_mut(places[held.index()] as usize), region);
-                }
-            };
-            hold(id);
-            self.shape.each_neighbor(
-                id,
-                #[inline(always)]
-                |neighbor, _| hold(neighbor),
-            );
-        }
-        on_rim.iter_mut().zip(&holders).for_each(|(on_rim, held)| *on_rim |= !held.is_empty());
-        self.span(0, ids.len() as u32, 0..owned as u32, 0..0);
-        let ends = holders.iter().scan(0, |end, held| {
-            *end += held.len();
-            Some(*end)
-        });
-        let (first_holders, holders) = (once(0).chain(ends).collect(), holders.concat());
-        self.table =
-            Some(Table { ids, places, offsets, neighbors, on_rim, first_holders, holders });
     }
 
     #[inline(always)]
@@ -335,9 +270,8 @@ impl Layout {
     pub(crate) fn adjacent(&self) -> Vec<bool> {
         let mut adjacent = vec![false; self.owners.regions()];
         let mut rim = self.rim();
-        if matches!(self.shape, Shape::Complete(_))
-            || self.table.is_none() && self.lattice().is_none()
-        {
+        let is_held_everywhere = self.table.is_none() && self.lattice().is_none();
+        if is_held_everywhere || matches!(self.shape, Shape::Complete(_)) {
             rim.truncate(1);
         }
         for id in rim.into_iter().map(|place| self.id(place)) {
@@ -346,13 +280,6 @@ impl Layout {
         }
         adjacent[self.region.index()] = false;
         adjacent
-    }
-}
-
-#[inline(never)]
-fn note_holder(known: Option<&mut SmallVec<[RegionId; 4]>>, region: RegionId) {
-    if let Some(known) = known.filter(|known| !known.contains(&region)) {
-        known.push(region);
     }
 }
 
