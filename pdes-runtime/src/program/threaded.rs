@@ -12,8 +12,9 @@ pub trait Threaded {
     type Itself: Send + Sync;
 }
 
-/// A model, as workers share it.
+/// A model, as workers share it. It has its own cache lines, which no worker's writes disturb.
 #[derive(Debug)]
+#[repr(align(128))]
 pub(crate) struct Common<M>(pub(crate) M);
 
 impl<M> Deref for Common<M> {

@@ -84,10 +84,16 @@ impl Survey<'_> {
 
     /// As many threads as have enough entities each to repay their synchronisation.
     fn useful_threads(&self, backend: Backend, outlook: &Outlook) -> usize {
+        // The size of the state stands in for the cost of an event.
+        let state_bytes = self.model.model_type().state_bytes;
         let each = match (backend, self.shape) {
-            // The size of the state stands in for the cost of an event.
-            _ if outlook.sweep_rate.is_some() && self.model.model_type().state_bytes <= 16 => 2048,
+            _ if outlook.sweep_rate.is_some() && state_bytes <= 16 => 2048,
             _ if offers_lookahead(outlook) => 96,
+            // Where nothing reads neighbours, a late event undoes little.
+            (Backend::Relaxation, Shape::Grid(_)) if state_bytes > 256 && !self.traits.coupled => {
+                128
+            }
+            (Backend::Relaxation, Shape::Grid(_)) if state_bytes > 256 => 512,
             (Backend::Relaxation, Shape::Grid(_)) => 1024,
             // A sparse graph must be partitioned first, which a short run does not repay.
             (Backend::Relaxation, shape) if shape.is_dense() => 512,
