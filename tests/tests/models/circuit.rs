@@ -130,6 +130,8 @@ fn every_back_end_gives_one_history() {
         ("nodes=5 trunks=5 load=5 policy=alba", &[1, 2, 3, 8][..]),
         ("nodes=4 trunks=3 load=3 policy=lba", &[2, 3]),
         ("nodes=4 trunks=5 load=5 evaluation=anticipatory", &[2, 3]),
+        // Dense enough that every worker holds every link.
+        ("nodes=19 trunks=2 load=1 policy=alba", &[3]),
         ("nodes=3 trunks=2 load=3 policy=direct", &[2]),
         ("nodes=2 trunks=0 load=3 evaluation=anticipatory", &[2]),
     ] {
