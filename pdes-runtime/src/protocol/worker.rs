@@ -41,6 +41,8 @@ pub(crate) struct Worker {
     pub(crate) waited: Duration,
     transport: Box<dyn Transport>,
     until: f64,
+    /// Whether observers may look once `until` is reached.
+    is_observed: bool,
     inboxes: Vec<Vec<u8>>,
     /// How much of each inbox has been read.
     read: Vec<usize>,
@@ -66,6 +68,7 @@ impl Worker {
             waited: Duration::ZERO,
             transport,
             until: 0.0,
+            is_observed: true,
             inboxes: vec![Vec::new(); regions],
             read: vec![0; regions],
             ended: vec![false; regions],
@@ -74,7 +77,12 @@ impl Worker {
     }
 
     pub(crate) fn begin(&mut self, until: f64) {
-        self.until = until;
+        (self.until, self.is_observed) = (until, true);
+    }
+
+    /// Begins a part of a run, after which nobody looks at the ghosts.
+    pub(crate) fn begin_part(&mut self, until: f64) {
+        (self.until, self.is_observed) = (until, false);
     }
 
     pub(crate) fn until(&self) -> Key {
@@ -208,7 +216,9 @@ impl Worker {
         note: Option<&N>,
     ) -> Result<()> {
         self.heed_fault();
-        self.region.refresh_ghosts();
+        if self.is_observed {
+            self.region.refresh_ghosts();
+        }
         self.others().try_for_each(|to| self.post_frame(to, note, true))?;
         for from in self.others() {
             while !self.has_ended(from) {

@@ -106,11 +106,11 @@ impl Balanced {
         if start < until { after(start, stride).min(until) } else { until }
     }
 
-    /// Runs up to `end`, and hears how that went for everyone.
-    fn run_leg(&mut self, worker: &mut Worker, end: f64) -> Result<()> {
+    /// Runs the leg that the worker has begun, and hears how it went for everyone.
+    fn run_leg(&mut self, worker: &mut Worker) -> Result<()> {
+        let end = worker.until().time();
         let (started, waited, books) = (Instant::now(), worker.waited, worker.region.books());
         let (events, executed) = (books.events, books.executed());
-        worker.begin(end);
         self.scheme.run(worker)?;
         let (elapsed, books) = (started.elapsed(), worker.region.books());
         let (events, executed) = (books.events.saturating_sub(events), books.executed() - executed);
@@ -158,7 +158,12 @@ impl Scheme for Balanced {
         let until = worker.until().time();
         loop {
             let (start, end) = (self.next_time, self.end_of_leg(until));
-            self.run_leg(worker, end)?;
+            if end < until {
+                worker.begin_part(end)
+            } else {
+                worker.begin(until)
+            }
+            self.run_leg(worker)?;
             if self.legs.iter().any(|leg| leg.has_failed) {
                 return Ok(());
             }
@@ -172,12 +177,12 @@ impl Scheme for Balanced {
                 (self.blocks, self.price) = (blocks, started.elapsed().as_secs_f64());
                 self.moves += 1;
             }
-            self.next_time = -self.most(|leg| -leg.next_time);
-            if self.next_time >= until {
+            if end >= until {
                 // An edit may put an event anywhere from here on.
-                self.next_time = if until.is_finite() { until } else { start };
+                self.next_time = if until.is_finite() { until } else { 0.0 };
                 return Ok(());
             }
+            self.next_time = self.legs.iter().fold(until, |next, leg| next.min(leg.next_time));
         }
     }
 

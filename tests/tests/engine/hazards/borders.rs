@@ -19,6 +19,8 @@ struct Forgetful {
 #[entity(model = Counters)]
 struct Counter {
     count: Forgetful,
+    #[shared]
+    shown: u32,
 }
 
 #[handlers]
@@ -28,10 +30,16 @@ impl Counter {
         cx.set_timer(Self::TICK, 0.5);
     }
 
-    #[timer(writes(count))]
+    #[timer(writes(count, shown))]
     fn tick(&mut self, cx: &mut Context<Self>) {
         self.count.ticks += 1;
+        self.shown += 1;
         cx.set_timer(Self::TICK, 1.0);
+    }
+
+    #[observe(sum, reads(neighbors.shown))]
+    fn seen(&self, cx: &View<Self>) -> u32 {
+        cx.neighbors().map(|neighbor| neighbor.shown).sum()
     }
 }
 
@@ -57,6 +65,18 @@ fn an_entity_that_moves_keeps_what_serde_would_lose() {
     for protocol in [Protocol::Window, Protocol::Asynchronous] {
         assert!(moves(&with(Borders::Random, protocol)) > Some(10.0), "{protocol}");
     }
+}
+
+#[test]
+fn ghosts_for_observers_are_sent_only_where_a_run_rests() {
+    let packets = |borders| {
+        let mut simulation = start::<Counters>("", &with(borders, Protocol::Window)).unwrap();
+        simulation.run_until(1000.0).unwrap();
+        let report = simulation.report(Stop::Until).unwrap();
+        assert_eq!(report.observables["seen"], 12.0 * 11.0 * 1000.0);
+        report.figure("packets").unwrap()
+    };
+    assert_eq!(packets(Borders::Random), packets(Borders::Fixed));
 }
 
 #[test]
