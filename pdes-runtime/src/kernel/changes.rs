@@ -95,11 +95,11 @@ impl<M: Program> Kernel<M> {
         !self.compares && !Self::TRAITS.joint
     }
 
+    /// Nothing undoes this: where a protocol speculates, inert mirrors go on a reel instead.
     #[inline(always)]
     fn overwrite_ghosts(&mut self, changes: Changes<M>) {
         for (id, mut shared) in changes {
             M::swap_shared(&mut self.states[self.world.layout.place(id).index()], &mut shared);
-            self.journal.note_overwritten(id, shared);
         }
     }
 

@@ -21,8 +21,7 @@ impl<M: Program> Kernel<M> {
         let mut reached = Place(0);
         let scanned = guard::catch(|| {
             let (world, states) = (&self.world, self.states.as_slice());
-            let mut rest =
-                world.layout.own_place(0).0..world.layout.own_place(world.layout.own().len()).0;
+            let mut rest = world.layout.own_range();
             while !rest.is_empty() {
                 let (first, id) = (Place(rest.start), world.layout.id(Place(rest.start)));
                 let (alike, edges) = world.layout.sites_alike(id, first);

@@ -76,8 +76,7 @@ impl Band {
 #[cold]
 fn measure(layout: &Layout) -> Depths {
     if let Some(grid) = layout.lattice() {
-        let (start, end) = (layout.own_place(0), layout.own_place(layout.own().len()));
-        return Depths::Slab(start.0..end.0, grid.layer_size());
+        return Depths::Slab(layout.own_range(), grid.layer_size());
     }
     if layout.shape.is_dense() {
         return Depths::Listed(Vec::new());

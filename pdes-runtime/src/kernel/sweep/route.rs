@@ -20,7 +20,7 @@ pub(super) struct Stretch {
     pub(super) places: Range<u32>,
     /// Whether they have the same neighbours, shifted, and so can take the vector path.
     pub(super) uniform: bool,
-    /// The earliest attempt at the last visit.
+    /// At the last visit, the earliest attempt that was due, or else the earliest of all.
     pub(super) earliest: f64,
 }
 
@@ -38,7 +38,7 @@ pub(super) struct Route {
 impl Route {
     /// `vectors` says whether the model allows the vector path.
     pub(super) fn new(layout: &Layout, vectors: bool) -> Self {
-        let own = layout.own_place(0).0..layout.own_place(layout.own().len()).0;
+        let own = layout.own_range();
         let mut route = Self::default();
         let lattice = layout
             .lattice()

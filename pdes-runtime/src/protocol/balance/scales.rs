@@ -1,6 +1,7 @@
 //! Judges from the workers' busy times where the borders should be, and whether moving them pays.
 
 use crate::topology::blocks::Blocks;
+use smallvec::SmallVec;
 use std::collections::VecDeque;
 
 /// Legs whose median is taken, so that one interruption moves nothing.
@@ -29,7 +30,6 @@ pub(super) struct Scales {
     lengths: VecDeque<f64>,
     open_leg: Vec<f64>,
     courses: Vec<Course>,
-    medians: Vec<f64>,
 }
 
 impl Scales {
@@ -39,7 +39,6 @@ impl Scales {
             lengths: VecDeque::new(),
             open_leg: vec![0.0; workers],
             courses: vec![Course { excess: 0.0, gain: 1.0 }; workers],
-            medians: vec![0.0; workers],
         }
     }
 
@@ -65,9 +64,8 @@ impl Scales {
         if self.lengths.len() < LEAST_LEGS {
             return None;
         }
-        self.medians.iter_mut().zip(&self.shares).for_each(|(it, shares)| *it = median(shares));
-        let (work, workers) = (&self.medians, self.medians.len() as f64);
-        let total: f64 = work.iter().sum();
+        let work: SmallVec<[f64; 16]> = self.shares.iter().map(median).collect();
+        let (total, workers) = (work.iter().sum::<f64>(), work.len() as f64);
         let imbalance = work.iter().fold(0.0, |most, &it| it.max(most)) * workers / total - 1.0;
         let lost = imbalance * self.lengths.iter().sum::<f64>();
         if !(imbalance > TOLERANCE && lost > THRIFT * price) {
@@ -79,7 +77,7 @@ impl Scales {
             let has_overshot = excess / course.excess < -0.5 && course.excess != 0.0;
             let gain = course.gain * if has_overshot { 0.5 } else { 1.5 };
             *course = Course { excess, gain: gain.clamp(0.01, 1.0) };
-            position_of(before - course.gain * excess * total, work, blocks)
+            position_of(before - course.gain * excess * total, &work, blocks)
         });
         self.shares.iter_mut().for_each(VecDeque::clear);
         self.lengths.clear();
@@ -88,7 +86,7 @@ impl Scales {
 }
 
 fn median(values: &VecDeque<f64>) -> f64 {
-    let mut sorted: smallvec::SmallVec<[f64; MOST_LEGS + 1]> = values.iter().copied().collect();
+    let mut sorted: SmallVec<[f64; MOST_LEGS + 1]> = values.iter().copied().collect();
     sorted.sort_unstable_by(f64::total_cmp);
     sorted[(sorted.len() - 1) / 2].midpoint(sorted[sorted.len() / 2])
 }

@@ -123,6 +123,10 @@ impl Layout {
         self.own.clone().map(Place)
     }
 
+    pub(crate) fn own_range(&self) -> Range<u32> {
+        self.own.clone()
+    }
+
     pub(crate) fn ghosts(&self) -> impl Iterator<Item = Place> + use<> {
         (0..self.own.start).chain(self.own.end..self.held).map(Place)
     }
