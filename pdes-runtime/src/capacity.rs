@@ -19,6 +19,14 @@ pub fn ensure_memory(cause: &str, bytes: f64) -> Result<()> {
     Err(Error::new(ErrorKind::TooLarge, message))
 }
 
+/// Whether so many processes like this one could all double in size, with room to spare.
+pub(crate) fn can_double(processes: usize) -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let resident = status.lines().find_map(|line| line.strip_prefix("VmRSS:"));
+    let kilobytes = resident.and_then(|rest| rest.split_whitespace().next()?.parse().ok());
+    3.0 * 1024.0 * kilobytes.unwrap_or(0.0) * processes as f64 <= installed()
+}
+
 /// The bytes that this process may use.
 fn installed() -> f64 {
     /// Where the system does not say, only the absurd is refused.

@@ -70,7 +70,7 @@ pub use numeric::random::Random;
 pub use output::{Cell, Histogram, Row, Sample};
 pub use pdes_macros::{Choice, Data, Entity, Model, Record, handlers};
 pub use program::{Parameter, Parameters, Sampling};
-pub use protocol::{Backend, Borders, Protocol, Tuning};
+pub use protocol::{Backend, Borders, Protocol, Saving, Tuning};
 pub use simulation::{
     AnySimulation, Checkpoint, Event, ModelType, Mpi, Options, Report, Simulation, Stop,
 };

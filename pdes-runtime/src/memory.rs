@@ -2,8 +2,13 @@
 
 /// An empty vector for an array that events reach at random, where page walks would dominate.
 pub(crate) fn roomy<T>(capacity: usize) -> Vec<T> {
-    let mut array = Vec::with_capacity(capacity);
-    advise_huge_pages(&mut array);
+    roomy_with_spare(capacity, 0)
+}
+
+/// Like [`roomy`], with addresses for `spare` more items. They take no memory until they are used.
+pub(crate) fn roomy_with_spare<T>(len: usize, spare: usize) -> Vec<T> {
+    let mut array = Vec::with_capacity(len + spare);
+    advise_huge_pages(&mut array, len);
     array
 }
 
@@ -26,17 +31,18 @@ pub(crate) fn make_room<T>(array: &mut Vec<T>, len: usize) {
 /// Like [`roomy`], full of zeros that take no memory until they are written.
 pub(crate) fn zeros(len: usize) -> Vec<u64> {
     let mut array = vec![0; len];
-    advise_huge_pages(&mut array);
+    advise_huge_pages(&mut array, len);
     array
 }
 
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
-fn advise_huge_pages<T>(array: &mut Vec<T>) {
+fn advise_huge_pages<T>(array: &mut Vec<T>, items: usize) {
     const HUGE_PAGE: usize = 2 << 20;
     let start = array.as_mut_ptr().cast::<u8>();
     let skipped = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
-    let len = (array.capacity() * size_of::<T>()).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    let bytes = items.min(array.capacity()) * size_of::<T>();
+    let len = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
     if len > 0 {
         // SAFETY: the range lies inside the vector's allocation, and this advice changes no
         // contents. If the kernel declines it, the pages are only smaller.
@@ -45,7 +51,7 @@ fn advise_huge_pages<T>(array: &mut Vec<T>) {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn advise_huge_pages<T>(_: &mut Vec<T>) {}
+fn advise_huge_pages<T>(_: &mut Vec<T>, _: usize) {}
 
 /// Clears this thread's cache of small blocks of any that another thread allocated.
 ///

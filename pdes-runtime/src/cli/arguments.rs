@@ -1,6 +1,6 @@
 //! The grammar of the command line.
 
-use crate::{Borders, Cancellation, Protocol, Sampling};
+use crate::{Borders, Cancellation, Protocol, Sampling, Saving};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 
@@ -87,6 +87,9 @@ pub(super) struct Tuning {
     /// window, asynchronous: whether entities pass between threads; adaptive, fixed or random
     #[arg(long, value_name = "KIND", default_value_t = crate::Tuning::default().borders)]
     pub(super) borders: Borders,
+    /// asynchronous: which events are saved so that they can be undone; adaptive, full or random
+    #[arg(long, value_name = "KIND", default_value_t = crate::Tuning::default().saving)]
+    pub(super) saving: Saving,
 }
 
 #[derive(Args)]

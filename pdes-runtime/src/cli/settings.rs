@@ -26,6 +26,7 @@ impl Method {
             optimism: given.optimism,
             overlap: given.overlap,
             borders: given.borders,
+            saving: given.saving,
         };
         let backend = self.backend.as_deref().filter(|&name| name != "auto");
         let defaults = Options::new().tuning(tuning);

@@ -79,6 +79,8 @@ pub(crate) struct Books {
     /// Whether a wait has been too short for the clock.
     pub(crate) imprecise: bool,
     pub(crate) fault: Option<Fault>,
+    /// Whether an event that was not saved may be wrong. Only a return to a savepoint mends that.
+    pub(crate) is_spoilt: bool,
     pub(crate) ledger: Ledger,
     pub(crate) log: Vec<Logged>,
     pub(crate) outbox: Outbox,
@@ -94,6 +96,7 @@ impl Books {
             last_time: 0.0,
             imprecise: false,
             fault: None,
+            is_spoilt: false,
             ledger,
             log: Vec::new(),
             outbox: Outbox { bytes: vec![Vec::new(); regions], earliest: Key::NEVER, packets: 0 },

@@ -47,9 +47,9 @@ fn insert<T>(column: &mut Vec<T>, row: usize, rows: Vec<T>) {
 }
 
 impl<M: Program> Kernel<M> {
-    /// Whether all that is pending belongs to one entity or another.
-    pub(super) fn can_hand_over(&self) -> bool {
-        self.journal.is_settled() && self.step.is_empty()
+    /// Whether nothing has failed, and all that is pending belongs to one entity or another.
+    pub(super) fn is_at_rest(&self) -> bool {
+        self.journal.is_settled() && self.step.is_empty() && self.books.fault.is_none()
     }
 
     /// A parcel for each region: what it will own of this one's, and copies of the `ghosts` that it

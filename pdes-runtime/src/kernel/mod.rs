@@ -25,6 +25,7 @@ mod overlap;
 mod packets;
 mod rates;
 pub(crate) mod region;
+mod savepoint;
 pub(crate) mod setup;
 pub(crate) mod snapshot;
 mod start;
@@ -36,7 +37,7 @@ mod wire;
 
 pub(crate) use handover::Parcel;
 pub use journal::Cancellation;
-pub(crate) use journal::Halt;
+pub(crate) use journal::{Depth, Halt, Sounding};
 pub(crate) use region::Region;
 pub(crate) use sweep::Swept;
 
@@ -89,6 +90,7 @@ pub(crate) struct Kernel<M: Program> {
     strip: strips::Strip<M>,
     sweep: sweep::Sweep,
     journal: journal::Journal<M>,
+    savepoint: Option<savepoint::Savepoint<M>>,
     books: Books,
 }
 

@@ -25,7 +25,7 @@ impl<M: Program> Kernel<M> {
 
     /// Some entities, in order of place, with their messages; `None` unless all is committed.
     pub(super) fn save_settled(&self, places: &[Place]) -> Result<Option<Part>> {
-        if !self.can_hand_over() || self.books.fault.is_some() {
+        if !self.is_at_rest() {
             return Ok(None);
         }
         self.save_some(&mut places.iter().copied(), &|place| places.binary_search(&place).is_ok())

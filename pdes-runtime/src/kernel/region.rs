@@ -3,7 +3,7 @@
 
 use super::books::Books;
 use super::snapshot::Part;
-use super::{Halt, Kernel, Parcel, Swept};
+use super::{Depth, Halt, Kernel, Parcel, Sounding, Swept};
 use crate::Result;
 use crate::output::ledger::Ledger;
 use crate::picture::Canvas;
@@ -16,7 +16,8 @@ use std::any::Any;
 
 /// Without these back ends their part of the kernel is never reached, and is not compiled in.
 const CONSERVATIVE: bool = cfg!(feature = "conservative");
-const PARALLEL: bool = cfg!(any(feature = "conservative", feature = "relaxation"));
+const RELAXATION: bool = cfg!(feature = "relaxation");
+const PARALLEL: bool = CONSERVATIVE || RELAXATION;
 
 pub(crate) trait Region: Any + Send {
     fn layout(&self) -> &Layout;
@@ -74,7 +75,14 @@ pub(crate) trait Region: Any + Send {
     /// Sends packets that events from `floor` on are expected to send.
     fn send_guesses(&mut self, to: RegionId, packets: &[u8], floor: Key) -> Result<()>;
 
-    fn can_hand_over(&self) -> bool;
+    /// Whether all is committed and nothing has failed, so that entities can be moved or copied.
+    fn is_at_rest(&self) -> bool;
+    fn sound(&mut self) -> Sounding;
+    /// Leaves deeper events unsaved. If one of them may be wrong, the books say that all is spoilt.
+    fn save_as_deep_as(&mut self, edge: Depth);
+    fn set_savepoint(&mut self);
+    fn return_to_savepoint(&mut self);
+
     /// For each region, a parcel of what it will own under `owners`, and of the `ghosts` it wants.
     fn pack(&mut self, owners: &Owners, ghosts: &[Vec<EntityId>]) -> Vec<Parcel>;
     /// Takes a new layout, and every region's parcel for it.
@@ -220,8 +228,28 @@ impl<M: Program> Region for Kernel<M> {
         if PARALLEL { Kernel::send_guesses(self, to, packets, floor) } else { Ok(()) }
     }
 
-    fn can_hand_over(&self) -> bool {
-        Kernel::can_hand_over(self)
+    fn is_at_rest(&self) -> bool {
+        Kernel::is_at_rest(self)
+    }
+
+    fn sound(&mut self) -> Sounding {
+        Kernel::sound(self)
+    }
+
+    fn save_as_deep_as(&mut self, edge: Depth) {
+        Kernel::save_as_deep_as(self, edge);
+    }
+
+    fn set_savepoint(&mut self) {
+        if RELAXATION {
+            Kernel::set_savepoint(self);
+        }
+    }
+
+    fn return_to_savepoint(&mut self) {
+        if RELAXATION {
+            Kernel::return_to_savepoint(self);
+        }
     }
 
     fn pack(&mut self, owners: &Owners, ghosts: &[Vec<EntityId>]) -> Vec<Parcel> {

@@ -3,7 +3,7 @@
 use super::books::Books;
 use super::{Kernel, Mode, guard, journal::Journal};
 use crate::dispenser::{Dispenser, Method, Stream};
-use crate::memory::{filled, roomy};
+use crate::memory::{filled, roomy_with_spare};
 use crate::numeric::random::Random;
 use crate::output::ledger::Ledger;
 use crate::program::effects::{Effects, Promise};
@@ -111,6 +111,7 @@ impl<M: Program> Kernel<M> {
             strip: Default::default(),
             sweep: Default::default(),
             journal: Journal::default(),
+            savepoint: None,
             books: Books::new(Self::blank_ledger(&world.model), layout.owners.regions()),
             world,
             setup,
@@ -134,7 +135,9 @@ impl<M: Program> Kernel<M> {
     fn create(world: &World<M>, seed: &Random) -> Result<Vec<M::State>> {
         let (layout, births) = (&world.layout, seed.fork(BIRTH));
         let setups = Setups::new(M::KINDS.len(), seed.fork(SETUP));
-        let mut states = roomy(layout.held().len());
+        // A border that moves then needs no second array.
+        let (held, all) = (layout.held().len(), layout.entities() as usize);
+        let mut states = roomy_with_spare(held, (held / 2).min(all - held));
         let create = |id: EntityId| {
             M::create(&mut Birth {
                 model: &*world.model,

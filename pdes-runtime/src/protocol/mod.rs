@@ -4,13 +4,17 @@
 mod balance;
 mod census;
 mod conservative;
+mod legs;
 mod names;
 mod relaxation;
 pub(crate) mod worker;
 
 pub use balance::Borders;
-pub(crate) use balance::{Balanced, Depot};
+pub(crate) use balance::{Balance, Depot};
+pub(crate) use legs::Legs;
 pub use names::{Backend, Protocol};
+pub(crate) use relaxation::Insurance;
+pub use relaxation::Saving;
 
 use crate::Result;
 use crate::kernel::Cancellation;
@@ -63,6 +67,8 @@ pub struct Tuning {
     pub overlap: Option<u32>,
     /// `window` and `asynchronous`: whether entities pass from one thread to another.
     pub borders: Borders,
+    /// `asynchronous`: which events are saved so that they can be undone.
+    pub saving: Saving,
 }
 
 impl Default for Tuning {
@@ -75,6 +81,7 @@ impl Default for Tuning {
             optimism: 16_384,
             overlap: None,
             borders: Borders::Adaptive,
+            saving: Saving::Adaptive,
         }
     }
 }

@@ -103,14 +103,15 @@ impl Worker {
     }
 
     /// Ends the run just after this region's fault, if it has one. The others still go that far,
-    /// since one of them may have an earlier fault. Returns whether they must be told.
+    /// since one of them may have an earlier fault. A spoilt region ends it at once. Returns whether
+    /// the others must be told.
     pub(crate) fn heed_fault(&mut self) -> bool {
-        let end = self
-            .region
-            .books()
-            .fault
-            .as_ref()
-            .map_or(f64::INFINITY, |fault| fault.key.time().next_up());
+        let books = self.region.books();
+        let end = match &books.fault {
+            _ if books.is_spoilt => 0.0,
+            Some(fault) => fault.key.time().next_up(),
+            None => f64::INFINITY,
+        };
         let is_news = end < self.until;
         self.until = self.until.min(end);
         is_news

@@ -6,7 +6,7 @@ use super::plan::{Plan, sizing_parameter};
 use super::{AnySimulation, Options, snapshot::Snapshot, totals::Totals};
 use crate::memory::shed_foreign_blocks;
 use crate::numeric::digest::digest;
-use crate::protocol::{Balanced, Depot, Outlook, scheme, worker::Worker};
+use crate::protocol::{Balance, Depot, Insurance, Legs, Outlook, scheme, worker::Worker};
 use crate::topology::layout::Layout;
 use crate::topology::partition::{Owners, RegionId};
 use crate::{Error, ErrorKind, Parameters, Result};
@@ -82,8 +82,10 @@ impl AnySimulation {
             regions.into_iter().zip(ranks.connect(plan.threads)?).map(|(region, transport)| {
                 let worker = Worker::new(region, transport, outlook);
                 let scheme = scheme(plan.protocol, &options.tuning, options.seed, &worker);
-                let scheme = Balanced::around(scheme, borders, options.seed, &depot, &worker);
-                Member { scheme, worker }
+                let balance = Balance::new(borders, options.seed, &depot, &worker);
+                let insurance =
+                    Insurance::new(plan.saving(options), options.seed, ranks.count(), &worker);
+                Member { scheme: Legs::around(scheme, balance, insurance, options.seed), worker }
             });
         let (members, resumed) =
             (members.collect(), saved.map_or(Totals::past(0, 0.0, false), Snapshot::totals));

@@ -79,7 +79,8 @@ impl<M: Program> Kernel<M> {
         journal.chains.forget_before(end);
         journal.looks.forget_before(journal.looks.partition_point(|&index| index < end));
         journal.band.narrow(end);
-        if journal.entries.len() == 0 {
+        journal.hinterland.commit(floor);
+        if journal.uncommitted() == 0 {
             journal.high = Key::default();
         }
     }

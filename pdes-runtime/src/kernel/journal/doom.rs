@@ -108,6 +108,9 @@ impl<M: Program> Kernel<M> {
             doomed.extend(self.journal.find(entity, key, |other| other == key));
             self.undo_all(key, doomed);
         }
+        if self.books.is_spoilt {
+            return;
+        }
         if key.depth() == 0 && is_own {
             // Under lazy cancellation its successor may be here too, alike in all but priority.
             self.remove_letter(key.time(), entity, |letter| letter.key() == *key);
@@ -167,6 +170,10 @@ impl<M: Program> Kernel<M> {
             followed += 1;
         }
         self.books.rollbacks += u64::from(!undone.is_empty());
+        if self.books.is_spoilt {
+            // What depends on these cannot all be found, so no undoing would be sound.
+            return;
+        }
         undone.sort_unstable();
         undone.drain(..).rev().for_each(|index| self.undo_entry(index));
         self.journal.undone = undone;

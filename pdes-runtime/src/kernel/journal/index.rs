@@ -1,25 +1,31 @@
 //! Says whom each entry has touched, and keeps the chains up to date where a search needs them.
 
 use super::chains::Touch;
-use super::{Deeds, Entry, Journal, Undo};
+use super::{Deeds, Depth, Entry, Journal, Undo};
 use crate::kernel::Kernel;
 use crate::program::Program;
 use crate::queue::key::Key;
 use crate::topology::{EntityId, shape::Shape};
 
 impl<M: Program> Kernel<M> {
-    /// The most edges between an event and an entity that it touches.
-    const TOUCH_RADIUS: u32 =
-        Self::TRAITS.coupled as u32 + (Self::TRAITS.joint && Self::TRAITS.watches) as u32;
+    /// The most edges between two events of which one conflicts with the other, or gives rise to it.
+    #[inline(always)]
+    pub(super) fn search_radius(&self) -> u32 {
+        let writes =
+            u32::from(Self::TRAITS.joint) + u32::from(Self::TRAITS.watches && self.follows_rates());
+        // Looks, messages and triggers go one edge.
+        writes + writes.max(1)
+    }
 
     /// Makes the chains complete, from the key on, for all that an event at `entity` can touch or
-    /// send to.
+    /// send to. If some of that has no entries, the region is spoilt.
     #[inline(always)]
     pub(super) fn index_around(&mut self, key: &Key, entity: EntityId) {
-        let (journal, edges) = (&mut self.journal, Self::TOUCH_RADIUS.max(1) + Self::TOUCH_RADIUS);
-        if journal.band.reach(&self.world.layout, entity, edges)
-            || key.time() < journal.chains.since
-        {
+        let (radius, journal, layout) =
+            (self.search_radius(), &mut self.journal, &self.world.layout);
+        let needed = Depth(journal.depths.measured(layout).of(layout.place(entity)).0 + radius);
+        self.books.is_spoilt |= journal.hinterland.reaches(needed);
+        if journal.band.reach(needed) || key.time() < journal.chains.since {
             journal.chains.restart(journal.entries.start());
         }
         if journal.chains.indexed < journal.entries.end() {
@@ -30,12 +36,12 @@ impl<M: Program> Kernel<M> {
     #[inline(never)]
     fn index_entries(&mut self, since: f64) {
         let (mut chains, layout) = (std::mem::take(&mut self.journal.chains), &self.world.layout);
-        let is_dense = layout.shape.is_dense();
+        let (is_dense, Journal { band, depths, .. }) = (layout.shape.is_dense(), &self.journal);
         for index in chains.indexed..self.journal.entries.end() {
             let Entry { key, entity, live, deeds, .. } = self.journal.entries[index];
             if key.time() < since {
                 chains.since = chains.since.max(key.time().next_up());
-            } else if live && (is_dense || self.journal.band.holds(layout.place(entity))) {
+            } else if live && (is_dense || band.holds(depths.of(layout.place(entity)))) {
                 self.each_write(
                     index,
                     #[inline(always)]

@@ -8,7 +8,9 @@
 mod band;
 mod chains;
 mod commit;
+mod depths;
 mod doom;
+mod hinterland;
 mod index;
 mod record;
 mod reels;
@@ -18,6 +20,8 @@ mod speculate;
 mod stores;
 mod undo;
 
+pub(crate) use depths::Depth;
+pub(crate) use hinterland::Sounding;
 pub(super) use record::{Output, Undo};
 pub(super) use sent::Address;
 pub use sent::Cancellation;
@@ -88,11 +92,13 @@ pub(super) struct Journal<M: Program> {
     outputs: Ring<(usize, Output)>,
     /// Faults that are real only if their entries commit.
     suspects: Vec<(usize, Fault)>,
-    /// No entry has a greater key.
+    /// No uncommitted event has a greater key.
     high: Key,
     creep: speculate::Creep,
     chains: chains::Chains,
+    depths: depths::Depths,
     band: band::Band,
+    hinterland: hinterland::Hinterland,
     /// In a dense topology, the entries that looked. They are in no chain.
     looks: Ring<usize>,
     reels: reels::Reels<M>,
@@ -114,7 +120,9 @@ impl<M: Program> Default for Journal<M> {
             high: Key::default(),
             creep: Default::default(),
             chains: Default::default(),
+            depths: Default::default(),
             band: Default::default(),
+            hinterland: Default::default(),
             looks: Ring::default(),
             reels: Default::default(),
             held: Default::default(),
@@ -132,12 +140,18 @@ impl<M: Program> Journal<M> {
     }
 
     pub(super) fn is_settled(&self) -> bool {
-        self.entries.len() == 0 && self.held.is_empty() && self.reels.is_empty()
+        self.uncommitted() == 0 && self.held.is_empty() && self.reels.is_empty()
+    }
+
+    /// How many events are not committed, with an entry or without.
+    #[inline(always)]
+    fn uncommitted(&self) -> usize {
+        self.entries.len() + self.hinterland.uncommitted()
     }
 
     /// The region's borders have moved.
     pub(super) fn forget_layout(&mut self) {
-        self.band = Default::default();
+        (self.depths, self.hinterland) = Default::default();
     }
 
     /// Where the records of the entries from `index` on begin.

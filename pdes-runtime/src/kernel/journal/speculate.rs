@@ -20,7 +20,9 @@ pub(crate) struct Halt {
     pub(crate) limit: Key,
     /// The most events to run.
     pub(crate) budget: usize,
-    /// The most uncommitted events to hold.
+    /// With so many uncommitted events, only late ones run.
+    pub(crate) lead: usize,
+    /// The most entries to hold.
     pub(crate) capacity: usize,
     /// No input will come before this, so earlier events need no saving and must not be held up.
     pub(crate) safe: Key,
@@ -96,6 +98,7 @@ impl<M: Program> Kernel<M> {
         self.journal.held.cancellation = halt.cancellation;
         let mut left = halt.budget;
         while left > 0
+            && !self.books.is_spoilt
             && let Some(first) = self.first()
         {
             left -= match self.judge(first, halt) {
@@ -125,18 +128,22 @@ impl<M: Program> Kernel<M> {
     /// order, all are.
     #[inline(never)]
     fn run_stretch(&mut self, Stretch { most, mut end, is_final }: Stretch) -> usize {
-        let mut events = 0;
+        let (mut events, mut last) = (0, Key::default());
+        let entries_before = self.journal.entries.end();
         while let Some(first) = self.first()
             && (first.key.time() < end || events == 0)
         {
-            if !is_final {
+            let (journal, place) = (&self.journal, self.world.layout.place(first.entity));
+            let has_entry = !is_final && !journal.hinterland.holds(place, &journal.depths);
+            last = first.key;
+            if has_entry {
                 self.journal.open_entry(first.key, first.entity);
             }
             self.run_first(first);
-            if is_final {
-                end = end.min(self.books.outbox.earliest.time());
-            } else {
+            if has_entry {
                 self.close_entry();
+            } else if is_final {
+                end = end.min(self.books.outbox.earliest.time());
             }
             events += 1;
             if events == most || !self.journal.suspects.is_empty() {
@@ -145,8 +152,11 @@ impl<M: Program> Kernel<M> {
         }
         let journal = &mut self.journal;
         journal.creep.events += events;
-        if !is_final && journal.high.before(&journal.entries.last_mut().key) {
-            journal.high = journal.entries.last_mut().key;
+        if !is_final {
+            journal.high = journal.high.max(last);
+            journal
+                .hinterland
+                .note_stretch(last, events - (journal.entries.end() - entries_before));
         }
         events
     }
@@ -166,7 +176,7 @@ impl<M: Program> Kernel<M> {
         let (key, journal) = (&first.key, &mut self.journal);
         let is_runaway = journal.creep.is_seen_at(key.time()) || key.depth() > DOUBTFUL;
         let end = halt.limit.time().min(halt.rim_limit.time());
-        let room = halt.capacity.saturating_sub(journal.entries.len());
+        let room = halt.lead.saturating_sub(journal.uncommitted());
         if key.time() < end && room > 0 && journal.suspects.is_empty() && !key.before(&journal.high)
         {
             let unanswered = halt.unprompted.time().min(self.books.outbox.earliest.time());
@@ -188,12 +198,13 @@ impl<M: Program> Kernel<M> {
         let (layout, journal) = (&self.world.layout, &self.journal);
         let (is_safe, place) = (key.before(&halt.safe), layout.place(entity));
         let (is_own, is_full) = (layout.owns(place), journal.entries.len() >= halt.capacity);
+        let is_far_ahead = journal.uncommitted() >= halt.lead && !key.before(&journal.high);
         // On a state that never happens, a model may fail, or run on and on without time passing.
         let is_doubtful = (is_runaway && key.time() > halt.safe.time())
             || journal.suspects.iter().any(|(_, fault)| fault.key.before(&key));
         if !key.before(&halt.limit)
             || (!key.before(&halt.rim_limit) && is_own && !layout.is_interior(place))
-            || (is_full && !is_safe)
+            || ((is_full || is_far_ahead) && !is_safe)
             || is_doubtful
         {
             return Verdict::Wait;
@@ -203,13 +214,14 @@ impl<M: Program> Kernel<M> {
             self.undo_after(&key);
             self.journal.stores.mark(self.journal.entries.end());
             self.commit(&key);
-            if self.journal.entries.len() < halt.capacity {
+            if self.journal.entries.len() < halt.capacity || self.books.is_spoilt {
                 return Verdict::LookAgain;
             }
         }
         if key.before(&self.journal.high) {
             let has_undone = self.undo_before_running(key, entity, source);
-            return if has_undone { Verdict::LookAgain } else { Verdict::RunLate };
+            let is_changed = has_undone || self.books.is_spoilt;
+            return if is_changed { Verdict::LookAgain } else { Verdict::RunLate };
         }
         // A mirror shares its original's key, so even the earliest may yet be cancelled.
         Verdict::Run(Stretch::single(is_safe && is_own && self.journal.held.is_empty()))

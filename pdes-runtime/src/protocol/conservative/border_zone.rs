@@ -128,6 +128,7 @@ impl Scheme for BorderZone {
             worker.region.speculate(&Halt {
                 limit,
                 budget: capacity,
+                lead: capacity,
                 capacity,
                 safe,
                 unprompted: safe,

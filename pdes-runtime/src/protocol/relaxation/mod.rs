@@ -1,10 +1,13 @@
 //! Protocols that run ahead of their inputs, and redo what a late one reaches.
 
+mod insurance;
 mod pace;
 mod scout;
 mod synchronous;
 mod time_warp;
 
+pub(crate) use insurance::Insurance;
+pub use insurance::Saving;
 pub(super) use synchronous::Synchronous;
 pub(super) use time_warp::TimeWarp;
 
@@ -19,6 +22,7 @@ fn halt(worker: &Worker, tuning: &Tuning, floor: Key, end: Key, budget: usize) -
     Halt {
         limit: end.max(safe).min(worker.until()),
         budget,
+        lead: tuning.optimism,
         capacity: tuning.optimism,
         safe,
         unprompted: safe,

@@ -19,6 +19,10 @@ const LEAST_STEP: usize = 40;
 /// apart from a state.
 const CACHED_BYTES: usize = 288 << 10;
 const ENTRY_BYTES: usize = 256;
+/// In a large region few events have entries, so a worker may lead by so many times more. It needs
+/// this many entities for each event of its lead, or rollbacks would go deep.
+const LARGE_REGION: usize = 4;
+const ENTITIES_PER_EVENT: usize = 8;
 /// Events between changes to the reach.
 const EPOCH: u64 = 1024;
 
@@ -28,7 +32,7 @@ pub(crate) struct TimeWarp {
     reach: f64,
     /// The events executed and undone when the reach last changed.
     epoch: (u64, u64),
-    /// The most uncommitted events to hold, and the least that this may be.
+    /// The most uncommitted events to lead by, and the least that this may be.
     room: usize,
     least_room: usize,
     rounds: u64,
@@ -37,7 +41,9 @@ pub(crate) struct TimeWarp {
 impl TimeWarp {
     pub(crate) fn new(tuning: &Tuning, worker: &Worker) -> Self {
         let cached = CACHED_BYTES / (worker.region.state_bytes() + ENTRY_BYTES);
-        let room = cached.max(STEPS * LEAST_STEP).min(tuning.optimism);
+        let shallow = worker.region.layout().own().len() / ENTITIES_PER_EVENT;
+        let room = shallow.clamp(cached, LARGE_REGION * cached);
+        let room = room.max(STEPS * LEAST_STEP).min(tuning.optimism);
         Self { tuning: *tuning, reach: f64::MAX, epoch: (0, 0), room, least_room: room, rounds: 0 }
     }
 
@@ -91,8 +97,10 @@ impl Scheme for TimeWarp {
             }
             let end = Key::at(floor.time() + self.reach);
             let halt = super::halt(worker, &self.tuning, floor, end, step);
+            // A leader has as much room again for late events, so that they need not wait.
+            let capacity = self.room.saturating_mul(2).min(halt.capacity);
             // The worker that is furthest behind, and so sets the pace, has the least to save.
-            let halt = Halt { capacity: self.room, unprompted: elsewhere, ..halt };
+            let halt = Halt { lead: self.room, capacity, unprompted: elsewhere, ..halt };
             let ran = worker.region.speculate(&halt);
             let sent = worker.take_sent();
             census.note_sent(sent);

@@ -14,7 +14,7 @@ use crate::error::refuse;
 use crate::kernel::setup::{Draw, Setup};
 use crate::program::traits::{Traits, all_handlers};
 use crate::program::{Clock, Handler, HandlerId, Kind, Sampling, Trigger};
-use crate::protocol::{Backend, Borders, Outlook, Protocol};
+use crate::protocol::{Backend, Borders, Outlook, Protocol, Saving};
 use crate::topology::{EntityId, Flaw, shape::Shape};
 use crate::transport::threads::cores;
 use crate::{Error, ErrorKind, Result};
@@ -122,6 +122,13 @@ impl Plan {
             borders if can_move => borders,
             _ => Borders::Fixed,
         }
+    }
+
+    /// Which events this run saves.
+    pub(super) fn saving(&self, options: &Options) -> Saving {
+        // In a dense topology, nothing is far from a rim.
+        let may_skip = self.protocol == Some(Protocol::Asynchronous) && !self.shape.is_dense();
+        if may_skip { options.tuning.saving } else { Saving::Full }
     }
 
     /// The total bound of each entity, if the workers will run by sweeps.

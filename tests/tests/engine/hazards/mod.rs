@@ -8,6 +8,7 @@ mod names;
 mod order;
 mod rates;
 mod relay;
+mod saving;
 mod workers;
 
 use crate::unless_stuck;

@@ -14,7 +14,7 @@ use crate::unless_stuck;
 use case::Case;
 use history::{Run, compare};
 use models::{Mail, Mixture, Post, Scripted, Spins, Tangle};
-use pdes_runtime::{Backend, Borders, Options, Partition, Random, Tracing};
+use pdes_runtime::{Backend, Borders, Options, Partition, Protocol, Random, Saving, Tracing};
 use pdes_tests::exact_ways;
 use shape::pick;
 use std::ops::Range;
@@ -32,6 +32,9 @@ fn ways(base: &Options, rng: &mut Random) -> Vec<Options> {
         way.tracing = pick(rng, &[Tracing::Off, Tracing::States]);
         way.tuning.lag = pick(rng, &[None, None, Some(0.05), Some(100.0)]);
         way.tuning.optimism = pick(rng, &[way.tuning.optimism, way.tuning.optimism, 200, 1]);
+        if way.protocol == Some(Protocol::Asynchronous) && rng.chance(0.4) {
+            way.tuning.saving = Saving::Random;
+        }
         let (scatter, run) = (rng.fork(0), pick(rng, &[0, 0, 1, 4]));
         way.partition = (run > 0).then(|| {
             Partition::new(move |entity, workers| {
