@@ -17,7 +17,6 @@ pub(super) struct Savepoint<M: Program> {
     last_time: f64,
     imprecise: bool,
     ledger: Ledger,
-    logged: usize,
 }
 
 /// The large parts, whose allocations serve one savepoint after another. They are written in order,
@@ -87,12 +86,11 @@ impl<M: Program> Kernel<M> {
             last_time: books.last_time,
             imprecise: books.imprecise,
             ledger: books.ledger.clone(),
-            logged: books.log.len(),
         });
     }
 
     /// Undoes everything since the savepoint, moves of the borders included. No packet may be in
-    /// flight, and the log must not have been drained since.
+    /// flight. The log is left to the caller, who knows how much of it has been handed on.
     #[cold]
     pub(super) fn return_to_savepoint(&mut self) {
         let saved = self.savepoint.as_ref().expect("only an insured run goes back");
@@ -116,6 +114,5 @@ impl<M: Program> Kernel<M> {
         (books.events, books.last_time) = (saved.events, saved.last_time);
         (books.imprecise, books.fault, books.is_spoilt) = (saved.imprecise, None, false);
         books.ledger.clone_from(&saved.ledger);
-        books.log.truncate(saved.logged);
     }
 }

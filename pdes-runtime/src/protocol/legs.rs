@@ -14,6 +14,10 @@ use std::time::Instant;
 /// the pause after it costs little.
 const LEG_SECONDS: f64 = 0.004;
 const LEG_EVENTS: f64 = 8192.0;
+/// Where workers drift apart, a pause costs the leader its lead. So legs grow to so many times as
+/// long, while the busiest worker is within this share of the mean.
+const LONGEST: f64 = 8.0;
+const EVEN: f64 = 0.1;
 /// The share of a run that its first leg covers, and the most that a leg grows on the last.
 const FIRST_LEG: f64 = 1e-3;
 const GROWTH: f64 = 16.0;
@@ -54,6 +58,12 @@ impl Accounts {
         self.iter().map(figure).fold(f64::NEG_INFINITY, f64::max)
     }
 
+    /// How far the busiest worker was above the mean.
+    fn imbalance(&self) -> f64 {
+        let mean = self.iter().map(|leg| leg.busy).sum::<f64>() / self.0.len() as f64;
+        self.most(|leg| leg.busy) / mean - 1.0
+    }
+
     pub(super) fn outcome(&self) -> Outcome {
         self.iter().map(|leg| leg.outcome).fold(Outcome::AtRest, Outcome::max)
     }
@@ -67,6 +77,8 @@ pub(crate) struct Legs {
     random: Option<Random>,
     /// The model time that the next leg covers.
     stride: Option<f64>,
+    /// How long it aims to last.
+    seconds: f64,
     next_time: f64,
     accounts: Accounts,
 }
@@ -91,6 +103,7 @@ impl Legs {
             insurance,
             random,
             stride: None,
+            seconds: LEG_SECONDS,
             next_time: 0.0,
             accounts,
         })
@@ -142,8 +155,11 @@ impl Legs {
     /// `covered` is the model time of the last leg, and `is_whole` whether it had its full stride.
     fn adapt_stride(&mut self, covered: f64, is_whole: bool) {
         let legs = &self.accounts;
+        let grows = self.scheme.drifts() && legs.imbalance() < EVEN;
+        self.seconds =
+            if grows { (2.0 * self.seconds).min(LONGEST * LEG_SECONDS) } else { LEG_SECONDS };
         // With dear moves, longer legs make for a longer memory.
-        let seconds = LEG_SECONDS.max(legs.most(|it| it.move_price)) / legs.most(|it| it.seconds);
+        let seconds = self.seconds.max(legs.most(|it| it.move_price)) / legs.most(|it| it.seconds);
         let room = seconds.max(LEG_EVENTS / legs.most(|leg| leg.events as f64)).min(GROWTH);
         let least = self.stride.filter(|_| !is_whole).unwrap_or(0.0);
         self.stride = Some((covered * room).max(least).clamp(f64::MIN_POSITIVE, f64::MAX));
@@ -153,7 +169,7 @@ impl Legs {
 impl Scheme for Legs {
     fn run(&mut self, worker: &mut Worker) -> Result<()> {
         let until = worker.until().time();
-        self.insurance.iter_mut().for_each(Insurance::lapse);
+        self.insurance.iter_mut().for_each(|it| it.resume(worker, self.next_time));
         loop {
             let (start, end) = (self.next_time, self.end_of_leg(until));
             if let Some(insurance) = &mut self.insurance {

@@ -94,6 +94,11 @@ pub(crate) trait Scheme: Send {
     /// Runs and commits every event before the worker's `until`.
     fn run(&mut self, worker: &mut Worker) -> Result<()>;
 
+    /// Whether a worker can get well ahead of the others, and so ride out a slow spell.
+    fn drifts(&self) -> bool {
+        false
+    }
+
     fn figures(&self) -> Figures {
         Figures::new()
     }

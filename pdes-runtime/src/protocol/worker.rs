@@ -39,6 +39,8 @@ pub(crate) struct Worker {
     pub(crate) id: RegionId,
     pub(crate) outlook: Outlook,
     pub(crate) waited: Duration,
+    /// How many edits from outside it has settled, in any region.
+    pub(crate) edits: u64,
     transport: Box<dyn Transport>,
     until: f64,
     /// Whether observers may look once `until` is reached.
@@ -66,6 +68,7 @@ impl Worker {
             id,
             outlook,
             waited: Duration::ZERO,
+            edits: 0,
             transport,
             until: 0.0,
             is_observed: true,
@@ -241,6 +244,7 @@ impl Worker {
     /// Runs what edits from outside have triggered, in strict order.
     pub(crate) fn settle_edits(&mut self, now: f64) -> Result<()> {
         self.begin(f64::INFINITY);
+        self.edits += 1;
         loop {
             let (own, mut others) =
                 (Standing { pending: self.region.floor(), sent: self.take_sent() }, Key::NEVER);

@@ -29,20 +29,22 @@ impl Touch {
     }
 }
 
+/// One more than the number of a link. There is none if that link has been forgotten.
+#[derive(Clone, Copy, Default)]
+struct Mark(usize);
+
 #[derive(Clone, Copy)]
 struct Link {
     entity: EntityId,
     touch: Touch,
     entry: usize,
-    /// The distances to the links before and after in the chain; zero if there is none.
-    back: u32,
-    forward: u32,
+    before: Mark,
 }
 
 #[derive(Default)]
 pub(super) struct Chains {
-    /// One more than the number of each chain's latest link.
-    heads: Vec<usize>,
+    /// Each chain's latest link.
+    heads: Vec<Mark>,
     links: Ring<Link>,
     /// The number of the first entry that has not been considered.
     pub(super) indexed: usize,
@@ -60,49 +62,41 @@ impl Chains {
     /// Forgets every link, so that the entries from this one on are indexed again.
     #[cold]
     pub(super) fn restart(&mut self, entry: usize) {
-        self.heads.resize(3 * HASHES, 0);
+        self.heads.resize(3 * HASHES, Mark::default());
         self.links.forget_before(self.links.end());
         (self.indexed, self.since) = (entry, 0.0);
     }
 
     #[inline(always)]
-    fn latest(&self, entity: EntityId, touch: Touch) -> Option<usize> {
-        let head = self.heads[chain(entity, touch)];
-        (head > self.links.start()).then(|| head - 1)
+    fn number(&self, Mark(mark): Mark) -> Option<usize> {
+        (mark > self.links.start()).then(|| mark - 1)
     }
 
+    /// The numbers of a chain's links, latest first.
     #[inline(always)]
-    fn before(&self, number: usize) -> Option<usize> {
-        let back = self.links[number].back as usize;
-        (back > 0 && number - back >= self.links.start()).then(|| number - back)
+    fn walk(&self, entity: EntityId, touch: Touch) -> impl Iterator<Item = usize> {
+        let latest = self.number(self.heads[chain(entity, touch)]);
+        std::iter::successors(latest, |&number| self.number(self.links[number].before))
     }
 
+    /// Nothing here waits for the old head, which is seldom in the nearest cache.
     #[inline(always)]
     pub(super) fn touch(&mut self, entry: usize, entity: EntityId, touch: Touch) {
-        let number = self.links.end();
-        let back = self.latest(entity, touch).map_or(0, |latest| {
-            self.links[latest].forward = (number - latest) as u32;
-            (number - latest) as u32
-        });
-        self.links.push(Link { entity, touch, entry, back, forward: 0 });
-        self.heads[chain(entity, touch)] = number + 1;
+        let own = Mark(self.links.end() + 1);
+        let before = std::mem::replace(&mut self.heads[chain(entity, touch)], own);
+        self.links.push(Link { entity, touch, entry, before });
     }
 
-    /// Takes an entry out of its chains.
+    /// Takes an entry out of its chains. The links that this passes are mostly doomed too.
     pub(super) fn remove(&mut self, entry: usize) {
         for number in self.first_link(entry)..self.links.end() {
-            if self.links[number].entry != entry {
+            let Link { entity, touch, entry: owner, before } = self.links[number];
+            if owner != entry {
                 break;
             }
-            let (Link { entity, touch, back, forward, .. }, before) =
-                (self.links[number], self.before(number));
-            if let Some(before) = before {
-                self.links[before].forward = if forward > 0 { back + forward } else { 0 };
-            }
-            if forward > 0 {
-                self.links[number + forward as usize].back = before.map_or(0, |_| back + forward);
-            } else {
-                self.heads[chain(entity, touch)] = before.map_or(0, |before| before + 1);
+            match self.walk(entity, touch).take_while(|&later| later > number).last() {
+                Some(after) => self.links[after].before = before,
+                None => self.heads[chain(entity, touch)] = before,
             }
         }
     }
@@ -115,10 +109,8 @@ impl Chains {
         touch: Touch,
         first: usize,
     ) -> impl Iterator<Item = usize> {
-        let links =
-            std::iter::successors(self.latest(entity, touch), |&number| self.before(number));
-        let recent =
-            links.map(|number| &self.links[number]).take_while(move |link| link.entry >= first);
+        let links = self.walk(entity, touch).map(|number| &self.links[number]);
+        let recent = links.take_while(move |link| link.entry >= first);
         recent.filter(move |link| link.entity == entity).map(|link| link.entry)
     }
 

@@ -29,8 +29,8 @@ crate::names::named! {
 const TRIAL_EVENTS: u64 = 32_768;
 /// The deepest search is remembered for between one and two spans of this many seconds.
 const MEMORY_SECONDS: f64 = 2.0;
-/// A savepoint is set only if the rest of the run should take so many times as long as that does,
-/// and is renewed after so many.
+/// A savepoint is set only if it is likely to last so many times as long as setting it takes, and
+/// is renewed after so many.
 const PAYBACK: f64 = 20.0;
 const RENEWAL: f64 = 400.0;
 /// Until one has been timed, what a savepoint is taken to cost for each byte, and the bytes that an
@@ -92,9 +92,13 @@ pub(crate) struct Insurance {
     random: Option<Random>,
     processes: usize,
     savepoint: Option<Savepoint>,
-    /// How long the last savepoint took, if there has been one.
-    price: Option<f64>,
-    guessed_price: f64,
+    /// How long setting one takes.
+    price: f64,
+    /// The worker's count of edits, and how long the legs since the last have taken.
+    edits: u64,
+    unedited_seconds: f64,
+    /// The caller has had the log of all before this time.
+    reported: f64,
     /// Legs that start before this time save everything.
     wary_until: f64,
     /// Whether the current leg leaves events unsaved.
@@ -119,8 +123,10 @@ impl Insurance {
             random: (saving == Saving::Random).then(|| Random::new(seed).fork(2)),
             processes,
             savepoint: None,
-            price: None,
-            guessed_price: GUESSED_SECONDS * bytes,
+            price: GUESSED_SECONDS * bytes,
+            edits: 0,
+            unedited_seconds: 0.0,
+            reported: 0.0,
             wary_until: 0.0,
             is_exposed: false,
             savepoints: 0,
@@ -136,9 +142,12 @@ impl Insurance {
         vec![("savepoints", self.savepoints as f64), ("replays", self.replays as f64)]
     }
 
-    /// The caller has seen the regions, and may have edited them.
-    pub(in crate::protocol) fn lapse(&mut self) {
-        (self.savepoint, self.wary_until) = (None, 0.0);
+    /// The run goes on from a pause at `time`. A replay could not repeat an edit.
+    pub(in crate::protocol) fn resume(&mut self, worker: &Worker, time: f64) {
+        self.reported = time;
+        if std::mem::replace(&mut self.edits, worker.edits) != worker.edits {
+            (self.savepoint, self.unedited_seconds, self.wary_until) = (None, 0.0, 0.0);
+        }
     }
 
     /// Prepares for the first leg of the `rest` of a run. Every worker must do the same.
@@ -147,15 +156,16 @@ impl Insurance {
         worker: &mut Worker,
         rest: Range<f64>,
     ) -> Result<()> {
-        let price = self.price.unwrap_or(self.guessed_price);
         let (edge, wants_savepoint) = match &mut self.random {
             Some(random) => (
                 Some(Depth(random.below(7) as u32)),
                 self.savepoint.is_none() || random.chance(0.3),
             ),
             None => {
-                let is_due = self.savepoint.is_none_or(|it| it.seconds > RENEWAL * price);
-                let pays = (rest.end - rest.start) * self.experience.pace > PAYBACK * price;
+                let is_due = self.savepoint.is_none_or(|it| it.seconds > RENEWAL * self.price);
+                // A run that pauses often is taken to go on for as long again.
+                let ahead = (rest.end - rest.start) * self.experience.pace;
+                let pays = ahead.max(self.unedited_seconds) > PAYBACK * self.price;
                 (self.experience.edge(self.spare), is_due && pays)
             }
         };
@@ -170,7 +180,7 @@ impl Insurance {
     }
 
     fn set_savepoint(&mut self, worker: &mut Worker, rest: Range<f64>) -> Result<()> {
-        let has_room = self.price.is_some() || can_double(self.processes);
+        let has_room = self.savepoints > 0 || can_double(self.processes);
         let mut all_can = has_room && worker.region.is_at_rest();
         worker.exchange(&{ all_can }, |can| all_can &= can)?;
         if !all_can {
@@ -181,7 +191,10 @@ impl Insurance {
         worker.region.set_savepoint();
         let mut price = started.elapsed().as_secs_f64();
         worker.exchange(&{ price }, |other| price = price.max(other))?;
-        self.price = Some(price);
+        if self.savepoints > 0 {
+            // The first also pays for its memory.
+            self.price = price;
+        }
         self.savepoint = Some(Savepoint { time: rest.start, seconds: 0.0 });
         self.savepoints += 1;
         Ok(())
@@ -195,13 +208,19 @@ impl Insurance {
         leg: Range<f64>,
     ) -> Option<f64> {
         self.experience.learn(legs, leg.end - leg.start);
+        let seconds = legs.most(|leg| leg.seconds);
+        self.unedited_seconds += seconds;
+        if leg.start < self.reported {
+            worker.region.books().log.retain(|logged| logged.key.time() >= self.reported);
+        }
         let savepoint = self.savepoint.as_mut()?;
-        savepoint.seconds += legs.most(|leg| leg.seconds);
+        savepoint.seconds += seconds;
         // A fault too: unsaved events after it have left their marks in the books.
         if !self.is_exposed || legs.outcome() < Outcome::Failed {
             return None;
         }
         worker.region.return_to_savepoint();
+        worker.region.books().log.retain(|logged| logged.key.time() < savepoint.time);
         (self.wary_until, self.spare) = (leg.end, self.spare.saturating_mul(2));
         self.replays += 1;
         Some(savepoint.time)

@@ -119,6 +119,10 @@ impl Scheme for TimeWarp {
         }
     }
 
+    fn drifts(&self) -> bool {
+        true
+    }
+
     fn figures(&self) -> Figures {
         vec![("rounds", self.rounds as f64)]
     }

@@ -133,6 +133,25 @@ fn a_rollback_that_reaches_unsaved_events_is_replayed() {
 }
 
 #[test]
+fn a_replay_repeats_no_record_from_before_a_pause_and_loses_no_edit() {
+    let outcome = |options: &Options| {
+        let (mut fuse, mut records) = (start::<Fuse>("reach=120", options).unwrap(), Vec::new());
+        for time in (5..=UNTIL).step_by(5) {
+            fuse.run_until(time.into()).unwrap();
+            records.extend(fuse.take_records());
+            if time == 150 {
+                fuse.edit(100, |link: &mut Link| link.ticks += 7).unwrap();
+            }
+        }
+        let report = fuse.report(Stop::Until).unwrap();
+        ((report.fingerprint, report.events, records), report.figure("replays"))
+    };
+    let (history, replays) = outcome(&with(Saving::Adaptive));
+    assert_eq!(history, outcome(&Options::new().backend(Backend::Sequential).records(true)).0);
+    assert!(replays > Some(0.0));
+}
+
+#[test]
 fn full_saving_copies_no_region() {
     assert_eq!(burn(120, false, Saving::Full), [None, None]);
 }
