@@ -92,7 +92,7 @@ impl Fish {
 }
 
 #[derive(Entity)]
-#[entity(model = Sharks, setup = model.stock(rng), init = Self::holding(&setup[id.index()]))]
+#[entity(model = Sharks, setup = model.stock(rng), init = Self::holding(setup.of(id)))]
 struct Sector {
     sharks: Roster<Shark, 5>,
     fish: Roster<Fish, 4>,
@@ -100,9 +100,9 @@ struct Sector {
 
 #[handlers]
 impl Sector {
-    fn holding(creatures: &[Creature]) -> Self {
+    fn holding(creatures: impl Iterator<Item = Creature>) -> Self {
         let mut sector = Self { sharks: Roster::new(), fish: Roster::new() };
-        for &Creature { species, number, motion } in creatures {
+        for Creature { species, number, motion } in creatures {
             match species {
                 Species::Shark => sector.sharks.push(Shark { number, motion, gone: 0.0 }),
                 Species::Fish => sector.fish.push(Fish { number, motion, due: 0.0, eater: None }),

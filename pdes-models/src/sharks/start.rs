@@ -2,7 +2,7 @@
 
 use super::Sharks;
 use pdes_runtime::input::Table;
-use pdes_runtime::motion::{Motion, Sectors, Vector};
+use pdes_runtime::motion::{Motion, Roster, Sectors, Vector};
 use pdes_runtime::prelude::*;
 use std::{f64::consts::TAU, path::Path};
 
@@ -28,20 +28,33 @@ pub(super) fn sectors(creatures: usize, ocean: f64, range: f64) -> Sectors {
     Sectors::periodic([ocean, ocean], side.max(2.0 * range))
 }
 
+/// All the creatures, and the numbers of those in each sector.
+pub(super) struct Stock {
+    creatures: Vec<Creature>,
+    numbers: Vec<Roster<u32, 7>>,
+}
+
+impl Stock {
+    pub(super) fn of(&self, sector: EntityId) -> impl Iterator<Item = Creature> {
+        self.numbers[sector.index()].iter().map(|&number| self.creatures[number as usize])
+    }
+}
+
 impl Sharks {
-    /// The creatures of each sector.
-    pub(super) fn stock(&self, rng: &mut Random) -> Vec<Vec<Creature>> {
-        let position = |creature: &Creature| creature.motion.position;
-        if let Some(listed) = &self.listed {
-            return self.sectors.distribute(listed.iter().copied(), position);
-        }
+    pub(super) fn stock(&self, rng: &mut Random) -> Stock {
+        let creatures = self.listed.clone().unwrap_or_else(|| self.scatter(rng));
+        let position = |&number: &u32| creatures[number as usize].motion.position;
+        Stock { numbers: self.sectors.distribute(0..creatures.len() as u32, position), creatures }
+    }
+
+    fn scatter(&self, rng: &mut Random) -> Vec<Creature> {
         let random = (0..self.count).map(|number| {
             let species = if number < self.count / 2 { Species::Shark } else { Species::Fish };
             let place = Vector::new(rng.uniform(), rng.uniform()) * self.ocean;
             let velocity = Vector::at_angle(TAU * rng.uniform()) * (50.0 + 150.0 * rng.uniform());
             Creature { species, number, motion: Motion::new(place, velocity, 0.0) }
         });
-        self.sectors.distribute(random, position)
+        random.collect()
     }
 }
 

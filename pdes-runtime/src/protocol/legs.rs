@@ -168,8 +168,8 @@ impl Legs {
 
 impl Scheme for Legs {
     fn run(&mut self, worker: &mut Worker) -> Result<()> {
-        let until = worker.until().time();
-        self.insurance.iter_mut().for_each(|it| it.resume(worker, self.next_time));
+        let (first, until) = (self.next_time, worker.until().time());
+        self.insurance.iter_mut().for_each(|it| it.resume(worker, first));
         loop {
             let (start, end) = (self.next_time, self.end_of_leg(until));
             if let Some(insurance) = &mut self.insurance {
@@ -192,7 +192,9 @@ impl Scheme for Legs {
             }
             self.adapt_stride((end - start).max(0.0), end < until);
             if let Some(balance) = &mut self.balance {
-                balance.adjust(worker, &self.accounts)?;
+                // The end of a long run may well be the end of all.
+                let may_move = end < until || start == first;
+                balance.adjust(worker, &self.accounts, may_move)?;
             }
             if end >= until {
                 // An edit may put an event anywhere from here on.

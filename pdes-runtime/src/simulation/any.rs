@@ -125,6 +125,12 @@ impl AnySimulation {
     }
 }
 
+impl Drop for AnySimulation {
+    fn drop(&mut self) {
+        self.pool.dismiss(std::mem::take(&mut self.members));
+    }
+}
+
 impl std::fmt::Debug for AnySimulation {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Simulation")

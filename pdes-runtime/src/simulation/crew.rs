@@ -72,6 +72,11 @@ impl Pool {
         }
     }
 
+    /// Freeing a large region takes a while, so the threads share that too.
+    pub(super) fn dismiss(&self, members: Vec<Member>) {
+        self.run(members.into_iter().map(|member| Box::new(|| drop(member)) as _).collect());
+    }
+
     /// Like [`map`](Self::map), for work in which members wait for one another.
     pub(super) fn cooperate<T: Send>(
         &self,

@@ -5,8 +5,10 @@
 
 use super::ring::Ring;
 use crate::topology::EntityId;
+use std::ops::{Range, RangeInclusive};
 
-const HASHES: usize = 1 << 13;
+/// How many chains there are for each touch. Fewer stay in the cache, and more are shorter.
+const HASHES: RangeInclusive<usize> = 1 << 8..=1 << 13;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Touch {
@@ -45,6 +47,7 @@ struct Link {
 pub(super) struct Chains {
     /// Each chain's latest link.
     heads: Vec<Mark>,
+    hashes: usize,
     links: Ring<Link>,
     /// The number of the first entry that has not been considered.
     pub(super) indexed: usize,
@@ -52,19 +55,26 @@ pub(super) struct Chains {
     pub(super) since: f64,
 }
 
-#[inline(always)]
-fn chain(entity: EntityId, touch: Touch) -> usize {
-    let hash = entity.0.wrapping_mul(0x9e37_79b1) >> (32 - HASHES.ilog2());
-    touch as usize * HASHES + hash as usize
-}
-
 impl Chains {
-    /// Forgets every link, so that the entries from this one on are indexed again.
+    #[inline(always)]
+    fn chain(&self, entity: EntityId, touch: Touch) -> usize {
+        let hash = (u64::from(entity.0.wrapping_mul(0x9e37_79b1)) * self.hashes as u64) >> 32;
+        touch as usize * self.hashes + hash as usize
+    }
+
+    /// Whether so many entries call for a restart with more chains.
+    #[inline(always)]
+    pub(super) fn is_outgrown(&self, entries: usize) -> bool {
+        entries >= self.hashes && self.hashes < *HASHES.end()
+    }
+
+    /// Forgets every link, so that these entries are indexed again.
     #[cold]
-    pub(super) fn restart(&mut self, entry: usize) {
-        self.heads.resize(3 * HASHES, Mark::default());
+    pub(super) fn restart(&mut self, entries: Range<usize>) {
+        self.hashes = (2 * entries.len()).max(self.hashes).clamp(*HASHES.start(), *HASHES.end());
+        self.heads.resize(3 * self.hashes, Mark::default());
         self.links.forget_before(self.links.end());
-        (self.indexed, self.since) = (entry, 0.0);
+        (self.indexed, self.since) = (entries.start, 0.0);
     }
 
     #[inline(always)]
@@ -75,15 +85,15 @@ impl Chains {
     /// The numbers of a chain's links, latest first.
     #[inline(always)]
     fn walk(&self, entity: EntityId, touch: Touch) -> impl Iterator<Item = usize> {
-        let latest = self.number(self.heads[chain(entity, touch)]);
+        let latest = self.number(self.heads[self.chain(entity, touch)]);
         std::iter::successors(latest, |&number| self.number(self.links[number].before))
     }
 
     /// Nothing here waits for the old head, which is seldom in the nearest cache.
     #[inline(always)]
     pub(super) fn touch(&mut self, entry: usize, entity: EntityId, touch: Touch) {
-        let own = Mark(self.links.end() + 1);
-        let before = std::mem::replace(&mut self.heads[chain(entity, touch)], own);
+        let (chain, own) = (self.chain(entity, touch), Mark(self.links.end() + 1));
+        let before = std::mem::replace(&mut self.heads[chain], own);
         self.links.push(Link { entity, touch, entry, before });
     }
 
@@ -94,9 +104,10 @@ impl Chains {
             if owner != entry {
                 break;
             }
+            let chain = self.chain(entity, touch);
             match self.walk(entity, touch).take_while(|&later| later > number).last() {
                 Some(after) => self.links[after].before = before,
-                None => self.heads[chain(entity, touch)] = before,
+                None => self.heads[chain] = before,
             }
         }
     }

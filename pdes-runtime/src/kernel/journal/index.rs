@@ -25,8 +25,11 @@ impl<M: Program> Kernel<M> {
             (self.search_radius(), &mut self.journal, &self.world.layout);
         let needed = Depth(journal.depths.measured(layout).of(layout.place(entity)).0 + radius);
         self.books.is_spoilt |= journal.hinterland.reaches(needed);
-        if journal.band.reach(needed) || key.time() < journal.chains.since {
-            journal.chains.restart(journal.entries.start());
+        if journal.band.reach(needed)
+            || key.time() < journal.chains.since
+            || journal.chains.is_outgrown(journal.entries.len())
+        {
+            journal.chains.restart(journal.entries.numbers());
         }
         if journal.chains.indexed < journal.entries.end() {
             self.index_entries(key.time());

@@ -74,10 +74,19 @@ impl Balance {
     }
 
     /// Every worker must do the same.
-    pub(super) fn adjust(&mut self, worker: &mut Worker, legs: &Accounts) -> Result<()> {
-        let Some(blocks) = blocks_of(worker) else { return Ok(()) };
-        let better = self.better_blocks(&blocks, legs).filter(|better| *better != blocks);
-        if let Some(better) = better.filter(|_| legs.outcome() == Outcome::AtRest) {
+    pub(super) fn adjust(
+        &mut self,
+        worker: &mut Worker,
+        legs: &Accounts,
+        may_move: bool,
+    ) -> Result<()> {
+        self.scales.weigh(legs.iter().map(|leg| leg.busy));
+        if may_move
+            && legs.outcome() == Outcome::AtRest
+            && let Some(blocks) = blocks_of(worker)
+            && let Some(better) = self.better_blocks(&blocks, legs)
+            && better != blocks
+        {
             let started = Instant::now();
             self.depot.hand_over(worker, better.owners())?;
             self.price = started.elapsed().as_secs_f64();
@@ -90,7 +99,6 @@ impl Balance {
         if let Some(random) = &mut self.random {
             return Some(blocks.with_borders(|_| random.uniform() * blocks.units()));
         }
-        self.scales.weigh(legs.iter().map(|leg| leg.busy));
         self.scales.better_blocks(blocks, legs.most(|leg| leg.move_price))
     }
 }
