@@ -1,8 +1,8 @@
 //! Decides how deep into their regions the workers save events.
 //!
 //! What a late input undoes dies out within a few edges of the rim. Deeper events are not saved,
-//! and all regions are copied now and then instead. If a rollback does go too deep, or a handler
-//! fails, every worker returns to its copy and runs that stretch again, saving everything.
+//! and all regions are copied now and then instead. If a rollback does go too deep, every worker
+//! returns to its copy and runs that stretch again, saving everything.
 
 use crate::Result;
 use crate::capacity::can_double;
@@ -101,8 +101,6 @@ pub(crate) struct Insurance {
     reported: f64,
     /// Legs that start before this time save everything.
     wary_until: f64,
-    /// Whether the current leg leaves events unsaved.
-    is_exposed: bool,
     savepoints: u64,
     replays: u64,
 }
@@ -128,7 +126,6 @@ impl Insurance {
             unedited_seconds: 0.0,
             reported: 0.0,
             wary_until: 0.0,
-            is_exposed: false,
             savepoints: 0,
             replays: 0,
         })
@@ -174,7 +171,6 @@ impl Insurance {
             self.set_savepoint(worker, rest)?;
         }
         let edge = edge.filter(|_| self.savepoint.is_some());
-        self.is_exposed = edge.is_some();
         worker.region.save_as_deep_as(edge.unwrap_or(Depth::ENDLESS));
         Ok(())
     }
@@ -215,8 +211,8 @@ impl Insurance {
         }
         let savepoint = self.savepoint.as_mut()?;
         savepoint.seconds += seconds;
-        // A fault too: unsaved events after it have left their marks in the books.
-        if !self.is_exposed || legs.outcome() < Outcome::Failed {
+        // A fault stands, saved or not: all went as far as its time, and nothing reached it.
+        if legs.outcome() != Outcome::Spoilt {
             return None;
         }
         worker.region.return_to_savepoint();
