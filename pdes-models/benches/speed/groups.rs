@@ -3,18 +3,23 @@
 use crate::baselines::{ising, phold};
 use crate::timing::{Case, Timed, race};
 use crate::uneven::Uneven;
-use pdes_runtime::{Backend, Borders, Options, Protocol, Report, Result, Sampling};
+use pdes_runtime::{Backend, Borders, Options, Protocol, Report, Result, Sampling, Saving};
 
 type Group = fn() -> Result<()>;
 
-pub const ALL: [(&str, Group); 6] = [
+pub const ALL: [(&str, Group); 7] = [
     ("kernels", kernels),
     ("threads", threads),
     ("borders", borders),
+    ("saving", saving),
     ("auto", auto),
     ("sizes", sizes),
     ("opaque", opaque),
 ];
+
+const DISKS: Case = Case("disks", "count=65536 packing=0.5", 5.0);
+const SHARKS: Case = Case("sharks", "count=65536 ocean=1048576", 2000.0);
+const COLD_ISING: Case = Case("ising", "size=1024 temperature=1.5", 500.0);
 
 fn on(backend: Backend, threads: usize) -> Options {
     Options::new().backend(backend).threads(threads)
@@ -69,9 +74,7 @@ fn kernels() -> Result<()> {
     compare("Ising 4096², conservative", wide, on(Conservative, 2), "magnetization", &|| {
         ising::random_sites::<4096>(2.269, 8.0)
     })?;
-    let (cold, lists) = (Case("ising", "size=1024 temperature=1.5", 500.0), || {
-        ising::n_fold_way::<1024>(1.5, 500.0)
-    });
+    let (cold, lists) = (COLD_ISING, || ising::n_fold_way::<1024>(1.5, 500.0));
     compare("Ising 1024² cold, dispenser", cold, on(Dispenser, 1), "magnetization", &lists)?;
     compare(
         "Ising 1024² cold, relaxation",
@@ -94,8 +97,8 @@ fn threads() -> Result<()> {
             Backend::Conservative,
         ),
         (Case("deposition", "dimensions=3 size=256", 50.0), Backend::Conservative),
-        (Case("disks", "count=65536 packing=0.5", 3.0), Backend::Relaxation),
-        (Case("sharks", "count=65536 ocean=1048576", 2000.0), Backend::Relaxation),
+        (DISKS, Backend::Relaxation),
+        (SHARKS, Backend::Relaxation),
         (Case("circuit", "nodes=100 trunks=100 load=85 policy=alba", 8.0), Backend::Relaxation),
     ];
     for (case, backend) in cases {
@@ -125,6 +128,22 @@ fn borders() -> Result<()> {
         };
         assert_eq!(fixed.value.fingerprint, adaptive.value.fingerprint);
         println!("  {backend:12} {:5.2}× fixed borders", fixed.seconds / adaptive.seconds);
+    }
+    Ok(())
+}
+
+/// Saving only near the rim against saving every event.
+fn saving() -> Result<()> {
+    for case in [DISKS, SHARKS, COLD_ISING] {
+        let [full, adaptive] = &race(2, |index| {
+            let mut options = on(Backend::Relaxation, 2).sampling(Sampling::RejectionFree);
+            options.tuning.saving = [Saving::Full, Saving::Adaptive][index];
+            case.run(&options)
+        })?[..] else {
+            unreachable!()
+        };
+        assert_eq!(full.value.fingerprint, adaptive.value.fingerprint);
+        println!("  {:10} {:5.2}× full saving", case.0, full.seconds / adaptive.seconds);
     }
     Ok(())
 }

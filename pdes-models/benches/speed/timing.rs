@@ -3,7 +3,9 @@
 use pdes_runtime::{Options, Parameters, Report, Result};
 use std::time::Instant;
 
+/// A race has at least so many turns, and a short one has more until it has taken so long.
 const TURNS: usize = 3;
+const LEAST_SECONDS: f64 = 1.0;
 
 /// A bundled model, its parameters as `KEY=VALUE` words, and the length of the run.
 #[derive(Clone, Copy)]
@@ -33,8 +35,11 @@ pub fn race<T>(contenders: usize, contender: impl Fn(usize) -> Result<T>) -> Res
         let started = Instant::now();
         contender(index).map(|value| Timed { seconds: started.elapsed().as_secs_f64(), value })
     };
+    let started = Instant::now();
     let mut best = (0..contenders).map(once).collect::<Result<Vec<_>>>()?;
-    for _ in 1..TURNS {
+    for _ in
+        (1..).take_while(|&turn| turn < TURNS || started.elapsed().as_secs_f64() < LEAST_SECONDS)
+    {
         let least = best.iter().map(|timed| timed.seconds).fold(f64::INFINITY, f64::min);
         // One that is far behind will not win on a second try.
         for (index, timed) in best
