@@ -152,7 +152,7 @@ fn saving() -> Result<()> {
 fn auto() -> Result<()> {
     for model in pdes_models::MODELS {
         let until = model.start(&Default::default(), &Options::new())?.default_until();
-        let case = Case(model.name(), "", until / 4.0);
+        let case = Case(model.name(), "", until);
         // Without lookahead a conservative protocol takes a barrier for each event, and cannot win.
         let has_lookahead =
             Case(model.name(), "", 0.0).run(&on(Backend::Conservative, 1))?.held_back.is_none();
