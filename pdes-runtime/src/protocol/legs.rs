@@ -3,7 +3,8 @@
 //! After each, all is committed and nothing is in flight, so entities can change hands and regions
 //! can be copied. Every worker hears the same accounts of a leg, and so makes the same choices.
 
-use super::{Balance, Figures, Insurance, Scheme, worker::Worker};
+use super::balance::{Balance, is_folded};
+use super::{Figures, Insurance, Scheme, worker::Worker};
 use crate::Result;
 use crate::kernel::Sounding;
 use crate::numeric::{after, random::Random};
@@ -125,7 +126,11 @@ impl Legs {
         let end = worker.until().time();
         let (started, waited, books) = (Instant::now(), worker.waited, worker.region.books());
         let (events, executed) = (books.events, books.executed());
-        self.scheme.run(worker)?;
+        if is_folded(worker) {
+            worker.region.advance(worker.until(), u64::MAX);
+        } else {
+            self.scheme.run(worker)?;
+        }
         let (elapsed, is_at_rest) = (started.elapsed(), worker.region.is_at_rest());
         let books = worker.region.books();
         let (events, executed) = (books.events.saturating_sub(events), books.executed() - executed);
@@ -152,12 +157,18 @@ impl Legs {
         Ok(())
     }
 
+    fn adapt_length(&mut self, has_moved: bool) {
+        // A run that may fold must notice soon if events become dearer.
+        let is_watchful = self.balance.as_ref().is_some_and(Balance::may_fold);
+        let grows =
+            !has_moved && !is_watchful && self.scheme.drifts() && self.accounts.imbalance() < EVEN;
+        self.seconds =
+            if grows { (2.0 * self.seconds).min(LONGEST * LEG_SECONDS) } else { LEG_SECONDS };
+    }
+
     /// `covered` is the model time of the last leg, and `is_whole` whether it had its full stride.
     fn adapt_stride(&mut self, covered: f64, is_whole: bool) {
         let legs = &self.accounts;
-        let grows = self.scheme.drifts() && legs.imbalance() < EVEN;
-        self.seconds =
-            if grows { (2.0 * self.seconds).min(LONGEST * LEG_SECONDS) } else { LEG_SECONDS };
         // With dear moves, longer legs make for a longer memory.
         let seconds = self.seconds.max(legs.most(|it| it.move_price)) / legs.most(|it| it.seconds);
         let room = seconds.max(LEG_EVENTS / legs.most(|leg| leg.events as f64)).min(GROWTH);
@@ -172,7 +183,7 @@ impl Scheme for Legs {
         self.insurance.iter_mut().for_each(|it| it.resume(worker, first));
         loop {
             let (start, end) = (self.next_time, self.end_of_leg(until));
-            if let Some(insurance) = &mut self.insurance {
+            if let Some(insurance) = self.insurance.as_mut().filter(|_| !is_folded(worker)) {
                 insurance.cover(worker, start..until)?;
             }
             if end < until {
@@ -190,12 +201,14 @@ impl Scheme for Legs {
             if self.accounts.outcome() >= Outcome::Failed {
                 return Ok(());
             }
+            // The end of a long run may well be the end of all.
+            let may_move = end < until || start == first;
+            let has_moved = match &mut self.balance {
+                Some(balance) => balance.adjust(worker, &self.accounts, may_move)?,
+                None => false,
+            };
+            self.adapt_length(has_moved);
             self.adapt_stride((end - start).max(0.0), end < until);
-            if let Some(balance) = &mut self.balance {
-                // The end of a long run may well be the end of all.
-                let may_move = end < until || start == first;
-                balance.adjust(worker, &self.accounts, may_move)?;
-            }
             if end >= until {
                 // An edit may put an event anywhere from here on.
                 self.next_time = if until.is_finite() { until } else { 0.0 };
@@ -207,7 +220,7 @@ impl Scheme for Legs {
 
     fn figures(&self) -> Figures {
         let mut figures = self.scheme.figures();
-        figures.extend(self.balance.iter().map(Balance::figure));
+        figures.extend(self.balance.iter().flat_map(Balance::figures));
         figures.extend(self.insurance.iter().flat_map(Insurance::figures));
         figures
     }

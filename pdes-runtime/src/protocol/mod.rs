@@ -10,7 +10,7 @@ mod relaxation;
 pub(crate) mod worker;
 
 pub use balance::Borders;
-pub(crate) use balance::{Balance, Depot};
+pub(crate) use balance::{Balance, Depot, Freedom};
 pub(crate) use legs::Legs;
 pub use names::{Backend, Protocol};
 pub(crate) use relaxation::Insurance;

@@ -77,12 +77,12 @@ impl AnySimulation {
         let method = (options.seed, plan.sampling, plan.protocol, plan.threads);
         ranks.check_same_run(|| digest(&(blueprint.digest(), method, saved.map(|it| it.time))))?;
         let outlook = Outlook { sweep_rate: plan.sweep_rate(), ..plan.outlook };
-        let (borders, depot) = (plan.borders(options), Arc::new(Depot::new(plan.threads)));
+        let (freedom, depot) = (plan.freedom(options), Arc::new(Depot::new(plan.threads)));
         let members =
             regions.into_iter().zip(ranks.connect(plan.threads)?).map(|(region, transport)| {
                 let worker = Worker::new(region, transport, outlook);
                 let scheme = scheme(plan.protocol, &options.tuning, options.seed, &worker);
-                let balance = Balance::new(borders, options.seed, &depot, &worker);
+                let balance = Balance::new(freedom, options.seed, &depot, &worker);
                 let insurance =
                     Insurance::new(plan.saving(options), options.seed, ranks.count(), &worker);
                 Member { scheme: Legs::around(scheme, balance, insurance, options.seed), worker }

@@ -33,6 +33,14 @@ impl Blocks {
         Owners::Blocks(self.starts.iter().map(|start| start * self.unit).collect())
     }
 
+    /// As many regions, of which the first has every entity.
+    pub(crate) fn folded(&self) -> Owners {
+        let end = self.starts[self.starts.len() - 1] * self.unit;
+        Owners::Blocks(
+            (0..self.starts.len()).map(|block| if block == 0 { 0 } else { end }).collect(),
+        )
+    }
+
     pub(crate) fn sizes(&self) -> impl Iterator<Item = f64> {
         self.starts.windows(2).map(|ends| f64::from(ends[1] - ends[0]))
     }

@@ -33,6 +33,10 @@ impl Partition {
     pub fn blocks() -> Self {
         Self(Rule::Blocks)
     }
+
+    pub(crate) fn is_blocks(&self) -> bool {
+        matches!(self.0, Rule::Blocks)
+    }
 }
 
 impl fmt::Debug for Partition {

@@ -2,17 +2,19 @@
 
 mod depot;
 mod scales;
+mod trials;
 
 pub(crate) use depot::Depot;
 
 use super::legs::{Accounts, Outcome};
-use super::worker::Worker;
+use super::{Figures, worker::Worker};
 use crate::Result;
 use crate::numeric::random::Random;
-use crate::topology::blocks::Blocks;
+use crate::topology::{blocks::Blocks, partition::RegionId};
 use scales::Scales;
 use std::sync::Arc;
 use std::time::Instant;
+use trials::{Sample, Trials, Verdict};
 
 crate::names::named! {
     /// Whether entities pass from one thread to another during a run.
@@ -29,34 +31,55 @@ crate::names::named! {
 /// Until one has been timed, what a move is taken to cost for each entity of a region.
 const GUESSED_SECONDS: f64 = 5e-9;
 
+/// What may become of the borders.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Freedom {
+    pub(crate) borders: Borders,
+    /// Whether the first worker may take every entity, while that is faster.
+    pub(crate) may_fold: bool,
+}
+
 pub(crate) struct Balance {
     depot: Arc<Depot>,
+    /// How the entities are shared, or will be again once the run unfolds.
+    blocks: Blocks,
     scales: Scales,
+    trials: Option<Trials>,
     /// Only for random borders.
     random: Option<Random>,
     price: f64,
     moves: u64,
+    /// The seconds of all legs, and of those that were folded.
+    seconds: f64,
+    folded_seconds: f64,
 }
 
-fn blocks_of(worker: &Worker) -> Option<Blocks> {
+/// Whether the first worker has every entity.
+pub(super) fn is_folded(worker: &Worker) -> bool {
     let layout = worker.region.layout();
-    Blocks::of(&layout.shape, &layout.owners)
+    layout.owners.block(RegionId(0)) == Some(0..layout.entities())
 }
 
 impl Balance {
     /// `None` if the worker's borders cannot move.
     pub(crate) fn new(
-        borders: Borders,
+        freedom: Freedom,
         seed: u64,
         depot: &Arc<Depot>,
         worker: &Worker,
     ) -> Option<Self> {
-        (borders != Borders::Fixed && blocks_of(worker).is_some()).then(|| Self {
+        let (Freedom { borders, may_fold }, layout) = (freedom, worker.region.layout());
+        let blocks = Blocks::of(&layout.shape, &layout.owners);
+        Some(Self {
             depot: depot.clone(),
+            blocks: blocks.filter(|_| borders != Borders::Fixed)?,
             scales: Scales::new(worker.regions()),
+            trials: may_fold.then(Trials::default),
             random: (borders == Borders::Random).then(|| Random::new(seed).fork(1)),
-            price: GUESSED_SECONDS * worker.region.layout().own().len() as f64,
+            price: GUESSED_SECONDS * layout.own().len() as f64,
             moves: 0,
+            seconds: 0.0,
+            folded_seconds: 0.0,
         })
     }
 
@@ -64,41 +87,73 @@ impl Balance {
         self.random.is_some()
     }
 
+    pub(super) fn may_fold(&self) -> bool {
+        self.trials.is_some()
+    }
+
     /// How long the last move took.
     pub(super) fn price(&self) -> f64 {
         self.price
     }
 
-    pub(super) fn figure(&self) -> (&'static str, f64) {
-        ("moves", self.moves as f64)
+    pub(super) fn figures(&self) -> Figures {
+        let folded = self.folded_seconds / self.seconds.max(f64::MIN_POSITIVE);
+        let folded = self.trials.as_ref().map(|_| ("folded", folded));
+        std::iter::once(("moves", self.moves as f64)).chain(folded).collect()
     }
 
-    /// Every worker must do the same.
+    /// Returns whether entities have moved. Every worker must do the same.
     pub(super) fn adjust(
         &mut self,
         worker: &mut Worker,
         legs: &Accounts,
         may_move: bool,
-    ) -> Result<()> {
-        self.scales.weigh(legs.iter().map(|leg| leg.busy));
-        if may_move
-            && legs.outcome() == Outcome::AtRest
-            && let Some(blocks) = blocks_of(worker)
-            && let Some(better) = self.better_blocks(&blocks, legs)
-            && better != blocks
-        {
-            let started = Instant::now();
-            self.depot.hand_over(worker, better.owners())?;
-            self.price = started.elapsed().as_secs_f64();
-            self.moves += 1;
+    ) -> Result<bool> {
+        let (is_folded, seconds) = (is_folded(worker), legs.most(|leg| leg.seconds));
+        self.seconds += seconds;
+        if is_folded {
+            self.folded_seconds += seconds;
+        } else {
+            // A replay may have taken the borders back.
+            let layout = worker.region.layout();
+            self.blocks = Blocks::of(&layout.shape, &layout.owners).expect("blocks stay blocks");
+            self.scales.weigh(legs.iter().map(|leg| leg.busy));
         }
-        Ok(())
+        if !may_move || legs.outcome() != Outcome::AtRest {
+            return Ok(false);
+        }
+        let owners = match (self.verdict(legs), is_folded) {
+            (Verdict::Switch, true) => Some(self.blocks.owners()),
+            (Verdict::Switch, false) => Some(self.blocks.folded()),
+            (Verdict::Stay, true) => None,
+            (Verdict::Stay, false) => self.better_blocks(legs).as_ref().map(Blocks::owners),
+        };
+        let Some(owners) = owners else { return Ok(false) };
+        let started = Instant::now();
+        self.depot.hand_over(worker, owners)?;
+        self.price = started.elapsed().as_secs_f64();
+        self.moves += 1;
+        Ok(true)
     }
 
-    fn better_blocks(&mut self, blocks: &Blocks, legs: &Accounts) -> Option<Blocks> {
+    fn verdict(&mut self, legs: &Accounts) -> Verdict {
+        let Some(trials) = &mut self.trials else { return Verdict::Stay };
         if let Some(random) = &mut self.random {
-            return Some(blocks.with_borders(|_| random.uniform() * blocks.units()));
+            return if random.chance(0.3) { Verdict::Switch } else { Verdict::Stay };
         }
-        self.scales.better_blocks(blocks, legs.most(|leg| leg.move_price))
+        let leg = Sample {
+            seconds: legs.most(|leg| leg.seconds),
+            busy: legs.iter().map(|leg| leg.busy).sum(),
+            events: legs.iter().map(|leg| leg.events as f64).sum(),
+        };
+        trials.judge(leg, legs.most(|leg| leg.move_price))
+    }
+
+    fn better_blocks(&mut self, legs: &Accounts) -> Option<Blocks> {
+        let better = match &mut self.random {
+            Some(random) => self.blocks.with_borders(|_| random.uniform() * self.blocks.units()),
+            None => self.scales.better_blocks(&self.blocks, legs.most(|leg| leg.move_price))?,
+        };
+        (better != self.blocks).then_some(better)
     }
 }

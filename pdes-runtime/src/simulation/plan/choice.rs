@@ -2,9 +2,9 @@
 
 use super::{Survey, offers_lookahead, refuse};
 use crate::Result;
-use crate::protocol::{Backend, Outlook, Protocol};
+use crate::protocol::{Backend, Borders, Outlook, Protocol};
 use crate::simulation::Options;
-use crate::topology::shape::Shape;
+use crate::topology::{partition::Partition, shape::Shape};
 use crate::transport::threads::{MAX_THREADS, cores};
 
 const MAX_WORKERS: usize = 4096;
@@ -45,7 +45,7 @@ impl Survey<'_> {
             return only;
         }
         let workers = options.ranks.count()
-            * options.threads.unwrap_or_else(|| self.useful_threads(Relaxation, outlook));
+            * options.threads.unwrap_or_else(|| self.useful_threads(options, Relaxation, outlook));
         let entities = self.shape.entities();
         // Such a graph has too few events in a window to repay a barrier, and sends few across.
         let is_thin =
@@ -82,8 +82,16 @@ impl Survey<'_> {
         })
     }
 
+    /// Whether a run of `relaxation` could hand every entity to one thread.
+    fn can_fold(&self, options: &Options) -> bool {
+        let partition = options.partition.as_ref().or(self.model.partition());
+        partition.map_or(!matches!(self.shape, Shape::Graph(_)), Partition::is_blocks)
+            && options.protocol.is_none_or(|protocol| protocol == Protocol::Asynchronous)
+            && options.tuning.borders != Borders::Fixed
+    }
+
     /// As many threads as have enough entities each to repay their synchronisation.
-    fn useful_threads(&self, backend: Backend, outlook: &Outlook) -> usize {
+    fn useful_threads(&self, options: &Options, backend: Backend, outlook: &Outlook) -> usize {
         // The size of the state stands in for the cost of an event.
         let state_bytes = self.model.model_type().state_bytes;
         let each = match (backend, self.shape) {
@@ -95,6 +103,10 @@ impl Survey<'_> {
             }
             (Backend::Relaxation, Shape::Grid(_)) if state_bytes > 256 => 512,
             (Backend::Relaxation, Shape::Grid(_)) => 1024,
+            // Whether a second thread pays here depends on the run, which folds if it does not.
+            (Backend::Relaxation, shape) if shape.is_dense() && self.can_fold(options) => {
+                (shape.entities() as usize / 2).clamp(192, 512)
+            }
             // A sparse graph must be partitioned first, which a short run does not repay.
             (Backend::Relaxation, shape) if shape.is_dense() => 512,
             _ => return 1,
@@ -120,7 +132,7 @@ impl Survey<'_> {
             _ if matches!(backend, Backend::Sequential | Backend::Dispenser) => Ok(1),
             Some(threads) => Ok(threads),
             None if ranks > 1 => Ok(1),
-            None => Ok(self.useful_threads(backend, outlook)),
+            None => Ok(self.useful_threads(options, backend, outlook)),
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::error::refuse;
 use crate::kernel::setup::{Draw, Setup};
 use crate::program::traits::{Traits, all_handlers};
 use crate::program::{Clock, Handler, HandlerId, Kind, Sampling, Trigger};
-use crate::protocol::{Backend, Borders, Outlook, Protocol, Saving};
+use crate::protocol::{Backend, Borders, Freedom, Outlook, Protocol, Saving};
 use crate::topology::{EntityId, Flaw, shape::Shape};
 use crate::transport::threads::cores;
 use crate::{Error, ErrorKind, Result};
@@ -22,6 +22,8 @@ use checks::{check_tuning, too_many};
 
 /// On a graph with greater degrees than this, a sweep finds too few attempts due.
 const SWEEP_DEGREE: usize = 32;
+/// With more entities than this, it is not worth moving them all to try one thread.
+const FOLDS_UP_TO: u32 = 16_384;
 
 #[derive(Clone)]
 pub(crate) struct Plan {
@@ -112,16 +114,21 @@ impl Plan {
     }
 
     /// What becomes of the borders in this run.
-    pub(super) fn borders(&self, options: &Options) -> Borders {
+    pub(super) fn freedom(&self, options: &Options) -> Freedom {
         // A pause costs a sweep too much, and a thread with no core of its own cannot be timed.
         let can_move = self.protocol.is_some_and(Protocol::lets_borders_move)
             && self.sweep_rate().is_none()
             && options.ranks.count() == 1;
-        match options.tuning.borders {
+        let borders = match options.tuning.borders {
             Borders::Adaptive if self.threads > cores() => Borders::Fixed,
             borders if can_move => borders,
             _ => Borders::Fixed,
-        }
+        };
+        // Whoever asks for so many threads gets them.
+        let is_open = options.threads.is_none() && self.shape.entities() <= FOLDS_UP_TO;
+        let may_fold = self.protocol == Some(Protocol::Asynchronous)
+            && (is_open || borders == Borders::Random);
+        Freedom { borders, may_fold }
     }
 
     /// Which events this run saves.

@@ -80,6 +80,22 @@ fn ghosts_for_observers_are_sent_only_where_a_run_rests() {
 }
 
 #[test]
+fn a_run_folds_onto_one_thread_only_if_the_number_was_left_open() {
+    let folded = |options: &Options| {
+        let mut simulation = start::<Counters>("", options).unwrap();
+        for time in 1..=40 {
+            simulation.run_until(time.into()).unwrap();
+        }
+        let report = simulation.report(Stop::Until).unwrap();
+        assert_eq!(report.observables["seen"], 12.0 * 11.0 * 40.0);
+        report.figure("folded")
+    };
+    let share = folded(&with(Borders::Random, Protocol::Asynchronous)).unwrap();
+    assert!(0.0 < share && share < 1.0, "{share}");
+    assert_eq!(folded(&with(Borders::Adaptive, Protocol::Asynchronous).threads(2)), None);
+}
+
+#[test]
 fn fixed_borders_and_a_given_partition_stay() {
     assert_eq!(moves(&with(Borders::Fixed, Protocol::Window)), None);
     let given = Partition::new(|entity, workers| entity.index() * workers / 12);
