@@ -74,7 +74,8 @@ impl AnySimulation {
         // A rank that cannot start must say so, or the others would wait for it.
         ranks.agree(prepared.as_ref().err())?;
         let (regions, blueprint, plan, pool) = prepared?;
-        let method = (options.seed, plan.sampling, plan.protocol, plan.threads);
+        let saving = plan.saving(options);
+        let method = (options.seed, plan.sampling, plan.protocol, plan.threads, saving);
         ranks.check_same_run(|| digest(&(blueprint.digest(), method, saved.map(|it| it.time))))?;
         let outlook = Outlook { sweep_rate: plan.sweep_rate(), ..plan.outlook };
         let (freedom, depot) = (plan.freedom(options), Arc::new(Depot::new(plan.threads)));
@@ -83,8 +84,7 @@ impl AnySimulation {
                 let worker = Worker::new(region, transport, outlook);
                 let scheme = scheme(plan.protocol, &options.tuning, options.seed, &worker);
                 let balance = Balance::new(freedom, options.seed, &depot, &worker);
-                let insurance =
-                    Insurance::new(plan.saving(options), options.seed, ranks.count(), &worker);
+                let insurance = Insurance::new(saving, options.seed, ranks.count(), &worker);
                 Member { scheme: Legs::around(scheme, balance, insurance, options.seed), worker }
             });
         let (members, resumed) =

@@ -68,7 +68,7 @@ impl Link {
         assert!((id, self.ticks) != (model.faulty, 300), "worn out");
         cx.count(model.ticks);
         cx.set_timer(Self::TICK, 1.0);
-        if self.ticks % 100 == 0 {
+        if self.ticks.is_multiple_of(100) {
             cx.record(Scorched { ticks: self.ticks });
         }
         if id == LIGHTER && SPARKS.contains(&self.ticks) {
