@@ -29,8 +29,8 @@ pub(crate) fn make_room<T>(array: &mut Vec<T>, len: usize) {
 }
 
 /// Like [`roomy`], full of zeros that take no memory until they are written.
-pub(crate) fn zeros(len: usize) -> Vec<u64> {
-    let mut array = vec![0; len];
+pub(crate) fn zeros(len: usize) -> Vec<f64> {
+    let mut array = vec![0.0; len];
     advise_huge_pages(&mut array, len);
     array
 }
@@ -76,6 +76,13 @@ pub(crate) fn prefetch<T>(array: &[T], index: usize) {
         // It need not start a line, and so may end in one more.
         prefetch_line(element.wrapping_byte_add(bytes - 1));
     }
+}
+
+/// Asks for all the elements.
+#[inline(always)]
+pub(crate) fn prefetch_all<T>(array: &[T]) {
+    let lines = size_of_val(array).div_ceil(64);
+    (0..lines).for_each(|line| prefetch_line(array.as_ptr().wrapping_byte_add(64 * line)));
 }
 
 /// Asks for the cache line at any address.

@@ -18,7 +18,7 @@ pub fn exact_ways(base: &Options, threads: &[usize]) -> Vec<Options> {
     let usual = protocols.map(|protocol| base.clone().protocol(protocol));
     let variants = [Protocol::Cautious, Protocol::Asynchronous]
         .map(|protocol| base.clone().protocol(protocol).tuning(unusual));
-    let moving = [Protocol::Window, Protocol::Asynchronous]
+    let moving = [Protocol::Window, Protocol::Cautious, Protocol::Asynchronous]
         .map(|protocol| base.clone().protocol(protocol).tuning(restless));
     usual
         .chain(variants)

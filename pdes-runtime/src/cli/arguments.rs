@@ -84,7 +84,7 @@ pub(super) struct Tuning {
     /// synchronous: how far beyond its rim a worker simulates to guess its inputs [default: adapts]
     #[arg(long, value_name = "EDGES")]
     pub(super) overlap: Option<u32>,
-    /// window, asynchronous: whether entities pass between threads; adaptive, fixed or random
+    /// window, cautious, asynchronous: whether entities pass between threads; adaptive, fixed or random
     #[arg(long, value_name = "KIND", default_value_t = crate::Tuning::default().borders)]
     pub(super) borders: Borders,
     /// asynchronous: which events are saved so that they can be undone; adaptive, full or random

@@ -63,7 +63,8 @@ impl<M: Program> Kernel<M> {
                 state = format!("\"digest {:016x}\"", self.digest_state(turn.place)).into_bytes();
             }
         }
-        let first = self.sent.get(self.world.layout.own_index(turn.place)).copied().unwrap_or(0);
+        let first =
+            self.columns.sent.get(self.world.layout.own_index(turn.place)).copied().unwrap_or(0);
         let sent = (first..).zip(&self.effects.messages).map(
             |(count, Outgoing { time, target, message })| {
                 let rank = Rank::new(urgency::<M>(message), turn.id, Count::message(count));
@@ -77,7 +78,7 @@ impl<M: Program> Kernel<M> {
         );
         let watched = self.watched(turn.place, handler.kind, Self::declared(handler).writes);
         let own = (ran && !self.changed(turn.place, watched).is_empty()).then_some(turn.id);
-        let promise = self.promises.get(self.world.layout.own_index(turn.place));
+        let promise = self.columns.promises.get(self.world.layout.own_index(turn.place));
         let promise = promise.copied().unwrap_or_default();
         let traced = Traced {
             handler,

@@ -17,7 +17,7 @@ impl<M: Program> Kernel<M> {
     #[inline(always)]
     pub(super) fn apply(&mut self, turn: &Turn, handler: HandlerId) {
         if Self::TRAITS.messages && !self.effects.messages.is_empty() {
-            let sent = &mut self.sent[self.world.layout.own_index(turn.place)];
+            let sent = &mut self.columns.sent[self.world.layout.own_index(turn.place)];
             let first = std::mem::replace(sent, *sent + self.effects.messages.len() as u64);
             while let Some(outgoing) = self.effects.messages.pop() {
                 self.route(
@@ -37,7 +37,7 @@ impl<M: Program> Kernel<M> {
         }
         if Self::TRAITS.promises {
             let made = std::mem::take(&mut self.effects.promise);
-            let promise = &mut self.promises[self.world.layout.own_index(turn.place)];
+            let promise = &mut self.columns.promises[self.world.layout.own_index(turn.place)];
             *promise = promise.renewed(made);
         }
         if !self.effects.terms.is_empty() {
@@ -60,15 +60,12 @@ impl<M: Program> Kernel<M> {
         outgoing: Outgoing<M::Message>,
     ) {
         let Outgoing { time, target, message } = outgoing;
-        let owned = self.world.layout.owns(self.world.layout.place(target));
+        let owned = self.world.layout.owns_entity(target);
         let within_strip = matches!(self.mode, Mode::Strip(end) if time < end);
         if time == turn.key.time() || !owned || within_strip {
             return self.route_specially(turn, handler, (time, count), target, message);
         }
         let letter = Letter { time, count, origin: turn.id, target, message };
-        if !Self::TRAITS.coupled && matches!(self.mode, Mode::Strip(_)) {
-            return self.strip.posted.push(letter);
-        }
         self.journal.note(Undo::Letter { time, count, target });
         self.mail.push(letter);
     }
@@ -86,7 +83,7 @@ impl<M: Program> Kernel<M> {
         let letter = Letter { time, count, origin: turn.id, target, message };
         let in_step = letter.time == turn.key.time() && self.mode != Mode::Starting;
         let key = if in_step { turn.child(letter.rank(), None) } else { letter.key() };
-        if !self.world.layout.owns(self.world.layout.place(target)) {
+        if !self.world.layout.owns_entity(target) {
             if let Err(breach) = self.send_message(key, target, &letter.message) {
                 self.fail(turn, turn.id, handler, breach);
             }
@@ -114,15 +111,15 @@ impl<M: Program> Kernel<M> {
     #[inline]
     pub(super) fn set_status(&mut self, turn: &Turn, status: Status) -> bool {
         let index = self.world.layout.own_index(turn.place);
-        let old = std::mem::replace(&mut self.statuses[index], status);
+        let old = std::mem::replace(&mut self.columns.statuses[index], status);
         let is_new = old != status;
         if is_new {
             self.journal.note(Undo::Status(old));
         }
         if is_new && status == Status::Finished {
             self.cancel_timers(turn);
-            while let Some(waiting) = self.waiting.get_mut(index).and_then(Vec::pop) {
-                self.journal.note_admitted(turn.place, self.waiting[index].len(), &waiting);
+            while let Some(waiting) = self.columns.waiting.get_mut(index).and_then(Vec::pop) {
+                self.journal.note_admitted(turn.place, self.columns.waiting[index].len(), &waiting);
             }
         }
         is_new

@@ -1,6 +1,6 @@
 //! Events from the dispenser's one stream, with timers and messages merged in.
 
-use super::Kernel;
+use super::{Kernel, event::Turn};
 use crate::dispenser::{Dispenser, FORESIGHT, Selector};
 use crate::program::{HandlerId, Program};
 
@@ -23,7 +23,7 @@ impl<M: Program> Kernel<M> {
 
     pub(super) fn dispense(&mut self, until: f64) {
         let queued = Self::TRAITS.messages || Self::TRAITS.timers || Self::TRAITS.change_handlers;
-        let is_well_mixed = self.is_well_mixed();
+        let (is_well_mixed, mut turn) = (self.is_well_mixed(), Turn::BLANK);
         while self.books.fault.is_none() {
             if is_well_mixed {
                 self.dispense_well_mixed(until);
@@ -32,17 +32,14 @@ impl<M: Program> Kernel<M> {
                 }
             }
             let arrival = if Self::TRAITS.clocks { self.next_arrival() } else { f64::INFINITY };
-            let first = if queued {
-                self.first().filter(|first| first.key.time() <= arrival)
-            } else {
-                None
-            };
-            let time = first.as_ref().map_or(arrival, |first| first.key.time());
+            let first =
+                if queued { self.lead().filter(|&(time, _)| time <= arrival) } else { None };
+            let time = first.map_or(arrival, |(time, _)| time);
             let Some(dispenser) = self.dispenser.as_mut().filter(|_| time < until) else { return };
             // The stream has no memory, so it may start again from any event.
             (dispenser.stream.since, dispenser.stream.next) = (time, None);
-            if let Some(first) = first {
-                self.run_first(first);
+            if let Some((_, source)) = first {
+                self.run_first(source, &mut turn, |_, _, _, _| {});
             } else {
                 let slot = dispenser.selector.pick(&mut dispenser.stream.random);
                 self.fire(slot as usize, time);

@@ -1,7 +1,7 @@
 //! Pending events.
 
 use crate::numeric::random::Random;
-use crate::program::{Fields, Program};
+use crate::program::{Fields, Program, traits::Traits};
 use crate::queue::calendar::Timed;
 use crate::queue::key::{Count, Key, Rank, Urgency};
 use crate::topology::{EntityId, layout::Place};
@@ -22,6 +22,9 @@ pub(super) struct Letter<M: Program> {
 
 #[inline(always)]
 pub(super) fn urgency<M: Program>(message: &M::Message) -> Urgency {
+    if const { !Traits::of(M::KINDS).priorities } {
+        return Urgency::of(0);
+    }
     let receiver = M::receiver(message);
     Urgency::of(M::KINDS[receiver.kind].handlers[receiver.index].priority)
 }
@@ -131,6 +134,14 @@ pub(super) struct Turn {
 }
 
 impl Turn {
+    /// Room for a turn, until there is one.
+    pub(super) const BLANK: Self = Self {
+        key: Key::at(0.0),
+        id: EntityId(0),
+        place: Place(0),
+        random: Random::from_identity(0),
+    };
+
     /// The key of something that this event triggers at zero delay.
     #[inline(always)]
     pub(super) fn child(&self, rank: Rank, edge: Option<u32>) -> Key {

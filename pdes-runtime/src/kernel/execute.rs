@@ -185,7 +185,7 @@ impl<M: Program> Kernel<M> {
     ) -> bool {
         let mut silent_until = 0.0;
         if Self::TRAITS.promises {
-            let promise = &mut self.promises[self.world.layout.own_index(call.place)];
+            let promise = &mut self.columns.promises[self.world.layout.own_index(call.place)];
             silent_until = promise.silent_until.max(after(call.now, promise.delay));
             *promise = Promise { silent_until, delay: 0.0 };
         }

@@ -1,9 +1,8 @@
 //! Digests of the committed state.
 
 use super::snapshot::Stored;
-use super::sweep::Path;
 use super::{Kernel, each_handler};
-use crate::numeric::{digest::digest, random::mix};
+use crate::numeric::{digest::digest, random::mix, vectors::Path};
 use crate::program::Program;
 use crate::topology::{EntityId, layout::Place};
 
@@ -28,7 +27,7 @@ impl<M: Program> Kernel<M> {
         let run = |run: usize| {
             path.compiled(
                 #[inline(always)]
-                |first| self.digest_run(*first),
+                |_, first| self.digest_run(*first),
                 &mut layout.own_place(run * AT_A_TIME),
             )
         };
@@ -46,8 +45,9 @@ impl<M: Program> Kernel<M> {
         let (index, mut sum) = (layout.own_index(place), digest(&(layout.id(place), state)));
         self.each_alarm(place, |_, alarm| sum = digest(&(sum, alarm.time)));
         if Self::HAS_EXTRAS {
-            let (sent, promise) = (self.sent.get(index), self.promises.get(index));
-            sum = digest(&(sum, sent, self.status(place), promise, self.waiting.get(index)));
+            let (sent, promise) = (self.columns.sent.get(index), self.columns.promises.get(index));
+            sum =
+                digest(&(sum, sent, self.status(place), promise, self.columns.waiting.get(index)));
         }
         mix(sum)
     }

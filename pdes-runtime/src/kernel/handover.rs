@@ -3,9 +3,10 @@
 //! States move as values, so a model whose state does not survive serde still keeps its history.
 
 use super::Kernel;
-use super::event::{Letter, Streak, Waiting};
+use super::columns::{Columns, insert};
+use super::event::{Letter, Streak};
 use crate::memory::make_room;
-use crate::program::{Program, Status, effects::Promise};
+use crate::program::Program;
 use crate::topology::partition::{Owners, RegionId};
 use crate::topology::{EntityId, layout::Layout};
 use std::any::Any;
@@ -17,33 +18,15 @@ pub(crate) struct Parcel(Box<dyn Any + Send>);
 struct Contents<M: Program> {
     /// The sender's entities that the receiver will own.
     ids: Range<u32>,
-    /// Empty in a region's parcel to itself, since what it keeps stays in place.
-    columns: Columns<M>,
+    /// Both are empty in a region's parcel to itself, since what it keeps stays in place.
+    states: Vec<M::State>,
+    columns: Columns<M::Message>,
     /// The times and rates of those entities' slots, lane after lane.
     times: Vec<f64>,
     rates: Vec<f64>,
     letters: Vec<Letter<M>>,
     streaks: Vec<(EntityId, Streak)>,
     ghosts: Vec<(EntityId, M::State)>,
-}
-
-struct Columns<M: Program> {
-    states: Vec<M::State>,
-    sent: Vec<u64>,
-    statuses: Vec<Status>,
-    promises: Vec<Promise>,
-    waiting: Vec<Vec<Waiting<M::Message>>>,
-}
-
-/// An unused column is empty.
-fn cut<T>(column: &mut Vec<T>, rows: Range<usize>) -> Vec<T> {
-    if column.is_empty() { Vec::new() } else { column.drain(rows).collect() }
-}
-
-fn insert<T>(column: &mut Vec<T>, row: usize, rows: Vec<T>) {
-    let row = row.min(column.len());
-    make_room(column, column.len() + rows.len());
-    column.splice(row..row, rows);
 }
 
 impl<M: Program> Kernel<M> {
@@ -76,10 +59,11 @@ impl<M: Program> Kernel<M> {
                 times.extend_from_slice(&self.agenda.times[slots.clone()]);
                 rates.extend_from_slice(self.rates.get(slots).unwrap_or_default());
             }
-            let (columns, ghosts) = (self.cut_columns(leaving), copies.pop().unwrap_or_default());
+            let states = self.states.drain(leaving.clone()).collect();
+            let (columns, ghosts) = (self.columns.cut(leaving), copies.pop().unwrap_or_default());
             let streaks = self.streaks.extract_if(|id, _| ids.contains(&id.0)).collect();
             let letters = Vec::new();
-            parcels.push(Contents { ids, columns, times, rates, letters, streaks, ghosts });
+            parcels.push(Contents { ids, states, columns, times, rates, letters, streaks, ghosts });
         }
         parcels.reverse();
         let kept = parcels[own.index()].ids.clone();
@@ -90,16 +74,6 @@ impl<M: Program> Kernel<M> {
             );
         }
         parcels.into_iter().map(|contents| Parcel(Box::new(contents))).collect()
-    }
-
-    fn cut_columns(&mut self, rows: Range<usize>) -> Columns<M> {
-        Columns {
-            states: cut(&mut self.states, rows.clone()),
-            sent: cut(&mut self.sent, rows.clone()),
-            statuses: cut(&mut self.statuses, rows.clone()),
-            promises: cut(&mut self.promises, rows.clone()),
-            waiting: cut(&mut self.waiting, rows),
-        }
     }
 
     /// Takes a new layout, and every region's parcel for it, in order of region.
@@ -115,12 +89,9 @@ impl<M: Program> Kernel<M> {
         let (mut row, mut ghosts) = (0, Vec::new());
         for Parcel(contents) in parcels {
             let contents: Contents<M> = *contents.downcast().expect("all regions run one model");
-            let Contents { ids, columns, times, rates, .. } = contents;
-            insert(&mut self.states, row, columns.states);
-            insert(&mut self.sent, row, columns.sent);
-            insert(&mut self.statuses, row, columns.statuses);
-            insert(&mut self.promises, row, columns.promises);
-            insert(&mut self.waiting, row, columns.waiting);
+            let Contents { ids, states, columns, times, rates, .. } = contents;
+            insert(&mut self.states, row, states.into_iter());
+            self.columns.insert(row, columns);
             let lanes: Vec<_> = self.agenda.slots.of_rows(layout, row..row + ids.len()).collect();
             let mut start = 0;
             for slots in lanes {

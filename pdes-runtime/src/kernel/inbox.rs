@@ -19,10 +19,10 @@ impl<M: Program> Kernel<M> {
         let arrived = arrival.as_ref().map(|waiting| M::receiver(&waiting.message));
         if let Some(waiting) = arrival {
             self.journal.note(Undo::Arrived(turn.place));
-            self.waiting[index].push(waiting);
+            self.columns.waiting[index].push(waiting);
         }
         if let Some(position) = self.first_accepted(turn, turn.place) {
-            let waiting = self.waiting[index].remove(position);
+            let waiting = self.columns.waiting[index].remove(position);
             self.journal.note_admitted(turn.place, position, &waiting);
             let Waiting { sender, message } = waiting;
             let call = Call { sender, ..Call::new(turn, M::receiver(&message)) };
@@ -35,7 +35,7 @@ impl<M: Program> Kernel<M> {
     fn first_accepted(&mut self, turn: &Turn, place: Place) -> Option<usize> {
         let (state, mut best) = (&self.states[place.index()], None::<(usize, i8)>);
         for (position, Waiting { message, .. }) in
-            self.waiting[self.world.layout.own_index(place)].iter().enumerate()
+            self.columns.waiting[self.world.layout.own_index(place)].iter().enumerate()
         {
             let handler = M::receiver(message);
             let priority = Self::declared(handler).priority;

@@ -9,6 +9,7 @@ mod apply;
 pub(crate) mod books;
 mod changes;
 mod clocks;
+mod columns;
 #[cfg(feature = "dispenser")]
 mod dispense;
 mod edit;
@@ -43,14 +44,14 @@ pub(crate) use sweep::Swept;
 
 use crate::dispenser::Dispenser;
 use crate::numeric::random::Random;
-use crate::program::effects::{Effects, Promise};
+use crate::program::effects::Effects;
 use crate::program::sight::World;
 use crate::program::traits::{Traits, first_handlers, shared_fields};
 use crate::program::{Fields, Handler, HandlerId, Program, Status};
 use crate::queue::{agenda::Agenda, calendar::Calendar};
 use crate::topology::{EntityId, layout::Place};
 use books::Books;
-use event::{Changes, Event, Letter, Streak, Waiting};
+use event::{Changes, Event, Letter, Streak};
 use setup::{Draw, Setup};
 use std::collections::{BinaryHeap, HashMap};
 
@@ -61,11 +62,7 @@ pub(crate) struct Kernel<M: Program> {
 
     /// By place. Of a ghost, only the shared fields mean anything.
     states: Vec<M::State>,
-    // These cover the owned entities, and are empty unless the model declares a use for them.
-    sent: Vec<u64>,
-    statuses: Vec<Status>,
-    promises: Vec<Promise>,
-    waiting: Vec<Vec<Waiting<M::Message>>>,
+    columns: columns::Columns<M::Message>,
     streaks: HashMap<EntityId, Streak>,
 
     mail: Calendar<Letter<M>>,
@@ -135,7 +132,7 @@ impl<M: Program> Kernel<M> {
     #[inline(always)]
     fn status(&self, place: Place) -> Status {
         if Self::TRAITS.retires {
-            self.statuses[self.world.layout.own_index(place)]
+            self.columns.statuses[self.world.layout.own_index(place)]
         } else {
             Status::Active
         }

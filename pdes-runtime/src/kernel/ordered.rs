@@ -1,7 +1,7 @@
 //! Events in strict order.
 
 use super::Kernel;
-use super::event::Letter;
+use super::event::{Letter, Turn};
 use crate::dispenser::Selector;
 use crate::memory::prefetch;
 use crate::numeric::after;
@@ -13,7 +13,7 @@ use crate::topology::{EntityId, layout::Place};
 #[derive(Clone, Copy)]
 pub(super) enum Source {
     Mail,
-    Agenda { handler: u16, edge: u32 },
+    Agenda,
     Step,
 }
 
@@ -26,7 +26,7 @@ pub(super) struct First {
 }
 
 impl<M: Program> Kernel<M> {
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn first(&mut self) -> Option<First> {
         let letter = if Self::TRAITS.messages { self.mail.peek() } else { None };
         let mut first =
@@ -36,8 +36,7 @@ impl<M: Program> Kernel<M> {
             && let Some(alarm) = self.agenda.peek(&self.world.layout)
             && leads(&alarm.key(), &first)
         {
-            let source = Source::Agenda { handler: alarm.handler, edge: alarm.edge };
-            first = Some(First { key: alarm.key(), entity: alarm.entity, source });
+            first = Some(First { key: alarm.key(), entity: alarm.entity, source: Source::Agenda });
         }
         if let Some(event) = self.step.peek()
             && leads(&event.key, &first)
@@ -47,24 +46,48 @@ impl<M: Program> Kernel<M> {
         first.filter(|first| !self.books.is_past_fault(&first.key))
     }
 
-    /// Runs the event that [`first`](Self::first) found. Each source has its own path, so that
-    /// the event stays in registers.
+    /// The time and the queue of the [`first`](Self::first) event. Times alone nearly always decide.
     #[inline(always)]
-    pub(super) fn run_first(&mut self, First { key, entity, source }: First) {
-        let turn = self.turn(key, entity);
+    pub(super) fn lead(&mut self) -> Option<(f64, Source)> {
+        let letter = if Self::TRAITS.messages { self.mail.peek() } else { None };
+        let letter = letter.map_or(f64::INFINITY, |letter| letter.time);
+        let is_timed = Self::TRAITS.timers || Self::TRAITS.clocks;
+        let alarm = if is_timed { self.agenda.peek(&self.world.layout) } else { None };
+        let alarm = alarm.map_or(f64::INFINITY, |alarm| alarm.time);
+        if self.books.fault.is_none() {
+            match self.step.peek().map(|event| event.key.time()) {
+                Some(step) if step < letter && step < alarm => return Some((step, Source::Step)),
+                Some(step) if step <= letter && step <= alarm => {}
+                _ if letter < alarm => return Some((letter, Source::Mail)),
+                _ if alarm < letter => return Some((alarm, Source::Agenda)),
+                _ => {}
+            }
+        }
+        self.first().map(|first| (first.key.time(), first.source))
+    }
+
+    /// Runs the event that has just been found first in `source`, and leaves its turn in `turn`.
+    /// Each source has its own path, so that the event stays in registers.
+    #[inline(always)]
+    pub(super) fn run_first(
+        &mut self,
+        source: Source,
+        turn: &mut Turn,
+        before: impl FnOnce(&mut Self, Key, EntityId, Place),
+    ) {
         match source {
-            Source::Mail => {
+            Source::Mail if Self::TRAITS.messages => {
                 while self.prefetches
                     && let Some(&Letter { target, .. }) = self.mail.announce(PREFETCH_AHEAD)
                 {
                     self.prefetch(self.world.layout.place(target));
                 }
-                if let Some(Letter { message, .. }) = self.mail.pop() {
-                    self.journal.note_message(&message);
-                    self.receive(&turn, message);
-                }
+                let letter = self.mail.pop().expect("a letter is first");
+                self.begin(letter.key(), letter.target, turn, before);
+                self.journal.note_message(&letter.message);
+                self.receive(turn, letter.message);
             }
-            Source::Agenda { handler, edge } => {
+            Source::Agenda if Self::TRAITS.timers || Self::TRAITS.clocks => {
                 while self.prefetches
                     && let Some(&alarm) = self.agenda.announce(PREFETCH_AHEAD)
                 {
@@ -73,18 +96,39 @@ impl<M: Program> Kernel<M> {
                         self.world.layout.place(alarm.entity),
                     );
                 }
-                self.agenda.pop();
-                self.ring(&turn, handler, edge);
+                let alarm = self.agenda.pop().expect("an alarm is first");
+                self.begin(alarm.key(), alarm.entity, turn, before);
+                self.ring(turn, alarm.handler, alarm.edge);
             }
-            Source::Step => self.run_from_step(&turn),
+            _ => {
+                let event = self.step.peek().expect("an event of a step is first");
+                self.begin(event.key, event.entity, turn, before);
+                self.run_from_step(turn);
+            }
         }
+    }
+
+    #[inline(always)]
+    fn begin(
+        &mut self,
+        key: Key,
+        id: EntityId,
+        turn: &mut Turn,
+        before: impl FnOnce(&mut Self, Key, EntityId, Place),
+    ) {
+        let place = self.world.layout.place(id);
+        *turn = self.turn_at(key, id, place);
+        before(self, key, id, place);
     }
 
     #[inline(always)]
     pub(super) fn prefetch(&self, place: Place) {
         prefetch(&self.states, place.index());
         if Self::TRAITS.messages {
-            prefetch(&self.sent, self.world.layout.own_index(place));
+            self.columns.sent.prefetch(self.world.layout.own_index(place));
+        }
+        if Self::TRAITS.promises {
+            self.columns.promises.prefetch(self.world.layout.own_index(place));
         }
         if Self::TRAITS.messages && Self::TRAITS.timers {
             // The first timer or clock, which a message may well set.
@@ -93,7 +137,7 @@ impl<M: Program> Kernel<M> {
     }
 
     /// Asks for what an alarm will touch: its own data and, on a lattice, that of the lines beside it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn prefetch_around(&self, slot: usize, place: Place) {
         self.prefetch(place);
         let clock = |slot: usize| match &self.dispenser {
@@ -134,13 +178,22 @@ impl<M: Program> Kernel<M> {
     /// It also stops once the count of events reaches `stop_at`.
     #[inline(never)]
     pub(super) fn run_in_order(&mut self, limit: &Key, stop_at: u64) {
-        while let Some(first) = self.first() {
-            let answerable = self.books.outbox.earliest.before(&first.key);
-            if !first.key.before(limit) || answerable || self.books.events >= stop_at {
+        let mut turn = Turn::BLANK;
+        while self.books.events < stop_at
+            && let Some((time, source)) = self.lead()
+        {
+            let is_close = time >= limit.time() || time >= self.books.outbox.earliest.time();
+            if is_close && !self.may_run_first(limit) {
                 return;
             }
-            self.run_first(first);
+            self.run_first(source, &mut turn, |_, _, _, _| {});
         }
+    }
+
+    #[inline(never)]
+    fn may_run_first(&mut self, limit: &Key) -> bool {
+        let key = self.floor_key();
+        key.before(limit) && !self.books.outbox.earliest.before(&key)
     }
 
     /// A limit that no packet from here will fall before, given the same of packets to here.
@@ -156,7 +209,8 @@ impl<M: Program> Kernel<M> {
         let mut earliest = after(now, lookahead);
         if Self::TRAITS.promises {
             let layout = &self.world.layout;
-            let promises = self.rim.iter().map(|&place| self.promises[layout.own_index(place)]);
+            let promises =
+                self.rim.iter().map(|&place| self.columns.promises[layout.own_index(place)]);
             let ends = promises.map(|promise| promise.silent_until.max(now + promise.delay));
             earliest = earliest
                 .max(ends.fold(f64::INFINITY, |least, end| if end < least { end } else { least }));

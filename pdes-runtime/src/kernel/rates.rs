@@ -109,7 +109,7 @@ impl<M: Program> Kernel<M> {
     /// Refreshes the entity's clocks whose rates read any of its `written` fields.
     #[inline(always)]
     pub(super) fn refresh_own(&mut self, turn: &Turn, id: EntityId, place: Place, written: Fields) {
-        if !Self::TRAITS.clocks {
+        if !Self::TRAITS.clocks || !self.follows_rates() {
             return;
         }
         each_handler!(self.kind(place), |handler| {

@@ -138,7 +138,7 @@ impl<M: Program> Region for Kernel<M> {
     }
 
     fn promises(&self) -> &[Promise] {
-        &self.promises
+        &self.columns.promises
     }
 
     fn advance(&mut self, limit: Key, budget: u64) {

@@ -3,9 +3,10 @@
 //! States are copied as values, so a model whose state does not survive serde still keeps its history.
 
 use super::Kernel;
-use super::event::{Letter, Streak, Waiting};
+use super::columns::Columns;
+use super::event::{Letter, Streak};
 use crate::output::ledger::Ledger;
-use crate::program::{Program, Status, effects::Promise};
+use crate::program::Program;
 use crate::topology::{EntityId, partition::Owners};
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -23,10 +24,7 @@ pub(super) struct Savepoint<M: Program> {
 /// so large pages would gain nothing, and a virtual machine can be slow to find those.
 struct Copies<M: Program> {
     states: Vec<M::State>,
-    sent: Vec<u64>,
-    statuses: Vec<Status>,
-    promises: Vec<Promise>,
-    waiting: Vec<Vec<Waiting<M::Message>>>,
+    columns: Columns<M::Message>,
     streaks: HashMap<EntityId, Streak>,
     letters: Vec<Letter<M>>,
     times: Vec<f64>,
@@ -37,10 +35,7 @@ impl<M: Program> Default for Copies<M> {
     fn default() -> Self {
         Self {
             states: Vec::new(),
-            sent: Vec::new(),
-            statuses: Vec::new(),
-            promises: Vec::new(),
-            waiting: Vec::new(),
+            columns: Columns::new(Kernel::<M>::TRAITS, 0),
             streaks: HashMap::new(),
             letters: Vec::new(),
             times: Vec::new(),
@@ -68,10 +63,7 @@ impl<M: Program> Kernel<M> {
     pub(super) fn set_savepoint(&mut self) {
         let mut copies = self.savepoint.take().map(|old| old.copies).unwrap_or_default();
         copy_states::<M>(&self.states, &mut copies.states);
-        copies.sent.clone_from(&self.sent);
-        copies.statuses.clone_from(&self.statuses);
-        copies.promises.clone_from(&self.promises);
-        copies.waiting.clone_from(&self.waiting);
+        copies.columns.copy(&self.columns);
         copies.times.clone_from(&self.agenda.times);
         copies.rates.clone_from(&self.rates);
         copies.streaks.clone_from(&self.streaks);
@@ -98,10 +90,7 @@ impl<M: Program> Kernel<M> {
         self.world.layout = self.world.layout.with_owners(saved.owners.clone());
         self.rim = self.world.layout.rim();
         copy_states::<M>(&copies.states, &mut self.states);
-        self.sent.clone_from(&copies.sent);
-        self.statuses.clone_from(&copies.statuses);
-        self.promises.clone_from(&copies.promises);
-        self.waiting.clone_from(&copies.waiting);
+        self.columns.copy(&copies.columns);
         self.rates.clone_from(&copies.rates);
         self.streaks.clone_from(&copies.streaks);
         self.agenda.renumber(Self::slots(&self.world.layout));

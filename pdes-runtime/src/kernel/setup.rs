@@ -1,15 +1,15 @@
 //! Builds a kernel.
 
-use super::books::Books;
 use super::{Kernel, Mode, guard, journal::Journal};
+use super::{books::Books, columns::Columns};
 use crate::dispenser::{Dispenser, Method, Stream};
 use crate::memory::{filled, roomy_with_spare};
 use crate::numeric::random::Random;
 use crate::output::ledger::Ledger;
-use crate::program::effects::{Effects, Promise};
+use crate::program::effects::Effects;
 use crate::program::sight::{Setups, World};
 use crate::program::traits::all_handlers;
-use crate::program::{Birth, Program, Status, Trigger};
+use crate::program::{Birth, Program, Trigger};
 use crate::queue::agenda::Agenda;
 use crate::queue::calendar::Calendar;
 use crate::queue::slots::Slots;
@@ -86,14 +86,10 @@ impl<M: Program> Kernel<M> {
         let dispenser = setup.dispenser.map(|method| Dispenser::new(method, slots.len(), stream));
         let alone = layout.own().len() == layout.entities() as usize;
         let follows_rates = traits.watches && (renews || dispenser.is_some());
-        let per_entity = |used: bool| if used { layout.own().len() } else { 0 };
         let bytes = layout.held().len() * size_of::<M::State>() + 16 * slots.len();
         Ok(Self {
             states: Self::create(&world, &seed)?,
-            sent: filled(0, per_entity(traits.messages)),
-            statuses: filled(Status::Active, per_entity(traits.retires)),
-            promises: filled(Promise::default(), per_entity(traits.promises)),
-            waiting: (0..per_entity(traits.guards)).map(|_| Vec::new()).collect(),
+            columns: Columns::new(traits, layout.own().len()),
             streaks: Default::default(),
             mail: Calendar::new(),
             rates: filled(0.0, if renews { slots.len() } else { 0 }),

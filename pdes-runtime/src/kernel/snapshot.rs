@@ -81,11 +81,11 @@ impl<M: Program> Kernel<M> {
             let (id, index) = (layout.id(place), layout.own_index(place));
             let mut standing = Standing {
                 times: SmallVec::new(),
-                sent: self.sent.get(index).copied().unwrap_or(0),
+                sent: self.columns.sent.get(index).copied().unwrap_or(0),
                 status: self.status(place),
-                promise: self.promises.get(index).copied(),
+                promise: self.columns.promises.get(index).copied(),
                 streak: if self.streaks.is_empty() { None } else { self.streaks.get(&id).copied() },
-                waiting: self.waiting.get(index).cloned().unwrap_or_default(),
+                waiting: self.columns.waiting.get(index).cloned().unwrap_or_default(),
             };
             self.each_alarm(place, |_, alarm| standing.times.push(alarm.time));
             append(&mut part.entities, &(id, Stored::<M>(&self.states[place.index()]), standing))
@@ -158,11 +158,15 @@ impl<M: Program> Kernel<M> {
                 self.agenda.set(Alarm { time, ..alarm });
             }
         }
-        self.sent.get_mut(index).into_iter().for_each(|own| *own = sent);
-        self.statuses.get_mut(index).into_iter().for_each(|own| *own = status);
-        self.promises.get_mut(index).into_iter().for_each(|own| *own = promise.unwrap_or_default());
+        self.columns.sent.get_mut(index).into_iter().for_each(|own| *own = sent);
+        self.columns.statuses.get_mut(index).into_iter().for_each(|own| *own = status);
+        self.columns
+            .promises
+            .get_mut(index)
+            .into_iter()
+            .for_each(|own| *own = promise.unwrap_or_default());
         self.streaks.extend(streak.map(|streak| (id, streak)));
-        if let Some(own) = self.waiting.get_mut(index) {
+        if let Some(own) = self.columns.waiting.get_mut(index) {
             *own = waiting;
         }
         Ok(true)

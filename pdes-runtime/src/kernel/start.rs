@@ -4,9 +4,8 @@ use super::clocks::Hand;
 use super::event::Turn;
 use super::execute::Call;
 use super::setup::Draw;
-use super::sweep::Path;
 use super::{Kernel, Mode, each_handler};
-use crate::numeric::{random::Random, ziggurat::exponentials};
+use crate::numeric::{random::Random, vectors::Path, ziggurat::exponentials};
 use crate::program::traits::all_handlers;
 use crate::program::{Handler, HandlerId, Program, Status, Trigger};
 use crate::queue::key::{Count, Key, Rank, Urgency};
@@ -64,7 +63,7 @@ impl<M: Program> Kernel<M> {
                 let alarm = self.alarm(hand(0), 0.0);
                 let are_positive = path.compiled(
                     #[inline(always)]
-                    |times| {
+                    |_, times| {
                         draw_first_waits(&self.seed, alarm, bound, &ids, times);
                         self.agenda.load(alarm.slot as usize, &times[..count]) > 0.0
                     },

@@ -4,6 +4,7 @@ pub(crate) mod digest;
 pub(crate) mod exact_sum;
 pub(crate) mod logarithm;
 pub(crate) mod random;
+pub(crate) mod vectors;
 pub(crate) mod ziggurat;
 
 /// The time `delay` after `now`. A positive delay always moves time forward.

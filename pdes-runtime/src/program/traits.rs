@@ -13,6 +13,8 @@ pub(crate) struct Traits {
     pub(crate) timers: bool,
     pub(crate) clocks: bool,
     pub(crate) guards: bool,
+    /// Some handler has a priority other than 0.
+    pub(crate) priorities: bool,
     pub(crate) promises: bool,
     pub(crate) retires: bool,
     pub(crate) joint: bool,
@@ -32,6 +34,7 @@ impl Traits {
             timers: false,
             clocks: false,
             guards: false,
+            priorities: false,
             promises: false,
             retires: false,
             joint: false,
@@ -55,6 +58,7 @@ impl Traits {
 
     const fn include(&mut self, handler: &Handler) {
         self.messages |= !handler.sends.is_empty() || !handler.schedules.is_empty();
+        self.priorities |= handler.priority != 0;
         self.promises |= handler.promises;
         self.retires |= handler.retires;
         self.joint |= !handler.joint.is_empty();

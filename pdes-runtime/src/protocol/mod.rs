@@ -65,7 +65,7 @@ pub struct Tuning {
     /// `synchronous`: how many edges beyond its rim a worker simulates, to guess a window's inputs.
     /// It adapts if not given.
     pub overlap: Option<u32>,
-    /// `window` and `asynchronous`: whether entities pass from one thread to another.
+    /// `window`, `cautious` and `asynchronous`: whether entities pass from one thread to another.
     pub borders: Borders,
     /// `asynchronous`: which events are saved so that they can be undone.
     pub saving: Saving,

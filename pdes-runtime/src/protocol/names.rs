@@ -69,9 +69,9 @@ impl Protocol {
             || matches!(self, Self::BorderZone | Self::BorderZoneSimple)
     }
 
-    /// Whether it keeps nothing that depends on where the borders are.
+    /// Whether it can go on from wherever the borders are.
     pub(crate) fn lets_borders_move(self) -> bool {
-        matches!(self, Self::Window | Self::Asynchronous)
+        matches!(self, Self::Window | Self::Cautious | Self::Asynchronous)
     }
 
     /// The back end that it belongs to.

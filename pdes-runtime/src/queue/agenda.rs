@@ -6,67 +6,108 @@
 
 use super::calendar::Calendar;
 use super::slots::{Alarm, Slots};
-use crate::memory::{filled, make_room, prefetch, zeros};
+use crate::memory::{filled, make_room, prefetch, prefetch_line, zeros};
+use crate::numeric::vectors::{GROUP, Path, ones};
 use crate::topology::layout::Layout;
-use std::hint::select_unpredictable;
 
 /// One cache line of slots.
-const BLOCK: usize = 8;
+const BLOCK: usize = GROUP;
 /// How many blocks ahead a refill asks for memory.
-const BLOCKS_AHEAD: usize = 12;
+const BLOCKS_AHEAD: usize = 16;
+/// How many blocks a refill takes at a time, so that its lists stay in the cache.
+const BLOCKS_AT_A_TIME: usize = 1 << 13;
 /// A longer front crowds the cache, which costs more than scanning the bounds more often.
 const CACHED_FRONT: usize = 8192;
-const NEVER: u64 = f64::INFINITY.to_bits();
+const NEVER: f64 = f64::INFINITY;
 
 pub(crate) struct Agenda {
     pub(crate) slots: Slots,
-    /// Infinite where nothing is due. Times are compared by their bits, so a negative value,
-    /// which marks a timer that fires within the current step, is never due either.
+    /// Infinite where nothing is due. A negative value, which marks a timer that fires within the
+    /// current step, is never due either.
     pub(crate) times: Vec<f64>,
     /// For each block, a lower bound on its times that are at or beyond the horizon. It
     /// starts at zero, so a run that only sweeps never touches it.
-    bounds: Vec<u64>,
-    least_bound: u64,
-    horizon: u64,
+    bounds: Vec<f64>,
+    least_bound: f64,
+    horizon: f64,
     span: f64,
     front: Calendar<Alarm>,
-    /// How many entries have left the front since it was filled.
-    served: usize,
+    /// How many entries the front has had since it was filled.
+    entered: usize,
     /// The length at which the front must be mostly stale.
     crowded: usize,
     /// Times before this are the business of whoever took them, and stay out of the front.
-    taken_before: u64,
-    /// Room for the blocks that a refill looks into.
-    due: Vec<u32>,
+    taken_before: f64,
+    taken: Vec<Alarm>,
+    /// The blocks that a refill looks into, and the slots that it finds there.
+    due_blocks: Listing,
+    due_slots: Listing,
+    path: Path,
+}
+
+/// Numbers that are listed a group at a time, with no branch to guess.
+#[derive(Default)]
+struct Listing(Vec<u32>);
+
+impl Listing {
+    /// Lists the places of the set bits, of which each group gives the first place and a byte.
+    #[inline(always)]
+    fn fill(&mut self, groups: usize, mut group: impl FnMut(usize) -> (usize, u8)) -> &[u32] {
+        self.0.resize(self.0.len().max(groups * GROUP), 0);
+        let (list, mut len) = (self.0.as_mut_slice(), 0);
+        for k in 0..groups {
+            let (first, bits) = group(k);
+            let places = ones(bits).map(|place| first as u32 + u32::from(place));
+            list[len..len + GROUP].copy_from_slice(&places);
+            len += bits.count_ones() as usize;
+        }
+        &list[..len]
+    }
+}
+
+/// `f64::min` without its care for NaN.
+#[inline(always)]
+fn earlier(one: f64, other: f64) -> f64 {
+    if one < other { one } else { other }
+}
+
+/// Whole groups of whole blocks.
+fn blocks_for(slots: &Slots) -> usize {
+    slots.len().div_ceil(BLOCK).next_multiple_of(GROUP)
 }
 
 impl Agenda {
     /// `used` is false where a dispenser keeps all the clocks and there are no timers.
     pub(crate) fn new(slots: Slots, used: bool) -> Self {
-        let blocks = if used { slots.len().div_ceil(BLOCK) } else { 0 };
+        let blocks = if used { blocks_for(&slots) } else { 0 };
         Self {
             slots,
-            times: filled(f64::INFINITY, blocks * BLOCK),
+            times: filled(NEVER, blocks * BLOCK),
             bounds: zeros(blocks),
             least_bound: NEVER,
-            horizon: 0,
+            horizon: 0.0,
             span: 0.0,
             front: Calendar::new(),
-            served: 0,
+            entered: 0,
             crowded: usize::MAX,
-            taken_before: 0,
-            due: Vec::new(),
+            taken_before: 0.0,
+            taken: Vec::new(),
+            due_blocks: Listing::default(),
+            due_slots: Listing::default(),
+            path: Path::default(),
         }
     }
 
     #[inline(always)]
     pub(crate) fn set(&mut self, alarm: Alarm) {
         self.times[alarm.slot as usize] = alarm.time;
-        let time = alarm.time.to_bits();
-        if time >= self.horizon {
-            self.bound(alarm.slot, time);
-        } else if time >= self.taken_before {
+        if alarm.time >= self.horizon {
+            let bound = &mut self.bounds[alarm.slot as usize / BLOCK];
+            *bound = earlier(*bound, alarm.time);
+            self.least_bound = earlier(self.least_bound, alarm.time);
+        } else if alarm.time >= self.taken_before {
             self.front.push(alarm);
+            self.entered += 1;
             if self.front.len() > self.crowded {
                 self.span /= 4.0;
                 self.forget_front();
@@ -77,39 +118,33 @@ impl Agenda {
     /// Takes other slots, none of them set, and keeps what it has learnt of the pace of events.
     pub(crate) fn renumber(&mut self, slots: Slots) {
         self.forget_front();
-        let blocks = slots.len().div_ceil(BLOCK);
+        let blocks = blocks_for(&slots);
         self.times.clear();
         make_room(&mut self.times, blocks * BLOCK);
-        self.times.resize(blocks * BLOCK, f64::INFINITY);
+        self.times.resize(blocks * BLOCK, NEVER);
         self.bounds.clear();
-        self.bounds.resize(blocks, 0);
+        self.bounds.resize(blocks, 0.0);
         (self.slots, self.least_bound) = (slots, NEVER);
     }
 
     /// Sets consecutive slots at once, before anything has been asked for. Returns the least time.
     #[inline(always)]
     pub(crate) fn load(&mut self, slot: usize, times: &[f64]) -> f64 {
-        debug_assert_eq!(self.horizon, 0);
+        debug_assert_eq!(self.horizon, 0.0);
         self.times[slot..][..times.len()].copy_from_slice(times);
-        let least = times.iter().fold(NEVER, |least, time| least.min(time.to_bits()));
-        self.least_bound = least.min(self.least_bound);
+        let least = times.iter().fold(NEVER.to_bits(), |least, time| least.min(time.to_bits()));
+        self.least_bound = earlier(self.least_bound, f64::from_bits(least));
         f64::from_bits(least)
-    }
-
-    #[inline(always)]
-    fn bound(&mut self, slot: u32, time: u64) {
-        let bound = &mut self.bounds[slot as usize / BLOCK];
-        *bound = time.min(*bound);
-        self.least_bound = time.min(self.least_bound);
     }
 
     /// Empties the front. Until the next look at it, times may be raised in place.
     #[cold]
     pub(crate) fn forget_front(&mut self) {
+        self.entered -= self.front.len();
         self.front.drain(|alarm| {
             let bound = &mut self.bounds[alarm.slot as usize / BLOCK];
-            *bound = alarm.time.to_bits().min(*bound);
-            self.least_bound = self.least_bound.min(*bound);
+            *bound = earlier(*bound, alarm.time);
+            self.least_bound = earlier(self.least_bound, *bound);
         });
         self.horizon = self.taken_before;
     }
@@ -117,23 +152,21 @@ impl Agenda {
     #[inline(always)]
     pub(crate) fn peek(&mut self, layout: &Layout) -> Option<Alarm> {
         loop {
-            self.served += self.front.sift(|alarm| self.times[alarm.slot as usize] == alarm.time);
-            match self.front.peek() {
+            match self.front.peek_sifted(|bucket| drop_stale(bucket, &self.times)) {
                 Some(alarm) if self.times[alarm.slot as usize] == alarm.time => {
                     return Some(*alarm);
                 }
-                Some(_) => self.pop(),
-                None if self.least_bound >= NEVER => return None,
+                Some(_) => drop(self.pop()),
+                None if self.least_bound == NEVER => return None,
                 None => self.refill(layout, 0.0),
             }
         }
     }
 
-    /// Drops the entry that [`peek`](Self::peek) gave. Its slot is left for the caller to set.
+    /// Takes out the entry that [`peek`](Self::peek) gave. Its slot is left for the caller to set.
     #[inline(always)]
-    pub(crate) fn pop(&mut self) {
-        self.served += 1;
-        self.front.pop();
+    pub(crate) fn pop(&mut self) -> Option<Alarm> {
+        self.front.pop()
     }
 
     #[inline(always)]
@@ -149,76 +182,107 @@ impl Agenda {
 
     /// A lower bound on the earliest time, found without sorting.
     pub(crate) fn time_bound(&mut self) -> f64 {
-        self.front.first_time().min(f64::from_bits(self.least_bound))
+        self.front.first_time().min(self.least_bound)
     }
 
     /// Takes everything before `end`, unordered. Until [`put_back`](Self::put_back), the caller
     /// must look at the slots themselves for new times before `end`.
-    #[inline]
-    pub(crate) fn take_before(&mut self, layout: &Layout, end: f64, mut take: impl FnMut(&Alarm)) {
-        loop {
-            self.front.take_before(end, |alarm| {
-                self.served += 1;
-                if self.times[alarm.slot as usize] == alarm.time {
-                    take(&alarm);
-                }
-            });
-            if self.least_bound >= end.to_bits() {
-                break;
-            }
+    pub(crate) fn take_before(&mut self, layout: &Layout, end: f64) -> &[Alarm] {
+        self.taken.clear();
+        self.front.take_before(end, &mut self.taken);
+        while self.least_bound < end {
             self.refill(layout, end);
+            self.front.take_before(end, &mut self.taken);
         }
-        self.taken_before = end.to_bits();
-        self.horizon = self.horizon.max(self.taken_before);
+        drop_stale(&mut self.taken, &self.times);
+        (self.taken_before, self.horizon) = (end, self.horizon.max(end));
+        &self.taken
     }
 
     /// Ends what `take_before` began. The caller then sets again whatever it did not run.
     pub(crate) fn put_back(&mut self) {
-        self.taken_before = 0;
+        self.taken_before = 0.0;
     }
 
     /// Moves the horizon, to `at_least` if need be, so that a scan of the bounds serves enough events.
     #[inline(never)]
     fn refill(&mut self, layout: &Layout, at_least: f64) {
-        let slots = self.times.len();
+        let (slots, served) = (self.times.len(), self.entered - self.front.len());
         let target = (slots / 16).min(CACHED_FRONT).max(slots / 64).max(256);
-        let start = f64::from_bits(self.least_bound);
+        let start = self.least_bound;
         self.span = if self.span > 0.0 {
-            (self.span * (target as f64 / self.served as f64).clamp(0.25, 4.0)).min(f64::MAX)
+            (self.span * (target as f64 / served as f64).clamp(0.25, 4.0)).min(f64::MAX)
         } else {
             start / 16.0
         };
         let end = (start + self.span).max(start.next_up()).max(at_least);
-        let (old, new) = (self.horizon, end.to_bits().max(self.horizon));
         if self.front.len() == 0 {
             self.front.expect(start, end, target);
         }
-        let (mut least, mut count) = (NEVER, 0);
-        self.due.resize(self.bounds.len() + BLOCKS_AHEAD, 0);
-        let due = self.due.as_mut_slice();
-        for (block, &bound) in (0..).zip(&self.bounds) {
-            due[count] = block;
-            count += usize::from(bound < new);
-            least = least.min(select_unpredictable(bound < new, NEVER, bound));
-        }
-        for next in 0..count {
-            prefetch(&self.times, due[next + BLOCKS_AHEAD] as usize * BLOCK);
-            prefetch(&self.times, (due[next + BLOCKS_AHEAD] as usize + 1) * BLOCK - 1);
-            let first = due[next] as usize * BLOCK;
-            let times = &self.times[first..first + BLOCK];
-            let (mut found, mut bound) = (0u32, NEVER);
-            for (k, time) in times.iter().map(|time| time.to_bits()).enumerate() {
-                found |= u32::from(time.wrapping_sub(old) < new - old) << k;
-                bound = bound.min(select_unpredictable(time < new, NEVER, time));
-            }
-            (self.bounds[first / BLOCK], least) = (bound, least.min(bound));
-            while found != 0 {
-                let k = found.trailing_zeros() as usize;
-                found &= found - 1;
-                self.front.push(self.slots.alarm(layout, first + k, times[k]));
-            }
-        }
-        (self.least_bound, self.horizon, self.served) = (least, new, 0);
+        self.path.compiled(
+            #[inline(always)]
+            |path, agenda| agenda.move_horizon(path, layout, end.max(agenda.horizon)),
+            self,
+        );
+        self.entered = self.front.len();
         self.crowded = 2 * self.front.len() + 8 * target;
     }
+
+    #[inline(always)]
+    fn move_horizon(&mut self, path: Path, layout: &Layout, new: f64) {
+        let (old, mut least) = (std::mem::replace(&mut self.horizon, new), NEVER);
+        let stretches = self.times.chunks(BLOCKS_AT_A_TIME * BLOCK);
+        for (k, (bounds, times)) in
+            self.bounds.chunks_mut(BLOCKS_AT_A_TIME).zip(stretches).enumerate()
+        {
+            let (groups, blocks) = (bounds.as_chunks().0, times.as_chunks().0);
+            let due = self.due_blocks.fill(
+                groups.len(),
+                #[inline(always)]
+                |group| {
+                    least = earlier(least, path.least_from(&groups[group], new));
+                    (group * GROUP, path.before(&groups[group], new))
+                },
+            );
+            let mut found = self.due_slots.fill(
+                due.len(),
+                #[inline(always)]
+                |next| {
+                    if let Some(&later) = due.get(next + BLOCKS_AHEAD) {
+                        // A block need not start a line, and so may end in another.
+                        let first = times.as_ptr().wrapping_add(later as usize * BLOCK);
+                        prefetch_line(first);
+                        prefetch_line(first.wrapping_add(BLOCK - 1));
+                    }
+                    let (block, times) = (due[next] as usize, &blocks[due[next] as usize]);
+                    bounds[block] = path.least_from(times, new);
+                    least = earlier(least, bounds[block]);
+                    let first = (k * BLOCKS_AT_A_TIME + block) * BLOCK;
+                    (first, path.before(times, new) & !path.before(times, old))
+                },
+            );
+            for lane in &self.slots.lanes {
+                let own;
+                (own, found) =
+                    found.split_at(found.partition_point(|&it| it < lane.slots.end as u32));
+                for slot in own.iter().map(|&slot| slot as usize) {
+                    self.front.push(self.slots.alarm_in(layout, lane, slot, self.times[slot]));
+                }
+            }
+        }
+        self.least_bound = least;
+    }
+}
+
+/// Drops the entries whose slots have been set again.
+#[inline]
+fn drop_stale(alarms: &mut Vec<Alarm>, times: &[f64]) {
+    // With no branch to guess, the loads of the times overlap.
+    let (all, mut kept) = (alarms.as_mut_slice(), 0);
+    for k in 0..all.len() {
+        let alarm = all[k];
+        all[kept] = alarm;
+        kept += usize::from(times[alarm.slot as usize] == alarm.time);
+    }
+    alarms.truncate(kept);
 }

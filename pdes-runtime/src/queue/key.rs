@@ -213,11 +213,17 @@ impl Key {
         if self.time == other.time { words(self) < words(other) } else { self.time < other.time }
     }
 
+    /// The random generator of an event that begins a step, from its label and the bits of its time.
+    #[inline(always)]
+    pub(crate) fn root_random(seed: &Random, label: u64, time: u64) -> Random {
+        seed.fork(label).fork(time)
+    }
+
     /// The random generator of this event at `target`.
     #[inline(always)]
     pub(crate) fn random(&self, seed: &Random, target: EntityId) -> Random {
         if self.depth() == 0 {
-            seed.fork(self.root.label(target)).fork(self.time)
+            Self::root_random(seed, self.root.label(target), self.time)
         } else {
             Random::from_identity(self.descent.salt).fork(self.descent.rank.label(target))
         }

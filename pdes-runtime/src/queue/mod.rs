@@ -3,6 +3,7 @@
 pub(crate) mod agenda;
 pub(crate) mod calendar;
 pub(crate) mod key;
+pub(crate) mod mender;
 pub(crate) mod sieve;
 pub(crate) mod slots;
 pub(crate) mod sort;

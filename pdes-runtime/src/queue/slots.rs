@@ -133,6 +133,12 @@ impl Slots {
     #[inline(always)]
     pub(crate) fn alarm(&self, layout: &Layout, slot: usize, time: f64) -> Alarm {
         let lane = &self.lanes[self.lanes.partition_point(|lane| lane.slots.end <= slot)];
+        self.alarm_in(layout, lane, slot, time)
+    }
+
+    /// The same, given its lane.
+    #[inline(always)]
+    pub(crate) fn alarm_in(&self, layout: &Layout, lane: &Lane, slot: usize, time: f64) -> Alarm {
         let within = (slot - lane.slots.start) as u32;
         let (place, edge) = if lane.per_edge {
             let index = self.edge_starts.partition_point(|&start| start <= within) - 1;

@@ -13,8 +13,8 @@ impl<T> Default for Sorter<T> {
 }
 
 impl<T: Copy> Sorter<T> {
-    /// Bins fuller than this are not left to insertion, which is quadratic.
-    const CROWDED: u32 = 24;
+    /// Insertion is quadratic, so it gives up on a bin once an item has moved this far.
+    const CROWDED: usize = 12;
 
     /// Deals the items into `bins` bins, then orders each. `bin` must never contradict `less`.
     #[inline]
@@ -26,35 +26,37 @@ impl<T: Copy> Sorter<T> {
         less: impl Fn(&T, &T) -> bool,
     ) {
         if items.len() > 4 {
-            self.deal(items, bins, bin, &less);
+            self.deal(items, bins, &bin);
         }
-        let items = items.as_mut_slice();
-        for next in 1..items.len() {
-            let item = items[next];
+        let (items, mut next) = (items.as_mut_slice(), 1);
+        while let Some(&item) = items.get(next) {
             let mut at = next;
+            next += 1;
+            if !less(&item, &items[at - 1]) {
+                continue;
+            }
             while at > 0 && less(&item, &items[at - 1]) {
                 items[at] = items[at - 1];
                 at -= 1;
             }
             items[at] = item;
+            if next - at > Self::CROWDED {
+                let start = bin(&item).checked_sub(1).map_or(0, |bin| self.starts[bin] as usize);
+                next = self.starts[bin(&item)] as usize;
+                items[start..next].sort_unstable_by(|a, b| less(b, a).cmp(&less(a, b)));
+            }
         }
     }
 
+    /// Leaves in `starts` where each bin ends.
     #[inline]
-    fn deal(
-        &mut self,
-        items: &mut Vec<T>,
-        bins: usize,
-        bin: impl Fn(&T) -> usize,
-        less: &impl Fn(&T, &T) -> bool,
-    ) {
+    fn deal(&mut self, items: &mut Vec<T>, bins: usize, bin: impl Fn(&T) -> usize) {
         self.starts.clear();
         self.starts.resize(bins, 0);
         let starts = self.starts.as_mut_slice();
         items.iter().for_each(|item| starts[bin(item)] += 1);
-        let (mut total, mut fullest) = (0, 0);
+        let mut total = 0;
         for start in starts.iter_mut() {
-            fullest = fullest.max(*start);
             total += std::mem::replace(start, total);
         }
         self.sorted.resize(items.len(), items[0]);
@@ -63,16 +65,6 @@ impl<T: Copy> Sorter<T> {
             let start = &mut starts[bin(item)];
             sorted[*start as usize] = *item;
             *start += 1;
-        }
-        if fullest > Self::CROWDED {
-            let mut start = 0;
-            for &end in starts.iter() {
-                if end - start > Self::CROWDED {
-                    let order = |a: &T, b: &T| less(b, a).cmp(&less(a, b));
-                    sorted[start as usize..end as usize].sort_unstable_by(order);
-                }
-                start = end;
-            }
         }
         std::mem::swap(items, &mut self.sorted);
     }

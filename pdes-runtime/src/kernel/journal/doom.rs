@@ -43,7 +43,7 @@ impl<M: Program> Kernel<M> {
         let kind = self.kind(place);
         let own = |index: u16| HandlerId { kind, index: index.into() };
         let handler = match (source, self.step.peek().map(|event| &event.action)) {
-            (Source::Agenda { handler, .. }, _) => Some(own(handler)),
+            (Source::Agenda, _) => self.agenda.peek(&self.world.layout).map(|it| own(it.handler)),
             // A guard may let in some other message.
             _ if Self::TRAITS.guards => None,
             (Source::Mail, _) => self.mail.peek().map(|letter| M::receiver(&letter.message)),

@@ -145,7 +145,9 @@ impl<M: Program> Kernel<M> {
             journal.note_deed(Deeds::SAVED);
         }
         if Self::TRAITS.promises {
-            journal.undo.push(Undo::Promise(self.promises[self.world.layout.own_index(place)]));
+            journal
+                .undo
+                .push(Undo::Promise(self.columns.promises[self.world.layout.own_index(place)]));
         }
         if Self::TRAITS.coupled && handler.looks() {
             journal.note_deed(Deeds::LOOKED);

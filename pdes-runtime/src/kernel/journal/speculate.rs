@@ -2,7 +2,7 @@
 
 use super::{Cancellation, Deeds, Entry, Journal};
 use crate::kernel::Kernel;
-use crate::kernel::ordered::First;
+use crate::kernel::{event::Turn, ordered::First};
 use crate::program::Program;
 use crate::queue::key::Key;
 use crate::topology::EntityId;
@@ -86,9 +86,7 @@ impl<M: Program> Journal<M> {
         entry.key = key;
         (entry.undo, entry.entity, entry.live) = (self.undo.end(), entity, true);
         (self.open, self.deeds) = (true, Deeds::default());
-        if size_of::<M::State>() > 64 {
-            self.entries.prefetch_next();
-        }
+        self.entries.prefetch_next();
     }
 }
 
@@ -128,19 +126,22 @@ impl<M: Program> Kernel<M> {
     /// order, all are.
     #[inline(never)]
     fn run_stretch(&mut self, Stretch { most, mut end, is_final }: Stretch) -> usize {
-        let (mut events, mut last) = (0, Key::default());
+        let (mut events, mut turn) = (0, Turn::BLANK);
         let entries_before = self.journal.entries.end();
-        while let Some(first) = self.first()
-            && (first.key.time() < end || events == 0)
+        while let Some((time, source)) = self.lead()
+            && (time < end || events == 0)
         {
-            let (journal, place) = (&self.journal, self.world.layout.place(first.entity));
-            let has_entry = !is_final && !journal.hinterland.holds(place, &journal.depths);
-            last = first.key;
-            if has_entry {
-                self.journal.open_entry(first.key, first.entity);
-            }
-            self.run_first(first);
-            if has_entry {
+            self.run_first(
+                source,
+                &mut turn,
+                #[inline(always)]
+                |Self { journal, .. }, key, id, place| {
+                    if !is_final && !journal.hinterland.holds(place, &journal.depths) {
+                        journal.open_entry(key, id);
+                    }
+                },
+            );
+            if self.journal.open {
                 self.close_entry();
             } else if is_final {
                 end = end.min(self.books.outbox.earliest.time());
@@ -150,7 +151,7 @@ impl<M: Program> Kernel<M> {
                 break;
             }
         }
-        let journal = &mut self.journal;
+        let (journal, last) = (&mut self.journal, turn.key);
         journal.creep.events += events;
         if !is_final {
             journal.high = journal.high.max(last);

@@ -33,25 +33,27 @@ impl<M: Program> Kernel<M> {
                     }
                     M::swap_shared(state, &mut stores.shared[number]);
                 }
-                Undo::Counted(count) => self.sent[own] = self.sent[own].min(count.sent_before()),
-                Undo::Status(status) => self.statuses[own] = status,
-                Undo::Promise(promise) => self.promises[own] = promise,
+                Undo::Counted(count) => {
+                    self.columns.sent[own] = self.columns.sent[own].min(count.sent_before())
+                }
+                Undo::Status(status) => self.columns.statuses[own] = status,
+                Undo::Promise(promise) => self.columns.promises[own] = promise,
                 Undo::Alarm { slot, time, rate } => {
                     self.agenda.set(self.agenda.slots.alarm(layout, slot as usize, time));
                     self.rates.get_mut(slot as usize).into_iter().for_each(|now| *now = rate);
                 }
                 Undo::Letter { time, count, target } => {
-                    self.sent[own] = self.sent[own].min(count.sent_before());
+                    self.columns.sent[own] = self.columns.sent[own].min(count.sent_before());
                     self.remove_letter(time, target, |it| (it.origin, it.count) == (entity, count));
                 }
                 Undo::Child { descent, target } => {
                     self.remove_from_step(&key.with_descent(descent), target);
                 }
                 Undo::Packet { to, number } => self.take_back(key, to, number),
-                Undo::Arrived(place) => drop(self.waiting[layout.own_index(place)].pop()),
+                Undo::Arrived(place) => drop(self.columns.waiting[layout.own_index(place)].pop()),
                 Undo::Admitted { place, position, number } => {
                     let waiting = stores.admitted[number].clone();
-                    self.waiting[layout.own_index(place)].insert(position, waiting);
+                    self.columns.waiting[layout.own_index(place)].insert(position, waiting);
                 }
                 Undo::Streak(Some(streak)) => drop(self.streaks.insert(entity, streak)),
                 Undo::Streak(None) => drop(self.streaks.remove(&entity)),

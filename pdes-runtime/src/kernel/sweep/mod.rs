@@ -12,7 +12,7 @@ use super::clocks::attempt;
 use super::execute::Call;
 use super::setup::{Draw, Tracing};
 use super::{Kernel, Mode, guard};
-use crate::numeric::random::Random;
+use crate::numeric::{random::Random, vectors::Path};
 use crate::program::sight::Sight;
 use crate::program::{HandlerId, Program};
 use crate::queue::key::{Count, Rank, Urgency};
@@ -22,8 +22,6 @@ use crate::topology::pattern::{MOST_EDGES, Pattern};
 use route::{Route, Stretch};
 use std::ops::Range;
 use vector::{Batch, Stream};
-
-pub(super) use vector::Path;
 
 /// What one sweep did.
 #[derive(Clone, Copy, Debug)]

@@ -10,8 +10,9 @@ use crate::protocol::census::Census;
 use crate::protocol::worker::Worker;
 use crate::protocol::{Figures, Scheme, Tuning, ratio};
 use crate::queue::key::Key;
-use crate::topology::partition::RegionId;
+use crate::topology::partition::{Owners, RegionId};
 use serde::{Deserialize, Serialize};
+use std::sync::Arc;
 
 /// Events between promises: enough to pay for a frame, and few enough to keep neighbours busy.
 const STEP: u64 = 192;
@@ -36,12 +37,31 @@ struct Progress {
     clock: f64,
 }
 
-pub(crate) struct Cautious {
+/// What follows from where the region's borders are.
+struct Surroundings {
+    owners: Arc<Owners>,
     adjacent: Vec<RegionId>,
     /// For each region, whether it hears of every step.
     listeners: Vec<bool>,
-    link: Link,
     step_events: u64,
+}
+
+impl Surroundings {
+    fn new(worker: &Worker, link: &Link) -> Self {
+        let layout = worker.region.layout();
+        let mut listeners =
+            if worker.outlook.joint { vec![true; worker.regions()] } else { layout.adjacent() };
+        let adjacent = worker.others().filter(|region| listeners[region.index()]).collect();
+        link.followers.iter().for_each(|follower| listeners[follower.index()] = true);
+        // A promise of entities takes a scan of the rim, which each step must pay for.
+        let scan = if worker.outlook.promises { layout.rim().len() as u64 / 4 } else { 0 };
+        Self { owners: layout.owners.clone(), adjacent, listeners, step_events: STEP.max(scan) }
+    }
+}
+
+pub(crate) struct Cautious {
+    around: Surroundings,
+    link: Link,
     steps: u64,
     null_messages: u64,
     /// The sum, over steps, of the range of the clocks known here.
@@ -60,19 +80,10 @@ struct Knowledge {
 
 impl Cautious {
     pub(crate) fn new(tuning: &Tuning, seed: u64, worker: &Worker) -> Self {
-        let layout = worker.region.layout();
-        let mut listeners =
-            if worker.outlook.joint { vec![true; worker.regions()] } else { layout.adjacent() };
-        let adjacent = worker.others().filter(|region| listeners[region.index()]).collect();
         let link = Link::new(tuning, seed, worker);
-        link.followers.iter().for_each(|follower| listeners[follower.index()] = true);
-        // A promise of entities takes a scan of the rim, which each step must pay for.
-        let scan = if worker.outlook.promises { layout.rim().len() as u64 / 4 } else { 0 };
         Self {
-            adjacent,
-            listeners,
+            around: Surroundings::new(worker, &link),
             link,
-            step_events: STEP.max(scan),
             steps: 0,
             null_messages: 0,
             spread: 0.0,
@@ -101,6 +112,7 @@ impl Cautious {
             (known.floor, known.allowed) = (count.floor, worker.outlook.horizon(count.elsewhere));
         }
         Ok(self
+            .around
             .adjacent
             .iter()
             .map(|region| known.promises[region.index()])
@@ -136,9 +148,10 @@ impl Cautious {
                     Key::at(crate::numeric::after(floor.time(), worker.outlook.lookahead / 2.0));
                 let halves = dense && regions > 1 && worker.outlook.lookahead > 0.0;
                 let before = worker.region.books().events;
-                worker
-                    .region
-                    .advance_freely(if halves { limit.min(half) } else { limit }, self.step_events);
+                worker.region.advance_freely(
+                    if halves { limit.min(half) } else { limit },
+                    self.around.step_events,
+                );
                 dense =
                     (worker.region.books().events - before) * if halves { 2 } else { 1 } >= STEP;
                 self.count_step(known.clocks.iter().copied());
@@ -168,7 +181,7 @@ impl Cautious {
                 if has_packets
                     || faulted
                     || report.is_some()
-                    || (self.listeners[to.index()] && old != (promise, clock))
+                    || (self.around.listeners[to.index()] && old != (promise, clock))
                 {
                     worker.post(to, &Null { promise, clock, report })?;
                     self.null_messages += u64::from(!has_packets);
@@ -186,7 +199,7 @@ impl Cautious {
         let mut progress = vec![Progress { sweeps: 0, clock: f64::NAN }; worker.regions()];
         worker.region.begin_sweeps();
         loop {
-            for to in worker.others().filter(|to| faulted || self.listeners[to.index()]) {
+            for to in worker.others().filter(|to| faulted || self.around.listeners[to.index()]) {
                 worker.post(to, &progress[own])?;
             }
             loop {
@@ -200,7 +213,7 @@ impl Cautious {
                     !worker.has_ended(other)
                         && progress[other.index()].sweeps + by < progress[own].sweeps
                 };
-                if !self.adjacent.iter().any(|&other| trails(other, LEAD_SWEEPS))
+                if !self.around.adjacent.iter().any(|&other| trails(other, LEAD_SWEEPS))
                     && !self.link.holds_back(|other| trails(other, 0))
                 {
                     break;
@@ -224,6 +237,9 @@ impl Cautious {
 
 impl Scheme for Cautious {
     fn run(&mut self, worker: &mut Worker) -> Result<()> {
+        if !Arc::ptr_eq(&self.around.owners, &worker.region.layout().owners) {
+            self.around = Surroundings::new(worker, &self.link);
+        }
         if worker.outlook.sweep_rate.is_some() {
             self.run_sweeps(worker)
         } else {

@@ -1,6 +1,6 @@
 //! A list in chunks of one size, which all buckets share, so that memory follows the length.
 
-use crate::memory::prefetch;
+use crate::memory::{prefetch, prefetch_all};
 use std::mem;
 
 pub(super) const CHUNK: usize = 32;
@@ -45,20 +45,14 @@ impl<T> Bucket<T> {
         self.full.pop().or_else(|| (self.tail.capacity() > 0).then(|| mem::take(&mut self.tail)))
     }
 
-    /// Empties the bucket, and returns how many items it had.
-    #[inline(always)]
-    pub(super) fn drain(&mut self, spare: &mut Vec<Vec<T>>, mut take: impl FnMut(T)) -> usize {
-        let mut count = 0;
+    /// Moves the items to the end of `list`.
+    #[inline]
+    pub(super) fn pour(&mut self, spare: &mut Vec<Vec<T>>, list: &mut Vec<T>) {
         while let Some(mut chunk) = self.take_chunk() {
-            count += chunk.len();
-            let next = self.full.last().unwrap_or(&self.tail).as_slice();
-            for (k, item) in chunk.drain(..).enumerate() {
-                prefetch(next, k);
-                take(item);
-            }
+            prefetch_all(self.full.last().unwrap_or(&self.tail));
+            list.append(&mut chunk);
             spare.push(chunk);
         }
-        count
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &T> {

@@ -22,15 +22,16 @@ fn behaves_as_an_ordered_set_at_every_scale() {
             let scale = [1.0, 1e-9, 1e6][serial as usize / 5000 % 3];
             match random.below(if serial % 7000 < 4000 { 14 } else { 8 }) {
                 0..=2 => assert_eq!(
-                    calendar.pop(),
+                    calendar.peek().copied().and_then(|_| calendar.pop()),
                     set.pop_first().inspect(|first: &(u64, u64)| now = first.time())
                 ),
                 3 => {
                     let end = now + random.exponential(scale / 2000.0);
-                    let mut taken = BTreeSet::new();
-                    calendar.take_before(end, |item| assert!(taken.insert(item)));
+                    let mut taken = Vec::new();
+                    calendar.take_before(end, &mut taken);
+                    taken.sort_unstable();
                     let rest = set.split_off(&(end.to_bits(), 0));
-                    assert_eq!(taken, mem::replace(&mut set, rest));
+                    assert_eq!(taken, Vec::from_iter(mem::replace(&mut set, rest)));
                     assert_eq!(
                         calendar.first_time(),
                         set.first().map_or(f64::INFINITY, Timed::time)

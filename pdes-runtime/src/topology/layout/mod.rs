@@ -44,6 +44,8 @@ pub(crate) struct Layout {
     start: u32,
     held: u32,
     own: Range<u32>,
+    /// Without a table, the numbers of the owned entities.
+    own_ids: Range<u32>,
     /// Without a table, the owned places that no other region is next to.
     interior: Range<u32>,
     /// Whether the lattice continues into ghost layers, and so does not wrap along its last axis.
@@ -66,6 +68,7 @@ impl Layout {
             start: 0,
             held: entities,
             own: 0..entities,
+            own_ids: 0..0,
             interior: 0..entities,
             slab: false,
             table: None,
@@ -84,6 +87,9 @@ impl Layout {
             }
             (Shape::Grid(grid), Some(block)) => layout.cut_slab(grid, block),
             _ => layout.tabulate(),
+        }
+        if layout.table.is_none() {
+            layout.own_ids = layout.owners.block(region).unwrap_or_default();
         }
         layout
     }
@@ -145,6 +151,13 @@ impl Layout {
     #[inline(always)]
     pub(crate) fn owns(&self, place: Place) -> bool {
         place.0.wrapping_sub(self.own.start) < self.own.end - self.own.start
+    }
+
+    #[inline(always)]
+    pub(crate) fn owns_entity(&self, id: EntityId) -> bool {
+        let Range { start, end } = self.own_ids;
+        id.0.wrapping_sub(start) < end - start
+            || self.table.as_ref().is_some_and(|table| self.owns(Place(table.places[id.index()])))
     }
 
     /// Whether the entity is owned, and no edge joins it to another region.

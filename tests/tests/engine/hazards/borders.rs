@@ -62,7 +62,7 @@ fn with(borders: Borders, protocol: Protocol) -> Options {
 
 #[test]
 fn an_entity_that_moves_keeps_what_serde_would_lose() {
-    for protocol in [Protocol::Window, Protocol::Asynchronous] {
+    for protocol in [Protocol::Window, Protocol::Cautious, Protocol::Asynchronous] {
         assert!(moves(&with(Borders::Random, protocol)) > Some(10.0), "{protocol}");
     }
 }

@@ -1,29 +1,8 @@
 //! The AVX2 path.
 
 use super::{Batch, Line};
+use crate::numeric::vectors::{GROUP, ones};
 use std::arch::x86_64::*;
-
-/// How many sites one look takes in.
-const GROUP: usize = 8;
-
-/// For each byte, the places of the bits that are set.
-static ONES: [[u8; GROUP]; 256] = {
-    let (mut table, mut byte) = ([[0; GROUP]; 256], 0);
-    while byte < table.len() {
-        let (mut rest, mut count) = (byte, 0);
-        while rest != 0 {
-            table[byte][count] = rest.trailing_zeros() as u8;
-            (rest, count) = (rest & (rest - 1), count + 1);
-        }
-        byte += 1;
-    }
-    table
-};
-
-#[target_feature(enable = "avx2")]
-pub(super) fn compiled<T, R>(work: impl FnOnce(&mut T) -> R, on: &mut T) -> R {
-    work(on)
-}
 
 #[target_feature(enable = "avx2,popcnt")]
 pub(super) fn find(line: &Line<'_>, batch: &mut Batch) {
@@ -67,7 +46,7 @@ fn find_among<'a, R: AsRef<[&'a [f64]]>>(line: &Line<'a>, lower: R, higher: R, b
     // Listing comes apart from looking: loads may have to wait for the address of an earlier store.
     let (mut len, mut start) = (0, _mm256_set1_epi32(line.first as i32));
     let mut list = |due: u8, sites: usize| {
-        let ones = _mm_cvtsi64_si128(i64::from_le_bytes(ONES[usize::from(due)]));
+        let ones = _mm_cvtsi64_si128(i64::from_le_bytes(ones(due)));
         let places = _mm256_add_epi32(start, _mm256_cvtepu8_epi32(ones));
         // SAFETY: `len` counts sites of the line, which has at most `SITES`; the array has 16 more.
         unsafe { _mm256_storeu_si256(batch.places.as_mut_ptr().add(len).cast(), places) };

@@ -3,11 +3,6 @@
 use super::{Batch, Line};
 use std::arch::x86_64::*;
 
-#[target_feature(enable = "avx512f,avx512dq,avx512vl")]
-pub(super) fn compiled<T, R>(work: impl FnOnce(&mut T) -> R, on: &mut T) -> R {
-    work(on)
-}
-
 #[target_feature(enable = "avx512f,avx512dq,avx512vl,popcnt")]
 pub(super) fn find(line: &Line<'_>, batch: &mut Batch) {
     match (line.lower, line.higher) {

@@ -1,7 +1,7 @@
 //! Finds the sites of a line that are due, and makes their draws, several at a time.
 //!
-//! The path is chosen when the program runs. All paths give the same bits: the search only
-//! compares, and the draws are one piece of code, compiled for each.
+//! All paths give the same bits: the search only compares, and the draws are one piece of code,
+//! compiled for each.
 #![allow(unsafe_code)]
 
 mod attempts;
@@ -14,6 +14,7 @@ mod batch;
 pub(super) use batch::Batch;
 
 use crate::numeric::random::Random;
+use crate::numeric::vectors::{Instructions, Path};
 use crate::topology::{layout::Edges, pattern::MOST_EDGES};
 use std::ops::Range;
 
@@ -27,47 +28,7 @@ pub(super) struct Stream {
     pub(super) bound: f64,
 }
 
-/// A set of instructions that this processor has. Only `available` makes one.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::kernel) struct Path(Instructions);
-
-#[derive(Clone, Copy, Debug)]
-enum Instructions {
-    Portable,
-    #[cfg(target_arch = "x86_64")]
-    Avx2,
-    #[cfg(target_arch = "x86_64")]
-    Avx512,
-}
-
-impl Default for Path {
-    /// The fastest that this processor has.
-    fn default() -> Self {
-        Self::available().next().unwrap_or(Self(Instructions::Portable))
-    }
-}
-
 impl Path {
-    fn available() -> impl Iterator<Item = Self> {
-        let all = [
-            #[cfg(target_arch = "x86_64")]
-            (
-                Instructions::Avx512,
-                is_x86_feature_detected!("avx512f")
-                    && is_x86_feature_detected!("avx512dq")
-                    && is_x86_feature_detected!("avx512vl")
-                    && is_x86_feature_detected!("popcnt"),
-            ),
-            #[cfg(target_arch = "x86_64")]
-            (
-                Instructions::Avx2,
-                is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt"),
-            ),
-            (Instructions::Portable, true),
-        ];
-        all.into_iter().filter(|(_, present)| *present).map(|(instructions, _)| Self(instructions))
-    }
-
     /// Fills the batch with the sites whose times are before `until` and before their neighbours'.
     /// Of two equal times, that of the lower number is first. `edges` are those of the first site.
     pub(super) fn find(
@@ -93,10 +54,10 @@ impl Path {
         }
         let (lower, higher) = rows[..edges.ids.len()].split_at(lower);
         let line = Line { first: line.start, own: shifted(0), lower, higher, until };
-        match self.0 {
+        match self.instructions() {
             Instructions::Portable => line.find(batch),
             #[cfg(target_arch = "x86_64")]
-            // SAFETY: `available` found these instructions on this processor.
+            // SAFETY: `Path::available` found these instructions on this processor.
             Instructions::Avx2 => unsafe { avx2::find(&line, batch) },
             #[cfg(target_arch = "x86_64")]
             // SAFETY: as above.
@@ -109,7 +70,7 @@ impl Path {
     pub(super) fn earliest(self, mut times: &[f64]) -> f64 {
         let least = self.compiled(
             #[inline(always)]
-            |times| times.iter().fold(i64::MAX, |least, time| least.min(time.to_bits() as i64)),
+            |_, times| times.iter().fold(i64::MAX, |least, time| least.min(time.to_bits() as i64)),
             &mut times,
         );
         f64::from_bits(least as u64)
@@ -119,7 +80,7 @@ impl Path {
     pub(super) fn draw(self, stream: &Stream, batch: &mut Batch) {
         self.compiled(
             #[inline(always)]
-            |batch| attempts::draw(stream, batch),
+            |_, batch| attempts::draw(stream, batch),
             batch,
         );
     }
@@ -129,23 +90,9 @@ impl Path {
     pub(super) fn accept(self, bound: f64, batch: &mut Batch) -> bool {
         self.compiled(
             #[inline(always)]
-            |batch| attempts::accept(bound, batch),
+            |_, batch| attempts::accept(bound, batch),
             batch,
         )
-    }
-
-    /// Runs portable code, compiled with this path's instructions. `work` must be inlined.
-    #[inline(always)]
-    pub(in crate::kernel) fn compiled<T, R>(self, work: impl FnOnce(&mut T) -> R, on: &mut T) -> R {
-        match self.0 {
-            Instructions::Portable => work(on),
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: `available` found these instructions on this processor.
-            Instructions::Avx2 => unsafe { avx2::compiled(work, on) },
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: as above.
-            Instructions::Avx512 => unsafe { avx512::compiled(work, on) },
-        }
     }
 }
 

@@ -1,0 +1,122 @@
+//! What the kernel keeps for each owned entity, beside its state.
+
+use super::event::Waiting;
+use crate::memory::{filled, make_room};
+use crate::program::{Status, effects::Promise, traits::Traits};
+use std::ops::{Deref, DerefMut, Index, IndexMut, Range};
+
+/// Unused rows before a column's first. Large arrays all start at one offset in a page, and a
+/// processor holds up a load that has the same offset as a store just made, here to a state.
+const LEAD: usize = 100;
+
+/// A row for each owned entity, or none if the model declares no use for them.
+pub(super) struct Column<T>(Vec<T>);
+
+impl<T: Clone + Default> Column<T> {
+    fn new(is_used: bool, rows: usize) -> Self {
+        Self(filled(T::default(), if is_used { LEAD + rows } else { 0 }))
+    }
+
+    fn cut(&mut self, rows: Range<usize>) -> Self {
+        let mut cut = Self::new(!self.0.is_empty(), 0);
+        if !self.0.is_empty() {
+            cut.0.extend(self.0.drain(LEAD + rows.start..LEAD + rows.end));
+        }
+        cut
+    }
+
+    fn insert(&mut self, row: usize, mut rows: Self) {
+        if !rows.is_empty() {
+            insert(&mut self.0, LEAD + row, rows.0.drain(LEAD..));
+        }
+    }
+}
+
+/// Inserts rows into an array whose pages are to stay large.
+pub(super) fn insert<T>(array: &mut Vec<T>, row: usize, rows: impl ExactSizeIterator<Item = T>) {
+    let row = row.min(array.len());
+    make_room(array, array.len() + rows.len());
+    array.splice(row..row, rows);
+}
+
+impl<T> Column<T> {
+    #[inline(always)]
+    pub(super) fn prefetch(&self, row: usize) {
+        crate::memory::prefetch(&self.0, LEAD + row);
+    }
+}
+
+impl<T> Deref for Column<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        self.0.get(LEAD..).unwrap_or_default()
+    }
+}
+
+impl<T> DerefMut for Column<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        self.0.get_mut(LEAD..).unwrap_or_default()
+    }
+}
+
+impl<T> Index<usize> for Column<T> {
+    type Output = T;
+
+    #[inline(always)]
+    fn index(&self, row: usize) -> &T {
+        &self.0[LEAD + row]
+    }
+}
+
+impl<T> IndexMut<usize> for Column<T> {
+    #[inline(always)]
+    fn index_mut(&mut self, row: usize) -> &mut T {
+        &mut self.0[LEAD + row]
+    }
+}
+
+pub(super) struct Columns<Message> {
+    /// How many messages each entity has sent.
+    pub(super) sent: Column<u64>,
+    pub(super) statuses: Column<Status>,
+    pub(super) promises: Column<Promise>,
+    pub(super) waiting: Column<Vec<Waiting<Message>>>,
+}
+
+impl<Message: Clone> Columns<Message> {
+    pub(super) fn new(traits: Traits, rows: usize) -> Self {
+        Self {
+            sent: Column::new(traits.messages, rows),
+            statuses: Column::new(traits.retires, rows),
+            promises: Column::new(traits.promises, rows),
+            waiting: Column::new(traits.guards, rows),
+        }
+    }
+
+    pub(super) fn cut(&mut self, rows: Range<usize>) -> Self {
+        Self {
+            sent: self.sent.cut(rows.clone()),
+            statuses: self.statuses.cut(rows.clone()),
+            promises: self.promises.cut(rows.clone()),
+            waiting: self.waiting.cut(rows),
+        }
+    }
+
+    pub(super) fn insert(&mut self, row: usize, Self { sent, statuses, promises, waiting }: Self) {
+        self.sent.insert(row, sent);
+        self.statuses.insert(row, statuses);
+        self.promises.insert(row, promises);
+        self.waiting.insert(row, waiting);
+    }
+
+    /// Becomes a copy, in the allocations that it has.
+    pub(super) fn copy(&mut self, Self { sent, statuses, promises, waiting }: &Self) {
+        self.sent.0.clone_from(&sent.0);
+        self.statuses.0.clone_from(&statuses.0);
+        self.promises.0.clone_from(&promises.0);
+        self.waiting.0.clone_from(&waiting.0);
+    }
+}

@@ -1,0 +1,95 @@
+//! Events free of order. Within a strip of time that no message between entities can cross,
+//! only each entity's own order matters.
+
+mod as_filed;
+mod by_entity;
+
+use super::event::Letter;
+use super::{Kernel, Mode};
+use crate::numeric::after;
+use crate::program::Program;
+use crate::queue::key::Key;
+
+/// Strips with fewer events than this cost more than strict order does.
+const WORTHWHILE: u64 = 8;
+/// How many events then run in order before a strip is tried again.
+const RESPITE: u64 = 512;
+const CACHED_BYTES: usize = 96 << 10;
+/// How many events ahead an entity's state is asked for.
+const PREFETCH_AHEAD: usize = 10;
+
+pub(super) struct Strip<M: Program> {
+    end: f64,
+    /// A limit on the width, beside the lookahead.
+    width: f64,
+    /// The strip's letters, as the calendar gave them.
+    taken: Vec<Letter<M>>,
+    as_filed: as_filed::Scratch,
+    groups: by_entity::Groups<M>,
+}
+
+impl<M: Program> Default for Strip<M> {
+    fn default() -> Self {
+        Self {
+            end: 0.0,
+            width: f64::MAX,
+            taken: Vec::new(),
+            as_filed: Default::default(),
+            groups: Default::default(),
+        }
+    }
+}
+
+impl<M: Program> Strip<M> {
+    /// Narrows strips whose letters would not stay in the cache.
+    fn fit_cache(&mut self, width: f64) {
+        let room = (CACHED_BYTES / size_of::<Letter<M>>()) as f64 / self.taken.len() as f64;
+        self.width = if room < 1.0 { width * room } else { self.width * room.min(2.0) }
+            .clamp(f64::MIN_POSITIVE, f64::MAX);
+    }
+}
+
+impl<M: Program> Kernel<M> {
+    /// Does what `run_in_order` does, in strips wherever the declarations allow.
+    pub(super) fn run_freely(&mut self, limit: &Key, stop_at: u64) {
+        if Self::TRAITS.coupled || self.setup.lookahead == 0.0 {
+            return self.run_in_order(limit, stop_at);
+        }
+        while self.books.events < stop_at {
+            let (start, before) = (self.time_bound(), self.books.events);
+            if Key::at(start) >= *limit {
+                // Looking for the first event would sort what the next strip takes unsorted.
+                return;
+            }
+            let end = after(start, self.setup.lookahead.min(self.strip.width))
+                .min(limit.time())
+                .min(self.books.outbox.earliest.time());
+            if start < end && self.step.is_empty() && self.books.fault.is_none() {
+                self.take_strip(end);
+                self.strip.fit_cache(end - start);
+                self.run_strip();
+                if self.books.events - before >= WORTHWHILE {
+                    continue;
+                }
+            }
+            let respite = stop_at.min(self.books.events + RESPITE);
+            self.run_in_order(limit, respite);
+            if self.books.events < respite {
+                return;
+            }
+        }
+    }
+
+    fn take_strip(&mut self, end: f64) {
+        self.strip.end = end;
+        self.mail.take_before(end, &mut self.strip.taken);
+    }
+
+    fn run_strip(&mut self) {
+        self.mode = Mode::Strip(self.strip.end);
+        let unfinished = self.run_as_filed();
+        self.group_by_entity();
+        unfinished.into_iter().for_each(|place| self.finish_entity(place));
+        self.run_gathered(None);
+    }
+}
