@@ -27,16 +27,11 @@ impl<T: Clone + Default> Column<T> {
 
     fn insert(&mut self, row: usize, mut rows: Self) {
         if !rows.is_empty() {
-            insert(&mut self.0, LEAD + row, rows.0.drain(LEAD..));
+            let len = self.0.len() + rows.len();
+            make_room(&mut self.0, len);
+            self.0.splice(LEAD + row..LEAD + row, rows.0.drain(LEAD..));
         }
     }
-}
-
-/// Inserts rows into an array whose pages are to stay large.
-pub(super) fn insert<T>(array: &mut Vec<T>, row: usize, rows: impl ExactSizeIterator<Item = T>) {
-    let row = row.min(array.len());
-    make_room(array, array.len() + rows.len());
-    array.splice(row..row, rows);
 }
 
 impl<T> Column<T> {

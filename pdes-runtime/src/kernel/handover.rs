@@ -3,7 +3,7 @@
 //! States move as values, so a model whose state does not survive serde still keeps its history.
 
 use super::Kernel;
-use super::columns::{Columns, insert};
+use super::columns::Columns;
 use super::event::{Letter, Streak};
 use crate::memory::make_room;
 use crate::program::Program;
@@ -44,8 +44,6 @@ impl<M: Program> Kernel<M> {
         let copy = |&id: &EntityId| (id, M::duplicate(self.state(id)));
         let mut copies: Vec<Vec<_>> =
             ghosts.iter().map(|ids| ids.iter().map(copy).collect()).collect();
-        self.states.truncate(first + block.len());
-        self.states.drain(..first);
         let mut parcels = Vec::new();
         // From the last, so that the rows before stay where they are.
         for to in RegionId::all(owners.regions()).rev() {
@@ -59,7 +57,8 @@ impl<M: Program> Kernel<M> {
                 times.extend_from_slice(&self.agenda.times[slots.clone()]);
                 rates.extend_from_slice(self.rates.get(slots).unwrap_or_default());
             }
-            let states = self.states.drain(leaving.clone()).collect();
+            // Copies, so that the states that stay are shifted only once, and seldom at all.
+            let states = self.states[first..][leaving.clone()].iter().map(M::duplicate).collect();
             let (columns, ghosts) = (self.columns.cut(leaving), copies.pop().unwrap_or_default());
             let streaks = self.streaks.extract_if(|id, _| ids.contains(&id.0)).collect();
             let letters = Vec::new();
@@ -78,19 +77,23 @@ impl<M: Program> Kernel<M> {
 
     /// Takes a new layout, and every region's parcel for it, in order of region.
     pub(super) fn unpack(&mut self, layout: Layout, parcels: Vec<Parcel>) {
-        self.world.layout = layout;
+        let old = std::mem::replace(&mut self.world.layout, layout);
         let layout = &self.world.layout;
         self.agenda.renumber(Self::slots(layout));
         let rates = if self.setup.renews() { self.agenda.slots.len() } else { 0 };
         self.rates.clear();
         make_room(&mut self.rates, rates);
         self.rates.resize(rates, 0.0);
-        make_room(&mut self.states, layout.held().len());
-        let (mut row, mut ghosts) = (0, Vec::new());
-        for Parcel(contents) in parcels {
+        let (mut row, mut ghosts, mut kept) = (0, Vec::new(), 0..0);
+        let (mut before, mut after) = (Vec::new(), Vec::new());
+        for (from, Parcel(contents)) in RegionId::all(parcels.len()).zip(parcels) {
             let contents: Contents<M> = *contents.downcast().expect("all regions run one model");
             let Contents { ids, states, columns, times, rates, .. } = contents;
-            insert(&mut self.states, row, states.into_iter());
+            if from == layout.region && !ids.is_empty() {
+                let first = old.place(EntityId(ids.start)).index();
+                kept = first..first + ids.len();
+            }
+            if from < layout.region { &mut before } else { &mut after }.extend(states);
             self.columns.insert(row, columns);
             let lanes: Vec<_> = self.agenda.slots.of_rows(layout, row..row + ids.len()).collect();
             let mut start = 0;
@@ -109,8 +112,11 @@ impl<M: Program> Kernel<M> {
         }
         ghosts.sort_by_key(|&(id, _)| layout.place(id));
         let mut ghosts = ghosts.into_iter().map(|(_, state)| state);
-        self.states.splice(..0, ghosts.by_ref().take(layout.own_place(0).index()));
-        self.states.extend(ghosts);
+        self.states.truncate(kept.end);
+        make_room(&mut self.states, layout.held().len());
+        let front = ghosts.by_ref().take(layout.own_place(0).index()).chain(before);
+        self.states.splice(..kept.start, front);
+        self.states.extend(after.into_iter().chain(ghosts));
         self.rim = layout.rim();
         self.journal.forget_layout();
     }
