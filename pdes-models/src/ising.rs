@@ -24,9 +24,9 @@ pub struct Ising {
     /// The spins at time 0.
     #[param(default = Start::Up)]
     start: Start,
-    /// The rate of a flip: by whether the spin is up, then by how many neighbours are.
-    #[table(flip_rates(self.dynamics, self.temperature, self.field, self.size, self.dimensions))]
-    rates: [[f64; 7]; 2],
+    /// The rate of a flip: by whether the spin is up, then by its neighbours' sum plus 6.
+    #[table(flip_rates(self.dynamics, self.temperature, self.field, self.size))]
+    rates: [[f64; 16]; 2],
 }
 
 #[derive(Clone, Copy, Choice)]
@@ -41,24 +41,18 @@ enum Start {
     Random,
 }
 
-fn flip_rates(
-    dynamics: Dynamics,
-    temperature: f64,
-    field: f64,
-    size: u32,
-    dimensions: usize,
-) -> [[f64; 7]; 2] {
+fn flip_rates(dynamics: Dynamics, temperature: f64, field: f64, size: u32) -> [[f64; 16]; 2] {
     // On a side of 1 a spin's neighbours are itself, and a flip leaves those bonds as they are.
     let coupling = f64::from(size > 1);
-    let rate = |spin: f64, ups: usize| {
-        let cost = 2.0 * spin * (coupling * 2.0 * (ups as f64 - dimensions as f64) + field);
+    let rate = |spin: f64, around: f64| {
+        let cost = 2.0 * spin * (coupling * around + field);
         let exponent = if cost == 0.0 { 0.0 } else { cost / temperature.abs() };
         match dynamics {
             Dynamics::Glauber => 1.0 / (1.0 + exp(exponent)),
             Dynamics::Metropolis => exp(-exponent).min(1.0),
         }
     };
-    [-1.0, 1.0].map(|spin| std::array::from_fn(|ups| rate(spin, ups)))
+    [-1.0, 1.0].map(|spin| std::array::from_fn(|index| rate(spin, index as f64 - 6.0)))
 }
 
 #[derive(Entity)]
@@ -75,8 +69,8 @@ struct Site {
 impl Site {
     #[rate(of = flip, bound = 1.0, classes, reads(neighbors.spin))]
     fn flip_rate(&self, cx: &View<Self>) -> f64 {
-        let ups = cx.neighbors().filter(|neighbor| neighbor.spin > 0).count();
-        cx.model().rates[usize::from(self.spin > 0)][ups]
+        let around: i8 = cx.neighbors().map(|neighbor| neighbor.spin).sum();
+        cx.model().rates[usize::from(self.spin > 0)][(around + 6) as usize]
     }
 
     #[poisson(writes(spin))]

@@ -143,8 +143,7 @@ impl<M: Program> Kernel<M> {
                 random: births.fork(id.0.into()),
             })
         };
-        match guard::catch(|| layout.held().for_each(|place| states.push(create(layout.id(place)))))
-        {
+        match guard::catch(|| states.extend(layout.held().map(|place| create(layout.id(place))))) {
             Ok(()) => Ok(states),
             Err(panic) => {
                 let id = layout.id(Place(states.len() as u32));

@@ -24,13 +24,18 @@ fn find_among<'a, R: AsRef<[&'a [f64]]>>(line: &Line<'a>, lower: R, higher: R, b
             // SAFETY: every row is as long as `own`, and the group is within that.
             let load = |row: &&[f64]| unsafe { _mm256_loadu_pd(row.as_ptr().add(k)) };
             let least = |a, b| _mm256_min_pd(a, b);
-            let (own, limit) =
-                (load(&line.own), lower.as_ref().iter().map(load).fold(until, least));
-            let due = _mm256_cmp_pd::<_CMP_LT_OQ>(own, limit);
-            let and_not_after = |limit| _mm256_and_pd(due, _mm256_cmp_pd::<_CMP_LE_OQ>(own, limit));
-            _mm256_movemask_pd(
-                higher.as_ref().iter().map(load).reduce(least).map_or(due, and_not_after),
-            )
+            let limit = lower.as_ref().iter().map(load).fold(until, least);
+            // A time is not after another if it is before the next number. Past infinity that is a
+            // NaN, for which the minimum gives its second argument.
+            let next_up = |times| {
+                _mm256_castsi256_pd(_mm256_add_epi64(
+                    _mm256_castpd_si256(times),
+                    _mm256_set1_epi64x(1),
+                ))
+            };
+            let tied = higher.as_ref().iter().map(load).reduce(least).map(next_up);
+            let limit = tied.map_or(limit, |tied| least(tied, limit));
+            _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_GT_OQ>(limit, load(&line.own)))
         };
         (half(k) | half(k + 4) << 4) as u8
     };
@@ -39,7 +44,14 @@ fn find_among<'a, R: AsRef<[&'a [f64]]>>(line: &Line<'a>, lower: R, higher: R, b
     let (whole, tail) = ((line.own.len() - head) / GROUP, (line.own.len() - head) % GROUP);
     let mut masks = [0; Batch::SITES / GROUP + 1];
     let first = look(0) & ((1 << head) - 1);
-    for (group, mask) in masks[..whole].iter_mut().enumerate() {
+    // Four at a time, as a step of the loop moves a pointer for each row.
+    let (fours, rest) = masks[..whole].as_chunks_mut::<4>();
+    for (four, masks) in fours.iter_mut().enumerate() {
+        let start = head + 4 * GROUP * four;
+        *masks =
+            [look(start), look(start + GROUP), look(start + 2 * GROUP), look(start + 3 * GROUP)];
+    }
+    for (mask, group) in rest.iter_mut().zip(4 * fours.len()..) {
         *mask = look(head + GROUP * group);
     }
     masks[whole] = look(last).unbounded_shr((GROUP - tail) as u32);

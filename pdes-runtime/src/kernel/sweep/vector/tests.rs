@@ -11,7 +11,8 @@ fn every_path_gives_the_bits_of_the_definition() {
     for (sites, (rows, wrapped)) in lengths.flat_map(|sites| stencils.map(|it| (sites, it))) {
         // Rounded, so that there are ties.
         let time = |_| (random.exponential(64.0).ceil() / 64.0).max(f64::MIN_POSITIVE);
-        let times: Vec<f64> = (0..9000).map(time).collect();
+        let mut times: Vec<f64> = (0..9000).map(time).collect();
+        times.iter_mut().step_by(7).for_each(|time| *time = f64::INFINITY);
         let places: Vec<u32> =
             (0..rows).flat_map(|row| [1 + 600 * row, (1u32 + 600 * row).wrapping_neg()]).collect();
         let mut ids = places.clone();
@@ -37,7 +38,7 @@ fn every_path_gives_the_bits_of_the_definition() {
         }
         for path in Path::available() {
             let (mut batch, mut times) = (Batch::default(), times.clone());
-            let earliest = line.clone().map(time).fold(f64::MAX, f64::min);
+            let earliest = line.clone().map(time).fold(f64::INFINITY, f64::min);
             assert_eq!(path.earliest(&times[first as usize..line.end as usize]), earliest);
             path.find(&times, line.clone(), &edges, 0.5, &mut batch);
             path.draw(&stream, &mut batch);
