@@ -81,8 +81,9 @@ pub(crate) fn prefetch<T>(array: &[T], index: usize) {
 /// Asks for all the elements.
 #[inline(always)]
 pub(crate) fn prefetch_all<T>(array: &[T]) {
-    let lines = size_of_val(array).div_ceil(64);
-    (0..lines).for_each(|line| prefetch_line(array.as_ptr().wrapping_byte_add(64 * line)));
+    let (start, bytes) = (array.as_ptr(), size_of_val(array));
+    let lines = if bytes == 0 { 0 } else { (start.addr() % 64 + bytes).div_ceil(64) };
+    (0..lines).for_each(|line| prefetch_line(start.wrapping_byte_add(64 * line)));
 }
 
 /// Asks for the cache line at any address.

@@ -159,6 +159,9 @@ impl<M: Program> Kernel<M> {
                 watchers.push((id, place, edge));
             }
         });
+        if self.prefetches && self.follows_rates() {
+            self.prefetch_watchers(&watchers);
+        }
         for (id, place, edge) in watchers.drain(..) {
             each_handler!(self.kind(place), |handler| match Self::declared(handler).trigger {
                 Trigger::Poisson(clock) if reaches(clock.neighbors, kind, change.fields) => {

@@ -1,7 +1,7 @@
 //! What the kernel keeps for each owned entity, beside its state.
 
 use super::event::Waiting;
-use crate::memory::{filled, make_room};
+use crate::memory::{make_room, roomy_with_spare};
 use crate::program::{Status, effects::Promise, traits::Traits};
 use std::ops::{Deref, DerefMut, Index, IndexMut, Range};
 
@@ -13,12 +13,14 @@ const LEAD: usize = 100;
 pub(super) struct Column<T>(Vec<T>);
 
 impl<T: Clone + Default> Column<T> {
-    fn new(is_used: bool, rows: usize) -> Self {
-        Self(filled(T::default(), if is_used { LEAD + rows } else { 0 }))
+    fn new(is_used: bool, rows: usize, spare: usize) -> Self {
+        let mut column = if is_used { roomy_with_spare(LEAD + rows, spare) } else { Vec::new() };
+        column.resize(if is_used { LEAD + rows } else { 0 }, T::default());
+        Self(column)
     }
 
     fn cut(&mut self, rows: Range<usize>) -> Self {
-        let mut cut = Self::new(!self.0.is_empty(), 0);
+        let mut cut = Self::new(!self.0.is_empty(), 0, rows.len());
         if !self.0.is_empty() {
             cut.0.extend(self.0.drain(LEAD + rows.start..LEAD + rows.end));
         }
@@ -82,12 +84,13 @@ pub(super) struct Columns<Message> {
 }
 
 impl<Message: Clone> Columns<Message> {
-    pub(super) fn new(traits: Traits, rows: usize) -> Self {
+    /// The `spare` rows take no memory until they are used.
+    pub(super) fn new(traits: Traits, rows: usize, spare: usize) -> Self {
         Self {
-            sent: Column::new(traits.messages, rows),
-            statuses: Column::new(traits.retires, rows),
-            promises: Column::new(traits.promises, rows),
-            waiting: Column::new(traits.guards, rows),
+            sent: Column::new(traits.messages, rows, spare),
+            statuses: Column::new(traits.retires, rows, spare),
+            promises: Column::new(traits.promises, rows, spare),
+            waiting: Column::new(traits.guards, rows, spare),
         }
     }
 

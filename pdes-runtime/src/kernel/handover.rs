@@ -117,7 +117,7 @@ impl<M: Program> Kernel<M> {
         let front = ghosts.by_ref().take(layout.own_place(0).index()).chain(before);
         self.states.splice(..kept.start, front);
         self.states.extend(after.into_iter().chain(ghosts));
-        self.rim = layout.rim();
+        self.rim = Self::rim(layout);
         self.journal.forget_layout();
     }
 }

@@ -24,6 +24,7 @@ mod observe;
 mod ordered;
 mod overlap;
 mod packets;
+mod prefetch;
 mod rates;
 pub(crate) mod region;
 mod savepoint;
@@ -83,6 +84,7 @@ pub(crate) struct Kernel<M: Program> {
     /// Whether the region is too large for the cache, so that events must ask for memory early.
     prefetches: bool,
     mode: Mode,
+    /// Empty unless promises, sweeps or observers go through it.
     rim: Vec<Place>,
     strip: strips::Strip<M>,
     sweep: sweep::Sweep,

@@ -2,8 +2,6 @@
 
 use super::Kernel;
 use super::event::{Letter, Turn};
-use crate::dispenser::Selector;
-use crate::memory::prefetch;
 use crate::numeric::after;
 use crate::program::Program;
 use crate::queue::key::Key;
@@ -121,55 +119,6 @@ impl<M: Program> Kernel<M> {
         before(self, key, id, place);
     }
 
-    #[inline(always)]
-    pub(super) fn prefetch(&self, place: Place) {
-        prefetch(&self.states, place.index());
-        if Self::TRAITS.messages {
-            self.columns.sent.prefetch(self.world.layout.own_index(place));
-        }
-        if Self::TRAITS.promises {
-            self.columns.promises.prefetch(self.world.layout.own_index(place));
-        }
-        if Self::TRAITS.messages && Self::TRAITS.timers {
-            // The first timer or clock, which a message may well set.
-            self.agenda.prefetch(place.index());
-        }
-    }
-
-    /// Asks for what an alarm will touch: its own data and, on a lattice, that of the lines beside it.
-    #[inline(always)]
-    pub(super) fn prefetch_around(&self, slot: usize, place: Place) {
-        self.prefetch(place);
-        let clock = |slot: usize| match &self.dispenser {
-            Some(dispenser) => dispenser.selector.prefetch(slot),
-            None => {
-                self.agenda.prefetch(slot);
-                prefetch(&self.rates, slot);
-            }
-        };
-        let Some(grid) = self.world.layout.lattice().filter(|_| Self::TRAITS.coupled) else {
-            return clock(slot);
-        };
-        if Self::TRAITS.watches && self.follows_rates() {
-            // The two cover the slot between them.
-            clock(slot.saturating_sub(1));
-            clock(slot + 1);
-        } else {
-            clock(slot);
-        }
-        let strides = [grid.sides[0] as usize, grid.sides[0] as usize * grid.sides[1] as usize];
-        for step in strides[..grid.dimensions - 1]
-            .iter()
-            .flat_map(|&stride| [stride, stride.wrapping_neg()])
-        {
-            prefetch(&self.states, place.index().wrapping_add(step));
-            if Self::TRAITS.watches && self.follows_rates() {
-                prefetch(&self.states, place.index().wrapping_add(step).wrapping_add(step));
-                clock(slot.wrapping_add(step));
-            }
-        }
-    }
-
     pub(super) fn floor_key(&mut self) -> Key {
         self.first().map_or(Key::NEVER, |first| first.key)
     }
@@ -198,7 +147,7 @@ impl<M: Program> Kernel<M> {
 
     /// A limit that no packet from here will fall before, given the same of packets to here.
     pub(super) fn promise_given(&mut self, input: Key) -> Key {
-        if self.rim.is_empty() {
+        if !self.world.layout.has_rim {
             return Key::NEVER;
         }
         let (lookahead, immediate) = (self.setup.lookahead, Self::TRAITS.coupled);

@@ -35,7 +35,7 @@ impl<M: Program> Default for Copies<M> {
     fn default() -> Self {
         Self {
             states: Vec::new(),
-            columns: Columns::new(Kernel::<M>::TRAITS, 0),
+            columns: Columns::new(Kernel::<M>::TRAITS, 0, 0),
             streaks: HashMap::new(),
             letters: Vec::new(),
             times: Vec::new(),
@@ -88,7 +88,7 @@ impl<M: Program> Kernel<M> {
         let saved = self.savepoint.as_ref().expect("only an insured run goes back");
         let (copies, books) = (&saved.copies, &mut self.books);
         self.world.layout = self.world.layout.with_owners(saved.owners.clone());
-        self.rim = self.world.layout.rim();
+        self.rim = Self::rim(&self.world.layout);
         copy_states::<M>(&copies.states, &mut self.states);
         self.columns.copy(&copies.columns);
         self.rates.clone_from(&copies.rates);

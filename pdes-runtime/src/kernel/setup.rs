@@ -1,6 +1,6 @@
 //! Builds a kernel.
 
-use super::{Kernel, Mode, guard, journal::Journal};
+use super::{Kernel, Mode, guard, journal::Journal, strips::Strip};
 use super::{books::Books, columns::Columns};
 use crate::dispenser::{Dispenser, Method, Stream};
 use crate::memory::{filled, roomy_with_spare};
@@ -77,6 +77,12 @@ const BIRTH: u64 = 1 << 63;
 const DISPENSER: u64 = 1 << 63 | 1;
 const SETUP: u64 = 1 << 63 | 2;
 
+/// Addresses for entities that may come, so that a border that moves needs no second array.
+fn spare_rows(layout: &Layout) -> usize {
+    let own = layout.own().len();
+    (own / 2).min(layout.entities() as usize - own)
+}
+
 impl<M: Program> Kernel<M> {
     /// A kernel with its entities created, and nothing pending.
     pub(crate) fn new(world: World<M>, setup: Setup) -> Result<Self> {
@@ -84,12 +90,11 @@ impl<M: Program> Kernel<M> {
         let (slots, renews) = (Self::slots(layout), setup.renews());
         let stream = Stream { random: seed.fork(DISPENSER), since: 0.0, next: None };
         let dispenser = setup.dispenser.map(|method| Dispenser::new(method, slots.len(), stream));
-        let alone = layout.own().len() == layout.entities() as usize;
         let follows_rates = traits.watches && (renews || dispenser.is_some());
         let bytes = layout.held().len() * size_of::<M::State>() + 16 * slots.len();
         Ok(Self {
             states: Self::create(&world, &seed)?,
-            columns: Columns::new(traits, layout.own().len()),
+            columns: Columns::new(traits, layout.own().len(), spare_rows(layout)),
             streaks: Default::default(),
             mail: Calendar::new(),
             rates: filled(0.0, if renews { slots.len() } else { 0 }),
@@ -103,8 +108,8 @@ impl<M: Program> Kernel<M> {
             compares: follows_rates || traits.change_handlers || setup.tracing != Tracing::Off,
             prefetches: bytes > CACHED_BYTES,
             mode: Mode::Ordered,
-            rim: if alone { Vec::new() } else { layout.rim() },
-            strip: Default::default(),
+            rim: Self::rim(layout),
+            strip: Strip::new(setup.lookahead),
             sweep: Default::default(),
             journal: Journal::default(),
             savepoint: None,
@@ -113,6 +118,11 @@ impl<M: Program> Kernel<M> {
             setup,
             seed,
         })
+    }
+
+    pub(super) fn rim(layout: &Layout) -> Vec<Place> {
+        let is_used = Self::TRAITS.promises || Self::SWEEPS || M::OBSERVES_NEIGHBORS;
+        if is_used && layout.has_rim { layout.rim() } else { Vec::new() }
     }
 
     pub(super) fn slots(layout: &Layout) -> Slots {
@@ -131,9 +141,7 @@ impl<M: Program> Kernel<M> {
     fn create(world: &World<M>, seed: &Random) -> Result<Vec<M::State>> {
         let (layout, births) = (&world.layout, seed.fork(BIRTH));
         let setups = Setups::new(M::KINDS.len(), seed.fork(SETUP));
-        // A border that moves then needs no second array.
-        let (held, all) = (layout.held().len(), layout.entities() as usize);
-        let mut states = roomy_with_spare(held, (held / 2).min(all - held));
+        let mut states = roomy_with_spare(layout.held().len(), spare_rows(layout));
         let create = |id: EntityId| {
             M::create(&mut Birth {
                 model: &*world.model,

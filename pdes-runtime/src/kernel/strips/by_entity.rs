@@ -5,7 +5,8 @@ use crate::kernel::event::{Action, Letter};
 use crate::kernel::{Kernel, Mode};
 use crate::memory::prefetch;
 use crate::program::Program;
-use crate::queue::{calendar::Timed, key::Key, sieve::Sieve, sort::Sorter};
+use crate::queue::key::{Key, Rank};
+use crate::queue::{calendar::Timed, sieve::Sieve, sort::Sorter};
 use crate::topology::layout::Place;
 
 /// With more entities than this for each event, few have two, and memory order gains nothing.
@@ -29,6 +30,8 @@ pub(super) struct Groups<M: Program> {
     sieve: Sieve,
     /// What the sieve has left to the sorter.
     shared: Vec<Item>,
+    /// One entity's items, where their times do not order them.
+    ranked: Vec<(Rank, Item)>,
     /// Entities that stopped short of the end, whose alarms must go back to the agenda.
     unfinished: Vec<Place>,
 }
@@ -41,6 +44,7 @@ impl<M: Program> Default for Groups<M> {
             sorter: Sorter::default(),
             sieve: Sieve::default(),
             shared: Vec::new(),
+            ranked: Vec::new(),
             unfinished: Vec::new(),
         }
     }
@@ -214,16 +218,13 @@ impl<M: Program> Kernel<M> {
     }
 
     #[inline(never)]
-    fn break_ties(&self, items: &mut [Item]) {
-        let rank = |item: &Item| {
-            self.strip
-                .groups
-                .letters
-                .get(item.letter as usize)
-                .and_then(Option::as_ref)
-                .map(Letter::rank)
-        };
-        items.sort_unstable_by_key(|item| (item.time.to_bits(), rank(item)));
+    fn break_ties(&mut self, items: &mut [Item]) {
+        let Groups { letters, ranked, .. } = &mut self.strip.groups;
+        let rank = |item: &Item| letters.get(item.letter as usize)?.as_ref().map(Letter::rank);
+        ranked.clear();
+        ranked.extend(items.iter().map(|item| (rank(item).unwrap_or_default(), *item)));
+        ranked.sort_unstable_by_key(|&(rank, item)| (item.time.to_bits(), rank));
+        items.iter_mut().zip(ranked).for_each(|(item, (_, sorted))| *item = *sorted);
     }
 
     #[inline(never)]

@@ -15,6 +15,8 @@ const WORTHWHILE: u64 = 8;
 /// How many events then run in order before a strip is tried again.
 const RESPITE: u64 = 512;
 const CACHED_BYTES: usize = 96 << 10;
+/// The share of the lookahead that the first strip covers, before anything shows how many letters that is.
+const FIRST_WIDTH: f64 = 1.0 / 16.0;
 /// How many events ahead an entity's state is asked for.
 const PREFETCH_AHEAD: usize = 10;
 
@@ -28,19 +30,17 @@ pub(super) struct Strip<M: Program> {
     groups: by_entity::Groups<M>,
 }
 
-impl<M: Program> Default for Strip<M> {
-    fn default() -> Self {
+impl<M: Program> Strip<M> {
+    pub(super) fn new(lookahead: f64) -> Self {
         Self {
             end: 0.0,
-            width: f64::MAX,
+            width: (lookahead * FIRST_WIDTH).clamp(f64::MIN_POSITIVE, f64::MAX),
             taken: Vec::new(),
             as_filed: Default::default(),
             groups: Default::default(),
         }
     }
-}
 
-impl<M: Program> Strip<M> {
     /// Narrows strips whose letters would not stay in the cache.
     fn fit_cache(&mut self, width: f64) {
         let room = (CACHED_BYTES / size_of::<Letter<M>>()) as f64 / self.taken.len() as f64;

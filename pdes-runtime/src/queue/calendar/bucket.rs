@@ -42,21 +42,28 @@ impl<T> Bucket<T> {
 
     #[inline(always)]
     pub(super) fn take_chunk(&mut self) -> Option<Vec<T>> {
-        self.full.pop().or_else(|| (self.tail.capacity() > 0).then(|| mem::take(&mut self.tail)))
+        let Some(chunk) = self.full.pop() else {
+            return (self.tail.capacity() > 0).then(|| mem::take(&mut self.tail));
+        };
+        prefetch_all(self.full.last().unwrap_or(&self.tail));
+        Some(chunk)
     }
 
     /// Moves the items to the end of `list`.
     #[inline]
     pub(super) fn pour(&mut self, spare: &mut Vec<Vec<T>>, list: &mut Vec<T>) {
         while let Some(mut chunk) = self.take_chunk() {
-            prefetch_all(self.full.last().unwrap_or(&self.tail));
             list.append(&mut chunk);
             spare.push(chunk);
         }
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &T> {
-        self.full.iter().flatten().chain(&self.tail)
+        let chunks = self.full.iter().enumerate().map(|(k, chunk)| {
+            prefetch_all(self.full.get(k + 1).unwrap_or(&self.tail));
+            chunk
+        });
+        chunks.flatten().chain(&self.tail)
     }
 
     pub(super) fn remove(&mut self, wanted: impl Fn(&T) -> bool) -> bool {

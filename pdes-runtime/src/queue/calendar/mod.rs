@@ -13,7 +13,10 @@ use bucket::{Bucket, CHUNK};
 use std::collections::{BinaryHeap, binary_heap::PeekMut};
 use std::{cmp::Ordering, mem};
 
-const BUCKETS: usize = 1024;
+/// A year has at least so many buckets, and room for so many times the queue's length. Few items
+/// then lie beyond it, to be filed again.
+const LEAST_BUCKETS: usize = 1024;
+const TURNOVERS: usize = 4;
 /// How many buckets a long queue fills at a time, so that their ends stay in the cache, and the
 /// most items that it aims to put in one.
 const BUSY: usize = 96;
@@ -62,6 +65,8 @@ struct Year {
     origin: f64,
     /// Buckets for each unit of time.
     scale: f64,
+    /// The bucket for everything beyond the year.
+    beyond: f64,
 }
 
 impl Year {
@@ -72,8 +77,8 @@ impl Year {
 
     #[inline(always)]
     fn bucket_of(self, time: f64) -> usize {
-        let (scaled, last) = (self.scaled(time), BUCKETS as f64);
-        let clamped = if scaled < last { scaled } else { last };
+        let scaled = self.scaled(time);
+        let clamped = if scaled < self.beyond { scaled } else { self.beyond };
         nearest(if clamped > 0.0 { clamped } else { 0.0 }) as usize
     }
 }
@@ -115,16 +120,16 @@ impl<T: Timed> Calendar<T> {
     pub(crate) fn new() -> Self {
         Self {
             len: 0,
-            year: Year { origin: f64::NEG_INFINITY, scale: 1.0 },
-            buckets: (0..=BUCKETS).map(|_| Bucket::default()).collect(),
-            next: BUCKETS,
+            year: Year { origin: f64::NEG_INFINITY, scale: 1.0, beyond: LEAST_BUCKETS as f64 },
+            buckets: (0..=LEAST_BUCKETS).map(|_| Bucket::default()).collect(),
+            next: LEAST_BUCKETS,
             open: Vec::new(),
             sorted: true,
             clear_until: 0.0,
             unannounced: 0,
             late: BinaryHeap::new(),
             unfiled: Vec::new(),
-            frontier: BUCKETS as f64,
+            frontier: LEAST_BUCKETS as f64,
             arrivals: 0,
             late_arrivals: 0,
             spare: Vec::new(),
@@ -154,7 +159,7 @@ impl<T: Timed> Calendar<T> {
         // Only the last can be late.
         let is_late = |item: &mut T| self.year.bucket_of(item.time()) < self.next;
         let late = self.unfiled.pop_if(is_late);
-        let (year, buckets) = (self.year, &mut self.buckets[..=BUCKETS]);
+        let (year, buckets) = (self.year, self.buckets.as_mut_slice());
         let prefetches = self.len * size_of::<T>() > CACHED_BYTES;
         for item in self.unfiled.drain(..) {
             let bucket = &mut buckets[year.bucket_of(item.time())];
@@ -170,14 +175,14 @@ impl<T: Timed> Calendar<T> {
         self.clear_until = self.clear_until.min(item.time());
         self.late.push(Earliest(item));
         self.late_arrivals += 1;
-        if self.late.len() > 2 * CHUNK && self.late_arrivals > self.len / 2 + BUCKETS {
+        if self.late.len() > 2 * CHUNK && self.late_arrivals > self.len / 2 + LEAST_BUCKETS {
             let (mut all, mut spare) = (Bucket::default(), Vec::new());
             let len = self.len;
             mem::swap(&mut spare, &mut self.spare);
             self.drain(|item| all.push(item, &mut spare));
             self.spare.append(&mut spare);
-            (self.len, self.buckets[BUCKETS]) = (len, all);
-            self.begin_year();
+            self.len = len;
+            self.begin_year(all);
             self.open_next();
         }
     }
@@ -330,12 +335,16 @@ impl<T: Timed> Calendar<T> {
 
     /// Lays out an empty calendar for `expected` items spread from `start` to `end`.
     pub(crate) fn expect(&mut self, start: f64, end: f64, expected: usize) {
-        let buckets = (expected / CHUNK).clamp(8, BUSY).max(expected / FULLEST).min(BUCKETS - 1);
-        self.set_year(start, (end - start) / buckets as f64);
+        let buckets = (expected / CHUNK).clamp(8, BUSY).max(expected / FULLEST);
+        self.set_year(start, (end - start) / buckets as f64, buckets + 1);
     }
 
-    fn set_year(&mut self, origin: f64, width: f64) {
-        self.year = Year { origin, scale: (1.0 / width).clamp(f64::MIN_POSITIVE, f64::MAX) };
+    /// The buckets must be empty.
+    fn set_year(&mut self, origin: f64, width: f64, buckets: usize) {
+        let beyond = buckets.max(self.buckets.len() - 1);
+        self.buckets.resize_with(beyond + 1, Bucket::default);
+        let scale = (1.0 / width).clamp(f64::MIN_POSITIVE, f64::MAX);
+        self.year = Year { origin, scale, beyond: beyond as f64 };
         (self.next, self.frontier, self.arrivals, self.late_arrivals) = (0, -0.5, 0, 0);
     }
 
@@ -350,8 +359,9 @@ impl<T: Timed> Calendar<T> {
     fn open_next(&mut self) {
         self.file();
         while self.open.is_empty() {
-            if self.next == BUCKETS {
-                self.begin_year();
+            if self.next + 1 == self.buckets.len() {
+                let all = mem::take(&mut self.buckets[self.next]);
+                self.begin_year(all);
             }
             self.buckets[self.next].pour(&mut self.spare, &mut self.open);
             self.pass_bucket();
@@ -360,8 +370,7 @@ impl<T: Timed> Calendar<T> {
     }
 
     /// Spreads what lay beyond the old year, which by now is everything, over a new one.
-    fn begin_year(&mut self) {
-        let mut all = mem::take(&mut self.buckets[BUCKETS]);
+    fn begin_year(&mut self, mut all: Bucket<T>) {
         let first = all.iter().fold(f64::INFINITY, |first, item| first.min(item.time()));
         let mut sample: smallvec::SmallVec<[f64; 64]> =
             all.iter().step_by(self.len / 32 + 1).map(T::time).collect();
@@ -372,7 +381,8 @@ impl<T: Timed> Calendar<T> {
         let usable =
             [by_spread, by_traffic].into_iter().filter(|gap| gap.is_normal() && *gap > 0.0);
         let gap = usable.reduce(f64::min).unwrap_or(1.0 / self.len as f64);
-        self.set_year(first, gap * (self.len / BUSY).clamp(8, FULLEST) as f64);
+        let fullness = (self.len / BUSY).clamp(8, FULLEST);
+        self.set_year(first, gap * fullness as f64, TURNOVERS * self.len / fullness);
         while let Some(mut chunk) = all.take_chunk() {
             for item in chunk.drain(..) {
                 let bucket = self.year.bucket_of(item.time());
@@ -380,7 +390,7 @@ impl<T: Timed> Calendar<T> {
             }
             self.spare.push(chunk);
         }
-        self.buckets[BUCKETS].inherit(all);
+        self.buckets.last_mut().expect("a year has buckets").inherit(all);
     }
 }
 

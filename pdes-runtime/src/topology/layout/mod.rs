@@ -38,6 +38,8 @@ pub(crate) struct Layout {
     pub(crate) owners: Arc<Owners>,
     pub(crate) region: RegionId,
     pub(crate) has_loops: bool,
+    /// Whether an edge joins the region to another.
+    pub(crate) has_rim: bool,
     reads: bool,
     entities: u32,
     /// Without a table, places are the numbers from this one on, wrapping.
@@ -61,6 +63,7 @@ impl Layout {
         let entities = shape.entities();
         let mut layout = Self {
             has_loops: shape.has_loops(),
+            has_rim: false,
             shape: shape.clone(),
             region,
             reads,
@@ -91,6 +94,10 @@ impl Layout {
         if layout.table.is_none() {
             layout.own_ids = layout.owners.block(region).unwrap_or_default();
         }
+        layout.has_rim = match layout.table {
+            None => layout.interior.len() < layout.own.len(),
+            Some(_) => layout.own().any(|place| !layout.is_interior(place)),
+        };
         layout
     }
 
