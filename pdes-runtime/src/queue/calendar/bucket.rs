@@ -1,6 +1,6 @@
 //! A list in chunks of one size, which all buckets share, so that memory follows the length.
 
-use crate::memory::{prefetch, prefetch_all};
+use crate::memory::{prefetch_all, prefetch_line};
 use std::mem;
 
 pub(super) const CHUNK: usize = 32;
@@ -25,10 +25,10 @@ impl<T> Bucket<T> {
         self.tail.push(item);
     }
 
-    /// Asks for the cache line after the one that the next push will write.
+    /// Asks for the cache line in which the next push will end.
     #[inline(always)]
-    pub(super) fn prefetch_room(&mut self) {
-        prefetch(self.tail.spare_capacity_mut(), 64usize.div_ceil(size_of::<T>()));
+    pub(super) fn prefetch_room(&self) {
+        prefetch_line(self.tail.as_ptr().wrapping_add(self.tail.len() + 1).wrapping_byte_sub(1));
     }
 
     #[inline(never)]

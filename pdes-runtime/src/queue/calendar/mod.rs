@@ -21,8 +21,7 @@ const TURNOVERS: usize = 4;
 /// most items that it aims to put in one.
 const BUSY: usize = 96;
 const FULLEST: usize = 2048;
-const MOST_UNFILED: usize = 128;
-const CACHED_BYTES: usize = 32 << 10;
+const MOST_UNFILED: usize = 64;
 
 pub(crate) trait Timed {
     fn time(&self) -> f64;
@@ -160,13 +159,13 @@ impl<T: Timed> Calendar<T> {
         let is_late = |item: &mut T| self.year.bucket_of(item.time()) < self.next;
         let late = self.unfiled.pop_if(is_late);
         let (year, buckets) = (self.year, self.buckets.as_mut_slice());
-        let prefetches = self.len * size_of::<T>() > CACHED_BYTES;
-        for item in self.unfiled.drain(..) {
-            let bucket = &mut buckets[year.bucket_of(item.time())];
-            bucket.push(item, &mut self.spare);
-            if prefetches {
-                bucket.prefetch_room();
-            }
+        let mut homes = [0; MOST_UNFILED];
+        for (home, item) in homes.iter_mut().zip(&self.unfiled) {
+            *home = year.bucket_of(item.time()) as u32;
+            buckets[*home as usize].prefetch_room();
+        }
+        for (item, &home) in self.unfiled.drain(..).zip(&homes) {
+            buckets[home as usize].push(item, &mut self.spare);
         }
         late.into_iter().for_each(|item| self.file_late(item));
     }
