@@ -1,19 +1,18 @@
 //! What is compared with what.
 
 use crate::baselines::{ising, phold};
-use crate::timing::{Case, Timed, race};
+use crate::timing::{Case, race};
 use crate::uneven::Uneven;
 use pdes_runtime::{Backend, Borders, Options, Protocol, Report, Result, Sampling, Saving};
 
 type Group = fn() -> Result<()>;
 
-pub const ALL: [(&str, Group); 7] = [
+pub const ALL: [(&str, Group); 6] = [
     ("kernels", kernels),
     ("threads", threads),
     ("borders", borders),
     ("saving", saving),
     ("auto", auto),
-    ("sizes", sizes),
     ("opaque", opaque),
 ];
 
@@ -23,10 +22,6 @@ const COLD_ISING: Case = Case("ising", "size=1024 temperature=1.5", 500.0);
 
 fn on(backend: Backend, threads: usize) -> Options {
     Options::new().backend(backend).threads(threads)
-}
-
-fn nanoseconds(timed: &Timed<Report>) -> f64 {
-    timed.seconds * 1e9 / timed.value.events as f64
 }
 
 /// Against hand-written one-thread programs, which must get the same answer.
@@ -187,29 +182,6 @@ fn auto() -> Result<()> {
     Ok(())
 }
 
-/// The cost of an event, at a model's usual size and at ten times that.
-fn sizes() -> Result<()> {
-    let cases = [
-        ("ising", ["size=316", "size=1000"], 200.0),
-        ("phold", ["entities=10000", "entities=100000"], 100.0),
-        ("tokens", ["size=100", "size=316"], 1000.0),
-        ("disks", ["count=10000", "count=100000"], 20.0),
-        ("sharks", ["count=10000 ocean=409600", "count=100000 ocean=1295269"], 10_000.0),
-    ];
-    for (name, [usual, large], until) in cases {
-        let runs = [Case(name, usual, until), Case(name, large, until / 10.0)];
-        let [few, many] = &race(2, |index| runs[index].run(&Options::new().threads(1)))?[..] else {
-            unreachable!()
-        };
-        println!(
-            "  {name:7} {:6.1} ns an event at {usual}, and {:6.1} at {large}",
-            nanoseconds(few),
-            nanoseconds(many)
-        );
-    }
-    Ok(())
-}
-
 /// What opaque periods gain under `bounded-lag`.
 fn opaque() -> Result<()> {
     for least in [0.2, 0.02] {
@@ -229,7 +201,7 @@ fn opaque() -> Result<()> {
             println!(
                 "  {settings:42} {:6.0} events a round, {:5.1} ns an event",
                 timed.value.events as f64 / rounds,
-                nanoseconds(&timed)
+                timed.nanoseconds()
             );
         }
     }

@@ -1,9 +1,10 @@
-//! Every speed figure of the guide, each as a ratio within one run.
+//! The guide's speed figures, each as a ratio within one run.
 //!
 //! `cargo bench -p pdes-models --bench speed` runs them all; words after `--` choose groups.
 
 mod baselines;
 mod groups;
+#[path = "../common/timing.rs"]
 mod timing;
 mod uneven;
 

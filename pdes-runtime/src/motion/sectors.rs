@@ -142,7 +142,10 @@ impl Sectors {
             });
             if speed != 0.0 {
                 let (a, b) = (low / speed, high / speed);
-                (enters, leaves) = (enters.max(a.min(b)), leaves.min(a.max(b)));
+                // Plain comparisons, as `min` and `max` pay for their care of NaN.
+                let (sooner, later) = (if a < b { a } else { b }, if a > b { a } else { b });
+                enters = if sooner > enters { sooner } else { enters };
+                leaves = if later < leaves { later } else { leaves };
             } else if low > 0.0 || high < 0.0 {
                 return None;
             }

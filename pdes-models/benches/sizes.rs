@@ -1,0 +1,80 @@
+//! Every bundled model at its usual size and at ten times that, on one thread.
+//!
+//! It is a program of its own, so that counting allocations slows no other benchmark.
+
+#[path = "common/timing.rs"]
+mod timing;
+
+use pdes_runtime::{Options, Result};
+use peak_alloc::PeakAlloc;
+use std::fmt::Write;
+use std::path::PathBuf;
+use timing::{Case, race};
+
+#[global_allocator]
+static HEAP: PeakAlloc = PeakAlloc;
+
+/// A model, its parameters at each size, and the length of each run. Where a model has a steady
+/// state, the larger runs a tenth as long.
+type Pair<'a> = (&'a str, [&'a str; 2], [f64; 2]);
+
+const PAIRS: [Pair<'static>; 15] = [
+    ("ising", ["size=256", "size=810"], [500.0, 50.0]),
+    ("phold", ["entities=1024", "entities=10240"], [600.0, 60.0]),
+    ("epidemic", ["nodes=10000", "nodes=100000"], [100.0; 2]),
+    ("exclusion", ["size=1000 particles=300", "size=10000 particles=3000"], [5000.0, 500.0]),
+    ("pollution", ["size=20", "size=43"], [80.0, 16.0]),
+    ("telecom", ["customers=100000", "customers=1000000"], [60.0; 2]),
+    ("deposition", ["size=256", "size=2560"], [4000.0, 400.0]),
+    ("gutter", ["balls=100 length=200", "balls=1000 length=2000"], [5000.0, 500.0]),
+    ("disks", ["count=4096", "count=40960"], [50.0, 5.0]),
+    ("packing", ["count=200", "count=2000"], [80.0; 2]),
+    ("sharks", ["count=1024", "count=10240 ocean=207243"], [10_000.0; 2]),
+    ("wireless", ["stations=100 mobiles=1000", "stations=1000 mobiles=10000"], [30.0; 2]),
+    ("tokens", ["size=64", "size=204"], [3000.0, 300.0]),
+    ("cqn", ["nodes=256", "nodes=2560"], [10_000.0, 1000.0]),
+    ("circuit", ["nodes=30", "nodes=94"], [10.0; 2]),
+];
+
+fn main() -> Result<()> {
+    let files = [200, 2000].map(netlist);
+    let settings = files.each_ref().map(|file| format!("netlist={}", file.display()));
+    let logic = ("logic", settings.each_ref().map(String::as_str), [10_000.0, 1000.0]);
+    println!("\nsizes: nanoseconds for each event, and peak megabytes on the heap");
+    PAIRS.into_iter().chain([logic]).try_for_each(compare)
+}
+
+fn compare((name, settings, until): Pair) -> Result<()> {
+    let run = |size: usize| Case(name, settings[size], until[size]).run(&Options::new().threads(1));
+    let megabytes = |size: usize| {
+        HEAP.reset_peak_usage();
+        let before = HEAP.current_usage();
+        run(size).map(|_| (HEAP.peak_usage() - before) as f64 / 1e6)
+    };
+    let (small, large) = (megabytes(0)?, megabytes(1)?);
+    let [usual, tenfold] = &race(2, run)?[..] else { unreachable!() };
+    let (usual, tenfold) = (usual.nanoseconds(), tenfold.nanoseconds());
+    println!(
+        "  {name:10} {usual:6.0} {tenfold:6.0} ns ({:.2}×) {small:7.1} {large:7.1} MB ({:4.1}×)",
+        tenfold / usual,
+        large / small
+    );
+    Ok(())
+}
+
+/// A file of so many gates, in eight layers.
+fn netlist(gates: usize) -> PathBuf {
+    const LAYERS: usize = 8;
+    let (width, mut text) = (gates / LAYERS, String::new());
+    for k in 0..width {
+        writeln!(text, "INPUT(n0_{k})\nOUTPUT(n{LAYERS}_{k})").expect("a string grows");
+        for (below, gate) in ["NAND", "XOR"].into_iter().cycle().take(LAYERS).enumerate() {
+            let (layer, other) = (below + 1, (k + below + 1) % width);
+            writeln!(text, "n{layer}_{k} = {gate}(n{below}_{k}, n{below}_{other})")
+                .expect("a string grows");
+        }
+    }
+    let file = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join(format!("layers-{gates}.bench"));
+    std::fs::write(&file, text).expect("the target folder can be written");
+    file
+}
