@@ -1,6 +1,6 @@
 //! Puts a bucket's items in order, by sorting small tickets and then moving each item once.
 
-use super::Timed;
+use super::{Timed, year::nearest};
 use crate::queue::sort::Sorter;
 
 /// Up to so many items are sorted by comparing them.
@@ -15,7 +15,7 @@ struct Ticket(u64);
 impl Ticket {
     #[inline(always)]
     fn new(ticks: f64, index: usize) -> Self {
-        Self(u64::from(super::nearest(ticks)) << 32 | index as u64)
+        Self(u64::from(nearest(ticks)) << 32 | index as u64)
     }
 
     #[inline(always)]

@@ -1,26 +1,22 @@
 //! A calendar queue: constant time for each event, whatever the queue's length.
 //!
 //! Items wait unsorted in the buckets of a "year", or beyond it. Only the bucket that is open is
-//! ever sorted, and only if someone asks for order. What arrives for an opened bucket goes to a
+//! ever sorted, and only if someone asks for order. What arrives for a sorted bucket goes to a
 //! heap, which is also the worst case: a badly chosen width costs time, never correctness.
 
 mod arranger;
 mod bucket;
+mod year;
 
 use crate::queue::key::Rank;
 use arranger::Arranger;
 use bucket::{Bucket, CHUNK};
 use std::collections::{BinaryHeap, binary_heap::PeekMut};
 use std::{cmp::Ordering, mem};
+use year::{LEAST_BUCKETS, Year};
 
-/// A year has at least so many buckets, and room for so many times the queue's length. Few items
-/// then lie beyond it, to be filed again.
-const LEAST_BUCKETS: usize = 1024;
-const TURNOVERS: usize = 4;
-/// How many buckets a long queue fills at a time, so that their ends stay in the cache, and the
-/// most items that it aims to put in one.
-const BUSY: usize = 96;
-const FULLEST: usize = 2048;
+/// An open bucket that would be looked through so many times more is sorted instead.
+const RESCANS: usize = 8;
 const MOST_UNFILED: usize = 64;
 
 pub(crate) trait Timed {
@@ -59,29 +55,6 @@ impl<T: Timed> PartialEq for Earliest<T> {
 
 impl<T: Timed> Eq for Earliest<T> {}
 
-#[derive(Clone, Copy)]
-struct Year {
-    origin: f64,
-    /// Buckets for each unit of time.
-    scale: f64,
-    /// The bucket for everything beyond the year.
-    beyond: f64,
-}
-
-impl Year {
-    #[inline(always)]
-    fn scaled(self, time: f64) -> f64 {
-        (time - self.origin) * self.scale
-    }
-
-    #[inline(always)]
-    fn bucket_of(self, time: f64) -> usize {
-        let scaled = self.scaled(time);
-        let clamped = if scaled < self.beyond { scaled } else { self.beyond };
-        nearest(if clamped > 0.0 { clamped } else { 0.0 }) as usize
-    }
-}
-
 pub(crate) struct Calendar<T> {
     len: usize,
     year: Year,
@@ -109,17 +82,11 @@ pub(crate) struct Calendar<T> {
     arranger: Arranger<T>,
 }
 
-/// The nearest whole number, with none of a cast's checks: adding 2⁵² leaves it in the low bits.
-#[inline(always)]
-fn nearest(number: f64) -> u32 {
-    (number + (1u64 << 52) as f64).to_bits() as u32
-}
-
 impl<T: Timed> Calendar<T> {
     pub(crate) fn new() -> Self {
         Self {
             len: 0,
-            year: Year { origin: f64::NEG_INFINITY, scale: 1.0, beyond: LEAST_BUCKETS as f64 },
+            year: Year::NONE,
             buckets: (0..=LEAST_BUCKETS).map(|_| Bucket::default()).collect(),
             next: LEAST_BUCKETS,
             open: Vec::new(),
@@ -171,10 +138,16 @@ impl<T: Timed> Calendar<T> {
     }
 
     fn file_late(&mut self, item: T) {
-        self.clear_until = self.clear_until.min(item.time());
-        self.late.push(Earliest(item));
+        let crowd = if self.sorted {
+            self.clear_until = self.clear_until.min(item.time());
+            self.late.push(Earliest(item));
+            self.late.len()
+        } else {
+            self.open.push(item);
+            self.open.len()
+        };
         self.late_arrivals += 1;
-        if self.late.len() > 2 * CHUNK && self.late_arrivals > self.len / 2 + LEAST_BUCKETS {
+        if crowd > 2 * CHUNK && self.late_arrivals > self.len / 2 + LEAST_BUCKETS {
             let (mut all, mut spare) = (Bucket::default(), Vec::new());
             let len = self.len;
             mem::swap(&mut spare, &mut self.spare);
@@ -216,16 +189,20 @@ impl<T: Timed> Calendar<T> {
             sift(&mut self.open);
             self.len += self.open.len();
         }
-        if !self.sorted {
-            self.arranger.sort(&mut self.open);
-            (self.sorted, self.unannounced) = (true, self.open.len());
-        }
+        self.sort();
         if let Some(late) = self.late.peek_mut()
             && self.open.last().is_none_or(|last| late.0.order(last).is_lt())
         {
             self.open.push(PeekMut::pop(late).0);
         }
         self.clear_until = self.late.peek().map_or(f64::INFINITY, |late| late.0.time());
+    }
+
+    fn sort(&mut self) {
+        if !mem::replace(&mut self.sorted, true) {
+            self.arranger.sort(&mut self.open);
+            self.unannounced = self.open.len();
+        }
     }
 
     /// Gives each sorted item once, when it is within `ahead` places of the first, so that its
@@ -253,18 +230,12 @@ impl<T: Timed> Calendar<T> {
     /// Moves everything before `end` to the end of `taken`, bucket after bucket.
     pub(crate) fn take_before(&mut self, end: f64, taken: &mut Vec<T>) {
         self.file();
-        let all = self.len + taken.len();
+        let (before, all) = (self.len, self.len + taken.len());
         while taken.len() < all {
             while let Some(late) = self.late.peek_mut().filter(|late| late.0.time() < end) {
                 taken.push(PeekMut::pop(late).0);
             }
-            // With no branch to guess, what stays moves to the front, in its order.
-            let (open, mut kept) = (self.open.as_mut_slice(), 0);
-            for k in 0..open.len() {
-                let stays = open[k].time() >= end;
-                open.swap(k, kept);
-                kept += usize::from(stays);
-            }
+            let kept = self.part_open(end);
             taken.extend(self.open.drain(kept..));
             if !self.open.is_empty() || !self.late.is_empty() {
                 break;
@@ -279,6 +250,26 @@ impl<T: Timed> Calendar<T> {
             }
         }
         self.len = all - taken.len();
+        if self.open.is_empty() {
+            (self.sorted, self.clear_until) = (false, 0.0);
+        } else if self.open.len() > RESCANS * (before - self.len) + 2 * CHUNK {
+            self.sort();
+        }
+    }
+
+    /// Puts the open items that are before `end` last, and returns how many others there are.
+    fn part_open(&mut self, end: f64) -> usize {
+        if self.sorted {
+            return self.open.partition_point(|item| item.time() >= end);
+        }
+        // With no branch to guess.
+        let (open, mut kept) = (self.open.as_mut_slice(), 0);
+        for k in 0..open.len() {
+            let stays = open[k].time() >= end;
+            open.swap(k, kept);
+            kept += usize::from(stays);
+        }
+        kept
     }
 
     /// Removes one wanted item that is due at `time`, and says whether there was one.
@@ -332,21 +323,6 @@ impl<T: Timed> Calendar<T> {
         self.len = 0;
     }
 
-    /// Lays out an empty calendar for `expected` items spread from `start` to `end`.
-    pub(crate) fn expect(&mut self, start: f64, end: f64, expected: usize) {
-        let buckets = (expected / CHUNK).clamp(8, BUSY).max(expected / FULLEST);
-        self.set_year(start, (end - start) / buckets as f64, buckets + 1);
-    }
-
-    /// The buckets must be empty.
-    fn set_year(&mut self, origin: f64, width: f64, buckets: usize) {
-        let beyond = buckets.max(self.buckets.len() - 1);
-        self.buckets.resize_with(beyond + 1, Bucket::default);
-        let scale = (1.0 / width).clamp(f64::MIN_POSITIVE, f64::MAX);
-        self.year = Year { origin, scale, beyond: beyond as f64 };
-        (self.next, self.frontier, self.arrivals, self.late_arrivals) = (0, -0.5, 0, 0);
-    }
-
     #[inline(always)]
     fn pass_bucket(&mut self) {
         self.next += 1;
@@ -366,30 +342,6 @@ impl<T: Timed> Calendar<T> {
             self.pass_bucket();
         }
         (self.sorted, self.clear_until) = (false, 0.0);
-    }
-
-    /// Spreads what lay beyond the old year, which by now is everything, over a new one.
-    fn begin_year(&mut self, mut all: Bucket<T>) {
-        let first = all.iter().fold(f64::INFINITY, |first, item| first.min(item.time()));
-        let mut sample: smallvec::SmallVec<[f64; 64]> =
-            all.iter().step_by(self.len / 32 + 1).map(T::time).collect();
-        sample.sort_unstable_by(f64::total_cmp);
-        // The time between items, judged by those that wait and by the last year's traffic.
-        let by_spread = (sample[sample.len() / 2] - first) / (self.len as f64 / 2.0);
-        let by_traffic = (first - self.year.origin) / self.arrivals as f64;
-        let usable =
-            [by_spread, by_traffic].into_iter().filter(|gap| gap.is_normal() && *gap > 0.0);
-        let gap = usable.reduce(f64::min).unwrap_or(1.0 / self.len as f64);
-        let fullness = (self.len / BUSY).clamp(8, FULLEST);
-        self.set_year(first, gap * fullness as f64, TURNOVERS * self.len / fullness);
-        while let Some(mut chunk) = all.take_chunk() {
-            for item in chunk.drain(..) {
-                let bucket = self.year.bucket_of(item.time());
-                self.buckets[bucket].push(item, &mut self.spare);
-            }
-            self.spare.push(chunk);
-        }
-        self.buckets.last_mut().expect("a year has buckets").inherit(all);
     }
 }
 

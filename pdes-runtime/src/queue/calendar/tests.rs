@@ -56,3 +56,15 @@ fn behaves_as_an_ordered_set_at_every_scale() {
         assert_eq!(calendar.iter().copied().collect::<BTreeSet<_>>(), set);
     }
 }
+
+#[test]
+fn a_long_queue_is_filed_once_and_comes_out_in_order() {
+    let (mut random, mut calendar) = (Random::new(1), Calendar::new());
+    let mut all: Vec<_> = (0..700_000).map(|k| (random.uniform().to_bits(), k)).collect();
+    all.iter().for_each(|&item| calendar.push(item));
+    all.sort_unstable();
+    assert_eq!(calendar.peek(), all.first());
+    assert!(calendar.buckets.len() > LEAST_BUCKETS + 1);
+    assert_eq!(calendar.buckets.last().unwrap().iter().count(), 0);
+    assert!(std::iter::from_fn(|| calendar.peek().copied().and_then(|_| calendar.pop())).eq(all));
+}
