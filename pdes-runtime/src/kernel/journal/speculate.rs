@@ -86,7 +86,9 @@ impl<M: Program> Journal<M> {
         entry.key = key;
         (entry.undo, entry.entity, entry.live) = (self.undo.end(), entity, true);
         (self.open, self.deeds) = (true, Deeds::default());
-        self.entries.prefetch_next();
+        if size_of::<M::State>() > 64 {
+            self.entries.prefetch_next();
+        }
     }
 }
 

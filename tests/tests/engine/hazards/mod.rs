@@ -9,6 +9,7 @@ mod order;
 mod rates;
 mod relay;
 mod saving;
+mod strips;
 mod workers;
 
 use crate::unless_stuck;

@@ -1,0 +1,104 @@
+//! A model of messages alone runs them in no global order. Each entity must still see its own in order.
+
+use super::start;
+use pdes_runtime::prelude::*;
+use pdes_runtime::{Backend, Protocol};
+
+#[derive(Model)]
+#[model(entities(Court), topology = Topology::complete(300))]
+struct Rally {
+    /// The chances that a hit is followed at once, and within the lookahead.
+    #[param(default = 0.0)]
+    echo: f64,
+    #[param(default = 0.0)]
+    bounce: f64,
+    /// Arrivals are rounded up to a multiple of this, which makes ties.
+    #[param(default = 1e-9)]
+    grain: f64,
+    /// Every hit from this time on fails.
+    #[param(default = 1e9)]
+    doom: f64,
+}
+
+#[derive(Clone, Data)]
+struct Ball;
+
+#[derive(Clone, Data)]
+struct Aside;
+
+#[derive(Entity)]
+#[entity(model = Rally)]
+struct Court {
+    last: f64,
+    /// Depends on the order of the entity's events, and on their draws.
+    story: u64,
+}
+
+#[handlers]
+impl Court {
+    #[start(schedules(Ball))]
+    fn start(&self, cx: &mut Context<Self>) {
+        for _ in 0..4 {
+            cx.schedule(cx.rng().uniform(), Ball);
+        }
+    }
+
+    #[message(sends(Ball), schedules(Aside), calls(note), lookahead = 0.5)]
+    fn hit(&mut self, cx: &mut Context<Self>, ball: Ball) {
+        let model = cx.model();
+        assert!(cx.now() < model.doom, "doomed");
+        self.note(cx);
+        for (chance, delay) in [(model.echo, 0.0), (model.bounce, 0.01)] {
+            if cx.rng().chance(chance) {
+                cx.schedule(delay, Aside);
+            }
+        }
+        let time = cx.now() + 0.6 + cx.rng().exponential(1.0);
+        cx.send_at(cx.random_entity(), (time / model.grain).ceil() * model.grain, ball);
+    }
+
+    #[message(calls(note))]
+    fn aside(&mut self, cx: &mut Context<Self>, _: Aside) {
+        self.note(cx);
+    }
+
+    #[helper(writes(self))]
+    fn note(&mut self, cx: &mut Context<Self>) {
+        assert!(self.last <= cx.now(), "time ran backwards");
+        self.last = cx.now();
+        self.story = self.story.wrapping_mul(31) ^ cx.rng().random::<u64>();
+    }
+}
+
+/// The fingerprint or the error, which strips must share with strict order.
+fn outcome(settings: &str) -> Result<u64, String> {
+    let run = |options: Options| {
+        let mut simulation = start::<Rally>(settings, &options)?;
+        simulation.run_until(60.0)?;
+        simulation.fingerprint()
+    };
+    let expected = run(Options::new().backend(Backend::Sequential));
+    for protocol in [Protocol::Window, Protocol::Cautious] {
+        for threads in [1, 3] {
+            let found = run(Options::new().protocol(protocol).threads(threads));
+            assert_eq!(found, expected, "{settings}: {protocol} on {threads}");
+        }
+    }
+    expected.map_err(|error| error.to_string())
+}
+
+#[test]
+fn ties_and_what_an_entity_schedules_within_a_strip_keep_their_order() {
+    for settings in ["", "echo=0.2", "bounce=0.002 echo=0.1", "bounce=0.5", "grain=0.02", "grain=1"]
+    {
+        outcome(settings).expect(settings);
+    }
+}
+
+#[test]
+fn the_earliest_fault_is_reported_though_a_later_one_runs_first() {
+    for doom in [10.1, 20.25, 30.4, 40.7] {
+        let error = outcome(&format!("doom={doom} echo=0.2")).unwrap_err();
+        assert!(error.contains("doomed"), "{error}");
+    }
+}
