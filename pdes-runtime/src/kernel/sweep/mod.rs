@@ -39,6 +39,8 @@ pub(super) struct Sweep {
     batch: Option<Box<Batch>>,
     /// Where the first clock's times start in the agenda. Ghosts keep their times there.
     base: usize,
+    /// The end of the run, as the last sweep knew it.
+    until: f64,
 }
 
 impl<M: Program> Kernel<M> {
@@ -89,6 +91,11 @@ impl<M: Program> Kernel<M> {
     }
 
     pub(super) fn sweep(&mut self, limit: f64, until: f64) -> Swept {
+        if std::mem::replace(&mut self.sweep.until, until) != until {
+            // A fault has brought the end forward. An attempt that was due may lie beyond it, and
+            // hide an earlier one that was waiting.
+            self.sweep.route.stretches.iter_mut().for_each(|stretch| stretch.earliest = 0.0);
+        }
         let mut batch = self.sweep.batch.take().unwrap_or_default();
         self.sweep.route.next_visits().for_each(|index| {
             let Stretch { places, uniform, earliest } = &self.sweep.route.stretches[index];

@@ -18,13 +18,14 @@ use crate::Result;
 /// Sweeps with a barrier after each, none going more than `lag` beyond the earliest attempt.
 /// Returns how many there were.
 fn sweep_in_lockstep(worker: &mut Worker, lag: f64) -> Result<u64> {
-    let (mut sweeps, mut clock) = (0, 0.0f64);
+    let (mut sweeps, mut clock, mut end) = (0, 0.0f64, worker.until().time());
     worker.region.begin_sweeps();
     loop {
         let own = clock;
         worker.exchange(&own, |other| clock = clock.min(other))?;
         let until = worker.until().time();
-        if clock >= until {
+        // A clock says only whether the end that its sweep knew has been reached.
+        if std::mem::replace(&mut end, until) == until && clock >= until {
             break;
         }
         clock = worker.region.sweep(crate::numeric::after(clock, lag).min(until), until).clock;

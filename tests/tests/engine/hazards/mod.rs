@@ -10,6 +10,7 @@ mod rates;
 mod relay;
 mod saving;
 mod strips;
+mod sweeps;
 mod workers;
 
 use crate::unless_stuck;
