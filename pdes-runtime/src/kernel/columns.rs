@@ -14,8 +14,11 @@ pub(super) struct Column<T>(Vec<T>);
 
 impl<T: Clone + Default> Column<T> {
     fn new(is_used: bool, rows: usize, spare: usize) -> Self {
-        let mut column = if is_used { roomy_with_spare(LEAD + rows, spare) } else { Vec::new() };
-        column.resize(if is_used { LEAD + rows } else { 0 }, T::default());
+        if !is_used {
+            return Self(Vec::new());
+        }
+        let mut column = roomy_with_spare(LEAD + rows, spare);
+        column.resize(LEAD + rows, T::default());
         Self(column)
     }
 

@@ -2,7 +2,7 @@
 
 use super::Kernel;
 use super::event::{Letter, Turn};
-use crate::numeric::after;
+use crate::numeric::{after, earlier};
 use crate::program::Program;
 use crate::queue::key::Key;
 use crate::topology::{EntityId, layout::Place};
@@ -161,8 +161,7 @@ impl<M: Program> Kernel<M> {
             let promises =
                 self.rim.iter().map(|&place| self.columns.promises[layout.own_index(place)]);
             let ends = promises.map(|promise| promise.silent_until.max(now + promise.delay));
-            earliest = earliest
-                .max(ends.fold(f64::INFINITY, |least, end| if end < least { end } else { least }));
+            earliest = earliest.max(ends.fold(f64::INFINITY, |least, end| earlier(end, least)));
         }
         if earliest > now { Key::at(earliest) } else { self.floor_key().next().min(input) }
     }

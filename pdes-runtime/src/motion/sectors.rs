@@ -1,6 +1,7 @@
 //! A rectangle cut into equal sectors.
 
 use super::{Motion, Vector};
+use crate::numeric::{earlier, later};
 use crate::{EntityId, Topology};
 use std::ops::{Range, RangeInclusive};
 
@@ -142,10 +143,7 @@ impl Sectors {
             });
             if speed != 0.0 {
                 let (a, b) = (low / speed, high / speed);
-                // Plain comparisons, as `min` and `max` pay for their care of NaN.
-                let (sooner, later) = (if a < b { a } else { b }, if a > b { a } else { b });
-                enters = if sooner > enters { sooner } else { enters };
-                leaves = if later < leaves { later } else { leaves };
+                (enters, leaves) = (later(earlier(a, b), enters), earlier(later(a, b), leaves));
             } else if low > 0.0 || high < 0.0 {
                 return None;
             }

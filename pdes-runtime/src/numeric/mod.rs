@@ -13,3 +13,15 @@ pub(crate) fn after(now: f64, delay: f64) -> f64 {
     let time = now + delay;
     if time == now && delay > 0.0 { now.next_up() } else { time }
 }
+
+/// `f64::min` without the cost of its care for NaN: if either is one, it gives `other`.
+#[inline(always)]
+pub(crate) fn earlier(one: f64, other: f64) -> f64 {
+    if one < other { one } else { other }
+}
+
+/// The same for `f64::max`.
+#[inline(always)]
+pub(crate) fn later(one: f64, other: f64) -> f64 {
+    if one > other { one } else { other }
+}

@@ -7,6 +7,7 @@
 use super::calendar::Calendar;
 use super::slots::{Alarm, Slots};
 use crate::memory::{filled, make_room, prefetch, prefetch_line, zeros};
+use crate::numeric::earlier;
 use crate::numeric::vectors::{GROUP, Path, ones};
 use crate::topology::layout::Layout;
 
@@ -63,12 +64,6 @@ impl Listing {
         }
         &list[..len]
     }
-}
-
-/// `f64::min` without its care for NaN.
-#[inline(always)]
-fn earlier(one: f64, other: f64) -> f64 {
-    if one < other { one } else { other }
 }
 
 /// Whole groups of whole blocks.

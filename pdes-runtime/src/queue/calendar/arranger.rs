@@ -1,6 +1,7 @@
 //! Puts a bucket's items in order, by sorting small tickets and then moving each item once.
 
 use super::{Timed, year::nearest};
+use crate::numeric::{earlier, later};
 use crate::queue::sort::Sorter;
 
 /// Up to so many items are sorted by comparing them.
@@ -69,8 +70,8 @@ impl<T: Timed> Arranger<T> {
     fn issue_tickets(&mut self, items: &[T]) {
         let (mut first, mut last) = (f64::INFINITY, 0.0);
         for time in items.iter().map(T::time) {
-            first = if first < time { first } else { time };
-            last = if last > time { last } else { time };
+            first = earlier(first, time);
+            last = later(last, time);
         }
         let scale = (TICKS as f64 / (last - first)).min(f64::MAX);
         let ticket = |(index, item): (usize, &T)| Ticket::new((last - item.time()) * scale, index);

@@ -8,6 +8,7 @@ mod arranger;
 mod bucket;
 mod year;
 
+use crate::numeric::earlier;
 use crate::queue::key::Rank;
 use arranger::Arranger;
 use bucket::{Bucket, CHUNK};
@@ -224,7 +225,7 @@ impl<T: Timed> Calendar<T> {
         let unsorted = if self.sorted { self.open.len().saturating_sub(1) } else { 0 };
         let late = self.late.peek().map_or(f64::INFINITY, |late| late.0.time());
         let times = self.open[unsorted..].iter().map(T::time);
-        times.fold(late, |first, time| if first < time { first } else { time })
+        times.fold(late, earlier)
     }
 
     /// Moves everything before `end` to the end of `taken`, bucket after bucket.

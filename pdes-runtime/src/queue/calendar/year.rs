@@ -2,6 +2,7 @@
 
 use super::bucket::{Bucket, CHUNK};
 use super::{Calendar, Timed};
+use crate::numeric::{earlier, later};
 
 /// A year has at least so many buckets, and room for so many times the queue's length. Few items
 /// then lie beyond it, to be filed again.
@@ -39,9 +40,7 @@ impl Year {
 
     #[inline(always)]
     pub(super) fn bucket_of(self, time: f64) -> usize {
-        let scaled = self.scaled(time);
-        let clamped = if scaled < self.beyond { scaled } else { self.beyond };
-        nearest(if clamped > 0.0 { clamped } else { 0.0 }) as usize
+        nearest(later(earlier(self.scaled(time), self.beyond), 0.0)) as usize
     }
 }
 
