@@ -1,7 +1,7 @@
 //! Every name that generated code uses.
 
 pub use crate::language::{basis::*, plumbing::*};
-pub use crate::numeric::logarithm::ln;
+pub use crate::numeric::logarithm::quick_ln;
 pub use crate::output::ledger::{Ledger, Measure, Output};
 pub use crate::program::*;
 pub use crate::{Result, picture::Canvas};

@@ -5,10 +5,10 @@ use super::execute::Call;
 use super::journal::{Deeds, Undo};
 use super::setup::Draw;
 use super::{Kernel, Mode, each_handler};
-use crate::numeric::{logarithm::ln, random::Random};
+use crate::numeric::thinning::{Attempt, Thinned};
 use crate::program::{HandlerId, Program, Trigger};
 use crate::queue::calendar::Timed;
-use crate::queue::key::Urgency;
+use crate::queue::key::{Count, Key, Rank, Urgency};
 use crate::queue::slots::Alarm;
 use crate::topology::{EntityId, layout::Place};
 
@@ -52,6 +52,13 @@ impl<M: Program> Kernel<M> {
         Alarm { time, slot, entity: id, edge, handler: handler.index as u16, urgency }
     }
 
+    /// The key of the event when a timer or clock is due at `time`.
+    #[inline(always)]
+    pub(super) fn key_of(Hand { handler, id, edge, .. }: Hand, time: f64) -> Key {
+        let urgency = Urgency::of(Self::declared(handler).priority);
+        Key::root(time, Rank::new(urgency, id, Count::handler(handler.index, edge)))
+    }
+
     /// Visits each of an entity's timers and clocks, with the time that the agenda has for it.
     #[inline(always)]
     pub(super) fn each_alarm(&self, place: Place, mut visit: impl FnMut(Hand, Alarm)) {
@@ -80,9 +87,7 @@ impl<M: Program> Kernel<M> {
     #[inline(always)]
     pub(super) fn set_alarm(&mut self, alarm: Alarm) {
         if Self::SWEEPS && self.mode == Mode::Sweep {
-            // The front is empty, and a sweep only raises times.
-            self.agenda.times[alarm.slot as usize] = alarm.time;
-            return;
+            return self.set_swept_time(alarm.slot as usize, alarm.time);
         }
         if self.journal.is_open() {
             let slot = alarm.slot as usize;
@@ -145,7 +150,7 @@ impl<M: Program> Kernel<M> {
         }
         let handler = HandlerId { kind: self.kind(turn.place), index: index.into() };
         let hand = Self::own_hand(turn, handler, edge);
-        let (mut random, subject) =
+        let (random, subject) =
             (turn.random.clone(), Self::per_edge(handler).then_some(edge as usize));
         let draw = if Self::TRAITS.clocks { self.draw(handler) } else { Draw::None };
         if let Draw::Thinned { bound } = draw {
@@ -153,8 +158,7 @@ impl<M: Program> Kernel<M> {
                 self.journal.note_deed(Deeds::LOOKED);
                 self.wind_reels(turn);
             }
-            let (threshold, wait) = attempt(&mut random, bound);
-            self.wind(hand, turn.key.time(), wait);
+            let threshold = self.wind_thinned(hand, turn.key.time(), bound);
             if self.rate(turn, hand, bound) <= threshold {
                 return self.count(turn, handler, false);
             }
@@ -190,12 +194,22 @@ impl<M: Program> Kernel<M> {
 
     #[cold]
     fn conclude(&mut self, hand: Hand, time: f64) {
-        let turn = self.turn(self.alarm(hand, time).key(), hand.id);
+        let turn = self.turn(Self::key_of(hand, time), hand.id);
         if self.effects.breach.is_some() {
             self.fail_handler(&turn, hand.handler);
         } else {
             self.apply(&turn, hand.handler);
         }
+    }
+
+    /// Sets a thinned clock to its first attempt after `now`. Returns the rate above which an
+    /// attempt at `now` is accepted.
+    #[inline(always)]
+    pub(super) fn wind_thinned(&mut self, hand: Hand, now: f64, bound: f64) -> f64 {
+        let clock = Thinned::new(&self.seed, hand.handler.index, hand.edge, bound);
+        let Attempt { threshold, wait } = clock.attempt(hand.id.0, now);
+        self.wind(hand, now, wait);
+        threshold
     }
 
     /// Sets a clock `wait` after `now`.
@@ -208,11 +222,4 @@ impl<M: Program> Kernel<M> {
         }
         self.set_alarm(self.alarm(hand, time));
     }
-}
-
-/// The draws of a thinned attempt: the rate above which it is accepted, and the wait for the next.
-#[inline(always)]
-pub(super) fn attempt(random: &mut Random, bound: f64) -> (f64, f64) {
-    // Inversion has no branch, so a sweep can repeat these draws many at a time.
-    (random.uniform() * bound, -ln(random.uniform()) * (1.0 / bound))
 }

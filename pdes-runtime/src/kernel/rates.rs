@@ -132,7 +132,7 @@ impl<M: Program> Kernel<M> {
                 match self.draw(handler) {
                     Draw::None => {}
                     Draw::Thinned { bound } if self.status(place) == Status::Active => {
-                        self.renew(turn, hand, bound)
+                        self.wind_thinned(hand, turn.key.time(), bound);
                     }
                     Draw::Thinned { .. } => self.set_alarm(self.alarm(hand, f64::INFINITY)),
                     _ => self.refresh_apart(turn, hand),

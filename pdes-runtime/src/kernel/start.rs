@@ -5,11 +5,11 @@ use super::event::Turn;
 use super::execute::Call;
 use super::setup::Draw;
 use super::{Kernel, Mode, each_handler};
-use crate::numeric::{random::Random, vectors::Path, ziggurat::exponentials};
+use crate::numeric::thinning::{Attempts, Thinned};
+use crate::numeric::vectors::Path;
 use crate::program::traits::all_handlers;
 use crate::program::{Handler, HandlerId, Program, Status, Trigger};
 use crate::queue::key::{Count, Key, Rank, Urgency};
-use crate::queue::slots::Alarm;
 use crate::topology::{EntityId, layout::Place};
 
 impl<M: Program> Kernel<M> {
@@ -53,24 +53,26 @@ impl<M: Program> Kernel<M> {
     fn start_thinned_clocks(&mut self) {
         const AT_A_TIME: usize = 128;
         let (owned, path) = (self.world.layout.own().len(), Path::default());
-        let (mut ids, mut times) = ([EntityId(0); AT_A_TIME], [0.0; AT_A_TIME]);
+        let (mut ids, mut draws) = ([EntityId(0); AT_A_TIME], Attempts::<AT_A_TIME>::default());
         for start in (0..owned).step_by(AT_A_TIME) {
             let (first, count) = (self.world.layout.own_place(start), AT_A_TIME.min(owned - start));
             let place = |k: usize| Place(first.0 + k as u32);
             self.world.layout.own_ids(first, &mut ids[..count]);
             each_handler!(0, |handler| if let Draw::Thinned { bound } = self.draw(handler) {
                 let hand = |k: usize| Hand { handler, id: ids[k], place: place(k), edge: 0 };
-                let alarm = self.alarm(hand(0), 0.0);
-                let are_positive = path.compiled(
+                let slot = self.alarm(hand(0), 0.0).slot as usize;
+                let clock = Thinned::new(&self.seed, handler.index, 0, bound);
+                let all_move = path.compiled(
                     #[inline(always)]
-                    |_, times| {
-                        draw_first_waits(&self.seed, alarm, bound, &ids, times);
-                        self.agenda.load(alarm.slot as usize, &times[..count]) > 0.0
+                    |_, draws| {
+                        let all_move = clock.attempts(|k| ids[k].0, count, draws);
+                        self.agenda.load(slot, &draws.next[..count]);
+                        all_move
                     },
-                    &mut times,
+                    &mut draws,
                 );
-                if !are_positive {
-                    (0..count).for_each(|k| self.wind(hand(k), 0.0, times[k]));
+                if !all_move {
+                    (0..count).for_each(|k| self.wind(hand(k), 0.0, draws.next[k]));
                 }
             });
         }
@@ -94,33 +96,7 @@ impl<M: Program> Kernel<M> {
     #[inline(always)]
     pub(super) fn outside_turn(&self, place: Place, time: f64, count: Count) -> Turn {
         let id = self.world.layout.id(place);
-        let key = outside_key(id, time, count);
+        let key = Key::root(time, Rank::new(Urgency::OUTSIDE, id, count));
         Turn { key, id, place, random: key.random(&self.seed, id) }
     }
-}
-
-/// Each entity's first wait for a clock like this one.
-#[inline(always)]
-fn draw_first_waits<const N: usize>(
-    seed: &Random,
-    clock: Alarm,
-    bound: f64,
-    ids: &[EntityId; N],
-    waits: &mut [f64; N],
-) {
-    let mut streams = [0; N];
-    for (stream, &id) in streams.iter_mut().zip(ids) {
-        *stream = outside_key(id, 0.0, Count::FIRST_DRAW).random(seed, id).identity();
-    }
-    for (stream, &entity) in streams.iter_mut().zip(ids) {
-        *stream = Alarm { entity, ..clock }.stream(&Random::from_identity(*stream)).identity();
-    }
-    for (wait, draw) in waits.iter_mut().zip(&exponentials(&streams)) {
-        *wait = draw / bound.abs();
-    }
-}
-
-#[inline(always)]
-fn outside_key(id: EntityId, time: f64, count: Count) -> Key {
-    Key::root(time, Rank::new(Urgency::OUTSIDE, id, count))
 }

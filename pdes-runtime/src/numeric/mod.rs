@@ -4,6 +4,7 @@ pub(crate) mod digest;
 pub(crate) mod exact_sum;
 pub(crate) mod logarithm;
 pub(crate) mod random;
+pub(crate) mod thinning;
 pub(crate) mod vectors;
 pub(crate) mod ziggurat;
 
@@ -20,7 +21,14 @@ pub(crate) fn earlier(one: f64, other: f64) -> f64 {
     if one < other { one } else { other }
 }
 
-/// The same for `f64::max`.
+/// The least of some times, none of which is negative, in a loop that vectors can run.
+#[inline(always)]
+pub(crate) fn earliest(times: &[f64]) -> f64 {
+    let bits = times.iter().map(|time| time.to_bits() as i64);
+    f64::from_bits(bits.fold(f64::INFINITY.to_bits() as i64, i64::min) as u64)
+}
+
+/// [`earlier`], but for `f64::max`.
 #[inline(always)]
 pub(crate) fn later(one: f64, other: f64) -> f64 {
     if one > other { one } else { other }

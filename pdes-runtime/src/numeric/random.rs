@@ -10,7 +10,17 @@ const STEP: u64 = 0x9e37_79b9_7f4a_7c15;
 /// SplitMix64's bijection.
 #[inline(always)]
 pub(crate) const fn mix(z: u64) -> u64 {
-    let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    finish_mix(begin_mix(z))
+}
+
+/// The halves of [`mix`], for loops that vectors run.
+#[inline(always)]
+pub(super) const fn begin_mix(z: u64) -> u64 {
+    (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9)
+}
+
+#[inline(always)]
+pub(super) const fn finish_mix(z: u64) -> u64 {
     let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
     z ^ z >> 31
 }
@@ -31,15 +41,8 @@ impl Random {
     #[inline(always)]
     #[must_use]
     pub const fn fork(&self, label: u64) -> Self {
-        self.fork_along(label, 0, 0)
-    }
-
-    /// The fork with the label `first + step * steps`, in the fewest multiplications for each `steps`.
-    #[inline(always)]
-    pub(crate) const fn fork_along(&self, first: u64, step: u64, steps: u32) -> Self {
         const SPREAD: u64 = 0xd134_2543_de82_ef95;
-        let along = step.wrapping_mul(SPREAD).wrapping_mul(steps as u64);
-        Self(mix(self.0 ^ first.wrapping_add(1).wrapping_mul(SPREAD).wrapping_add(along)))
+        Self(mix(self.0 ^ label.wrapping_add(1).wrapping_mul(SPREAD)))
     }
 
     /// A uniform draw strictly between 0 and 1.
@@ -114,13 +117,13 @@ impl TryRng for Random {
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use super::Random;
 
     const PAIRS: u64 = 200_000;
 
     /// Independent uniforms have a correlation of 0 ± 1/√n, and fill 16 × 16 cells evenly.
-    fn assert_independent(pair: impl Fn(u64) -> [f64; 2]) {
+    pub(in crate::numeric) fn assert_independent(pair: impl Fn(u64) -> [f64; 2]) {
         let (mut product, mut cells) = (0.0, [0.0; 256]);
         for [a, b] in (0..PAIRS).map(pair) {
             product += 12.0 * (a - 0.5) * (b - 0.5);

@@ -9,12 +9,12 @@ use std::hint::select_unpredictable;
 pub(crate) const GROUP: usize = 8;
 
 /// For each byte, the places of the bits that are set.
-static ONES: [[u8; GROUP]; 256] = {
+static ONES: [[u16; GROUP]; 256] = {
     let (mut table, mut byte) = ([[0; GROUP]; 256], 0);
     while byte < table.len() {
         let (mut rest, mut count) = (byte, 0);
         while rest != 0 {
-            table[byte][count] = rest.trailing_zeros() as u8;
+            table[byte][count] = rest.trailing_zeros() as u16;
             (rest, count) = (rest & (rest - 1), count + 1);
         }
         byte += 1;
@@ -24,8 +24,8 @@ static ONES: [[u8; GROUP]; 256] = {
 
 /// The places of the bits that are set, and then zeros.
 #[inline(always)]
-pub(crate) fn ones(bits: u8) -> [u8; GROUP] {
-    ONES[usize::from(bits)]
+pub(crate) fn ones(bits: u8) -> &'static [u16; GROUP] {
+    &ONES[usize::from(bits)]
 }
 
 /// A set of instructions that this processor has. Only `available` finds one.
@@ -91,13 +91,19 @@ impl Path {
     /// A bit for each time that is before `end`. No time may be NaN.
     #[inline(always)]
     pub(crate) fn before(self, times: &[f64; GROUP], end: f64) -> u8 {
+        self.below(times, &[end; GROUP])
+    }
+
+    /// A bit for each number that is below its limit.
+    #[inline(always)]
+    pub(crate) fn below(self, numbers: &[f64; GROUP], limits: &[f64; GROUP]) -> u8 {
         match self.0 {
             Instructions::Portable => {
-                times.iter().rfold(0, |bits, &time| bits << 1 | u8::from(time < end))
+                (0..GROUP).rfold(0, |bits, k| bits << 1 | u8::from(numbers[k] < limits[k]))
             }
             #[cfg(target_arch = "x86_64")]
             // SAFETY: `available` found AVX2 for either path.
-            Instructions::Avx2 | Instructions::Avx512 => unsafe { before(times, end) },
+            Instructions::Avx2 | Instructions::Avx512 => unsafe { below(numbers, limits) },
         }
     }
 
@@ -127,20 +133,23 @@ fn with_avx512<T, R>(work: impl FnOnce(Path, &mut T) -> R, on: &mut T) -> R {
     work(Path(Instructions::Avx512), on)
 }
 
-/// Each half of a group, with its lanes that are before `end`.
+/// Each half of a group, with its lanes that are below their limits.
 #[cfg(target_arch = "x86_64")]
 #[inline]
 #[target_feature(enable = "avx2")]
-fn halves(&[a, b, c, d, e, f, g, h]: &[f64; GROUP], end: f64) -> [(__m256d, __m256d); 2] {
-    let marked = |half| (half, _mm256_cmp_pd::<_CMP_LT_OQ>(half, _mm256_set1_pd(end)));
-    [marked(_mm256_setr_pd(a, b, c, d)), marked(_mm256_setr_pd(e, f, g, h))]
+fn halves(numbers: &[f64; GROUP], limits: &[f64; GROUP]) -> [(__m256d, __m256d); 2] {
+    let marked = |k: usize| {
+        let half = |of: &[f64; GROUP]| _mm256_setr_pd(of[k], of[k + 1], of[k + 2], of[k + 3]);
+        (half(numbers), _mm256_cmp_pd::<_CMP_LT_OQ>(half(numbers), half(limits)))
+    };
+    [marked(0), marked(4)]
 }
 
 #[cfg(target_arch = "x86_64")]
 #[inline]
 #[target_feature(enable = "avx2")]
-fn before(times: &[f64; GROUP], end: f64) -> u8 {
-    let [(_, low), (_, high)] = halves(times, end);
+fn below(numbers: &[f64; GROUP], limits: &[f64; GROUP]) -> u8 {
+    let [(_, low), (_, high)] = halves(numbers, limits);
     (_mm256_movemask_pd(low) | _mm256_movemask_pd(high) << 4) as u8
 }
 
@@ -149,7 +158,7 @@ fn before(times: &[f64; GROUP], end: f64) -> u8 {
 #[target_feature(enable = "avx2")]
 fn least_from(times: &[f64; GROUP], end: f64) -> f64 {
     let rest = |(half, early)| _mm256_blendv_pd(half, _mm256_set1_pd(f64::INFINITY), early);
-    let [low, high] = halves(times, end);
+    let [low, high] = halves(times, &[end; GROUP]);
     let four = _mm256_min_pd(rest(low), rest(high));
     let two = _mm_min_pd(_mm256_castpd256_pd128(four), _mm256_extractf128_pd::<1>(four));
     _mm_cvtsd_f64(_mm_min_sd(two, _mm_unpackhi_pd(two, two)))
@@ -166,7 +175,7 @@ mod tests {
         for _ in 0..2000 {
             let [end, times @ ..]: [f64; GROUP + 1] =
                 std::array::from_fn(|_| values[random.below(values.len())]);
-            let early: Vec<u8> = (0..GROUP as u8).filter(|&k| times[k as usize] < end).collect();
+            let early: Vec<u16> = (0..GROUP as u16).filter(|&k| times[k as usize] < end).collect();
             let least = times.into_iter().filter(|&time| time >= end).fold(f64::INFINITY, f64::min);
             for path in Path::available() {
                 let bits = path.before(&times, end);

@@ -30,25 +30,6 @@ pub(super) fn exponential(random: &mut Random) -> f64 {
     if x < EDGES[layer + 1].0 { x } else { beyond_core(bits) }
 }
 
-/// What [`exponential`] draws from each of these generators, in loops that vectors can run.
-#[inline(always)]
-pub(crate) fn exponentials<const N: usize>(identities: &[u64; N]) -> [f64; N] {
-    let (mut bits, mut draws, mut cores) = ([0; N], [0.0; N], [0.0; N]);
-    for k in 0..N {
-        bits[k] = Random::from_identity(identities[k]).bits();
-    }
-    for k in 0..N {
-        let (layer, x) = point(bits[k]);
-        (draws[k], cores[k]) = (x, EDGES[layer + 1].0);
-    }
-    for k in 0..N {
-        if draws[k] >= cores[k] {
-            draws[k] = beyond_core(bits[k]);
-        }
-    }
-    draws
-}
-
 #[inline(always)]
 fn point(bits: u64) -> (usize, f64) {
     let layer = bits as usize % LAYERS;
@@ -83,15 +64,6 @@ mod tests {
     fn the_layers_close_at_the_top() {
         let (width, density) = EDGES[LAYERS - 1];
         assert!((density + AREA / width - 1.0).abs() < 1e-9);
-    }
-
-    #[test]
-    fn a_batch_draws_what_each_generator_would() {
-        // About one draw in fifty falls outside its layer's core.
-        let mut random = Random::new(3);
-        let identities: [u64; 4096] = std::array::from_fn(|_| random.bits());
-        let singly = identities.map(|identity| exponential(&mut Random::from_identity(identity)));
-        assert_eq!(exponentials(&identities), singly);
     }
 
     #[test]

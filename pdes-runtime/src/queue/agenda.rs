@@ -7,8 +7,8 @@
 use super::calendar::Calendar;
 use super::slots::{Alarm, Slots};
 use crate::memory::{filled, make_room, prefetch, prefetch_line, zeros};
-use crate::numeric::earlier;
 use crate::numeric::vectors::{GROUP, Path, ones};
+use crate::numeric::{earlier, earliest};
 use crate::topology::layout::Layout;
 
 /// One cache line of slots.
@@ -122,14 +122,12 @@ impl Agenda {
         (self.slots, self.least_bound) = (slots, NEVER);
     }
 
-    /// Sets consecutive slots at once, before anything has been asked for. Returns the least time.
+    /// Sets consecutive slots at once, before anything has been asked for.
     #[inline(always)]
-    pub(crate) fn load(&mut self, slot: usize, times: &[f64]) -> f64 {
+    pub(crate) fn load(&mut self, slot: usize, times: &[f64]) {
         debug_assert_eq!(self.horizon, 0.0);
         self.times[slot..][..times.len()].copy_from_slice(times);
-        let least = times.iter().fold(NEVER.to_bits(), |least, time| least.min(time.to_bits()));
-        self.least_bound = earlier(self.least_bound, f64::from_bits(least));
-        f64::from_bits(least)
+        self.least_bound = earlier(self.least_bound, earliest(times));
     }
 
     /// Empties the front. Until the next look at it, times may be raised in place.

@@ -57,10 +57,10 @@ pub(crate) struct Window<const N: usize> {
 }
 
 impl<const N: usize> Window<N> {
-    /// How many places the window has before its site, and after it.
+    /// How many places the window has before its site, and in all.
     #[inline(always)]
     pub(crate) fn reach(&self) -> (usize, usize) {
-        (self.own as usize, (self.last - self.own) as usize)
+        (self.own as usize, self.last as usize + 1)
     }
 
     /// The site at `place`, given the states within reach of it. Its edges index those.

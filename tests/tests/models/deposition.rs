@@ -3,7 +3,9 @@
 use pdes_runtime::input::{Row, Table};
 use pdes_runtime::study::Run;
 use pdes_runtime::{Backend, Cell, Options};
-use pdes_tests::{assert_mean, assert_one_history, bundled, each_sampler, parameters, run};
+use pdes_tests::{
+    assert_mean, assert_one_history, bundled, each_sampler, mean_and_error, parameters, run,
+};
 
 /// Every ball's centre, in the order of landing.
 fn landings(settings: &str, options: &Options, until: f64) -> Vec<[f64; 3]> {
@@ -51,15 +53,17 @@ fn the_observables_count_the_balls_that_landed() {
     assert_eq!(run("deposition", settings, &options, 0.0).sample().unwrap()["density"], 0.0);
 }
 
-/// The known densities belong to these times, on wider floors. They are rounded to 0.001, and one
-/// run scatters by under 0.0005.
+/// The known densities belong to these times, on wider floors. They are rounded to 0.001. One run
+/// scatters by up to 0.0011, so the mean of eight has a standard error of 0.0004.
 #[test]
 fn the_densities_are_the_known_ones() {
     let cases = [("dimensions=2 size=1024", 1000.0, 0.358), ("dimensions=3 size=64", 200.0, 0.145)];
     for (settings, until, known) in cases {
-        let options = Options::new().backend(Backend::Conservative).threads(1);
-        let density = run("deposition", settings, &options, until).sample().unwrap()["density"];
-        assert!((density - known).abs() < 0.002, "{settings}: {density}");
+        let options = |seed| Options::new().backend(Backend::Conservative).threads(1).seed(seed);
+        let density =
+            |seed| run("deposition", settings, &options(seed), until).sample().unwrap()["density"];
+        let (mean, error) = mean_and_error((1..=8).map(density));
+        assert!((mean - known).abs() < 0.002, "{settings}: {mean} ± {error}");
     }
 }
 

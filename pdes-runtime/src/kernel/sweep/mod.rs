@@ -5,23 +5,20 @@
 //! can do nothing later until it moves on. For the same reason a ghost needs no history, only its
 //! latest state and the time of its next attempt.
 
+mod line;
 mod route;
 mod vector;
 
-use super::clocks::attempt;
-use super::execute::Call;
 use super::setup::{Draw, Tracing};
-use super::{Kernel, Mode, guard};
-use crate::numeric::{random::Random, vectors::Path};
-use crate::program::sight::Sight;
+use super::{Kernel, Mode};
+use crate::memory::prefetch_all;
+use crate::numeric::earliest;
 use crate::program::{HandlerId, Program};
-use crate::queue::key::{Count, Rank, Urgency};
 use crate::topology::EntityId;
 use crate::topology::layout::Place;
-use crate::topology::pattern::{MOST_EDGES, Pattern};
-use route::{Route, Stretch};
+use route::{Route, Stretch, Visit};
 use std::ops::Range;
-use vector::{Batch, Stream};
+use vector::{Batch, Finder};
 
 /// What one sweep did.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +32,7 @@ pub(crate) struct Swept {
 #[derive(Default)]
 pub(super) struct Sweep {
     route: Route,
-    path: Path,
+    finder: Finder,
     batch: Option<Box<Batch>>,
     /// Where the first clock's times start in the agenda. Ghosts keep their times there.
     base: usize,
@@ -68,6 +65,13 @@ impl<M: Program> Kernel<M> {
             && self.setup.tracing == Tracing::Off;
         self.sweep.route = Route::new(&self.world.layout, vectors);
         self.set_ghost_times(0.0);
+        let clock = self.thinned().next();
+        if let (Some(extent), Some((_, bound))) = (self.sweep.route.extent, clock) {
+            let own =
+                &self.agenda.times[self.sweep.base + self.world.layout.own_place(0).index()..];
+            let origin = earliest(&own[..self.world.layout.own().len().min(Batch::SITES)]);
+            self.sweep.finder.reset(extent, origin, bound.abs());
+        }
         for k in 0..self.rim.len() {
             self.send_rim(self.rim[k], self.next_attempt(self.rim[k]));
         }
@@ -87,7 +91,16 @@ impl<M: Program> Kernel<M> {
 
     #[inline]
     pub(super) fn set_ghost_time(&mut self, place: Place, time: f64) {
-        self.agenda.times[self.sweep.base + place.index()] = time;
+        self.set_swept_time(self.sweep.base + place.index(), time);
+    }
+
+    /// The agenda's front is empty, and a sweep only raises times.
+    #[inline]
+    pub(super) fn set_swept_time(&mut self, slot: usize, time: f64) {
+        self.agenda.times[slot] = time;
+        if self.sweep.route.extent.is_some() {
+            self.sweep.finder.note(Place((slot - self.sweep.base) as u32), time);
+        }
     }
 
     pub(super) fn sweep(&mut self, limit: f64, until: f64) -> Swept {
@@ -97,12 +110,19 @@ impl<M: Program> Kernel<M> {
             self.sweep.route.stretches.iter_mut().for_each(|stretch| stretch.earliest = 0.0);
         }
         let mut batch = self.sweep.batch.take().unwrap_or_default();
-        self.sweep.route.next_visits().for_each(|index| {
-            let Stretch { places, uniform, earliest } = &self.sweep.route.stretches[index];
-            self.sweep.route.stretches[index].earliest = match uniform {
+        self.sweep.route.next_visits().for_each(|Visit { stretch, follows }| {
+            let Stretch { places, uniform, earliest } = &self.sweep.route.stretches[stretch];
+            let places = places.clone();
+            self.sweep.route.stretches[stretch].earliest = match uniform {
                 _ if *earliest >= until => return,
-                true => self.sweep_line(places.clone(), limit, &mut batch),
-                false => self.sweep_singly(places.clone(), limit),
+                true => {
+                    let coming = self.sweep.route.coming(&places, follows);
+                    prefetch_all(
+                        self.agenda.times[self.sweep.base..].get(coming).unwrap_or_default(),
+                    );
+                    self.sweep_line(places, limit, &mut batch)
+                }
+                false => self.sweep_singly(places, limit),
             };
         });
         self.sweep.batch = Some(batch);
@@ -112,6 +132,10 @@ impl<M: Program> Kernel<M> {
             .stretches
             .iter()
             .fold(until, |clock, stretch| clock.min(stretch.earliest));
+        // A stretch that has not been visited holds the clock at zero.
+        if clock > 0.0 && self.sweep.route.extent.is_some() {
+            self.sweep.finder.follow(clock);
+        }
         Swept { finished: clock >= until, clock }
     }
 
@@ -150,105 +174,5 @@ impl<M: Program> Kernel<M> {
                 & ((time < theirs)
                     | ((time == theirs) & (id.0 <= edges.id_base.wrapping_add(*other))))
         })
-    }
-
-    /// Finds the due sites of a line and makes their draws with vectors, then runs them.
-    fn sweep_line(&mut self, places: Range<u32>, until: f64, batch: &mut Batch) -> f64 {
-        let layout = &self.world.layout;
-        let (first, id) = (Place(places.start), layout.id(Place(places.start)));
-        let edges = layout.edges(id, first);
-        let Some((handler, bound)) = self.thinned().next() else { return until };
-        let times = &self.agenda.times[self.sweep.base..];
-        self.sweep.path.find(times, places.clone(), &edges, until, batch);
-        batch.ahead = places.end as usize
-            + edges.places.iter().map(|&offset| offset as i32).max().unwrap_or(0) as usize;
-        if batch.places().is_empty() {
-            return self.sweep.path.earliest(&times[first.index()..places.end as usize]);
-        }
-        let earliest = self.sweep.path.earliest(&batch.times[..batch.places().len()]);
-        let label = Rank::new(Urgency::of(0), EntityId(0), Count::handler(handler.index, 0))
-            .label(EntityId(0));
-        let stream =
-            Stream { seed: self.seed.clone(), label, id_shift: id.0.wrapping_sub(first.0), bound };
-        self.sweep.path.draw(&stream, batch);
-        // With the degree a constant, the loops over neighbours unroll.
-        match edges.places.len() {
-            4 => self.run_batch::<4>(handler, &stream, Pattern::of(&edges), batch),
-            6 => self.run_batch::<6>(handler, &stream, Pattern::of(&edges), batch),
-            _ => self.run_batch::<MOST_EDGES>(handler, &stream, Pattern::of(&edges), batch),
-        }
-        if !self.world.layout.is_interior(first) {
-            for place in batch.places().iter().copied().map(Place) {
-                self.send_rim(place, self.next_attempt(place));
-            }
-        }
-        earliest
-    }
-
-    #[inline(never)]
-    fn run_batch<const N: usize>(
-        &mut self,
-        handler: HandlerId,
-        stream: &Stream,
-        pattern: Pattern<N>,
-        batch: &mut Batch,
-    ) {
-        let only = move || HandlerId {
-            kind: 0,
-            index: if M::KINDS[0].handlers.len() == 1 { 0 } else { handler.index },
-        };
-        // Rates first, with no branch on their outcome: the sites are independent of one another.
-        let (states, world) = (self.states.as_slice(), &self.world);
-        let coming = self.agenda.times.get(self.sweep.base + batch.ahead..).unwrap_or_default();
-        let rated = guard::catch(|| {
-            let (window, id_shift) = (pattern.window(batch.places()[0]), stream.id_shift);
-            batch.take_rates(
-                states,
-                window.reach(),
-                coming,
-                #[inline(always)]
-                |place, around| {
-                    let (state, around, id, edges) = window.site(around, place, id_shift);
-                    M::rate(
-                        only().index,
-                        state,
-                        &Sight::with_edges(world, around, id, place, edges),
-                    )
-                },
-            );
-        });
-        let handler = only();
-        if rated.is_err() || !self.sweep.path.accept(stream.bound, batch) {
-            return self.run_batch_singly(batch);
-        }
-        batch.store_next(&mut self.agenda.times[self.sweep.base..]);
-        self.books.events += batch.places().len() as u64;
-        for k in batch.accepted() {
-            let ((id, place, edges), now) =
-                (pattern.site(batch.places()[k], stream.id_shift), batch.times[k]);
-            let mut random = Random::from_identity(batch.streams[k]);
-            attempt(&mut random, stream.bound);
-            let call = Call {
-                handler,
-                id,
-                place,
-                now,
-                random,
-                sender: id,
-                subject: None,
-                edges: Some(edges),
-            };
-            self.fire_plainly(call);
-        }
-    }
-
-    /// The ordinary path names faults, and moves a clock whose wait is too short.
-    #[cold]
-    fn run_batch_singly(&mut self, batch: &Batch) {
-        for &place in batch.places() {
-            if let Some(alarm) = self.first_alarm(Place(place)) {
-                self.ring(&self.turn(alarm.key(), alarm.entity), alarm.handler, alarm.edge);
-            }
-        }
     }
 }

@@ -2,18 +2,20 @@
 //!
 //! A sweep finds only about one site in eight due, so on a large lattice it is bound by memory.
 //! Several sweeps therefore follow one another a layer apart, and find their layers in the cache.
-//! The layers by the rim wait for ghosts, and so get one visit between each two exchanges.
+//! The layers by the rim wait for ghosts, and so get one visit in each round. Each follower stays a
+//! layer further from the rim, and the rounds make that up. So every layer gets as many visits, and
+//! in step with its neighbours': one that lagged would hold back all the rest.
 
-use super::vector::Batch;
+use super::vector::{Batch, Extent};
 use crate::topology::layout::Layout;
 use std::ops::{Range, RangeInclusive};
 
 /// Lines of a lattice shorter than this gain nothing from vectors.
 const SHORTEST_LINE: u32 = 10;
 /// How many sweeps may follow one another.
-const DEPTHS: RangeInclusive<usize> = 2..=8;
-/// About how many sites the nearest large cache holds.
-const CACHED_SITES: usize = 64 << 10;
+const DEPTHS: RangeInclusive<usize> = 2..=16;
+/// About how many sites stay near the processor between two visits.
+const CACHED_SITES: usize = 96 << 10;
 
 /// Consecutive places that are swept together.
 pub(super) struct Stretch {
@@ -24,15 +26,22 @@ pub(super) struct Stretch {
     pub(super) earliest: f64,
 }
 
+pub(super) struct Visit {
+    pub(super) stretch: usize,
+    /// In the bulk, how many sweeps this one follows.
+    pub(super) follows: Option<usize>,
+}
+
 #[derive(Default)]
 pub(super) struct Route {
     pub(super) stretches: Vec<Stretch>,
-    /// The stretches that are swept several times over, and how many make a layer.
-    bulk: Range<usize>,
+    /// That of the lattice, if any stretch is uniform.
+    pub(super) extent: Option<Extent>,
+    /// How many stretches make a layer.
     layer: usize,
-    /// How many sweeps follow one another.
-    depth: usize,
-    front: usize,
+    /// How many sweeps follow one another through the bulk, which takes them as many rounds.
+    depth: Option<usize>,
+    round: usize,
 }
 
 impl Route {
@@ -54,13 +63,16 @@ impl Route {
             route.add(start + line - 1..start + line, false);
         }
         let (count, layer_sites) = (route.stretches.len(), grid.layer_size() as usize);
+        let places = layout.held().len();
+        // A ring is one line, with its ghosts.
+        let line = if grid.dimensions == 1 { places } else { line as usize };
+        route.extent = Some(Extent { line, layer: layer_sites, places });
         route.layer = (count * layer_sites / own.len()).max(1);
-        let margin = |depth: usize| 2 * depth * route.layer;
-        let fits =
-            |&depth: &usize| (depth + 2) * layer_sites <= CACHED_SITES && count > 4 * margin(depth);
-        if let Some(depth) = DEPTHS.rev().find(fits).filter(|_| own.len() > CACHED_SITES) {
-            (route.bulk, route.depth) = (margin(depth)..count - margin(depth), depth);
-        }
+        let fits = |&depth: &usize| {
+            (depth + 2) * layer_sites <= CACHED_SITES
+                && count > 2 * (depth * depth + 1) * route.layer
+        };
+        route.depth = DEPTHS.rev().find(fits).filter(|_| own.len() > CACHED_SITES);
         route
     }
 
@@ -74,13 +86,54 @@ impl Route {
     }
 
     /// The stretches to visit next: as many as one whole sweep.
-    pub(super) fn next_visits(&mut self) -> impl Iterator<Item = usize> + use<> {
-        let (Range { start, end }, layer, depth) = (self.bulk.clone(), self.layer, self.depth);
-        let fronts = self.front..self.front + (end - start).div_ceil(depth.max(1));
-        self.front = fronts.end % (end - start).max(1);
+    pub(super) fn next_visits(&mut self) -> impl Iterator<Item = Visit> + use<> {
+        let (count, layer, round) = (self.stretches.len(), self.layer, self.round);
+        let (depth, bulk) = self.depth.map_or((1, 0..0), |depth| (depth, layer..count - layer));
+        self.round = (round + 1) % depth;
+        // The sweeps pass the start of the bulk in the first round, and its end in the last.
+        let near = 0..bulk.start + (round + depth - 1) % depth * layer;
+        let far = bulk.end - round * layer..count;
+        let share = |round: usize| bulk.start + bulk.len() * round / depth;
         let behind = move |front: usize| {
-            (0..depth).map(move |k| start + (front + (end - start) - k * layer) % (end - start))
+            let started = (0..depth).take_while(move |k| front >= bulk.start + 2 * k * layer);
+            started.map(move |k| Visit { stretch: front - k * layer, follows: Some(k) })
         };
-        (0..start).chain(end..self.stretches.len()).chain(fronts.flat_map(behind))
+        let margins = near.chain(far).map(|stretch| Visit { stretch, follows: None });
+        margins.chain((share(round)..share(round + 1)).flat_map(behind))
+    }
+
+    /// Places that the first sweep will soon need from memory. Those that follow it ask for a share each.
+    pub(super) fn coming(&self, places: &Range<u32>, follows: Option<usize>) -> Range<usize> {
+        let (Some(Extent { layer, .. }), Some(depth), Some(k)) = (self.extent, self.depth, follows)
+        else {
+            return 0..0;
+        };
+        let share = places.len().div_ceil(depth);
+        let start = places.start as usize + k * (layer + share) + 2 * layer.max(Batch::SITES);
+        start..start + share
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_layer_gets_as_many_visits_and_keeps_near_its_neighbours() {
+        for (layers, layer, depth) in
+            [(140, 3, Some(8)), (11, 5, Some(2)), (40, 1, Some(4)), (9, 3, None)]
+        {
+            let mut route = Route { layer, depth, ..Route::default() };
+            (0..layers * layer).for_each(|k| route.add(k as u32..k as u32 + 1, true));
+            let (mut visits, rounds) = (vec![0usize; layers * layer], 5 * depth.unwrap_or(1));
+            for Visit { stretch, .. } in (0..rounds).flat_map(|_| route.next_visits()) {
+                visits[stretch] += 1;
+                let sides = [stretch.wrapping_sub(layer), stretch + layer];
+                for theirs in sides.into_iter().filter_map(|side| visits.get(side)) {
+                    assert!(visits[stretch] <= theirs + 2, "{stretch} of {layers}: {visits:?}");
+                }
+            }
+            assert!(visits.iter().all(|&visits| visits == rounds), "{layers}: {visits:?}");
+        }
     }
 }

@@ -1,29 +1,27 @@
 //! The due sites of one line, with their draws.
 
-use crate::memory::prefetch_line;
-use crate::topology::layout::Place;
+use super::dial::{Dial, Tick};
+use super::search::{all_set_bits, list};
+use crate::numeric::thinning::{Attempts, LANES, Thinned};
+use crate::numeric::vectors::{GROUP, Path};
+use crate::topology::EntityId;
 
-pub(super) const LANES: usize = 8;
-pub(super) const ROOM: usize = Batch::SITES + 2 * LANES;
+const ROOM: usize = Batch::SITES + 2 * GROUP;
 
 #[repr(C, align(64))]
 pub(in crate::kernel::sweep) struct Batch {
-    /// In rising order, so that the first and the last vouch for all. The last is then repeated
-    /// to fill its vector.
-    pub(super) places: [u32; ROOM],
-    pub(in crate::kernel::sweep) times: [f64; ROOM],
-    pub(in crate::kernel::sweep) streams: [u64; ROOM],
-    pub(super) thresholds: [f64; ROOM],
-    pub(super) next: [f64; ROOM],
-    /// Until the rates are known, `draw` keeps values here on their way.
+    pub(super) attempts: Attempts<ROOM>,
     pub(super) rates: [f64; ROOM],
-    /// One byte for each site, on the way to `accepted`.
-    pub(super) verdicts: [u8; Self::SITES],
-    /// One bit for each site.
-    pub(super) accepted: [u8; Self::SITES / 8],
-    pub(super) len: usize,
-    /// Where the times start that the next line will be the first to need.
-    pub(in crate::kernel::sweep) ahead: usize,
+    /// How far along the line each is. They rise, and are below `sites`. The last fills its vector.
+    offsets: [u16; ROOM],
+    /// Those of the next attempts.
+    ticks: [Tick; ROOM],
+    /// One bit for each.
+    accepted: [u8; Self::SITES / GROUP],
+    len: usize,
+    sites: usize,
+    /// Whether every wait moves its clock.
+    all_move: bool,
 }
 
 impl Batch {
@@ -31,93 +29,107 @@ impl Batch {
     pub(in crate::kernel::sweep) const SITES: usize = 2048;
 
     #[inline(always)]
-    pub(in crate::kernel::sweep) fn places(&self) -> &[u32] {
-        &self.places[..self.len]
+    pub(in crate::kernel::sweep) fn len(&self) -> usize {
+        self.len
     }
 
-    /// The whole vectors of places, all of which are checked to be below `end`.
+    /// Each site's offset along the line, and the time of its attempt.
     #[inline(always)]
-    fn vectors(places: &[u32; ROOM], len: usize, end: usize) -> &[[u32; LANES]] {
-        assert!(places[..len].last().is_none_or(|&last| (last as usize) < end));
-        debug_assert!(places[..len.next_multiple_of(LANES)].is_sorted());
-        &places.as_chunks().0[..len.div_ceil(LANES)]
+    pub(in crate::kernel::sweep) fn site(&self, k: usize) -> (u32, f64) {
+        (self.offsets[k].into(), self.attempts.times[k])
     }
 
-    /// Completes what a search has listed.
+    /// Takes the sites whose bits are set, from a line with these `times`.
     #[inline(always)]
-    pub(super) fn load_times(&mut self, times: &[f64]) {
-        let Some(&last) = self.places().last() else { return };
-        self.places[self.len..][..LANES].fill(last);
-        let vectors = Self::vectors(&self.places, self.len, times.len());
-        for (places, loaded) in vectors.iter().zip(self.times.as_chunks_mut::<LANES>().0) {
-            for (loaded, &place) in loaded.iter_mut().zip(places) {
-                // SAFETY: `vectors` has checked the places.
-                *loaded = unsafe { *times.get_unchecked(place as usize) };
+    pub(super) fn take(&mut self, path: Path, due: &[u64], times: &[f64]) {
+        let len = list(path, due, &mut self.offsets);
+        (self.len, self.sites) = (0, times.len());
+        let Some(&last) = self.offsets[..len].last() else { return };
+        assert!(usize::from(last) < times.len());
+        self.offsets[len..][..LANES].fill(last);
+        self.len = len;
+        let vectors = &self.offsets.as_chunks::<LANES>().0[..len.div_ceil(LANES)];
+        for (offsets, loaded) in vectors.iter().zip(self.attempts.times.as_chunks_mut::<LANES>().0)
+        {
+            for (loaded, &offset) in loaded.iter_mut().zip(offsets) {
+                // SAFETY: the offsets rise, and the last is within the line.
+                *loaded = unsafe { *times.get_unchecked(usize::from(offset)) };
             }
         }
     }
 
-    /// Moves each site's clock on to its next attempt.
+    /// Makes every site's draws, given the first entity of the line.
     #[inline(always)]
-    pub(in crate::kernel::sweep) fn store_next(&self, times: &mut [f64]) {
-        let vectors = Self::vectors(&self.places, self.len, times.len());
-        for (places, next) in vectors.iter().zip(self.next.as_chunks::<LANES>().0) {
-            for (&next, &place) in next.iter().zip(places) {
-                // SAFETY: `vectors` has checked the places.
-                *unsafe { times.get_unchecked_mut(place as usize) } = next;
-            }
-        }
+    pub(super) fn draw(&mut self, clock: &Thinned, first: EntityId, dial: Dial) {
+        let (clock, offsets) = (clock.counting_from(first.0), &self.offsets);
+        self.all_move = clock.attempts(|k| offsets[k].into(), self.len, &mut self.attempts);
+        let len = self.len.next_multiple_of(2 * LANES).min(ROOM);
+        dial.read_all(&self.attempts.next[..len], &mut self.ticks);
     }
 
-    /// Takes each site's rate, from the states that lie from `before` it to `after` it.
-    /// Meanwhile it asks for the `coming` times.
-    #[inline(always)]
-    pub(in crate::kernel::sweep) fn take_rates<S>(
+    /// Moves each site's clock on and takes its rate, from the `window` states that start at its
+    /// offset. As arguments of its own, the compiler knows `world` and the slices to be apart.
+    #[inline(never)]
+    pub(in crate::kernel::sweep) fn take_rates<W, S>(
         &mut self,
-        states: &[S],
-        (before, after): (usize, usize),
-        coming: &[f64],
-        rate: impl Fn(Place, &[S]) -> f64,
+        times: &mut [f64],
+        ticks: &mut [Tick],
+        world: &W,
+        (states, window): (&[S], usize),
+        rate: impl Fn(&W, u32, &[S]) -> f64,
     ) {
-        let places = &self.places[..self.len];
-        let (Some(&first), Some(&last)) = (places.first(), places.last()) else { return };
-        assert!(first as usize >= before && last as usize + after < states.len());
-        for (k, (&place, own)) in places.iter().zip(&mut self.rates).enumerate() {
-            // The next search is bound by memory, and this loop is not.
-            prefetch_line(coming.as_ptr().wrapping_add(LANES * k));
-            // SAFETY: the places rise, and the first and the last have such states around them.
+        assert!(times.len() == self.sites && ticks.len() == self.sites);
+        assert!(window <= states.len() && self.sites <= states.len() - window + 1);
+        for k in 0..self.len.min(ROOM) {
+            let offset = usize::from(self.offsets[k]);
+            // SAFETY: the offset is below `sites`, which all three slices have been checked against.
             let around = unsafe {
-                states.get_unchecked(place as usize - before..).get_unchecked(..before + after + 1)
+                *times.get_unchecked_mut(offset) = self.attempts.next[k];
+                *ticks.get_unchecked_mut(offset) = self.ticks[k];
+                states.get_unchecked(offset..).get_unchecked(..window)
             };
-            *own = rate(Place(place), around);
+            self.rates[k] = rate(world, offset as u32, around);
         }
     }
 
-    /// Which of the sites [`Path::accept`](super::Path::accept) has accepted.
+    /// Accepts the attempts whose rates pass their thresholds. False if a rate is negative or
+    /// beyond the bound, or a wait is too short to move its clock.
+    #[inline(always)]
+    pub(super) fn accept(&mut self, path: Path, bound: f64) -> bool {
+        let len = self.len.min(Self::SITES);
+        // The lanes past the end are never accepted.
+        self.rates[len..][..2 * GROUP].fill(0.0);
+        let rates = &self.rates[..len.next_multiple_of(2 * GROUP)];
+        // Adding zero drops the sign of -0.0. Any other rate that is out of range leaves a sign here.
+        let bits = rates.iter().map(|rate| (rate + 0.0).to_bits());
+        let signs = bits.fold(0, |signs, bits| signs | bits | bound.to_bits().wrapping_sub(bits));
+        self.accepted = [0; _];
+        let pairs = self.attempts.thresholds.as_chunks().0.iter().zip(rates.as_chunks().0);
+        for (bits, (thresholds, rates)) in self.accepted.iter_mut().zip(pairs) {
+            *bits = path.below(thresholds, rates);
+        }
+        self.all_move && signs >> 63 == 0
+    }
+
+    /// Which of the sites have been accepted.
     #[inline(always)]
     pub(in crate::kernel::sweep) fn accepted(&self) -> impl Iterator<Item = usize> {
-        let words = self.accepted.as_chunks().0[..self.len.div_ceil(64)].iter();
-        words.copied().map(u64::from_le_bytes).enumerate().flat_map(|(index, word)| {
-            let rest = |&word: &u64| Some(word & (word - 1)).filter(|&rest| rest != 0);
-            std::iter::successors(Some(word).filter(|&word| word != 0), rest)
-                .map(move |word| 64 * index + word.trailing_zeros() as usize)
-        })
+        let words = &self.accepted.as_chunks().0[..self.len.div_ceil(64)];
+        all_set_bits(words.iter().copied().map(u64::from_le_bytes))
     }
 }
 
 impl Default for Batch {
     fn default() -> Self {
         Self {
-            len: 0,
-            ahead: 0,
-            places: [0; ROOM],
-            times: [0.0; ROOM],
-            streams: [0; ROOM],
-            thresholds: [0.0; ROOM],
-            next: [0.0; ROOM],
-            rates: [0.0; ROOM],
-            verdicts: [0; _],
+            attempts: Attempts::default(),
+            rates: [0.0; _],
+            offsets: [0; _],
+            ticks: [Tick::default(); _],
             accepted: [0; _],
+            len: 0,
+            sites: 0,
+            all_move: true,
         }
     }
 }

@@ -4,118 +4,139 @@
 //! compiled for each.
 #![allow(unsafe_code)]
 
-mod attempts;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
-#[cfg(target_arch = "x86_64")]
-mod avx512;
 mod batch;
+mod dial;
+mod search;
+mod ticks;
 
 pub(super) use batch::Batch;
 
-use crate::numeric::random::Random;
-use crate::numeric::vectors::{Instructions, Path};
-use crate::topology::{layout::Edges, pattern::MOST_EDGES};
-use std::ops::Range;
+use crate::numeric::{earlier, earliest, thinning::Thinned, vectors::Path};
+use crate::topology::layout::{Edges, Place};
+use crate::topology::{EntityId, pattern::MOST_EDGES};
+use dial::{Dial, Tick};
+use search::{Marks, Rows};
+use ticks::Ticks;
 
-/// What names the random streams of a line's clocks.
-pub(super) struct Stream {
-    pub(super) seed: Random,
-    /// The label of the clock at entity 0.
-    pub(super) label: u64,
-    /// An entity's number less its place.
-    pub(super) id_shift: u32,
-    pub(super) bound: f64,
-}
-
-impl Path {
-    /// Fills the batch with the sites whose times are before `until` and before their neighbours'.
-    /// Of two equal times, that of the lower number is first. `edges` are those of the first site.
-    pub(super) fn find(
-        self,
-        times: &[f64],
-        line: Range<u32>,
-        edges: &Edges<'_>,
-        until: f64,
-        batch: &mut Batch,
-    ) {
-        assert!(line.len() <= Batch::SITES);
-        let shifted =
-            |offset: u32| &times[line.start.wrapping_add(offset) as usize..][..line.len()];
-        let (mut rows, mut lower, mut higher) = ([&times[..0]; MOST_EDGES], 0, edges.ids.len());
-        for (&id, &place) in edges.ids.iter().zip(edges.places) {
-            if edges.id_base.wrapping_add(id) < edges.id_base {
-                rows[lower] = shifted(place);
-                lower += 1;
-            } else {
-                higher -= 1;
-                rows[higher] = shifted(place);
-            }
-        }
-        let (lower, higher) = rows[..edges.ids.len()].split_at(lower);
-        let line = Line { first: line.start, own: shifted(0), lower, higher, until };
-        match self.instructions() {
-            Instructions::Portable => line.find(batch),
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: `Path::available` found these instructions on this processor.
-            Instructions::Avx2 => unsafe { avx2::find(&line, batch) },
-            #[cfg(target_arch = "x86_64")]
-            // SAFETY: as above.
-            Instructions::Avx512 => unsafe { avx512::find(&line, batch) },
-        }
-        batch.load_times(times);
-    }
-
-    /// The least of some times, none of which is negative.
-    pub(super) fn earliest(self, mut times: &[f64]) -> f64 {
-        let least = self.compiled(
-            #[inline(always)]
-            |_, times| times.iter().fold(i64::MAX, |least, time| least.min(time.to_bits() as i64)),
-            &mut times,
-        );
-        f64::from_bits(least as u64)
-    }
-
-    /// Makes the draws of every site in the batch.
-    pub(super) fn draw(self, stream: &Stream, batch: &mut Batch) {
-        self.compiled(
-            #[inline(always)]
-            |_, batch| attempts::draw(stream, batch),
-            batch,
-        );
-    }
-
-    /// Accepts the attempts whose rates pass their thresholds. False if a rate is negative or
-    /// beyond the bound, or a wait is too short to move its clock.
-    pub(super) fn accept(self, bound: f64, batch: &mut Batch) -> bool {
-        self.compiled(
-            #[inline(always)]
-            |_, batch| attempts::accept(bound, batch),
-            batch,
-        )
-    }
-}
-
-/// The times of a line and of its neighbours in each direction, all of one length.
-struct Line<'a> {
-    first: u32,
-    own: &'a [f64],
-    /// The neighbours with lower numbers, which win ties, and the rest.
-    lower: &'a [&'a [f64]],
-    higher: &'a [&'a [f64]],
-    until: f64,
+/// Consecutive sites with the same edges, shifted.
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    /// Those of the first site.
+    pub(super) edges: Edges<'a>,
+    pub(super) sites: usize,
 }
 
 impl Line<'_> {
-    #[inline(always)]
-    fn find(&self, batch: &mut Batch) {
-        let mut len = 0;
-        for (k, &time) in self.own.iter().enumerate() {
-            let due = self.lower.iter().fold(time < self.until, |due, row| due & (time < row[k]));
-            batch.places[len] = self.first + k as u32;
-            len += usize::from(self.higher.iter().fold(due, |due, row| due & (time <= row[k])));
+    fn first(&self) -> usize {
+        self.edges.place_base as usize
+    }
+
+    /// Whether a site's time is before `limit` and before its neighbours'. Of two equal times,
+    /// that of the lower number is first.
+    #[cold]
+    fn leads(&self, times: &[f64], offset: usize, limit: f64) -> bool {
+        let Edges { id_base: id, ids, places, .. } = self.edges;
+        let place = (self.first() + offset) as u32;
+        let time = |step: u32| times[place.wrapping_add(step) as usize];
+        let is_later =
+            |(&by, &step): (&u32, &u32)| (time(0), id) <= (time(step), id.wrapping_add(by));
+        time(0) < limit && ids.iter().zip(places).all(is_later)
+    }
+}
+
+/// How the times of a lattice lie in memory.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    pub(super) line: usize,
+    pub(super) layer: usize,
+    pub(super) places: usize,
+}
+
+/// Fills a batch from each line in turn. It must hear of every other change to a time.
+#[derive(Default)]
+pub(super) struct Finder {
+    path: Path,
+    ticks: Ticks,
+    marks: Marks,
+    /// Where the ticks of the last line are.
+    own: usize,
+}
+
+impl Finder {
+    /// Starts afresh, with most times a little after `origin`.
+    pub(super) fn reset(&mut self, extent: Extent, origin: f64, bound: f64) {
+        self.ticks.reset(Dial::new(origin, bound), extent);
+    }
+
+    /// Keeps up with the earliest time.
+    pub(super) fn follow(&mut self, clock: f64) {
+        if let Some(dial) = self.ticks.dial().moved_to(clock) {
+            self.ticks.set_dial(dial);
         }
-        batch.len = len;
+    }
+
+    #[inline]
+    pub(super) fn note(&mut self, place: Place, time: f64) {
+        self.ticks.set(place, time);
+    }
+
+    /// Fills the batch with the sites that lead and come before `limit`, and makes their draws. It
+    /// leaves those that are very far ahead of the clock. Returns the earliest time that is due,
+    /// or else the earliest of all.
+    pub(super) fn find(
+        &mut self,
+        times: &[f64],
+        line: Line<'_>,
+        limit: f64,
+        clock: &Thinned,
+        batch: &mut Batch,
+    ) -> f64 {
+        let (dial, Edges { id_base, place_base, places: steps, .. }) =
+            (self.ticks.dial(), line.edges);
+        let limit = earlier(limit, dial.end());
+        let (mut starts, mut at) = ([Place(place_base); MOST_EDGES + 1], [0; MOST_EDGES + 1]);
+        starts[1..].iter_mut().zip(steps).for_each(|(it, &step)| it.0 = it.0.wrapping_add(step));
+        self.ticks.fetch(self.path, times, &starts[..=steps.len()], &mut at);
+        self.own = at[0];
+        let own = self.ticks.blocks(at[0], line.sites);
+        let mut around = [own; MOST_EDGES];
+        for (row, &index) in around.iter_mut().zip(&at[1..=steps.len()]) {
+            *row = self.ticks.blocks(index, line.sites);
+        }
+        Rows { own, around: &around[..steps.len()], limit: dial.read(limit) }
+            .mark(self.path, &mut self.marks);
+        let due = self.marks.settle(line.sites, |offset| line.leads(times, offset, limit));
+        let times = &times[line.first()..][..line.sites];
+        self.path.compiled(
+            #[inline(always)]
+            |path, batch| {
+                batch.take(path, due, times);
+                batch.draw(clock, EntityId(id_base), dial);
+                earliest(if batch.len() == 0 {
+                    times
+                } else {
+                    &batch.attempts.times[..batch.len()]
+                })
+            },
+            batch,
+        )
+    }
+
+    /// The ticks of the line that was searched last.
+    #[inline(always)]
+    pub(super) fn ticks_mut(&mut self, sites: usize) -> &mut [Tick] {
+        self.ticks.line_mut(self.own, sites)
+    }
+
+    /// See [`Batch::accept`].
+    pub(super) fn accept(&self, bound: f64, batch: &mut Batch) -> bool {
+        self.path.compiled(
+            #[inline(always)]
+            |path, batch| batch.accept(path, bound),
+            batch,
+        )
     }
 }
 

@@ -1,17 +1,70 @@
-use super::batch::ROOM;
 use super::*;
-use crate::kernel::clocks::attempt;
+use crate::numeric::random::Random;
+
+const BOUND: f64 = 2.5;
+const EXTENT: Extent = Extent { line: 9000, layer: 1, places: 9000 };
+
+fn clock() -> Thinned {
+    Thinned::new(&Random::new(3), 1, 0, BOUND)
+}
+
+/// Searches a line and moves its clocks on, at this rate.
+fn visit(
+    finder: &mut Finder,
+    times: &mut [f64],
+    line: Line<'_>,
+    limit: f64,
+    rate: impl Fn(u32) -> f64,
+) -> (f64, Box<Batch>) {
+    let mut batch = Box::<Batch>::default();
+    let earliest = finder.find(times, line, limit, &clock(), &mut batch);
+    let (own, ticks) = (&mut times[line.first()..][..line.sites], finder.ticks_mut(line.sites));
+    batch.take_rates(own, ticks, &(), (&[(); Batch::SITES], 1), |_, offset, _| rate(offset));
+    (earliest, batch)
+}
+
+fn finder(path: Path, extent: Extent, origin: f64) -> Finder {
+    let mut finder = Finder { path, ..Finder::default() };
+    finder.reset(extent, origin, BOUND);
+    finder
+}
+
+/// What a visit must do, by comparing the times themselves: the sites, their times and thresholds.
+fn defined(times: &mut [f64], line: Line<'_>, limit: f64) -> Vec<(u32, f64, f64)> {
+    let Edges { id_base, ids, place_base, places } = line.edges;
+    let time = |offset: u32, step: u32| times[(place_base + offset).wrapping_add(step) as usize];
+    let leads = |&offset: &u32| {
+        let id = id_base + offset;
+        let is_later = |(&by, &step): (&u32, &u32)| {
+            (time(offset, 0), id) < (time(offset, step), id.wrapping_add(by))
+        };
+        time(offset, 0) < limit && ids.iter().zip(places).all(is_later)
+    };
+    let due: Vec<u32> = (0..line.sites as u32).filter(leads).collect();
+    let run = |offset: u32| {
+        let time = &mut times[(place_base + offset) as usize];
+        let attempt = clock().attempt(id_base + offset, *time);
+        (offset, std::mem::replace(time, *time + attempt.wait), attempt.threshold)
+    };
+    due.into_iter().map(run).collect()
+}
+
+fn found(batch: &Batch) -> Vec<(u32, f64, f64)> {
+    (0..batch.len())
+        .map(|k| (batch.site(k).0, batch.site(k).1, batch.attempts.thresholds[k]))
+        .collect()
+}
 
 #[test]
 fn every_path_gives_the_bits_of_the_definition() {
     let mut random = Random::new(7);
-    let lengths = (1..=24).chain([64, Batch::SITES as u32 - 3, Batch::SITES as u32]);
+    let lengths = (1..=24).chain([63, 64, 65, Batch::SITES - 3, Batch::SITES]);
     // Pairs of opposite edges, and how many of those to higher places wrap to lower numbers.
     let stencils = [(1, 0), (2, 0), (2, 1), (3, 0), (5, 0), (1, 1)];
     for (sites, (rows, wrapped)) in lengths.flat_map(|sites| stencils.map(|it| (sites, it))) {
-        // Rounded, so that there are ties.
-        let time = |_| (random.exponential(64.0).ceil() / 64.0).max(f64::MIN_POSITIVE);
-        let mut times: Vec<f64> = (0..9000).map(time).collect();
+        // Many are equal, and many differ by less than a tick.
+        let time = |_| (random.exponential(64.0).ceil() / 64.0) + random.below(3) as f64 * 1e-9;
+        let mut times: Vec<f64> = (0..EXTENT.places).map(time).collect();
         times.iter_mut().step_by(7).for_each(|time| *time = f64::INFINITY);
         let places: Vec<u32> =
             (0..rows).flat_map(|row| [1 + 600 * row, (1u32 + 600 * row).wrapping_neg()]).collect();
@@ -19,54 +72,66 @@ fn every_path_gives_the_bits_of_the_definition() {
         ids.iter_mut().step_by(2).take(wrapped).for_each(|id| *id = 2999u32.wrapping_neg());
         let first = 3000 + random.below(8) as u32;
         let edges = Edges { id_base: first + 5, ids: &ids, place_base: first, places: &places };
-        let line = first..first + sites;
-        let time = |place: u32| times[place as usize];
-        let leads = |&place: &u32| {
-            let is_later = |(&id, &offset): (&u32, &u32)| {
-                (time(place), place) < (time(place.wrapping_add(offset)), place.wrapping_add(id))
-            };
-            time(place) < 0.5 && ids.iter().zip(&places).all(is_later)
-        };
-        let stream = Stream { seed: Random::new(3), label: 99, id_shift: 5, bound: 2.5 };
-        let (mut expected, mut moved) = (Vec::new(), times.clone());
-        for place in line.clone().filter(leads) {
-            let id = u64::from(place + 5);
-            let mut random = stream.seed.fork(99 + (id << 32 | id)).fork(time(place).to_bits());
-            let (threshold, wait) = attempt(&mut random, 2.5);
-            expected.push((place, threshold.to_bits()));
-            moved[place as usize] += wait;
-        }
-        for path in Path::available() {
-            let (mut batch, mut times) = (Batch::default(), times.clone());
-            let earliest = line.clone().map(time).fold(f64::INFINITY, f64::min);
-            assert_eq!(path.earliest(&times[first as usize..line.end as usize]), earliest);
-            path.find(&times, line.clone(), &edges, 0.5, &mut batch);
-            path.draw(&stream, &mut batch);
-            batch.store_next(&mut times);
-            let thresholds = batch.thresholds.map(f64::to_bits);
-            let found: Vec<_> = batch.places().iter().copied().zip(thresholds).collect();
-            assert!(found == expected && times == moved, "{path:?}: {sites} sites, {rows} rows");
+        let (line, limit) = (Line { edges, sites }, 0.5 + 1e-9);
+        // From the second origin, the earliest times are all off the dial.
+        for (path, origin) in Path::available().flat_map(|path| [(path, 0.0), (path, 0.3)]) {
+            let (mut finder, mut moved, mut expected) =
+                (finder(path, EXTENT, origin), times.clone(), times.clone());
+            for _ in 0..3 {
+                let all = expected[first as usize..][..sites].to_vec();
+                let due = defined(&mut expected, line, limit);
+                let least = due.iter().map(|it| it.1).reduce(f64::min);
+                let (earliest, batch) = visit(&mut finder, &mut moved, line, limit, |_| 0.0);
+                assert!(found(&batch) == due && moved == expected, "{path:?}: {sites} by {rows}");
+                assert_eq!(Some(earliest), least.or(all.into_iter().reduce(f64::min)));
+            }
         }
     }
 }
 
 #[test]
+fn ticks_that_were_let_go_or_changed_from_outside_are_right() {
+    const LINE: u32 = 1000;
+    let extent = Extent { line: LINE as usize, layer: LINE as usize, places: 1_000_000 };
+    let mut random = Random::new(9);
+    let mut times: Vec<f64> = (0..extent.places).map(|_| random.exponential(0.4)).collect();
+    let (mut finder, mut expected) = (finder(Path::default(), extent, 0.0), times.clone());
+    let steps = [1, 1u32.wrapping_neg(), LINE, LINE.wrapping_neg()];
+    for visits in 0..4000 {
+        let first = (1 + random.below(998) as u32) * LINE + 1;
+        let edges = Edges { id_base: first, ids: &steps, place_base: first, places: &steps };
+        let (line, place) = (Line { edges, sites: 998 }, Place(first + random.below(998) as u32));
+        expected[place.index()] += 1.0;
+        times[place.index()] += 1.0;
+        finder.note(place, times[place.index()]);
+        finder.follow(if visits < 3000 { 0.0 } else { 7.0 });
+        let (_, batch) = visit(&mut finder, &mut times, line, 20.0, |_| 0.0);
+        assert_eq!(found(&batch), defined(&mut expected, line, 20.0));
+    }
+}
+
+#[test]
 fn every_path_accepts_the_same_attempts_and_notices_what_is_unusual() {
-    let mut random = Random::new(8);
-    for (path, len) in
-        Path::available().flat_map(|path| [1, 8, 13, Batch::SITES].map(|len| (path, len)))
+    let edges = Edges { id_base: 0, ids: &[], place_base: 0, places: &[] };
+    let usual = |offset: u32| [-0.0, 0.7, BOUND, 1.9][offset as usize % 4];
+    for (path, sites) in
+        Path::available().flat_map(|path| [1, 8, 13, Batch::SITES].map(|sites| (path, sites)))
     {
-        let mut batch = Batch { len, rates: [f64::NAN; ROOM], ..Batch::default() };
-        for k in 0..len {
-            (batch.rates[k], batch.thresholds[k]) = (random.uniform(), random.uniform());
-            batch.next[k] = 1.0;
-        }
-        assert!(path.accept(1.0, &mut batch), "{path:?}");
-        let expected = (0..len).filter(|&k| batch.rates[k] > batch.thresholds[k]);
-        assert!(batch.accepted().eq(expected), "{path:?}");
-        for (rate, next) in [(-0.1, 1.0), (1.1, 1.0), (f64::NAN, 1.0), (0.5, 0.0)] {
-            (batch.rates[len - 1], batch.next[len - 1]) = (rate, next);
-            assert!(!path.accept(1.0, &mut batch), "{path:?} {rate} {next}");
+        // Every site is due, and the last has the given rate.
+        let outcome = |time: f64, last: f64| {
+            let rate = |offset| if offset as usize == sites - 1 { last } else { usual(offset) };
+            let (mut finder, mut times) = (finder(path, EXTENT, time), vec![time; EXTENT.places]);
+            let line = Line { edges, sites };
+            let (_, mut batch) = visit(&mut finder, &mut times, line, f64::INFINITY, rate);
+            let is_usual = finder.accept(BOUND, &mut batch);
+            let passes = |&k: &usize| rate(k as u32) > clock().attempt(k as u32, time).threshold;
+            assert!(batch.accepted().eq((0..sites).filter(passes)), "{path:?}");
+            is_usual
+        };
+        assert!(outcome(1.0, BOUND), "{path:?}");
+        let rates = [-5e-324, -0.1, BOUND.next_up(), f64::INFINITY, f64::NAN, -f64::NAN];
+        for (time, rate) in rates.map(|rate| (1.0, rate)).into_iter().chain([(1e20, 0.5)]) {
+            assert!(!outcome(time, rate), "{path:?}: {rate} at {time}");
         }
     }
 }

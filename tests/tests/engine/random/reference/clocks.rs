@@ -1,9 +1,9 @@
 //! Poisson clocks. After every event, every rate in the model is computed again.
 
-use super::order::{Count, Key, Rank};
+use super::order::{Count, Key, Rank, state};
 use super::{Action, Reference, Status, Turn};
 use crate::random::roles::Cause;
-use pdes_runtime::{__private::ln, Sampling};
+use pdes_runtime::{__private::quick_ln, Random, Sampling};
 
 /// One clock of one entity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -65,6 +65,20 @@ impl Reference<'_> {
         self.wind(clock, turn.key.time + wait);
     }
 
+    /// Sets a thinned clock, and returns the rate above which an attempt now is accepted.
+    fn draw_thinned(&mut self, turn: &Turn, clock: Clock) -> f64 {
+        const STEP: u64 = 0x9e37_79b9_7f4a_7c15;
+        let label = 3 << 62 | (clock.role as u64) << 32 | clock.edge.unwrap_or(0) as u64;
+        let stream = state(&Random::new(self.seed).fork(label));
+        let word =
+            stream.wrapping_add(STEP.wrapping_mul(clock.entity.into())) ^ turn.key.time.to_bits();
+        // A new generator's state is the mix of its seed and one step.
+        let bits = state(&Random::new(word.wrapping_sub(STEP)));
+        let unit = |bits: u64| ((bits >> 12) as f64 + 0.5) / (1u64 << 52) as f64;
+        self.wind(clock, turn.key.time - quick_ln(unit(bits)) * (1.0 / self.case.bound));
+        unit(bits.swap_bytes()) * self.case.bound
+    }
+
     /// Draws a new time for each of the entity's clocks whose pace has changed.
     pub(super) fn refresh(&mut self, turn: &Turn, entity: u32) {
         for clock in self.clocks_of(entity) {
@@ -73,23 +87,26 @@ impl Reference<'_> {
                 Status::Active => self.rate(turn, clock),
                 _ => 0.0,
             };
-            if self.paces.insert(clock, pace).unwrap_or(0.0) != pace {
+            if self.paces.insert(clock, pace).unwrap_or(0.0) == pace {
+                continue;
+            }
+            if self.is_thinned(clock) && pace > 0.0 {
+                self.draw_thinned(turn, clock);
+            } else {
                 self.draw(turn, clock, pace);
             }
         }
     }
 
     pub(super) fn ring(&mut self, turn: &Turn, clock: Clock) {
-        let mut random = turn.random.clone();
         if self.is_thinned(clock) {
-            let threshold = random.uniform() * self.case.bound;
-            self.wind(clock, turn.key.time - ln(random.uniform()) * (1.0 / self.case.bound));
+            let threshold = self.draw_thinned(turn, clock);
             if self.rate(turn, clock) <= threshold {
                 return self.trace(turn, clock.role, false);
             }
         } else {
             self.paces.remove(&clock);
         }
-        self.run(turn, clock.role, clock.edge.unwrap_or(0) as u64, random);
+        self.run(turn, clock.role, clock.edge.unwrap_or(0) as u64, turn.random.clone());
     }
 }

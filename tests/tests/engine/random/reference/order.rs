@@ -64,8 +64,7 @@ impl Key {
 
     /// Something that the event with this key and generator triggers at zero delay.
     pub fn child(&self, cause: &Random, rank: Rank, edge: Option<usize>) -> Self {
-        let state = serde_json::to_value(cause).unwrap().as_u64().unwrap();
-        let salt = state.wrapping_add(edge.map_or(0, |edge| edge as u64 + 1));
+        let salt = state(cause).wrapping_add(edge.map_or(0, |edge| edge as u64 + 1));
         Self { depth: self.depth + 1, rank, salt, ..*self }
     }
 
@@ -77,4 +76,8 @@ impl Key {
             serde_json::from_value::<Random>(self.salt.into()).unwrap().fork(label)
         }
     }
+}
+
+pub fn state(random: &Random) -> u64 {
+    serde_json::to_value(random).unwrap().as_u64().unwrap()
 }

@@ -1,0 +1,117 @@
+//! Runs the due sites of one line of a lattice as a batch.
+
+use super::vector::{Batch, Line};
+use crate::kernel::clocks::Hand;
+use crate::kernel::execute::Call;
+use crate::kernel::{Kernel, guard};
+use crate::numeric::thinning::Thinned;
+use crate::program::sight::Sight;
+use crate::program::{HandlerId, Program};
+use crate::topology::layout::Place;
+use crate::topology::pattern::{MOST_EDGES, Pattern};
+use std::ops::Range;
+
+/// What the attempts of a batch have in common.
+#[derive(Clone, Copy)]
+struct Common {
+    handler: HandlerId,
+    bound: f64,
+    first: Place,
+    sites: usize,
+    /// An entity's number less its place.
+    id_shift: u32,
+}
+
+impl<M: Program> Kernel<M> {
+    /// Returns the earliest time that was due, or else the earliest of all.
+    pub(super) fn sweep_line(&mut self, places: Range<u32>, limit: f64, batch: &mut Batch) -> f64 {
+        let Some((handler, bound)) = self.thinned().next() else { return limit };
+        let (layout, first, sites) = (&self.world.layout, Place(places.start), places.len());
+        let (id, times) = (layout.id(first), &self.agenda.times[self.sweep.base..]);
+        let edges = layout.edges(id, first);
+        let clock = Thinned::new(&self.seed, handler.index, 0, bound);
+        let earliest = self.sweep.finder.find(times, Line { edges, sites }, limit, &clock, batch);
+        if batch.len() == 0 {
+            return earliest;
+        }
+        let common = Common { handler, bound, first, sites, id_shift: id.0.wrapping_sub(first.0) };
+        // With the degree a constant, the loops over neighbours unroll.
+        match edges.places.len() {
+            4 => self.run_batch::<4>(common, Pattern::of(&edges), batch),
+            6 => self.run_batch::<6>(common, Pattern::of(&edges), batch),
+            _ => self.run_batch::<MOST_EDGES>(common, Pattern::of(&edges), batch),
+        }
+        if !self.world.layout.is_interior(first) {
+            for place in (0..batch.len()).map(|k| Place(first.0 + batch.site(k).0)) {
+                self.send_rim(place, self.next_attempt(place));
+            }
+        }
+        earliest
+    }
+
+    #[inline(never)]
+    fn run_batch<const N: usize>(
+        &mut self,
+        common: Common,
+        pattern: Pattern<N>,
+        batch: &mut Batch,
+    ) {
+        let Common { handler, bound, first, sites, id_shift } = common;
+        let only = move || HandlerId {
+            kind: 0,
+            index: if M::KINDS[0].handlers.len() == 1 { 0 } else { handler.index },
+        };
+        // Rates first, with no branch on their outcome: the sites are independent of one another.
+        let times = &mut self.agenda.times[self.sweep.base + first.index()..][..sites];
+        let window = pattern.window(first.0);
+        let (before, len) = window.reach();
+        let rated = guard::catch(|| {
+            batch.take_rates(
+                times,
+                self.sweep.finder.ticks_mut(sites),
+                &self.world,
+                (&self.states[first.index() - before..], len),
+                #[inline(always)]
+                move |world, offset, around| {
+                    let place = Place(first.0 + offset);
+                    let (state, around, id, edges) = window.site(around, place, id_shift);
+                    M::rate(
+                        only().index,
+                        state,
+                        &Sight::with_edges(world, around, id, place, edges),
+                    )
+                },
+            );
+        });
+        if rated.is_err() || !self.sweep.finder.accept(bound, batch) {
+            return self.run_batch_singly(first, batch);
+        }
+        self.books.events += batch.len() as u64;
+        for (offset, now) in batch.accepted().map(|k| batch.site(k)) {
+            let (handler, (id, place, edges)) = (only(), pattern.site(first.0 + offset, id_shift));
+            let key = Self::key_of(Hand { handler, id, place, edge: 0 }, now);
+            self.fire_plainly(Call {
+                handler,
+                id,
+                place,
+                now,
+                random: key.random(&self.seed, id),
+                sender: id,
+                subject: None,
+                edges: Some(edges),
+            });
+        }
+    }
+
+    /// The ordinary path names faults, and moves a clock whose wait is too short.
+    #[cold]
+    fn run_batch_singly(&mut self, first: Place, batch: &Batch) {
+        for (offset, time) in (0..batch.len()).map(|k| batch.site(k)) {
+            let place = Place(first.0 + offset);
+            self.set_swept_time(self.sweep.base + place.index(), time);
+            if let Some(alarm) = self.first_alarm(place) {
+                self.ring(&self.turn(alarm.key(), alarm.entity), alarm.handler, alarm.edge);
+            }
+        }
+    }
+}
