@@ -1,5 +1,7 @@
 //! Hints to the memory system and the allocator.
 
+use std::sync::Arc;
+
 /// An empty vector for an array that events reach at random, where page walks would dominate.
 pub(crate) fn roomy<T>(capacity: usize) -> Vec<T> {
     roomy_with_spare(capacity, 0)
@@ -8,7 +10,7 @@ pub(crate) fn roomy<T>(capacity: usize) -> Vec<T> {
 /// Like [`roomy`], with addresses for `spare` more items. They take no memory until they are used.
 pub(crate) fn roomy_with_spare<T>(len: usize, spare: usize) -> Vec<T> {
     let mut array = Vec::with_capacity(len + spare);
-    advise_huge_pages(&mut array, len);
+    advise_huge_pages(&mut array.spare_capacity_mut()[..len]);
     array
 }
 
@@ -17,6 +19,19 @@ pub(crate) fn filled<T: Clone>(value: T, len: usize) -> Vec<T> {
     let mut array = roomy(len);
     array.resize(len, value);
     array
+}
+
+/// Like [`roomy`], with the items of another array, and shared.
+#[allow(unsafe_code)]
+pub(crate) fn shared<T>(items: Vec<T>) -> Arc<[T]> {
+    let mut array = Arc::new_uninit_slice(items.len());
+    let room = Arc::get_mut(&mut array).expect("it is not shared yet");
+    advise_huge_pages(room);
+    for (entry, item) in room.iter_mut().zip(items) {
+        entry.write(item);
+    }
+    // SAFETY: there was an item for every entry.
+    unsafe { array.assume_init() }
 }
 
 /// Lets an array from [`roomy`] grow to `len` and keep its pages large.
@@ -31,27 +46,26 @@ pub(crate) fn make_room<T>(array: &mut Vec<T>, len: usize) {
 /// Like [`roomy`], full of zeros that take no memory until they are written.
 pub(crate) fn zeros(len: usize) -> Vec<f64> {
     let mut array = vec![0.0; len];
-    advise_huge_pages(&mut array, len);
+    advise_huge_pages(&mut array);
     array
 }
 
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
-fn advise_huge_pages<T>(array: &mut Vec<T>, items: usize) {
+fn advise_huge_pages<T>(array: &mut [T]) {
     const HUGE_PAGE: usize = 2 << 20;
     let start = array.as_mut_ptr().cast::<u8>();
     let skipped = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
-    let bytes = items.min(array.capacity()) * size_of::<T>();
-    let len = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    let len = size_of_val(array).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
     if len > 0 {
-        // SAFETY: the range lies inside the vector's allocation, and this advice changes no
+        // SAFETY: the range lies inside the array, and this advice changes no
         // contents. If the kernel declines it, the pages are only smaller.
         unsafe { libc::madvise(start.add(skipped).cast(), len, libc::MADV_HUGEPAGE) };
     }
 }
 
 #[cfg(not(target_os = "linux"))]
-fn advise_huge_pages<T>(_: &mut Vec<T>, _: usize) {}
+fn advise_huge_pages<T>(_: &mut [T]) {}
 
 /// Clears this thread's cache of small blocks of any that another thread allocated.
 ///

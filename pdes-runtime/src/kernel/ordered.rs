@@ -94,6 +94,7 @@ impl<M: Program> Kernel<M> {
                         self.world.layout.place(alarm.entity),
                     );
                 }
+                self.prefetch_on_graph();
                 let alarm = self.agenda.pop().expect("an alarm is first");
                 self.begin(alarm.key(), alarm.entity, turn, before);
                 self.ring(turn, alarm.handler, alarm.edge);

@@ -5,7 +5,7 @@ use super::{Kernel, each_handler};
 use crate::dispenser::Selector;
 use crate::memory::{prefetch, prefetch_all};
 use crate::program::{Program, Trigger};
-use crate::topology::{EntityId, layout::Place, shape::Shape};
+use crate::topology::{EntityId, layout::Place, lists::Lists, shape::Shape};
 
 /// How many of an entity's edges are asked for. The processor sees the rest coming.
 const FIRST_EDGES: usize = 16;
@@ -64,22 +64,64 @@ impl<M: Program> Kernel<M> {
         }
     }
 
+    /// On a graph, an alarm reaches its watchers' rates through a chain of lists. Each of the next
+    /// few alarms is taken one link along it.
+    #[inline(always)]
+    pub(super) fn prefetch_on_graph(&self) {
+        if !Self::TRAITS.watches || !self.prefetches || !self.follows_rates() {
+            return;
+        }
+        let (layout, slots) = (&self.world.layout, &self.agenda.slots);
+        let Shape::Graph(lists) = &layout.shape else { return };
+        let upcoming = |after: usize| self.agenda.upcoming(after).map(|alarm| alarm.entity);
+        if let Some(id) = upcoming(3) {
+            lists.prefetch_offsets(id);
+            slots.prefetch_edges(layout, layout.place(id));
+        }
+        if let Some(id) = upcoming(2) {
+            prefetch_all(first_few(lists.incoming(id)));
+            self.prefetch_rates(lists, id, layout.place(id), 0);
+        }
+        for &(id, _) in upcoming(1).map_or(&[][..], |id| first_few(lists.incoming(id))) {
+            prefetch(&lists.offsets, id.index());
+            prefetch(&self.states, layout.place(id).index());
+            slots.prefetch_edges(layout, layout.place(id));
+        }
+    }
+
     /// On a graph, each watcher's rate would otherwise wait for its edges in turn.
     #[inline(always)]
     pub(super) fn prefetch_watchers(&self, watchers: &[(EntityId, Place, u32)]) {
         let Shape::Graph(lists) = &self.world.layout.shape else { return };
-        for &(id, place, _) in watchers {
-            each_handler!(self.kind(place), |handler| {
-                if matches!(Self::declared(handler).trigger, Trigger::Poisson(it) if !it.per_edge) {
-                    let all = lists.edges(id);
-                    let first = all.start..all.end.min(all.start + FIRST_EDGES);
-                    prefetch(&self.states, place.index());
-                    prefetch_all(&lists.targets[first.clone()]);
-                    prefetch_all(&self.world.edge_data[first]);
-                    let hand = Hand { handler, id, place, edge: 0 };
-                    self.prefetch_clock(self.alarm(hand, 0.0).slot as usize);
-                }
-            });
+        for &(id, place, edge) in watchers {
+            prefetch(&self.states, place.index());
+            self.prefetch_rates(lists, id, place, edge);
         }
     }
+
+    /// Asks for the clocks of an owned entity and what their rates read; of those for each edge, just this one.
+    #[inline(always)]
+    fn prefetch_rates(&self, lists: &Lists, id: EntityId, place: Place, edge: u32) {
+        each_handler!(self.kind(place), |handler| {
+            if let Trigger::Poisson(clock) = Self::declared(handler).trigger {
+                let edge = if clock.per_edge { edge } else { 0 };
+                self.prefetch_clock(
+                    self.alarm(Hand { handler, id, place, edge }, 0.0).slot as usize,
+                );
+                let all = lists.edges(id);
+                if clock.per_edge {
+                    prefetch(&lists.targets, all.start + edge as usize);
+                    prefetch(&self.world.edge_data, all.start + edge as usize);
+                } else if !clock.neighbors.is_empty() {
+                    prefetch_all(first_few(&lists.targets[all.clone()]));
+                    prefetch_all(first_few(&self.world.edge_data[all]));
+                }
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn first_few<T>(edges: &[T]) -> &[T] {
+    &edges[..edges.len().min(FIRST_EDGES)]
 }

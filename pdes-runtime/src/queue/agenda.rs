@@ -168,6 +168,11 @@ impl Agenda {
     }
 
     #[inline(always)]
+    pub(crate) fn upcoming(&self, after: usize) -> Option<&Alarm> {
+        self.front.upcoming(after)
+    }
+
+    #[inline(always)]
     pub(crate) fn prefetch(&self, slot: usize) {
         prefetch(&self.times, slot);
         prefetch(&self.bounds, slot / BLOCK);

@@ -2,6 +2,7 @@
 
 use super::calendar::Timed;
 use super::key::{Count, Key, Rank, Urgency};
+use crate::memory::prefetch;
 use crate::numeric::random::Random;
 use crate::program::HandlerId;
 use crate::topology::layout::{Layout, Place};
@@ -57,7 +58,11 @@ pub(crate) struct Slots {
     pub(crate) lanes: Vec<Lane>,
     /// Where each owned entity's edges start; empty unless some lane needs it.
     edge_starts: Vec<u32>,
+    /// The index of the entity that has each [`SIGNPOST`]th of those edges.
+    signposts: Vec<u32>,
 }
+
+const SIGNPOST: usize = 16;
 
 impl Slots {
     /// `handlers` gives each handler with its priority and, if it has slots, whether one for each edge.
@@ -84,7 +89,11 @@ impl Slots {
                 slots: start..end,
             });
         }
-        Self { lanes, edge_starts }
+        let mut signposts = Vec::new();
+        for (index, &end) in (0..).zip(edge_starts.iter().skip(1)) {
+            signposts.resize((end as usize).div_ceil(SIGNPOST), index);
+        }
+        Self { lanes, edge_starts, signposts }
     }
 
     fn edge_starts(layout: &Layout, shape: &Shape) -> Vec<u32> {
@@ -111,6 +120,12 @@ impl Slots {
         let within =
             if per_edge { self.edge_starts[layout.own_index(place)] + edge } else { place.0 };
         lane.slots.start as u32 + within
+    }
+
+    /// Asks for where the slots of an owned entity's edges start.
+    #[inline(always)]
+    pub(crate) fn prefetch_edges(&self, layout: &Layout, place: Place) {
+        prefetch(&self.edge_starts, layout.own_index(place));
     }
 
     /// In each lane, the slots of the owned entities with these indices.
@@ -141,7 +156,11 @@ impl Slots {
     pub(crate) fn alarm_in(&self, layout: &Layout, lane: &Lane, slot: usize, time: f64) -> Alarm {
         let within = (slot - lane.slots.start) as u32;
         let (place, edge) = if lane.per_edge {
-            let index = self.edge_starts.partition_point(|&start| start <= within) - 1;
+            let post = |k: usize| self.signposts.get(within as usize / SIGNPOST + k);
+            let first = post(0).map_or(0, |&index| index as usize);
+            let last = post(1).map_or(self.edge_starts.len() - 1, |&index| index as usize);
+            let passed = self.edge_starts[first + 1..=last].partition_point(|&it| it <= within);
+            let index = first + passed;
             (layout.own_place(index), within - self.edge_starts[index])
         } else {
             (Place(within), 0)

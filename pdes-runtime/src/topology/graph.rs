@@ -5,7 +5,7 @@ use super::{
     lists::{Lists, group},
     shape::Shape,
 };
-use crate::ensure_memory;
+use crate::{ensure_memory, memory::shared};
 use std::sync::Arc;
 
 /// A graph under construction, with data of type `E` and a delay on each edge.
@@ -79,7 +79,7 @@ impl<E: Clone> Graph<E> {
             *items = order.iter().filter_map(|&k| items.get(k).cloned()).collect();
         }
         if !self.from.is_sorted() {
-            let (_, order) = group(self.entities, self.from.iter().copied());
+            let (_, order) = group(self.entities, self.from.iter().copied().zip(0..));
             reorder(&mut self.from, &order);
             reorder(&mut self.to, &order);
             reorder(&mut self.data, &order);
@@ -113,7 +113,7 @@ impl<E: Clone> From<Graph<E>> for Topology<E> {
             return Self { shape: Err(flaw), data: Arc::new([]), partition: None };
         }
         graph.sort();
-        let lists = Lists::new(graph.entities, &graph.from, graph.to, graph.delays);
-        Self { shape: Ok(Shape::Graph(Arc::new(lists))), data: graph.data.into(), partition: None }
+        let lists = Lists::new(graph.entities, &graph.from, &graph.to, graph.delays);
+        Self { shape: Ok(Shape::Graph(Arc::new(lists))), data: shared(graph.data), partition: None }
     }
 }

@@ -1,6 +1,7 @@
 //! The compressed lists in which a run keeps a general graph.
 
 use super::EntityId;
+use crate::memory::{filled, prefetch, roomy};
 use std::sync::OnceLock;
 
 /// Each entity's outgoing edges, side by side.
@@ -22,8 +23,9 @@ struct Incoming {
 
 impl Lists {
     /// The edges must be in order of where they start.
-    pub(super) fn new(entities: u32, from: &[u32], targets: Vec<u32>, delays: Vec<f64>) -> Self {
-        let mut offsets = Vec::with_capacity(entities as usize + 1);
+    pub(super) fn new(entities: u32, from: &[u32], to: &[u32], delays: Vec<f64>) -> Self {
+        let (mut offsets, mut targets) = (roomy(entities as usize + 1), roomy(to.len()));
+        targets.extend_from_slice(to);
         let mut passed = 0;
         for id in 0..=entities {
             passed += from[passed..].iter().take_while(|&&from| from < id).count();
@@ -41,29 +43,42 @@ impl Lists {
     /// The edges that end at `id`: where each starts, and its place among that entity's edges.
     #[inline]
     pub(crate) fn incoming(&self, id: EntityId) -> &[(EntityId, u32)] {
-        let incoming = self.incoming.get_or_init(|| {
-            let entities = self.offsets.len() as u32 - 1;
-            let from = |id| (0..self.edges(id).len() as u32).map(move |edge| (id, edge));
-            let all: Vec<_> = (0..entities).map(EntityId).flat_map(from).collect();
-            let (offsets, order) = group(entities, self.targets.iter().copied());
-            Incoming { offsets, edges: order.iter().map(|&k| all[k]).collect() }
-        });
+        let incoming = self.incoming.get_or_init(|| self.reverse());
         &incoming.edges[incoming.offsets[id.index()]..incoming.offsets[id.index() + 1]]
+    }
+
+    /// Asks for where the entity's edges start, each way.
+    #[inline(always)]
+    pub(crate) fn prefetch_offsets(&self, id: EntityId) {
+        prefetch(&self.offsets, id.index());
+        if let Some(incoming) = self.incoming.get() {
+            prefetch(&incoming.offsets, id.index());
+        }
+    }
+
+    fn reverse(&self) -> Incoming {
+        let entities = self.offsets.len() as u32 - 1;
+        let from = |id| (0..).zip(&self.targets[self.edges(id)]).map(move |(k, &to)| (to, (id, k)));
+        let (offsets, edges) = group(entities, (0..entities).map(EntityId).flat_map(from));
+        Incoming { offsets, edges }
     }
 }
 
-/// A stable counting sort: where each group starts, and the items' places in sorted order.
-pub(super) fn group(
+/// A stable counting sort of items with their groups: where each group starts, and the items.
+pub(super) fn group<T: Copy>(
     groups: u32,
-    keys: impl Iterator<Item = u32> + Clone,
-) -> (Vec<usize>, Vec<usize>) {
-    let mut offsets = vec![0; groups as usize + 1];
-    keys.clone().for_each(|key| offsets[key as usize + 1] += 1);
-    (0..groups as usize).for_each(|k| offsets[k + 1] += offsets[k]);
-    let (mut next, mut order) = (offsets.clone(), vec![0; offsets[groups as usize]]);
-    for (place, key) in keys.enumerate() {
-        order[next[key as usize]] = place;
-        next[key as usize] += 1;
-    }
-    (offsets, order)
+    items: impl Iterator<Item = (u32, T)> + Clone,
+) -> (Vec<usize>, Vec<T>) {
+    // Each group's start is kept one entry late, and has become its end when all are in place.
+    let mut offsets = filled(0, groups as usize + 2);
+    items.clone().for_each(|(group, _)| offsets[group as usize + 2] += 1);
+    (1..offsets.len()).for_each(|k| offsets[k] += offsets[k - 1]);
+    let len = offsets.pop().unwrap_or_default();
+    let mut sorted = items.clone().next().map_or_else(Vec::new, |(_, any)| filled(any, len));
+    items.for_each(|(group, item)| {
+        let next = &mut offsets[group as usize + 1];
+        sorted[*next] = item;
+        *next += 1;
+    });
+    (offsets, sorted)
 }

@@ -5,7 +5,7 @@ mod cut;
 mod graph;
 pub(crate) mod grid;
 pub(crate) mod layout;
-mod lists;
+pub(crate) mod lists;
 pub(crate) mod partition;
 pub(crate) mod pattern;
 pub(crate) mod shape;

@@ -217,6 +217,12 @@ impl<T: Timed> Calendar<T> {
         self.open.get(self.unannounced)
     }
 
+    /// The item that is likely to come so many after the first.
+    #[inline(always)]
+    pub(crate) fn upcoming(&self, after: usize) -> Option<&T> {
+        self.open.iter().nth_back(after)
+    }
+
     /// The earliest time, found without sorting.
     pub(crate) fn first_time(&mut self) -> f64 {
         if self.len > 0 && self.open.is_empty() && self.late.is_empty() {
