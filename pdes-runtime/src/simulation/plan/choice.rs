@@ -102,6 +102,8 @@ impl Survey<'_> {
                 128
             }
             (Backend::Relaxation, Shape::Grid(_)) if state_bytes > 256 => 512,
+            // However long a stretch of a line is, only its ends are on the rim.
+            (Backend::Relaxation, Shape::Grid(grid)) if grid.dimensions == 1 => 448,
             (Backend::Relaxation, Shape::Grid(_)) => 1024,
             // Whether a second thread pays here depends on the run, which folds if it does not.
             (Backend::Relaxation, shape) if shape.is_dense() && self.can_fold(options) => {
