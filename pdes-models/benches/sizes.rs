@@ -23,7 +23,8 @@ const PAIRS: [Pair<'static>; 15] = [
     ("phold", ["entities=1024", "entities=10240"], [600.0, 60.0]),
     ("epidemic", ["nodes=10000", "nodes=100000"], [100.0; 2]),
     ("exclusion", ["size=1000 particles=300", "size=10000 particles=3000"], [5000.0, 500.0]),
-    ("pollution", ["size=20", "size=43"], [80.0, 16.0]),
+    // The puff fills the same share of each grid.
+    ("pollution", ["size=40", "size=86"], [6.0, 13.0]),
     ("telecom", ["customers=100000", "customers=1000000"], [60.0; 2]),
     ("deposition", ["size=256", "size=2560"], [4000.0, 400.0]),
     ("gutter", ["balls=100 length=200", "balls=1000 length=2000"], [5000.0, 500.0]),
@@ -46,14 +47,17 @@ fn main() -> Result<()> {
 
 fn compare((name, settings, until): Pair) -> Result<()> {
     let run = |size: usize| Case(name, settings[size], until[size]).run(&Options::new().threads(1));
-    let megabytes = |size: usize| {
+    let weigh = |size: usize| {
         HEAP.reset_peak_usage();
         let before = HEAP.current_usage();
-        run(size).map(|_| (HEAP.peak_usage() - before) as f64 / 1e6)
+        run(size).map(|report| (report.events, (HEAP.peak_usage() - before) as f64 / 1e6))
     };
-    let (small, large) = (megabytes(0)?, megabytes(1)?);
-    let [usual, tenfold] = &race(2, run)?[..] else { unreachable!() };
-    let (usual, tenfold) = (usual.nanoseconds(), tenfold.nanoseconds());
+    let ((few, small), (many, large)) = (weigh(0)?, weigh(1)?);
+    // A short run would more often fall within a quiet spell, so both do about the same work.
+    let repeats = [((many + few / 2) / few).max(1), 1];
+    let events = |size: usize| (0..repeats[size]).map(|_| Ok(run(size)?.events as f64)).sum();
+    let timed = race::<f64>(2, events)?;
+    let [usual, tenfold] = [0, 1].map(|size| timed[size].seconds * 1e9 / timed[size].value);
     println!(
         "  {name:10} {usual:6.0} {tenfold:6.0} ns ({:.2}×) {small:7.1} {large:7.1} MB ({:4.1}×)",
         tenfold / usual,

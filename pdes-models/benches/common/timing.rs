@@ -29,13 +29,6 @@ pub struct Timed<T> {
     pub value: T,
 }
 
-impl Timed<Report> {
-    /// For each event.
-    pub fn nanoseconds(&self) -> f64 {
-        self.seconds * 1e9 / self.value.events as f64
-    }
-}
-
 /// Times `contender(0)`, `contender(1)` and so on, several times each.
 pub fn race<T>(contenders: usize, contender: impl Fn(usize) -> Result<T>) -> Result<Vec<Timed<T>>> {
     let once = |index| {

@@ -201,7 +201,7 @@ fn opaque() -> Result<()> {
             println!(
                 "  {settings:42} {:6.0} events a round, {:5.1} ns an event",
                 timed.value.events as f64 / rounds,
-                timed.nanoseconds()
+                timed.seconds * 1e9 / timed.value.events as f64
             );
         }
     }
