@@ -100,6 +100,33 @@ pub(crate) fn prefetch_all<T>(array: &[T]) {
     (0..lines).for_each(|line| prefetch_line(start.wrapping_byte_add(64 * line)));
 }
 
+/// Where some data lies. It is only ever a hint, and never read through.
+#[derive(Clone, Copy)]
+pub struct Block {
+    start: *const u8,
+    pub(crate) bytes: usize,
+}
+
+impl Block {
+    /// Where the value lies.
+    #[inline(always)]
+    pub fn of<T: ?Sized>(value: &T) -> Self {
+        Self { start: std::ptr::from_ref(value).cast(), bytes: size_of_val(value) }
+    }
+
+    /// Asks for the lines at both ends, where lists are mostly read and grown.
+    #[inline(always)]
+    pub(crate) fn prefetch_ends(self) {
+        if self.bytes > 0 {
+            for offset in [0, 64, 128].map(|offset| self.bytes.min(offset)) {
+                prefetch_line(self.start.wrapping_add(offset));
+            }
+            prefetch_line(self.start.wrapping_add(self.bytes));
+            prefetch_line(self.start.wrapping_add(self.bytes + 64));
+        }
+    }
+}
+
 /// Asks for the cache line at any address.
 #[inline(always)]
 #[allow(unsafe_code, unused_variables)]

@@ -97,5 +97,7 @@ fn events_allocate_nothing_and_memory_stays_flat() {
             failures.extend(check(name, settings, &way, span));
         }
     }
+    // Its steps are too crowded for the cache.
+    failures.extend(check("pollution", "size=16", &base.protocol(Protocol::Window), 12.0));
     assert!(failures.is_empty(), "{failures:#?}");
 }

@@ -181,6 +181,11 @@ fn storage(kinds: &Kinds<'_>) -> TokenStream {
         }
 
         #[inline(always)]
+        fn blocks(state: &Self::State, visit: &mut impl FnMut(__pdes::Block)) {
+            match &state.0 { #(#state::#tags(it) => #anatomy::blocks(&it.0, visit),)* #never }
+        }
+
+        #[inline(always)]
         fn store<__S: __pdes::Serializer>(state: &Self::State, to: __S) -> __pdes::Written<__S> {
             __pdes::Enum::write(&state.0, to)
         }

@@ -120,6 +120,13 @@ fn items(entity: &Entity) -> TokenStream {
                 match field { #(#shared_numbers => #digest(&self.#shared_names),)* _ => 0 }
             }
 
+            #[inline(always)]
+            fn blocks(&self, visit: &mut impl FnMut(__pdes::Block)) {
+                #[allow(unused_imports)]
+                use __pdes::Inline as _;
+                #(__pdes::Reach(&self.#all_names).blocks(visit);)*
+            }
+
             #observing
         }
     }

@@ -80,6 +80,7 @@ impl<M: Program> Kernel<M> {
                 {
                     self.prefetch(self.world.layout.place(target));
                 }
+                self.prefetch_heap(|it| Some(it.world.layout.place(it.mail.upcoming(2)?.target)));
                 let letter = self.mail.pop().expect("a letter is first");
                 self.begin(letter.key(), letter.target, turn, before);
                 self.journal.note_message(&letter.message);
@@ -95,6 +96,7 @@ impl<M: Program> Kernel<M> {
                     );
                 }
                 self.prefetch_on_graph();
+                self.prefetch_heap(|it| Some(it.world.layout.place(it.agenda.upcoming(2)?.entity)));
                 let alarm = self.agenda.pop().expect("an alarm is first");
                 self.begin(alarm.key(), alarm.entity, turn, before);
                 self.ring(turn, alarm.handler, alarm.edge);

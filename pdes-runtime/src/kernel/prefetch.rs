@@ -3,7 +3,7 @@
 use super::clocks::Hand;
 use super::{Kernel, each_handler};
 use crate::dispenser::Selector;
-use crate::memory::{prefetch, prefetch_all};
+use crate::memory::{Block, prefetch, prefetch_all};
 use crate::program::{Program, Trigger};
 use crate::topology::{EntityId, layout::Place, lists::Lists, shape::Shape};
 
@@ -23,6 +23,17 @@ impl<M: Program> Kernel<M> {
         if Self::TRAITS.messages && Self::TRAITS.timers {
             // The first timer or clock, which a message may well set.
             self.agenda.prefetch(place.index());
+        }
+    }
+
+    /// Asks for what an entity keeps on the heap. Its state must have been asked for a while ago.
+    #[inline(always)]
+    pub(super) fn prefetch_heap(&self, place: impl FnOnce(&Self) -> Option<Place>) {
+        if std::mem::needs_drop::<M::State>()
+            && self.prefetches
+            && let Some(state) = place(self).and_then(|place| self.states.get(place.index()))
+        {
+            M::blocks(state, &mut Block::prefetch_ends);
         }
     }
 

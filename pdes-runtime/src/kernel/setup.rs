@@ -91,9 +91,11 @@ impl<M: Program> Kernel<M> {
         let stream = Stream { random: seed.fork(DISPENSER), since: 0.0, next: None };
         let dispenser = setup.dispenser.map(|method| Dispenser::new(method, slots.len(), stream));
         let follows_rates = traits.watches && (renews || dispenser.is_some());
-        let bytes = layout.held().len() * size_of::<M::State>() + 16 * slots.len();
+        let states = Self::create(&world, &seed)?;
+        let mut bytes = size_of_val(states.as_slice()) + 16 * slots.len();
+        states.iter().for_each(|state| M::blocks(state, &mut |block| bytes += block.bytes));
         Ok(Self {
-            states: Self::create(&world, &seed)?,
+            states,
             columns: Columns::new(traits, layout.own().len(), spare_rows(layout)),
             streaks: Default::default(),
             mail: Calendar::new(),

@@ -11,6 +11,7 @@ pub(crate) mod sight;
 pub(crate) mod threaded;
 pub(crate) mod traits;
 
+pub use crate::memory::Block;
 pub use declarations::{
     Access, Clock, Field, Fields, Handler, HandlerId, Kind, RecordType, Trigger,
 };
@@ -125,6 +126,8 @@ pub trait Program: Sized + Threaded<Itself = Self> + 'static {
     fn swap_shared(state: &mut Self::State, shared: &mut Self::Shared);
     /// The digest of a shared field.
     fn digest_field(state: &Self::State, field: usize) -> u64;
+    /// Visits what the state keeps on the heap, as far as its fields' types show.
+    fn blocks(state: &Self::State, visit: &mut impl FnMut(Block));
     /// Writes every field, under its name where the format has names.
     fn store<S: Serializer>(state: &Self::State, serializer: S) -> Result<S::Ok, S::Error>;
     /// Reads what [`store`](Self::store) wrote.

@@ -1,5 +1,5 @@
-use pdes_runtime::{Backend, Options};
-use pdes_tests::{assert_one_history, bundled, parameters, refusal, run};
+use pdes_runtime::{Backend, Options, Protocol};
+use pdes_tests::{assert_one_history, bundled, parameters, refusal, run, sequential};
 
 #[track_caller]
 fn assert_near(value: f64, exact: f64, tolerance: f64) {
@@ -66,5 +66,17 @@ fn one_history() {
             2.0,
             threads,
         );
+    }
+}
+
+/// A step then has too many parcels for the cache, and timers that are due with them.
+#[test]
+fn a_large_grid_keeps_the_history() {
+    let fingerprint = |options: Options| run("pollution", "size=17", &options, 7.0).fingerprint();
+    let expected = fingerprint(sequential());
+    for (protocol, threads) in
+        [(Protocol::Window, 1), (Protocol::Window, 2), (Protocol::Cautious, 2)]
+    {
+        assert_eq!(fingerprint(Options::new().protocol(protocol).threads(threads)), expected);
     }
 }

@@ -82,6 +82,8 @@ impl<M: Program> Kernel<M> {
             {
                 self.prefetch(self.world.layout.place(later.target));
             }
+            let soon = rest.as_slice().get(PREFETCH_AHEAD / 2);
+            self.prefetch_heap(|it| Some(it.world.layout.place(soon?.target)));
             let (id, random) = (letter.target, Random::from_identity(stream));
             let place = self.world.layout.place(id);
             self.receive(&Turn { key: letter.key(), id, place, random }, letter.message);

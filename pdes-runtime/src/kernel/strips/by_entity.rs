@@ -6,21 +6,29 @@ use crate::kernel::{Kernel, Mode};
 use crate::memory::prefetch;
 use crate::program::Program;
 use crate::queue::key::{Key, Rank};
-use crate::queue::{calendar::Timed, sieve::Sieve, sort::Sorter};
-use crate::topology::layout::Place;
+use crate::queue::{calendar::Timed, sieve::Sieve, slots::Alarm, sort::Sorter};
+use crate::topology::layout::{Layout, Place};
+use std::ops::Range;
 
 /// With more entities than this for each event, few have two, and memory order gains nothing.
 const SPARSE: usize = 8;
 
 /// An event in the strip: a letter by its index, or else an alarm.
 #[derive(Clone, Copy)]
-struct Item {
+pub(super) struct Item {
     time: f64,
-    place: Place,
+    pub(super) place: Place,
     letter: u32,
 }
 
 const ALARM: u32 = u32::MAX;
+
+impl Item {
+    #[inline(always)]
+    pub(super) fn alarm(alarm: &Alarm, layout: &Layout) -> Self {
+        Self { time: alarm.time, place: layout.place(alarm.entity), letter: ALARM }
+    }
+}
 
 pub(super) struct Groups<M: Program> {
     letters: Vec<Option<Letter<M>>>,
@@ -56,9 +64,31 @@ impl<M: Program> Groups<M> {
         self.letters.extend(letters.map(Some));
     }
 
-    /// Puts each entity's items side by side, in order of time.
+    /// Lists the letters that it keeps and those `taken`, and then some alarms.
     #[inline]
-    fn group(&mut self, places: usize) {
+    pub(super) fn list(
+        &mut self,
+        layout: &Layout,
+        taken: &mut Vec<Letter<M>>,
+        alarms: impl Iterator<Item = Item>,
+    ) {
+        self.keep(taken.drain(..));
+        let letters = (0..).zip(&self.letters).map(|(at, letter)| {
+            let Letter { time, target, .. } = letter.as_ref().expect("none has run");
+            Item { time: *time, place: layout.place(*target), letter: at }
+        });
+        self.items.clear();
+        self.items.extend(letters);
+        self.items.extend(alarms);
+    }
+
+    /// Puts each entity's items side by side, in order of time. They all lie within `places`.
+    #[inline(never)]
+    pub(super) fn group(&mut self, places: Range<usize>) {
+        if self.items.is_empty() {
+            return;
+        }
+        let (first, places) = (places.start, places.len());
         let is_sparse = self.items.len() * SPARSE < places;
         let unsorted = if is_sparse {
             self.sieve.separate(&mut self.items, &mut self.shared, |item| item.place.index());
@@ -69,7 +99,8 @@ impl<M: Program> Groups<M> {
         let shift = (places / (2 * unsorted.len() + 1)).checked_ilog2().unwrap_or(0);
         let less =
             |a: &Item, b: &Item| (a.place < b.place) | ((a.place == b.place) & (a.time < b.time));
-        self.sorter.sort(unsorted, (places >> shift) + 1, |item| item.place.index() >> shift, less);
+        let bin = |item: &Item| (item.place.index() - first) >> shift;
+        self.sorter.sort(unsorted, (places >> shift) + 1, bin, less);
         self.items.append(&mut self.shared);
     }
 }
@@ -86,24 +117,10 @@ impl<M: Program> Kernel<M> {
     #[inline(never)]
     pub(super) fn group_by_entity(&mut self) {
         let (layout, groups) = (&self.world.layout, &mut self.strip.groups);
-        groups.keep(self.strip.taken.drain(..));
-        let letters = (0..).zip(&groups.letters).map(|(at, letter)| {
-            let Letter { time, target, .. } = letter.as_ref().expect("none has run");
-            Item { time: *time, place: layout.place(*target), letter: at }
-        });
-        groups.items.clear();
-        groups.items.extend(letters);
-        if Self::TRAITS.timers || Self::TRAITS.clocks {
-            let alarms = self.agenda.take_before(layout, self.strip.end).iter();
-            groups.items.extend(alarms.map(|alarm| Item {
-                time: alarm.time,
-                place: layout.place(alarm.entity),
-                letter: ALARM,
-            }));
-        }
-        if !groups.items.is_empty() {
-            groups.group(layout.held().len());
-        }
+        let is_timed = Self::TRAITS.timers || Self::TRAITS.clocks;
+        let alarms = if is_timed { self.agenda.take_before(layout, self.strip.end) } else { &[] };
+        groups.list(layout, &mut self.strip.taken, alarms.iter().map(|it| Item::alarm(it, layout)));
+        groups.group(0..layout.held().len());
     }
 
     /// Runs the rest of the strip at the entity whose events are in the `step` queue.
@@ -125,8 +142,13 @@ impl<M: Program> Kernel<M> {
     }
 
     /// Runs each entity's gathered events, up to its own limit if it has one, and puts the rest back.
-    #[inline(never)]
     pub(in crate::kernel) fn run_gathered(&mut self, limits: Option<&[f64]>) {
+        self.run_groups(limits);
+        self.close_strip();
+    }
+
+    #[inline(never)]
+    pub(super) fn run_groups(&mut self, limits: Option<&[f64]>) {
         self.mode = Mode::Strip(self.strip.end);
         let mut items = std::mem::take(&mut self.strip.groups.items);
         let is_plain = !Self::TRAITS.timers && !Self::TRAITS.clocks && limits.is_none();
@@ -136,6 +158,7 @@ impl<M: Program> Kernel<M> {
                 self.prefetch(later.place);
                 prefetch(&self.strip.groups.letters, later.letter as usize);
             }
+            self.prefetch_heap(|_| Some(items.get(start + PREFETCH_AHEAD / 2)?.place));
             // Most letters need no look at what else their entity has, which would be hard to predict.
             let is_tied = items
                 .get(start + 1)
@@ -156,13 +179,16 @@ impl<M: Program> Kernel<M> {
             self.run_entity(place, &mut items[start..start + count], limit);
             start += count;
         }
-        self.mode = Mode::Ordered;
         self.strip.groups.letters.clear();
+        self.strip.groups.items = items;
+    }
+
+    pub(super) fn close_strip(&mut self) {
+        self.mode = Mode::Ordered;
         self.agenda.put_back();
         while let Some(place) = self.strip.groups.unfinished.pop() {
             self.restore_alarms(place);
         }
-        self.strip.groups.items = items;
     }
 
     #[inline(never)]
@@ -221,6 +247,10 @@ impl<M: Program> Kernel<M> {
     fn break_ties(&mut self, items: &mut [Item]) {
         let Groups { letters, ranked, .. } = &mut self.strip.groups;
         let rank = |item: &Item| letters.get(item.letter as usize)?.as_ref().map(Letter::rank);
+        // Senders that ran in order of place have mostly left their letters in order.
+        if items.iter().filter_map(|item| Some((item.time.to_bits(), rank(item)?))).is_sorted() {
+            return;
+        }
         ranked.clear();
         ranked.extend(items.iter().map(|item| (rank(item).unwrap_or_default(), *item)));
         ranked.sort_unstable_by_key(|&(rank, item)| (item.time.to_bits(), rank));

@@ -3,6 +3,7 @@
 
 mod as_filed;
 mod by_entity;
+mod in_piles;
 
 use super::event::Letter;
 use super::{Kernel, Mode};
@@ -28,9 +29,12 @@ pub(super) struct Strip<M: Program> {
     taken: Vec<Letter<M>>,
     as_filed: as_filed::Scratch,
     groups: by_entity::Groups<M>,
+    in_piles: in_piles::Scratch<M>,
 }
 
 impl<M: Program> Strip<M> {
+    const CACHED_LETTERS: usize = CACHED_BYTES.div_ceil(size_of::<Letter<M>>());
+
     pub(super) fn new(lookahead: f64) -> Self {
         Self {
             end: 0.0,
@@ -38,12 +42,13 @@ impl<M: Program> Strip<M> {
             taken: Vec::new(),
             as_filed: Default::default(),
             groups: Default::default(),
+            in_piles: Default::default(),
         }
     }
 
     /// Narrows strips whose letters would not stay in the cache.
-    fn fit_cache(&mut self, width: f64) {
-        let room = (CACHED_BYTES / size_of::<Letter<M>>()) as f64 / self.taken.len() as f64;
+    fn fit_cache(&mut self, width: f64, letters: usize) {
+        let room = Self::CACHED_LETTERS as f64 / letters as f64;
         self.width = if room < 1.0 { width * room } else { self.width * room.min(2.0) }
             .clamp(f64::MIN_POSITIVE, f64::MAX);
     }
@@ -65,9 +70,11 @@ impl<M: Program> Kernel<M> {
                 .min(limit.time())
                 .min(self.books.outbox.earliest.time());
             if start < end && self.step.is_empty() && self.books.fault.is_none() {
-                self.take_strip(end);
-                self.strip.fit_cache(end - start);
-                self.run_strip();
+                let letters = match self.mail.crowd_before(end) {
+                    Some(crowd) => self.run_in_piles(end, crowd),
+                    None => self.run_strip(end),
+                };
+                self.strip.fit_cache(end - start, letters);
                 if self.books.events - before >= WORTHWHILE {
                     continue;
                 }
@@ -85,11 +92,15 @@ impl<M: Program> Kernel<M> {
         self.mail.take_before(end, &mut self.strip.taken);
     }
 
-    fn run_strip(&mut self) {
+    /// Returns how many letters it had.
+    fn run_strip(&mut self, end: f64) -> usize {
+        self.take_strip(end);
+        let letters = self.strip.taken.len();
         self.mode = Mode::Strip(self.strip.end);
         let unfinished = self.run_as_filed();
         self.group_by_entity();
         unfinished.into_iter().for_each(|place| self.finish_entity(place));
         self.run_gathered(None);
+        letters
     }
 }

@@ -3,7 +3,7 @@
 use super::compound::Struct;
 use crate::language::basis::Entity;
 use crate::output::ledger::{Ledger, Output};
-use crate::program::{Birth, Field};
+use crate::program::{Birth, Block, Field};
 
 /// What `#[derive(Entity)]` knows.
 #[diagnostic::on_unimplemented(
@@ -33,6 +33,10 @@ pub trait Anatomy: Entity + Struct {
     fn swap_shared(&mut self, shared: &mut Self::Shared);
     /// The digest of a shared field.
     fn digest(&self, field: usize) -> u64;
+
+    /// Visits what the fields keep on the heap.
+    #[inline(always)]
+    fn blocks(&self, _: &mut impl FnMut(Block)) {}
 
     /// Adds the terms of the observables on fields.
     #[inline(always)]

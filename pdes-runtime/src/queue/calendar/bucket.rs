@@ -40,22 +40,36 @@ impl<T> Bucket<T> {
         }
     }
 
+    /// How many items it has, or more if some have been removed.
+    pub(super) fn most(&self) -> usize {
+        self.full.len() * CHUNK + self.tail.len()
+    }
+
+    /// The full chunks after so many, and then the last one.
+    pub(super) fn since(&self, chunks: usize) -> (&[Vec<T>], &[T]) {
+        (&self.full[chunks..], &self.tail)
+    }
+
+    /// Gives away the chunks, the oldest first.
     #[inline(always)]
-    pub(super) fn take_chunk(&mut self) -> Option<Vec<T>> {
-        let Some(chunk) = self.full.pop() else {
-            return (self.tail.capacity() > 0).then(|| mem::take(&mut self.tail));
-        };
-        prefetch_all(self.full.last().unwrap_or(&self.tail));
-        Some(chunk)
+    pub(super) fn empty(&mut self, mut take: impl FnMut(Vec<T>)) {
+        let mut full = self.full.drain(..);
+        while let Some(chunk) = full.next() {
+            prefetch_all(full.as_slice().first().unwrap_or(&self.tail));
+            take(chunk);
+        }
+        if self.tail.capacity() > 0 {
+            take(mem::take(&mut self.tail));
+        }
     }
 
     /// Moves the items to the end of `list`.
     #[inline]
     pub(super) fn pour(&mut self, spare: &mut Vec<Vec<T>>, list: &mut Vec<T>) {
-        while let Some(mut chunk) = self.take_chunk() {
+        self.empty(|mut chunk| {
             list.append(&mut chunk);
             spare.push(chunk);
-        }
+        });
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &T> {

@@ -6,12 +6,16 @@
 
 mod arranger;
 mod bucket;
+mod piles;
 mod year;
+
+pub(crate) use piles::Piles;
 
 use crate::numeric::earlier;
 use crate::queue::key::Rank;
 use arranger::Arranger;
 use bucket::{Bucket, CHUNK};
+use piles::Survey;
 use std::collections::{BinaryHeap, binary_heap::PeekMut};
 use std::{cmp::Ordering, mem};
 use year::{LEAST_BUCKETS, Year};
@@ -81,6 +85,8 @@ pub(crate) struct Calendar<T> {
     late_arrivals: usize,
     spare: Vec<Vec<T>>,
     arranger: Arranger<T>,
+    /// Of the bucket `next`. Whatever takes from that bucket starts it again.
+    survey: Survey,
 }
 
 impl<T: Timed> Calendar<T> {
@@ -101,6 +107,7 @@ impl<T: Timed> Calendar<T> {
             late_arrivals: 0,
             spare: Vec::new(),
             arranger: Arranger::new(),
+            survey: Survey::BLANK,
         }
     }
 
@@ -223,9 +230,13 @@ impl<T: Timed> Calendar<T> {
         self.open.iter().nth_back(after)
     }
 
-    /// The earliest time, found without sorting.
+    /// The earliest time, found without sorting, and without opening a crowd.
     pub(crate) fn first_time(&mut self) -> f64 {
         if self.len > 0 && self.open.is_empty() && self.late.is_empty() {
+            self.find_next();
+            if let Some(first) = self.crowd_time() {
+                return first;
+            }
             self.open_next();
         }
         let unsorted = if self.sorted { self.open.len().saturating_sub(1) } else { 0 };
@@ -237,6 +248,9 @@ impl<T: Timed> Calendar<T> {
     /// Moves everything before `end` to the end of `taken`, bucket after bucket.
     pub(crate) fn take_before(&mut self, end: f64, taken: &mut Vec<T>) {
         self.file();
+        if self.crowd_time().is_some_and(|first| first >= end) {
+            return;
+        }
         let (before, all) = (self.len, self.len + taken.len());
         while taken.len() < all {
             while let Some(late) = self.late.peek_mut().filter(|late| late.0.time() < end) {
@@ -282,6 +296,7 @@ impl<T: Timed> Calendar<T> {
     /// Removes one wanted item that is due at `time`, and says whether there was one.
     pub(crate) fn remove(&mut self, time: f64, wanted: impl Fn(&T) -> bool) -> bool {
         self.file();
+        self.survey = Survey::BLANK;
         let bucket = self.year.bucket_of(time);
         let wanted = |item: &T| item.time() == time && wanted(item);
         let found = if bucket >= self.next {
@@ -301,6 +316,7 @@ impl<T: Timed> Calendar<T> {
     /// Takes out every wanted item, in no particular order.
     pub(crate) fn extract(&mut self, wanted: impl Fn(&T) -> bool, mut take: impl FnMut(T)) {
         self.file();
+        self.survey = Survey::BLANK;
         let mut take = |item| {
             self.len -= 1;
             take(item);
@@ -322,29 +338,40 @@ impl<T: Timed> Calendar<T> {
         self.open.drain(..).chain(self.late.drain().map(|late| late.0)).for_each(&mut take);
         self.unfiled.drain(..).for_each(&mut take);
         for bucket in &mut self.buckets {
-            while let Some(mut chunk) = bucket.take_chunk() {
+            bucket.empty(|mut chunk| {
                 chunk.drain(..).for_each(&mut take);
                 self.spare.push(chunk);
-            }
+            });
         }
-        self.len = 0;
+        (self.len, self.survey) = (0, Survey::BLANK);
     }
 
     #[inline(always)]
     fn pass_bucket(&mut self) {
-        self.next += 1;
+        (self.next, self.survey) = (self.next + 1, Survey::BLANK);
         self.frontier = (self.next as f64 - 0.5).next_up();
+    }
+
+    /// Passes the empty buckets. Something must be waiting in a bucket.
+    fn find_next(&mut self) {
+        self.file();
+        loop {
+            if self.next + 1 == self.buckets.len() {
+                let all = mem::take(&mut self.buckets[self.next]);
+                self.begin_year(all);
+            }
+            if self.buckets[self.next].most() > 0 {
+                return;
+            }
+            self.pass_bucket();
+        }
     }
 
     /// Opens the next bucket that has anything. Something must be waiting in a bucket.
     #[inline(never)]
     fn open_next(&mut self) {
-        self.file();
         while self.open.is_empty() {
-            if self.next + 1 == self.buckets.len() {
-                let all = mem::take(&mut self.buckets[self.next]);
-                self.begin_year(all);
-            }
+            self.find_next();
             self.buckets[self.next].pour(&mut self.spare, &mut self.open);
             self.pass_bucket();
         }

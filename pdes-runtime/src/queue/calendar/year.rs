@@ -1,7 +1,7 @@
 //! Spreads a calendar's buckets over time.
 
 use super::bucket::{Bucket, CHUNK};
-use super::{Calendar, Timed};
+use super::{Calendar, Survey, Timed};
 use crate::numeric::{earlier, later};
 
 /// A year has at least so many buckets, and room for so many times the queue's length. Few items
@@ -58,6 +58,7 @@ impl<T: Timed> Calendar<T> {
         let scale = (1.0 / width).clamp(f64::MIN_POSITIVE, f64::MAX);
         self.year = Year { origin, scale, beyond: beyond as f64 };
         (self.next, self.frontier, self.arrivals, self.late_arrivals) = (0, -0.5, 0, 0);
+        self.survey = Survey::BLANK;
     }
 
     /// Spreads what lay beyond the old year, which by now is everything, over a new one.
@@ -74,13 +75,13 @@ impl<T: Timed> Calendar<T> {
         let gap = usable.reduce(f64::min).unwrap_or(1.0 / self.len as f64);
         let fullness = (self.len / BUSY).clamp(8, FULLEST);
         self.set_year(first, gap * fullness as f64, TURNOVERS * self.len / fullness);
-        while let Some(mut chunk) = all.take_chunk() {
+        all.empty(|mut chunk| {
             for item in chunk.drain(..) {
                 let bucket = self.year.bucket_of(item.time());
                 self.buckets[bucket].push(item, &mut self.spare);
             }
             self.spare.push(chunk);
-        }
+        });
         self.buckets.last_mut().expect("a year has buckets").inherit(all);
     }
 }

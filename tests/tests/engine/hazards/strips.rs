@@ -7,6 +7,9 @@ use pdes_runtime::{Backend, Protocol};
 #[derive(Model)]
 #[model(entities(Court), topology = Topology::complete(300))]
 struct Rally {
+    /// At each court.
+    #[param(default = 4)]
+    balls: u32,
     /// The chances that a hit is followed at once, and within the lookahead.
     #[param(default = 0.0)]
     echo: f64,
@@ -38,7 +41,7 @@ struct Court {
 impl Court {
     #[start(schedules(Ball))]
     fn start(&self, cx: &mut Context<Self>) {
-        for _ in 0..4 {
+        for _ in 0..cx.model().balls {
             cx.schedule(cx.rng().uniform(), Ball);
         }
     }
@@ -71,10 +74,10 @@ impl Court {
 }
 
 /// The fingerprint or the error, which strips must share with strict order.
-fn outcome(settings: &str) -> Result<u64, String> {
+fn outcome(settings: &str, until: f64) -> Result<u64, String> {
     let run = |options: Options| {
         let mut simulation = start::<Rally>(settings, &options)?;
-        simulation.run_until(60.0)?;
+        simulation.run_until(until)?;
         simulation.fingerprint()
     };
     let expected = run(Options::new().backend(Backend::Sequential));
@@ -91,14 +94,22 @@ fn outcome(settings: &str) -> Result<u64, String> {
 fn ties_and_what_an_entity_schedules_within_a_strip_keep_their_order() {
     for settings in ["", "echo=0.2", "bounce=0.002 echo=0.1", "bounce=0.5", "grain=0.02", "grain=1"]
     {
-        outcome(settings).expect(settings);
+        outcome(settings, 60.0).expect(settings);
     }
 }
 
 #[test]
 fn the_earliest_fault_is_reported_though_a_later_one_runs_first() {
     for doom in [10.1, 20.25, 30.4, 40.7] {
-        let error = outcome(&format!("doom={doom} echo=0.2")).unwrap_err();
+        let error = outcome(&format!("doom={doom} echo=0.2"), 60.0).unwrap_err();
         assert!(error.contains("doomed"), "{error}");
     }
+}
+
+/// Tens of thousands of balls arrive at each whole time, which is too many for the cache.
+#[test]
+fn a_crowded_instant_keeps_each_entitys_order_and_its_earliest_fault() {
+    outcome("balls=300 grain=1 echo=0.1 bounce=0.1", 6.5).unwrap();
+    let error = outcome("balls=300 grain=1 doom=4", 6.5).unwrap_err();
+    assert!(error.contains("doomed"), "{error}");
 }
