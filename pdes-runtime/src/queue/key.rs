@@ -83,6 +83,15 @@ impl Rank {
         self.count
     }
 
+    /// How many bits [`root_bits`](Self::root_bits) uses.
+    pub(crate) const ROOT_BITS: u32 = Key::DEPTH_SHIFT + u64::BITS;
+
+    /// A number in the same order, for an event that begins a step.
+    #[inline(always)]
+    pub(crate) const fn root_bits(self) -> u128 {
+        (self.who as u128) << u64::BITS | self.count.0 as u128
+    }
+
     /// Names the random stream of this event at `target`.
     #[inline(always)]
     pub(crate) const fn label(self, target: EntityId) -> u64 {

@@ -202,33 +202,36 @@ impl<M: Program> Kernel<M> {
             .map(|item| item.letter as usize)
             .filter(|&at| at != ALARM as usize)
             .peekable();
-        loop {
+        // Each source has its own path, so that the key stays in registers.
+        let stopped_at = loop {
+            let alarm = if timed { self.first_alarm(place) } else { None };
             let letter = letters.peek().and_then(|&at| self.strip.groups.letters[at].as_ref());
-            let mut key = letter.map_or(Key::NEVER, Letter::key);
-            let alarm = if timed {
-                self.first_alarm(place).filter(|alarm| alarm.key().before(&key))
-            } else {
-                None
-            };
-            key = alarm.map_or(key, |alarm| alarm.key());
-            let in_step =
-                self.step.peek().filter(|event| event.key.before(&key)).map(|event| event.key);
-            key = in_step.unwrap_or(key);
-            if key.time() >= limit || !self.may_run_alone(place, &key) {
-                if key.time() < self.strip.end {
-                    self.put_back(place, &mut letters);
-                }
-                return;
-            }
-            if in_step.is_some() {
-                self.run_from_step(&self.turn_at(key, id, place));
-            } else if let Some(alarm) = alarm {
-                self.ring(&self.turn_at(key, id, place), alarm.handler, alarm.edge);
-            } else if let Some(letter) =
-                letters.next().and_then(|at| self.strip.groups.letters[at].take())
+            let leads = |key: &Key| self.step.peek().is_none_or(|event| key.before(&event.key));
+            let waits = |key: &Key| key.time() >= limit || !self.may_run_alone(place, key);
+            if let Some(key) = letter.map(Letter::key)
+                && alarm.is_none_or(|alarm| key.before(&alarm.key()))
+                && leads(&key)
             {
-                self.receive(&self.turn_at(key, id, place), letter.message);
+                if waits(&key) {
+                    break key.time();
+                }
+                let letter = letters.next().and_then(|at| self.strip.groups.letters[at].take());
+                self.receive(&self.turn_at(key, id, place), letter.expect("it was seen").message);
+            } else if let Some(alarm) = alarm.filter(|alarm| leads(&alarm.key())) {
+                if waits(&alarm.key()) {
+                    break alarm.time;
+                }
+                self.ring(&self.turn_at(alarm.key(), id, place), alarm.handler, alarm.edge);
+            } else {
+                match self.step.peek().map(|event| event.key) {
+                    Some(key) if waits(&key) => break key.time(),
+                    Some(key) => self.run_from_step(&self.turn_at(key, id, place)),
+                    None => return,
+                }
             }
+        };
+        if stopped_at < self.strip.end {
+            self.put_back(place, &mut letters);
         }
     }
 

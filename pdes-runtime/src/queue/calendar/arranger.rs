@@ -2,12 +2,14 @@
 
 use super::{Timed, year::nearest};
 use crate::numeric::{earlier, later};
-use crate::queue::sort::Sorter;
+use crate::queue::{key::Rank, sort::Sorter};
 
 /// Up to so many items are sorted by comparing them.
 const FEW: usize = 6;
 /// The times of a bucket are rounded to so many ticks.
 const TICKS: u64 = 1 << 31;
+/// The bits that a rank leaves for an item's index.
+const INDEX_BITS: u32 = u128::BITS - Rank::ROOT_BITS;
 
 /// An item's ticks before the last item, and below those its index.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -20,8 +22,8 @@ impl Ticket {
     }
 
     #[inline(always)]
-    fn ticks(self) -> u32 {
-        (self.0 >> 32) as u32
+    fn is_tied(&self, other: &Self) -> bool {
+        self.0 >> 32 == other.0 >> 32
     }
 
     #[inline(always)]
@@ -35,33 +37,58 @@ pub(super) struct Arranger<T> {
     loose: Vec<Option<T>>,
     tickets: Vec<Ticket>,
     sorter: Sorter<Ticket>,
+    /// For items of one time, each rank with its item's index below it.
+    ranks: Vec<u128>,
 }
 
 impl<T: Timed> Arranger<T> {
     pub(super) fn new() -> Self {
-        Self { loose: Vec::new(), tickets: Vec::new(), sorter: Sorter::default() }
+        Self {
+            loose: Vec::new(),
+            tickets: Vec::new(),
+            sorter: Sorter::default(),
+            ranks: Vec::new(),
+        }
     }
 
     /// Puts the earliest last.
     #[inline(never)]
     pub(super) fn sort(&mut self, items: &mut Vec<T>) {
         if items.len() <= FEW {
-            return Self::compare(items);
+            return items.sort_unstable_by(|a, b| b.order(a));
         }
         self.issue_tickets(items);
         let bins = items.len().next_power_of_two();
         let shift = (TICKS / bins as u64).ilog2() + 32;
         self.sorter.sort(&mut self.tickets, bins + 1, |it| (it.0 >> shift) as usize, |a, b| a < b);
+        let pairs = self.tickets.iter().zip(&self.tickets[1..]);
+        if pairs.fold(false, |any, (a, b)| any | a.is_tied(b)) {
+            self.break_ties(items);
+        }
         self.loose.clear();
         self.loose.extend(items.drain(..).map(Some));
         let (loose, tickets) = (self.loose.as_mut_slice(), self.tickets.as_slice());
         items.extend(tickets.iter().map(|it| loose[it.index()].take().expect("one ticket each")));
-        let is_tied = |a: &Ticket, b: &Ticket| a.ticks() == b.ticks();
-        if tickets.iter().zip(&tickets[1..]).fold(false, |any, (a, b)| any | is_tied(a, b)) {
-            let mut start = 0;
-            for tied in tickets.chunk_by(is_tied) {
-                Self::compare(&mut items[start..start + tied.len()]);
-                start += tied.len();
+    }
+
+    /// Orders the tickets that have equal ticks. Only their indices stay.
+    #[inline(never)]
+    fn break_ties(&mut self, items: &[T]) {
+        let item = |ticket: &Ticket| &items[ticket.index()];
+        for tied in self.tickets.chunk_by_mut(Ticket::is_tied).filter(|tied| tied.len() > 1) {
+            let time = item(&tied[0]).time();
+            if items.len() >> INDEX_BITS > 0 || tied.iter().any(|it| item(it).time() != time) {
+                tied.sort_unstable_by(|a, b| item(b).order(item(a)));
+                continue;
+            }
+            // Plain numbers are sorted with no branch to guess.
+            let number =
+                |it: &Ticket| item(it).rank().root_bits() << INDEX_BITS | it.index() as u128;
+            self.ranks.clear();
+            self.ranks.extend(tied.iter().map(number));
+            self.ranks.sort_unstable();
+            for (ticket, &number) in tied.iter_mut().rev().zip(&self.ranks) {
+                *ticket = Ticket(number as u64 % (1 << INDEX_BITS));
             }
         }
     }
@@ -77,10 +104,5 @@ impl<T: Timed> Arranger<T> {
         let ticket = |(index, item): (usize, &T)| Ticket::new((last - item.time()) * scale, index);
         self.tickets.clear();
         self.tickets.extend(items.iter().enumerate().map(ticket));
-    }
-
-    #[inline]
-    fn compare(items: &mut [T]) {
-        items.sort_unstable_by(|a, b| b.order(a));
     }
 }
