@@ -47,10 +47,15 @@ impl Survey<'_> {
         let workers = options.ranks.count()
             * options.threads.unwrap_or_else(|| self.useful_threads(options, Relaxation, outlook));
         let entities = self.shape.entities();
-        // Such a graph has too few events in a window to repay a barrier, and sends few across.
-        let is_thin =
-            matches!(self.shape, Shape::Graph(_)) && !self.shape.is_dense() && entities < 512;
-        let is_conservative = if workers > 1 { !is_thin } else { entities >= 256 };
+        let is_sparse = matches!(self.shape, Shape::Graph(_)) && !self.shape.is_dense();
+        let is_conservative = if workers > 1 {
+            // A small one has too few events in a window to repay a barrier, and sends few across.
+            !is_sparse || entities >= 512
+        } else {
+            // Merging each entity's letters and alarms costs what a strip saves on such a graph.
+            let merges = self.traits.messages && (self.traits.timers || self.traits.clocks);
+            entities >= 256 && !(is_sparse && merges)
+        };
         let preferred = if offers_lookahead(outlook) && is_conservative {
             [Conservative, Relaxation, Sequential]
         } else if workers > 1 {
