@@ -3,9 +3,10 @@
 use pdes_runtime::{Options, Parameters, Report, Result};
 use std::time::Instant;
 
-/// A race has at least so many turns, and a short one has more until it has taken so long.
+/// A race has at least so many turns, and a short one has more until it has taken so long for each
+/// contender.
 const TURNS: usize = 3;
-const LEAST_SECONDS: f64 = 1.0;
+const LEAST_SECONDS: f64 = 2.0;
 
 /// A bundled model, its parameters as `KEY=VALUE` words, and the length of the run.
 #[derive(Clone, Copy)]
@@ -37,9 +38,8 @@ pub fn race<T>(contenders: usize, contender: impl Fn(usize) -> Result<T>) -> Res
     };
     let started = Instant::now();
     let mut best = (0..contenders).map(once).collect::<Result<Vec<_>>>()?;
-    for _ in
-        (1..).take_while(|&turn| turn < TURNS || started.elapsed().as_secs_f64() < LEAST_SECONDS)
-    {
+    let allowed = LEAST_SECONDS * contenders as f64;
+    for _ in (1..).take_while(|&turn| turn < TURNS || started.elapsed().as_secs_f64() < allowed) {
         let least = best.iter().map(|timed| timed.seconds).fold(f64::INFINITY, f64::min);
         // One that is far behind will not win on a second try.
         for (index, timed) in best
