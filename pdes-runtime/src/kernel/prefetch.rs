@@ -85,22 +85,29 @@ impl<M: Program> Kernel<M> {
         let (layout, slots) = (&self.world.layout, &self.agenda.slots);
         let Shape::Graph(lists) = &layout.shape else { return };
         let upcoming = |after: usize| self.agenda.upcoming(after).map(|alarm| alarm.entity);
-        if let Some(id) = upcoming(3) {
+        let watchers = |after| upcoming(after).map_or(&[][..], |id| first_few(lists.incoming(id)));
+        if let Some(id) = upcoming(4) {
             lists.prefetch_offsets(id);
             slots.prefetch_edges(layout, layout.place(id));
         }
-        if let Some(id) = upcoming(2) {
+        if let Some(id) = upcoming(3) {
             prefetch_all(first_few(lists.incoming(id)));
             self.prefetch_rates(lists, id, layout.place(id), 0);
         }
-        for &(id, _) in upcoming(1).map_or(&[][..], |id| first_few(lists.incoming(id))) {
+        for &(id, _) in watchers(2) {
             prefetch(&lists.offsets, id.index());
             prefetch(&self.states, layout.place(id).index());
             slots.prefetch_edges(layout, layout.place(id));
         }
+        for &(id, edge) in watchers(1) {
+            if layout.owns_entity(id) {
+                self.prefetch_rates(lists, id, layout.place(id), edge);
+            }
+        }
     }
 
-    /// On a graph, each watcher's rate would otherwise wait for its edges in turn.
+    /// On a graph, each watcher's rate would otherwise wait for its edges in turn. Not every change
+    /// comes from an alarm that was seen coming.
     #[inline(always)]
     pub(super) fn prefetch_watchers(&self, watchers: &[(EntityId, Place, u32)]) {
         let Shape::Graph(lists) = &self.world.layout.shape else { return };

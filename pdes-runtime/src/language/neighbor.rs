@@ -11,7 +11,9 @@ use std::{marker::PhantomData, ops::Deref, ops::Range};
 /// It has the fields that the handler declares, as they were when the event began: by value if
 /// they are `Copy`, and by reference otherwise.
 // Unnamed fields cannot be mistaken for the neighbour's own.
-pub struct Neighbor<'a, K: Who, F>(F, Sight<'a, K::Of>, EntityId, usize);
+pub struct Neighbor<'a, K: Who, F>(F, Sight<'a, K::Of>, EntityId, usize, Option<&'a Edge<K>>);
+
+type Edge<K> = <<K as Who>::Of as Program>::Edge;
 
 impl<'a, K: Who, F> Neighbor<'a, K, F> {
     #[inline(always)]
@@ -24,7 +26,7 @@ impl<'a, K: Who, F> Neighbor<'a, K, F> {
     where
         L: Lens<'a, K::Of, Fields = F>,
     {
-        Self(lens.look(links, edge), sight, links.id(edge), edge)
+        Self(lens.look(links, edge), sight, links.id(edge), edge, links.data(edge))
     }
 
     /// Its number.
@@ -48,7 +50,7 @@ impl<'a, K: Who, F> Neighbor<'a, K, F> {
     /// The data on its edge.
     #[inline(always)]
     pub fn edge(&self) -> &'a <K::Of as Program>::Edge {
-        self.1.edge_data(self.index())
+        self.4.expect("every edge has data")
     }
 
     /// The delay of its edge.

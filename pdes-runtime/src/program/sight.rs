@@ -197,16 +197,17 @@ impl<'a, M: Program> Sight<'a, M> {
         Links {
             edges: Edges { ids: &edges.ids[..edges.places.len()], ..edges },
             others: self.others,
+            data: self.edge_data(),
         }
     }
 
-    /// The data on an edge.
+    /// The data on its edges: one value for each, or one for all. It cannot panic, and so costs
+    /// nothing where it goes unused.
     #[inline(always)]
-    pub fn edge_data(&self, edge: usize) -> &'a M::Edge {
-        match &self.world.layout.shape {
-            Shape::Graph(lists) => &self.world.edge_data[lists.edges(self.id)][edge],
-            _ => &self.world.edge_data[0],
-        }
+    fn edge_data(&self) -> &'a [M::Edge] {
+        let Shape::Graph(lists) = &self.world.layout.shape else { return &self.world.edge_data };
+        let ends = lists.offsets.get(self.id.index()..).and_then(<[usize]>::first_chunk);
+        ends.and_then(|&[start, end]| self.world.edge_data.get(start..end)).unwrap_or_default()
     }
 
     /// The delay of an edge.
@@ -264,6 +265,7 @@ impl<S> Copy for Others<'_, S> {}
 pub struct Links<'a, M: Program> {
     edges: Edges<'a>,
     others: Others<'a, M::State>,
+    data: &'a [M::Edge],
 }
 
 #[allow(clippy::len_without_is_empty)]
@@ -278,6 +280,12 @@ impl<'a, M: Program> Links<'a, M> {
     #[inline(always)]
     pub fn id(&self, edge: usize) -> EntityId {
         EntityId(self.edges.id_base.wrapping_add(self.edges.ids[edge]))
+    }
+
+    /// The data on the edge, which every edge has.
+    #[inline(always)]
+    pub fn data(&self, edge: usize) -> Option<&'a M::Edge> {
+        self.data.get(edge).or(self.data.first())
     }
 
     /// The neighbour's state. Only declared shared fields are current, and a handler that
