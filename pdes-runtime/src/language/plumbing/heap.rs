@@ -43,3 +43,21 @@ impl<T> Reach<'_, VecDeque<T>> {
         visit(Block::of(back));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lists_and_boxes_show_their_bytes_and_other_fields_none() {
+        let mut ring = VecDeque::from([0u16; 6]);
+        ring.rotate_left(2);
+        let mut bytes = Vec::new();
+        let mut visit = |block: Block| bytes.push(block.bytes);
+        Reach(&vec![0u64; 5]).blocks(&mut visit);
+        Reach(&Box::<[u32]>::from([0; 7])).blocks(&mut visit);
+        Reach(&[0u64; 9]).blocks(&mut visit);
+        Reach(&ring).blocks(&mut visit);
+        assert_eq!(bytes, [40, 28, 8, 4]);
+    }
+}
