@@ -10,6 +10,25 @@ pub(super) struct Bucket<T> {
     full: Vec<Vec<T>>,
 }
 
+/// What emptied buckets have left for others.
+pub(super) struct Spare<T> {
+    pub(super) chunks: Vec<Vec<T>>,
+    lists: Vec<Vec<Vec<T>>>,
+}
+
+impl<T> Default for Spare<T> {
+    fn default() -> Self {
+        Self { chunks: Vec::new(), lists: Vec::new() }
+    }
+}
+
+impl<T> Spare<T> {
+    pub(super) fn absorb(&mut self, mut other: Self) {
+        self.chunks.append(&mut other.chunks);
+        self.lists.append(&mut other.lists);
+    }
+}
+
 impl<T> Default for Bucket<T> {
     fn default() -> Self {
         Self { tail: Vec::new(), full: Vec::new() }
@@ -18,7 +37,7 @@ impl<T> Default for Bucket<T> {
 
 impl<T> Bucket<T> {
     #[inline(always)]
-    pub(super) fn push(&mut self, item: T, spare: &mut Vec<Vec<T>>) {
+    pub(super) fn push(&mut self, item: T, spare: &mut Spare<T>) {
         if self.tail.len() == self.tail.capacity() {
             self.extend(spare);
         }
@@ -32,10 +51,13 @@ impl<T> Bucket<T> {
     }
 
     #[inline(never)]
-    fn extend(&mut self, spare: &mut Vec<Vec<T>>) {
-        let full =
-            mem::replace(&mut self.tail, spare.pop().unwrap_or_else(|| Vec::with_capacity(CHUNK)));
+    fn extend(&mut self, spare: &mut Spare<T>) {
+        let blank = spare.chunks.pop().unwrap_or_else(|| Vec::with_capacity(CHUNK));
+        let full = mem::replace(&mut self.tail, blank);
         if !full.is_empty() {
+            if self.full.capacity() == 0 {
+                self.full = spare.lists.pop().unwrap_or_default();
+            }
             self.full.push(full);
         }
     }
@@ -65,11 +87,19 @@ impl<T> Bucket<T> {
 
     /// Moves the items to the end of `list`.
     #[inline]
-    pub(super) fn pour(&mut self, spare: &mut Vec<Vec<T>>, list: &mut Vec<T>) {
+    pub(super) fn pour(&mut self, spare: &mut Spare<T>, list: &mut Vec<T>) {
         self.empty(|mut chunk| {
             list.append(&mut chunk);
-            spare.push(chunk);
+            spare.chunks.push(chunk);
         });
+        self.give_up_list(spare);
+    }
+
+    /// Once it is empty.
+    pub(super) fn give_up_list(&mut self, spare: &mut Spare<T>) {
+        if self.full.capacity() > 0 {
+            spare.lists.push(mem::take(&mut self.full));
+        }
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &T> {
@@ -99,8 +129,9 @@ impl<T> Bucket<T> {
     }
 
     /// Takes over the emptied bucket's list of chunks, which saves growing another.
-    pub(super) fn inherit(&mut self, mut emptied: Self) {
+    pub(super) fn inherit(&mut self, mut emptied: Self, spare: &mut Spare<T>) {
         emptied.full.append(&mut self.full);
+        self.give_up_list(spare);
         self.full = emptied.full;
     }
 }

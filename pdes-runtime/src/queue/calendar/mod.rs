@@ -14,7 +14,7 @@ pub(crate) use piles::Piles;
 use crate::numeric::earlier;
 use crate::queue::key::Rank;
 use arranger::Arranger;
-use bucket::{Bucket, CHUNK};
+use bucket::{Bucket, CHUNK, Spare};
 use piles::Survey;
 use std::collections::{BinaryHeap, binary_heap::PeekMut};
 use std::{cmp::Ordering, mem};
@@ -83,7 +83,7 @@ pub(crate) struct Calendar<T> {
     /// The items that have arrived this year: in all, and for opened buckets.
     arrivals: usize,
     late_arrivals: usize,
-    spare: Vec<Vec<T>>,
+    spare: Spare<T>,
     arranger: Arranger<T>,
     /// Of the bucket `next`. Whatever takes from that bucket starts it again.
     survey: Survey,
@@ -105,7 +105,7 @@ impl<T: Timed> Calendar<T> {
             frontier: LEAST_BUCKETS as f64,
             arrivals: 0,
             late_arrivals: 0,
-            spare: Vec::new(),
+            spare: Spare::default(),
             arranger: Arranger::new(),
             survey: Survey::BLANK,
         }
@@ -156,11 +156,10 @@ impl<T: Timed> Calendar<T> {
         };
         self.late_arrivals += 1;
         if crowd > 2 * CHUNK && self.late_arrivals > self.len / 2 + LEAST_BUCKETS {
-            let (mut all, mut spare) = (Bucket::default(), Vec::new());
+            let (mut all, mut spare) = (Bucket::default(), mem::take(&mut self.spare));
             let len = self.len;
-            mem::swap(&mut spare, &mut self.spare);
             self.drain(|item| all.push(item, &mut spare));
-            self.spare.append(&mut spare);
+            self.spare.absorb(spare);
             self.len = len;
             self.begin_year(all);
             self.open_next();
@@ -340,8 +339,9 @@ impl<T: Timed> Calendar<T> {
         for bucket in &mut self.buckets {
             bucket.empty(|mut chunk| {
                 chunk.drain(..).for_each(&mut take);
-                self.spare.push(chunk);
+                self.spare.chunks.push(chunk);
             });
+            bucket.give_up_list(&mut self.spare);
         }
         (self.len, self.survey) = (0, Survey::BLANK);
     }

@@ -70,9 +70,9 @@ impl<T: Timed> Calendar<T> {
                     let home = if is_due { &mut piles.0[pile_of(&item)] } else { &mut *bucket };
                     home.push(item, &mut self.spare);
                 }
-                self.spare.push(chunk);
+                self.spare.chunks.push(chunk);
             });
-            bucket.inherit(all);
+            all.give_up_list(&mut self.spare);
         }
         self.survey = Survey::BLANK;
         // A crowd that is spread over time would be dealt again and again.

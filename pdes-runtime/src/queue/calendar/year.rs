@@ -80,8 +80,8 @@ impl<T: Timed> Calendar<T> {
                 let bucket = self.year.bucket_of(item.time());
                 self.buckets[bucket].push(item, &mut self.spare);
             }
-            self.spare.push(chunk);
+            self.spare.chunks.push(chunk);
         });
-        self.buckets.last_mut().expect("a year has buckets").inherit(all);
+        self.buckets.last_mut().expect("a year has buckets").inherit(all, &mut self.spare);
     }
 }
