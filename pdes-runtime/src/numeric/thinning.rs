@@ -73,8 +73,8 @@ impl Thinned {
         for k in 0..len {
             words[k] = begin_mix(clock.unmixed(entity(k), times[k]));
         }
-        for k in 0..len {
-            words[k] = finish_mix(words[k]);
+        for word in &mut words[..len] {
+            *word = finish_mix(*word);
         }
         for k in 0..len {
             let (e, s) = reduce(Random::unit(words[k]));
