@@ -1,7 +1,7 @@
 //! Runs a strip that is too crowded for the cache and cannot be narrowed, as in a model that moves
 //! in steps. It takes one stretch of entities at a time.
 
-use super::{Strip, by_entity::Item};
+use super::{Strip, groups::Item};
 use crate::kernel::{Kernel, event::Letter};
 use crate::program::Program;
 use crate::queue::{calendar::Piles, sort::Sorter};

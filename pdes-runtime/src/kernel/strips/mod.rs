@@ -3,6 +3,7 @@
 
 mod as_filed;
 mod by_entity;
+mod groups;
 mod in_piles;
 
 use super::event::Letter;
@@ -28,7 +29,7 @@ pub(super) struct Strip<M: Program> {
     /// The strip's letters, as the calendar gave them.
     taken: Vec<Letter<M>>,
     as_filed: as_filed::Scratch,
-    groups: by_entity::Groups<M>,
+    groups: groups::Groups<M>,
     in_piles: in_piles::Scratch<M>,
 }
 
