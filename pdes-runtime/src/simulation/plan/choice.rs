@@ -47,14 +47,12 @@ impl Survey<'_> {
         let workers = options.ranks.count()
             * options.threads.unwrap_or_else(|| self.useful_threads(options, Relaxation, outlook));
         let entities = self.shape.entities();
-        let is_sparse = matches!(self.shape, Shape::Graph(_)) && !self.shape.is_dense();
         let is_conservative = if workers > 1 {
-            // A small one has too few events in a window to repay a barrier, and sends few across.
-            !is_sparse || entities >= 512
+            !self.is_thin()
         } else {
-            // Merging each entity's letters and alarms costs what a strip saves on such a graph.
+            // Merging each entity's letters and alarms costs what a strip saves on a sparse graph.
             let merges = self.traits.messages && (self.traits.timers || self.traits.clocks);
-            entities >= 256 && !(is_sparse && merges)
+            entities >= 256 && !(self.is_sparse() && merges)
         };
         let preferred = if offers_lookahead(outlook) && is_conservative {
             [Conservative, Relaxation, Sequential]
@@ -64,6 +62,15 @@ impl Survey<'_> {
             [Sequential, Conservative, Relaxation]
         };
         built(&preferred).first().copied().unwrap_or(Sequential)
+    }
+
+    fn is_sparse(&self) -> bool {
+        matches!(self.shape, Shape::Graph(_)) && !self.shape.is_dense()
+    }
+
+    /// Such a graph has too few events in a window to repay a barrier, and sends few across.
+    fn is_thin(&self) -> bool {
+        self.is_sparse() && self.shape.entities() < 512
     }
 
     pub(super) fn protocol(&self, backend: Backend, outlook: &Outlook) -> Option<Protocol> {
@@ -101,6 +108,7 @@ impl Survey<'_> {
         let state_bytes = self.model.model_type().state_bytes;
         let each = match (backend, self.shape) {
             _ if outlook.sweep_rate.is_some() && state_bytes <= 16 => 2048,
+            _ if self.is_thin() => return 1,
             _ if offers_lookahead(outlook) => 96,
             // Where nothing reads neighbours, a late event undoes little.
             (Backend::Relaxation, Shape::Grid(_)) if state_bytes > 256 && !self.traits.coupled => {
