@@ -7,8 +7,8 @@ use super::{Kernel, each_handler, guard};
 use crate::dispenser::Selector;
 use crate::program::declarations::reaches;
 use crate::program::effects::Breach;
-use crate::program::sight::{Others, Sight};
 use crate::program::{Fields, HandlerId, Program, Status, Trigger};
+use crate::program::{others::Others, sight::Sight};
 use crate::topology::pattern::Pattern;
 use crate::topology::{EntityId, layout::Place};
 

@@ -5,6 +5,7 @@
 
 pub(crate) mod declarations;
 pub(crate) mod effects;
+pub(crate) mod others;
 pub(crate) mod parameters;
 pub(crate) mod scope;
 pub(crate) mod sight;

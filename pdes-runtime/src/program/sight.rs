@@ -1,6 +1,6 @@
 //! What an entity can see: the model, its place in the topology, and its neighbours.
 
-use super::{Program, threaded::Common};
+use super::{Program, others::Others, threaded::Common};
 use crate::numeric::random::Random;
 use crate::topology::layout::{Edges, Layout, Place};
 use crate::topology::{EntityId, shape::Shape};
@@ -76,48 +76,6 @@ impl<'a, M> Birth<'a, M> {
     #[inline(always)]
     pub fn rng(&mut self) -> &mut Random {
         &mut self.random
-    }
-}
-
-/// The states of a region, around one that may be borrowed for writing.
-pub(crate) struct Others<'a, S> {
-    before: &'a [S],
-    /// A copy of the borrowed state, where an entity can be its own neighbour.
-    stand_in: Option<&'a S>,
-    after: &'a [S],
-}
-
-impl<'a, S> Others<'a, S> {
-    #[inline(always)]
-    pub(crate) fn all(states: &'a [S]) -> Self {
-        Self { before: states, stand_in: None, after: &[] }
-    }
-
-    #[inline(always)]
-    pub(crate) fn around(
-        states: &'a mut [S],
-        place: Place,
-        stand_in: Option<&'a S>,
-    ) -> (&'a mut S, Self) {
-        let (before, rest) = states.split_at_mut(place.index());
-        let (own, after) = rest.split_first_mut().expect("the region holds the entity");
-        (own, Self { before, stand_in, after })
-    }
-
-    #[inline(always)]
-    fn get(&self, place: usize) -> &'a S {
-        match self.before.get(place) {
-            Some(state) => state,
-            None => Self::beyond(self.after, self.stand_in, place - self.before.len()),
-        }
-    }
-
-    #[inline]
-    fn beyond(after: &'a [S], stand_in: Option<&'a S>, distance: usize) -> &'a S {
-        after
-            .get(distance.wrapping_sub(1))
-            .or(stand_in)
-            .expect("a neighbour that is read has been declared")
     }
 }
 
@@ -252,15 +210,6 @@ impl<M: Program> Clone for Sight<'_, M> {
 
 impl<M: Program> Copy for Sight<'_, M> {}
 
-impl<S> Clone for Others<'_, S> {
-    #[inline(always)]
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<S> Copy for Others<'_, S> {}
-
 /// An entity's edges, and the neighbours at their ends as they were when the event began.
 pub struct Links<'a, M: Program> {
     edges: Edges<'a>,
@@ -292,7 +241,7 @@ impl<'a, M: Program> Links<'a, M> {
     /// declares none must not call this.
     #[inline(always)]
     pub fn state(&self, edge: usize) -> &'a M::State {
-        self.others.get(self.edges.place_base.wrapping_add(self.edges.places[edge]) as usize)
+        self.others.get(Place(self.edges.place_base.wrapping_add(self.edges.places[edge])))
     }
 }
 
