@@ -20,8 +20,7 @@ pub(super) struct Savepoint<M: Program> {
     ledger: Ledger,
 }
 
-/// The large parts, whose allocations serve one savepoint after another. They are written in order,
-/// so large pages would gain nothing, and a virtual machine can be slow to find those.
+/// The large parts, whose allocations serve one savepoint after another.
 struct Copies<M: Program> {
     states: Vec<M::State>,
     columns: Columns<M::Message>,

@@ -49,7 +49,9 @@ impl<T: Copy, const USUAL: usize> Roster<T, USUAL> {
     fn make_room_for(&mut self, object: T) {
         let usual = self.usual.get_or_insert([object; USUAL]);
         if self.len == USUAL {
-            usual.as_slice().clone_into(&mut self.crowd);
+            self.crowd.clear();
+            self.crowd.reserve(USUAL + USUAL / 2 + 1);
+            self.crowd.extend_from_slice(usual);
         }
         if self.len >= USUAL {
             self.crowd.push(object);

@@ -4,11 +4,12 @@ use super::blueprint::{Blueprint, ModelType, guarded};
 use super::crew::{Member, Pool};
 use super::plan::{Plan, sizing_parameter};
 use super::{AnySimulation, Options, snapshot::Snapshot, totals::Totals};
-use crate::memory::shed_foreign_blocks;
+use crate::memory::{grow_heap_in_huge_pages, shed_foreign_blocks};
 use crate::numeric::digest::digest;
 use crate::protocol::{Balance, Depot, Insurance, Legs, Outlook, scheme, worker::Worker};
 use crate::topology::layout::Layout;
 use crate::topology::partition::{Owners, RegionId};
+use crate::transport::threads::cores;
 use crate::{Error, ErrorKind, Parameters, Result};
 use std::sync::Arc;
 use std::time::Instant;
@@ -54,6 +55,10 @@ impl AnySimulation {
             let regions = pool.map(0..plan.threads, |thread| {
                 if thread > 0 {
                     shed_foreign_blocks();
+                }
+                // A sweep has only arrays, and leaves some of those untouched.
+                if plan.sweep_rate().is_none() && thread < cores() {
+                    grow_heap_in_huge_pages();
                 }
                 let region = RegionId((ranks.rank() * plan.threads + thread) as u16);
                 let layout = Layout::new(plan.shape.clone(), owners.clone(), region, plan.reads);

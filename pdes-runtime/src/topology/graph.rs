@@ -5,7 +5,8 @@ use super::{
     lists::{Lists, group},
     shape::Shape,
 };
-use crate::{ensure_memory, memory::shared};
+use crate::ensure_memory;
+use crate::memory::{grow_heap_in_huge_pages, shared};
 use std::sync::Arc;
 
 /// A graph under construction, with data of type `E` and a delay on each edge.
@@ -50,6 +51,7 @@ impl Graph {
 impl<E: Clone> Graph<E> {
     /// A graph with no edges yet.
     pub fn new(entities: u32) -> Self {
+        grow_heap_in_huge_pages();
         Self { entities, from: Vec::new(), to: Vec::new(), data: Vec::new(), delays: Vec::new() }
     }
 

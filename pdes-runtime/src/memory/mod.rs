@@ -1,0 +1,10 @@
+//! Hints to the memory system and the allocator.
+
+mod allocator;
+mod arrays;
+mod prefetch;
+
+pub(crate) use allocator::{grow_heap_in_huge_pages, shed_foreign_blocks};
+pub(crate) use arrays::{filled, make_room, roomy, roomy_with_spare, shared, zeros};
+pub use prefetch::Block;
+pub(crate) use prefetch::{prefetch, prefetch_all, prefetch_line};
