@@ -147,13 +147,16 @@ impl<M: Program> Kernel<M> {
         !self.rates.is_empty() || self.dispenser.is_some()
     }
 
-    /// A quicker way to refresh the neighbours' rates in the bulk of a square or cubic lattice.
+    /// A quicker way to refresh the neighbours' rates in the bulk of a lattice with no diagonals.
     /// False if it does not apply; refreshing again what it has done is harmless.
     #[inline(always)]
     pub(super) fn refresh_in_bulk(&mut self, turn: &Turn, change: Change) -> bool {
         match self.world.layout.edges_in_bulk(change.id, change.place) {
             Some(edges) if edges.ids.len() == 4 => {
                 self.refresh_around(turn, change, Pattern::<4>::of(&edges))
+            }
+            Some(edges) if edges.ids.len() == 2 => {
+                self.refresh_around(turn, change, Pattern::<2>::of(&edges))
             }
             Some(edges) if edges.ids.len() == 6 => {
                 self.refresh_around(turn, change, Pattern::<6>::of(&edges))

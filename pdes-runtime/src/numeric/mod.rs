@@ -1,6 +1,7 @@
 //! Arithmetic whose bits depend on neither the machine nor the order of work.
 
 pub(crate) mod digest;
+pub(crate) mod divisor;
 pub(crate) mod exact_sum;
 pub(crate) mod logarithm;
 pub(crate) mod random;

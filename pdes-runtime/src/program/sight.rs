@@ -144,7 +144,7 @@ impl<'a, M: Program> Sight<'a, M> {
         self.edges.map_or_else(|| self.world.layout.shape.degree(self.id), |edges| edges.ids.len())
     }
 
-    /// The entity's edges. Take them once for a whole loop: finding them costs a division.
+    /// The entity's edges. Take them once for a whole loop: finding them takes some work.
     #[inline(always)]
     pub fn links(&self) -> Links<'a, M> {
         let edges = match self.edges {

@@ -1,6 +1,7 @@
 //! Lattices, whose neighbours are found by arithmetic.
 
 use super::{EntityId, Flaw, counted};
+use crate::numeric::divisor::Divisor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Boundary {
@@ -22,6 +23,8 @@ pub(crate) struct Stencil {
 #[derive(Debug)]
 pub(crate) struct Grid {
     pub(crate) sides: [u32; 3],
+    width: Divisor,
+    height: Divisor,
     pub(crate) dimensions: usize,
     pub(crate) boundary: Boundary,
     directions: Vec<[i32; 3]>,
@@ -79,7 +82,8 @@ impl Grid {
             }
             stencil
         }));
-        Self { sides, dimensions, boundary, directions: all, stencils }
+        let (width, height) = (Divisor::new(sides[0]), Divisor::new(sides[1]));
+        Self { sides, width, height, dimensions, boundary, directions: all, stencils }
     }
 
     pub(crate) fn entities(&self) -> u32 {
@@ -105,9 +109,9 @@ impl Grid {
 
     #[inline(always)]
     pub(crate) fn position(&self, EntityId(id): EntityId) -> [u32; 3] {
-        let [width, height, depth] = self.sides;
-        let (line, x) = (id / width, id % width);
-        if depth == 1 { [x, line, 0] } else { [x, line % height, line / height] }
+        let (line, x) = self.width.divide(id);
+        let (z, y) = if self.sides[2] == 1 { (0, line) } else { self.height.divide(line) };
+        [x, y, z]
     }
 
     #[inline(always)]
