@@ -95,7 +95,7 @@ impl<M: Program> Kernel<M> {
             self.prefetch_rates(lists, id, layout.place(id), 0);
         }
         for &(id, _) in watchers(2) {
-            prefetch(&lists.offsets, id.index());
+            lists.prefetch_edges(id);
             prefetch(&self.states, layout.place(id).index());
             slots.prefetch_edges(layout, layout.place(id));
         }

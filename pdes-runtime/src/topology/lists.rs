@@ -47,12 +47,18 @@ impl Lists {
         &incoming.edges[incoming.offsets[id.index()]..incoming.offsets[id.index() + 1]]
     }
 
-    /// Asks for where the entity's edges start, each way.
+    /// Asks for what [`edges`](Self::edges) reads.
+    #[inline(always)]
+    pub(crate) fn prefetch_edges(&self, id: EntityId) {
+        prefetch_ends(&self.offsets, id);
+    }
+
+    /// Asks for where the entity's edges are, each way.
     #[inline(always)]
     pub(crate) fn prefetch_offsets(&self, id: EntityId) {
-        prefetch(&self.offsets, id.index());
+        self.prefetch_edges(id);
         if let Some(incoming) = self.incoming.get() {
-            prefetch(&incoming.offsets, id.index());
+            prefetch_ends(&incoming.offsets, id);
         }
     }
 
@@ -62,6 +68,12 @@ impl Lists {
         let (offsets, edges) = group(entities, (0..entities).map(EntityId).flat_map(from));
         Incoming { offsets, edges }
     }
+}
+
+#[inline(always)]
+fn prefetch_ends(offsets: &[usize], id: EntityId) {
+    prefetch(offsets, id.index());
+    prefetch(offsets, id.index() + 1);
 }
 
 /// A stable counting sort of items with their groups: where each group starts, and the items.
