@@ -33,15 +33,21 @@ pub(super) struct Head {
 impl Head {
     #[inline(always)]
     pub(super) fn write(&self, bytes: &mut Vec<u8>) {
-        let mut head = [self.tag as u8; START + KEY_BYTES];
-        head[1..START].copy_from_slice(&self.entity.0.to_le_bytes());
-        head[START..].copy_from_slice(&self.key.to_bytes());
         if self.key.depth() == 0 {
-            bytes.extend_from_slice(&head[..START + ROOT_BYTES]);
+            self.write_with_key::<ROOT_BYTES>(self.tag as u8, bytes);
         } else {
-            head[0] |= DEEP;
-            bytes.extend_from_slice(&head);
+            self.write_with_key::<KEY_BYTES>(self.tag as u8 | DEEP, bytes);
         }
+    }
+
+    /// It fills the head in where it lies, as copying one that has just been written stalls.
+    #[inline(always)]
+    fn write_with_key<const N: usize>(&self, first: u8, bytes: &mut Vec<u8>) {
+        let start = bytes.len();
+        bytes.extend(std::iter::repeat_n(first, START + N));
+        let (entity, key) = bytes[start..][1..START + N].split_at_mut(START - 1);
+        entity.copy_from_slice(&self.entity.0.to_le_bytes());
+        self.key.write(key);
     }
 
     #[inline(always)]

@@ -124,7 +124,7 @@ pub(crate) struct Key {
     descent: Descent,
 }
 
-/// The length of [`Key::to_bytes`], and of the part of it that is not zero outside a step.
+/// The bytes of a key, and those of them that are not zero outside a step.
 pub(crate) const KEY_BYTES: usize = 48;
 pub(crate) const ROOT_BYTES: usize = 24;
 
@@ -190,17 +190,14 @@ impl Key {
         if self.depth() == 0 { self.root } else { self.descent.rank }
     }
 
+    /// Writes as many words as there is room for.
     #[inline(always)]
-    fn words(&self) -> [u64; 6] {
+    pub(crate) fn write(&self, bytes: &mut [u8]) {
         let Descent { rank, salt } = self.descent;
-        [self.time, self.root.who, self.root.count.0, rank.who, rank.count.0, salt]
-    }
-
-    #[inline(always)]
-    pub(crate) fn to_bytes(self) -> [u8; KEY_BYTES] {
-        let mut bytes = [0; KEY_BYTES];
-        bytes.copy_from_slice(self.words().map(u64::to_le_bytes).as_flattened());
-        bytes
+        let words = [self.time, self.root.who, self.root.count.0, rank.who, rank.count.0, salt];
+        for (room, word) in bytes.as_chunks_mut().0.iter_mut().zip(words) {
+            *room = word.to_le_bytes();
+        }
     }
 
     /// Missing words are zero.
