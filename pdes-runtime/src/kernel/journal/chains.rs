@@ -1,5 +1,5 @@
 //! For each entity and way of touching it, the live journal entries that did, in the order in
-//! which they ran.
+//! which they ran. An entity's own events are on its [trail](super::trails) instead.
 //!
 //! Entities share chains by a hash, so the index is as small as the journal, not as the model.
 
@@ -14,10 +14,12 @@ const HASHES: RangeInclusive<usize> = 1 << 8..=1 << 13;
 pub(super) enum Touch {
     /// Reads the entity's shared fields. It is chained once, under the entity that looks.
     Look,
-    /// Reads all of it, and writes what neighbours cannot see.
-    Own,
+    /// Refreshes its rates, after a change to a neighbour.
+    Rates,
     /// Writes its shared fields.
     Change,
+    /// Is its own event, which reads all of it and writes what neighbours cannot see.
+    Own,
 }
 
 impl Touch {
@@ -26,14 +28,33 @@ impl Touch {
     pub(super) fn conflicts(self) -> &'static [Self] {
         match self {
             Self::Look => &[Self::Change],
-            Self::Own | Self::Change => &[Self::Change, Self::Own],
+            Self::Own | Self::Rates | Self::Change => &[Self::Change, Self::Own, Self::Rates],
         }
     }
 }
 
-/// One more than the number of a link. There is none if that link has been forgotten.
+/// One more than the number of an item in a ring. There is none if that item has been forgotten.
 #[derive(Clone, Copy, Default)]
-struct Mark(usize);
+pub(super) struct Mark(usize);
+
+impl Mark {
+    #[inline(always)]
+    pub(super) fn of(number: usize) -> Self {
+        Self(number + 1)
+    }
+
+    /// The item's number, in a ring that begins at `start`.
+    #[inline(always)]
+    pub(super) fn number(self, start: usize) -> Option<usize> {
+        (self.0 > start).then(|| self.0 - 1)
+    }
+}
+
+/// Its high bits are the good ones.
+#[inline(always)]
+pub(super) fn hash(entity: EntityId) -> u32 {
+    entity.0.wrapping_mul(0x9e37_79b1)
+}
 
 #[derive(Clone, Copy)]
 struct Link {
@@ -58,7 +79,7 @@ pub(super) struct Chains {
 impl Chains {
     #[inline(always)]
     fn chain(&self, entity: EntityId, touch: Touch) -> usize {
-        let hash = (u64::from(entity.0.wrapping_mul(0x9e37_79b1)) * self.hashes as u64) >> 32;
+        let hash = (u64::from(hash(entity)) * self.hashes as u64) >> 32;
         touch as usize * self.hashes + hash as usize
     }
 
@@ -77,22 +98,19 @@ impl Chains {
         (self.indexed, self.since) = (entries.start, 0.0);
     }
 
-    #[inline(always)]
-    fn number(&self, Mark(mark): Mark) -> Option<usize> {
-        (mark > self.links.start()).then(|| mark - 1)
-    }
-
     /// The numbers of a chain's links, latest first.
     #[inline(always)]
     fn walk(&self, entity: EntityId, touch: Touch) -> impl Iterator<Item = usize> {
-        let latest = self.number(self.heads[self.chain(entity, touch)]);
-        std::iter::successors(latest, |&number| self.number(self.links[number].before))
+        let latest = self.heads[self.chain(entity, touch)].number(self.links.start());
+        std::iter::successors(latest, |&number| {
+            self.links[number].before.number(self.links.start())
+        })
     }
 
     /// Nothing here waits for the old head, which is seldom in the nearest cache.
     #[inline(always)]
     pub(super) fn touch(&mut self, entry: usize, entity: EntityId, touch: Touch) {
-        let (chain, own) = (self.chain(entity, touch), Mark(self.links.end() + 1));
+        let (chain, own) = (self.chain(entity, touch), Mark::of(self.links.end()));
         let before = std::mem::replace(&mut self.heads[chain], own);
         self.links.push(Link { entity, touch, entry, before });
     }

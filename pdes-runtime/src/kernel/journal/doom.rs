@@ -122,18 +122,19 @@ impl<M: Program> Kernel<M> {
     /// Dooms the entries after `key` that conflict with such a touch.
     #[inline(always)]
     fn doom_later(&self, key: &Key, entity: EntityId, touch: Touch, doomed: &mut Vec<usize>) {
-        let Journal { chains, entries, .. } = &self.journal;
+        let entries = &self.journal.entries;
         // Whatever ran before a change that stands is earlier than it, and so stands too.
         let mut first = 0;
         for &other in touch.conflicts() {
-            for index in chains.entries(entity, other, first) {
+            self.each_toucher(entity, other, first, |index| {
                 if key.before(&entries[index].key) {
                     doomed.push(index);
                 } else if entries[index].key.before(key) {
                     first = if other == Touch::Change { index } else { first };
-                    break;
+                    return false;
                 }
-            }
+                true
+            });
         }
         if touch == Touch::Change {
             self.doom_lookers(entity, first, |entry| key.before(&entry.key), doomed);
@@ -156,9 +157,10 @@ impl<M: Program> Kernel<M> {
     fn roll_back(&mut self, cause: &Key, doomed: &mut Vec<usize>) {
         let (mut undone, mut followed) = (mem::take(&mut self.journal.undone), 0);
         loop {
-            // Each leaves the chains at once, so no search passes it again.
+            // Each leaves its trail and its chains at once, so no search passes it again.
             for index in doomed.drain(..) {
                 if mem::replace(&mut self.journal.entries[index].live, false) {
+                    self.journal.leave_trail(index);
                     self.journal.chains.remove(index);
                     undone.push(index);
                 }
@@ -181,11 +183,13 @@ impl<M: Program> Kernel<M> {
 
     /// Dooms the entries that ran after this one and conflict with it.
     fn doom_successors(&self, index: usize, doomed: &mut Vec<usize>) {
-        let (chains, &Entry { entity, deeds, .. }) =
-            (&self.journal.chains, &self.journal.entries[index]);
+        let Entry { entity, deeds, .. } = self.journal.entries[index];
         let mut follow = |id, touch: Touch| {
             for &other in touch.conflicts() {
-                doomed.extend(chains.entries(id, other, index));
+                self.each_toucher(id, other, index, |later| {
+                    doomed.push(later);
+                    true
+                });
             }
             if touch == Touch::Change {
                 self.doom_lookers(id, index, |_| true, doomed);
@@ -221,9 +225,8 @@ impl<M: Program> Kernel<M> {
 impl<M: Program> Journal<M> {
     /// The live entry at `entity` that is `wanted`, looking back as far as `key`.
     fn find(&self, entity: EntityId, key: &Key, wanted: impl Fn(&Key) -> bool) -> Option<usize> {
-        let entries = &self.entries;
-        let own = self.chains.entries(entity, Touch::Own, 0);
-        own.take_while(|&index| !entries[index].key.before(key))
-            .find(|&index| entries[index].entity == entity && wanted(&entries[index].key))
+        let key_of = |index: usize| &self.entries[index].key;
+        let mut recent = self.trail(entity, 0).take_while(|&index| !key_of(index).before(key));
+        recent.find(|&index| wanted(key_of(index)))
     }
 }

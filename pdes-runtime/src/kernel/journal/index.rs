@@ -25,7 +25,11 @@ impl<M: Program> Kernel<M> {
             (self.search_radius(), &mut self.journal, &self.world.layout);
         let needed = Depth(journal.depths.measured(layout).of(layout.place(entity)).0 + radius);
         self.books.is_spoilt |= journal.hinterland.reaches(needed);
-        if journal.band.reach(needed)
+        let has_widened = journal.band.reach(needed);
+        if !Self::TRAITS.coupled {
+            return;
+        }
+        if has_widened
             || key.time() < journal.chains.since
             || journal.chains.is_outgrown(journal.entries.len())
         {
@@ -39,24 +43,45 @@ impl<M: Program> Kernel<M> {
     #[inline(never)]
     fn index_entries(&mut self, since: f64) {
         let (mut chains, layout) = (std::mem::take(&mut self.journal.chains), &self.world.layout);
-        let (is_dense, Journal { band, depths, .. }) = (layout.shape.is_dense(), &self.journal);
-        for index in chains.indexed..self.journal.entries.end() {
-            let Entry { key, entity, live, deeds, .. } = self.journal.entries[index];
+        let (is_dense, Journal { band, depths, entries, .. }) =
+            (layout.shape.is_dense(), &self.journal);
+        let is_social = |entry: &Entry<M>| entry.deeds.include(Deeds::SOCIAL);
+        while let Some(index) = entries.position_from(chains.indexed, is_social) {
+            let Entry { key, entity, live, deeds, .. } = entries[index];
+            chains.indexed = index + 1;
             if key.time() < since {
                 chains.since = chains.since.max(key.time().next_up());
             } else if live && (is_dense || band.holds(depths.of(layout.place(entity)))) {
-                self.each_write(
+                self.each_write_beyond_own(
                     index,
                     #[inline(always)]
                     |id, touch| chains.touch(index, id, touch),
                 );
-                if Self::TRAITS.coupled && deeds.include(Deeds::LOOKED) && !is_dense {
+                if deeds.include(Deeds::LOOKED) && !is_dense {
                     chains.touch(index, entity, Touch::Look);
                 }
             }
         }
         chains.indexed = self.journal.entries.end();
         self.journal.chains = chains;
+    }
+
+    /// Visits the entries from `first` on that touched the entity in this way, latest first, for as
+    /// long as `goes_on` says so.
+    #[inline(always)]
+    pub(super) fn each_toucher(
+        &self,
+        entity: EntityId,
+        touch: Touch,
+        first: usize,
+        goes_on: impl FnMut(usize) -> bool,
+    ) {
+        match touch {
+            Touch::Own => self.journal.trail(entity, first).all(goes_on),
+            _ if !Self::TRAITS.coupled => true,
+            Touch::Rates if !(Self::TRAITS.watches && self.follows_rates()) => true,
+            _ => self.journal.chains.entries(entity, touch, first).all(goes_on),
+        };
     }
 
     /// Dooms the `wanted` entries, from `first` on, that looked at the entity.
@@ -101,18 +126,22 @@ impl<M: Program> Kernel<M> {
     /// Visits an entry's touches, but for its looks.
     #[inline(always)]
     pub(super) fn each_write(&self, index: usize, mut visit: impl FnMut(EntityId, Touch)) {
+        visit(self.journal.entries[index].entity, Touch::Own);
+        if Self::TRAITS.coupled {
+            self.each_write_beyond_own(index, visit);
+        }
+    }
+
+    #[inline(always)]
+    fn each_write_beyond_own(&self, index: usize, mut visit: impl FnMut(EntityId, Touch)) {
         let (&Entry { entity, deeds, .. }, layout) =
             (&self.journal.entries[index], &self.world.layout);
-        visit(entity, Touch::Own);
-        if !Self::TRAITS.coupled {
-            return;
-        }
         let mut change = |id| {
             visit(id, Touch::Change);
             if Self::TRAITS.watches && self.follows_rates() {
                 layout.shape.each_watcher(id, |watcher, _| {
                     if layout.owns(layout.place(watcher)) {
-                        visit(watcher, Touch::Own);
+                        visit(watcher, Touch::Rates);
                     }
                 });
             }

@@ -18,6 +18,7 @@ mod ring;
 mod sent;
 mod speculate;
 mod stores;
+mod trails;
 mod undo;
 
 pub(crate) use depths::Depth;
@@ -31,6 +32,7 @@ use super::books::Fault;
 use crate::program::Program;
 use crate::queue::key::Key;
 use crate::topology::EntityId;
+use chains::Mark;
 use ring::Ring;
 use std::ops::Range;
 use stores::Stores;
@@ -54,6 +56,10 @@ impl Deeds {
     /// An entry before it may have a greater key.
     const LATE: Self = Self(64);
 
+    /// Those that can conflict with another entity's events.
+    const SOCIAL: Self = Self(Self::LOOKED.0 | Self::CHANGED.0 | Self::OVERWROTE.0);
+
+    /// Whether any of `deed` is among these.
     #[inline(always)]
     fn include(self, deed: Self) -> bool {
         self.0 & deed.0 != 0
@@ -66,6 +72,8 @@ struct Entry<M: Program> {
     key: Key,
     /// The number of its first record.
     undo: usize,
+    /// The entry before it on its trail.
+    before: Mark,
     entity: EntityId,
     deeds: Deeds,
     live: bool,
@@ -77,7 +85,8 @@ struct Entry<M: Program> {
 impl<M: Program> Entry<M> {
     fn blank() -> Self {
         let (key, entity, deeds) = (Key::default(), EntityId(0), Deeds::default());
-        Self { key, undo: 0, entity, deeds, live: false, message: None, state: None }
+        let before = Mark::default();
+        Self { key, undo: 0, before, entity, deeds, live: false, message: None, state: None }
     }
 }
 
@@ -95,6 +104,7 @@ pub(super) struct Journal<M: Program> {
     /// No uncommitted event has a greater key.
     high: Key,
     creep: speculate::Creep,
+    heads: trails::Heads,
     chains: chains::Chains,
     depths: depths::Depths,
     band: band::Band,
@@ -119,6 +129,7 @@ impl<M: Program> Default for Journal<M> {
             suspects: Vec::new(),
             high: Key::default(),
             creep: Default::default(),
+            heads: Default::default(),
             chains: Default::default(),
             depths: Default::default(),
             band: Default::default(),

@@ -69,6 +69,23 @@ impl<T> Ring<T> {
         &self.items[first..(first + self.end() - number).min(self.mask + 1)]
     }
 
+    /// The number of the first item from `number` on that is `wanted`.
+    #[inline(always)]
+    pub(super) fn position_from(
+        &self,
+        mut number: usize,
+        wanted: impl Fn(&T) -> bool,
+    ) -> Option<usize> {
+        while number < self.end() {
+            let run = self.run_from(number);
+            match run.iter().position(&wanted) {
+                Some(offset) => return Some(number + offset),
+                None => number += run.len(),
+            }
+        }
+        None
+    }
+
     /// Returns the item's number.
     #[inline(always)]
     pub(super) fn push(&mut self, item: T) -> usize {
@@ -185,6 +202,8 @@ mod tests {
             assert!(ring.numbers().all(|number| ring[number] == number));
             let middle = ring.start() + ring.len() / 2;
             assert_eq!(ring.partition_point(|&item| item < middle), middle);
+            let found = ring.position_from(ring.start(), |&item| item >= middle);
+            assert_eq!(found, (middle < ring.end()).then_some(middle));
         }
         assert!(shrank);
     }

@@ -1,6 +1,6 @@
 //! Runs events ahead of their inputs.
 
-use super::{Cancellation, Deeds, Entry, Journal};
+use super::{Cancellation, Deeds, Entry, Journal, Mark};
 use crate::kernel::Kernel;
 use crate::kernel::{event::Turn, ordered::First};
 use crate::program::Program;
@@ -82,8 +82,9 @@ enum Verdict {
 impl<M: Program> Journal<M> {
     #[inline(always)]
     fn open_entry(&mut self, key: Key, entity: EntityId) {
+        let before = self.heads.replace(entity, Mark::of(self.entries.end()));
         let entry = self.entries.push_stale(Entry::blank);
-        entry.key = key;
+        (entry.key, entry.before) = (key, before);
         (entry.undo, entry.entity, entry.live) = (self.undo.end(), entity, true);
         (self.open, self.deeds) = (true, Deeds::default());
         if size_of::<M::State>() > 64 {
