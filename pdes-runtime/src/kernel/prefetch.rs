@@ -4,11 +4,14 @@ use super::clocks::Hand;
 use super::{Kernel, each_handler};
 use crate::dispenser::Selector;
 use crate::memory::{Block, prefetch, prefetch_all};
-use crate::program::{Program, Trigger};
-use crate::topology::{EntityId, layout::Place, lists::Lists, shape::Shape};
+use crate::program::{HandlerId, Program, Trigger};
+use crate::topology::layout::{Edges, Place};
+use crate::topology::{EntityId, lists::Lists, shape::Shape};
 
 /// How many of an entity's edges are asked for. The processor sees the rest coming.
 const FIRST_EDGES: usize = 16;
+/// Of neighbours that take more than this, a handler is likely to read only a small part.
+const NEIGHBOR_BYTES: usize = 2048;
 
 impl<M: Program> Kernel<M> {
     #[inline(always)]
@@ -60,6 +63,18 @@ impl<M: Program> Kernel<M> {
             if Self::TRAITS.watches && self.follows_rates() {
                 prefetch(&self.states, place.index().wrapping_add(step).wrapping_add(step));
                 self.prefetch_clock(slot.wrapping_add(step));
+            }
+        }
+    }
+
+    /// Asks for the states that a handler at this site can read.
+    #[inline(always)]
+    pub(super) fn prefetch_states(&self, handler: HandlerId, place: Place, edges: &Edges<'_>) {
+        prefetch(&self.states, place.index());
+        let bytes = edges.places.len() * size_of::<M::State>();
+        if Self::declared(handler).looks() && bytes <= NEIGHBOR_BYTES {
+            for offset in edges.places {
+                prefetch(&self.states, edges.place_base.wrapping_add(*offset) as usize);
             }
         }
     }

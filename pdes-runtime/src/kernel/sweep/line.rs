@@ -11,6 +11,9 @@ use crate::topology::layout::Place;
 use crate::topology::pattern::{MOST_EDGES, Pattern};
 use std::ops::Range;
 
+/// A cache line.
+const LARGE_STATE: usize = 64;
+
 /// What the attempts of a batch have in common.
 #[derive(Clone, Copy)]
 struct Common {
@@ -87,7 +90,14 @@ impl<M: Program> Kernel<M> {
             return self.run_batch_singly(first, batch);
         }
         self.books.events += batch.len() as u64;
+        // The search and the rates bring small states in. Large ones lie too far apart for that.
+        let is_scattered = size_of::<M::State>() >= LARGE_STATE && self.prefetches;
+        let mut coming = batch.accepted().skip(1);
         for (offset, now) in batch.accepted().map(|k| batch.site(k)) {
+            if is_scattered && let Some(next) = coming.next() {
+                let (_, place, edges) = pattern.site(first.0 + batch.site(next).0, id_shift);
+                self.prefetch_states(only(), place, &edges);
+            }
             let (handler, (id, place, edges)) = (only(), pattern.site(first.0 + offset, id_shift));
             let key = Self::key_of(Hand { handler, id, place, edge: 0 }, now);
             self.fire_plainly(Call {
