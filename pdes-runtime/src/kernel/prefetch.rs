@@ -74,7 +74,7 @@ impl<M: Program> Kernel<M> {
         let bytes = edges.places.len() * size_of::<M::State>();
         if Self::declared(handler).looks() && bytes <= NEIGHBOR_BYTES {
             for offset in edges.places {
-                prefetch(&self.states, edges.place_base.wrapping_add(*offset) as usize);
+                prefetch(&self.states, edges.place_at(*offset).index());
             }
         }
     }

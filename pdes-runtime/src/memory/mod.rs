@@ -7,4 +7,4 @@ mod prefetch;
 pub(crate) use allocator::{grow_heap_in_huge_pages, shed_foreign_blocks};
 pub(crate) use arrays::{filled, make_room, roomy, roomy_with_spare, shared, zeros};
 pub use prefetch::Block;
-pub(crate) use prefetch::{prefetch, prefetch_all, prefetch_line};
+pub(crate) use prefetch::{LINE_BYTES, prefetch, prefetch_all, prefetch_line};

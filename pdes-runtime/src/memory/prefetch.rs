@@ -1,13 +1,17 @@
 //! Asks for data to be brought into the cache before it is needed.
 
+pub(crate) const LINE_BYTES: usize = 64;
+
 /// Asks for an element, or the first 12 lines of it, to be brought into the cache. An index out of
 /// range asks for nothing, since an unmapped address costs a page walk each time.
 #[inline(always)]
 pub(crate) fn prefetch<T>(array: &[T], index: usize) {
     let Some(element) = array.get(index).map(std::ptr::from_ref) else { return };
-    let bytes = size_of::<T>().min(12 * 64);
-    (0..bytes).step_by(64).for_each(|offset| prefetch_line(element.wrapping_byte_add(offset)));
-    if bytes > 64 {
+    let bytes = size_of::<T>().min(12 * LINE_BYTES);
+    (0..bytes)
+        .step_by(LINE_BYTES)
+        .for_each(|offset| prefetch_line(element.wrapping_byte_add(offset)));
+    if bytes > LINE_BYTES {
         // It need not start a line, and so may end in one more.
         prefetch_line(element.wrapping_byte_add(bytes - 1));
     }
@@ -17,8 +21,9 @@ pub(crate) fn prefetch<T>(array: &[T], index: usize) {
 #[inline(always)]
 pub(crate) fn prefetch_all<T>(array: &[T]) {
     let (start, bytes) = (array.as_ptr(), size_of_val(array));
-    let lines = if bytes == 0 { 0 } else { (start.addr() % 64 + bytes).div_ceil(64) };
-    (0..lines).for_each(|line| prefetch_line(start.wrapping_byte_add(64 * line)));
+    let lines =
+        if bytes == 0 { 0 } else { (start.addr() % LINE_BYTES + bytes).div_ceil(LINE_BYTES) };
+    (0..lines).for_each(|line| prefetch_line(start.wrapping_byte_add(LINE_BYTES * line)));
 }
 
 /// Where some data lies. It is only ever a hint, and never read through.
@@ -39,11 +44,11 @@ impl Block {
     #[inline(always)]
     pub(crate) fn prefetch_ends(self) {
         if self.bytes > 0 {
-            for offset in [0, 64, 128].map(|offset| self.bytes.min(offset)) {
+            for offset in [0, LINE_BYTES, 2 * LINE_BYTES].map(|offset| self.bytes.min(offset)) {
                 prefetch_line(self.start.wrapping_add(offset));
             }
             prefetch_line(self.start.wrapping_add(self.bytes));
-            prefetch_line(self.start.wrapping_add(self.bytes + 64));
+            prefetch_line(self.start.wrapping_add(self.bytes + LINE_BYTES));
         }
     }
 }

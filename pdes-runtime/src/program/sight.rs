@@ -241,7 +241,7 @@ impl<'a, M: Program> Links<'a, M> {
     /// declares none must not call this.
     #[inline(always)]
     pub fn state(&self, edge: usize) -> &'a M::State {
-        self.others.get(Place(self.edges.place_base.wrapping_add(self.edges.places[edge])))
+        self.others.get(self.edges.place_at(self.edges.places[edge]))
     }
 }
 

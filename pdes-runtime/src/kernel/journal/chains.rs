@@ -3,7 +3,7 @@
 //!
 //! Entities share chains by a hash, so the index is as small as the journal, not as the model.
 
-use super::ring::Ring;
+use super::ring::{Mark, Ring};
 use crate::topology::EntityId;
 use std::ops::{Range, RangeInclusive};
 
@@ -30,23 +30,6 @@ impl Touch {
             Self::Look => &[Self::Change],
             Self::Own | Self::Rates | Self::Change => &[Self::Change, Self::Own, Self::Rates],
         }
-    }
-}
-
-/// One more than the number of an item in a ring. There is none if that item has been forgotten.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Mark(usize);
-
-impl Mark {
-    #[inline(always)]
-    pub(super) fn of(number: usize) -> Self {
-        Self(number + 1)
-    }
-
-    /// The item's number, in a ring that begins at `start`.
-    #[inline(always)]
-    pub(super) fn number(self, start: usize) -> Option<usize> {
-        (self.0 > start).then(|| self.0 - 1)
     }
 }
 
@@ -101,16 +84,13 @@ impl Chains {
     /// The numbers of a chain's links, latest first.
     #[inline(always)]
     fn walk(&self, entity: EntityId, touch: Touch) -> impl Iterator<Item = usize> {
-        let latest = self.heads[self.chain(entity, touch)].number(self.links.start());
-        std::iter::successors(latest, |&number| {
-            self.links[number].before.number(self.links.start())
-        })
+        self.links.follow(self.heads[self.chain(entity, touch)], |link| link.before)
     }
 
     /// Nothing here waits for the old head, which is seldom in the nearest cache.
     #[inline(always)]
     pub(super) fn touch(&mut self, entry: usize, entity: EntityId, touch: Touch) {
-        let (chain, own) = (self.chain(entity, touch), Mark::of(self.links.end()));
+        let (chain, own) = (self.chain(entity, touch), self.links.next_mark());
         let before = std::mem::replace(&mut self.heads[chain], own);
         self.links.push(Link { entity, touch, entry, before });
     }

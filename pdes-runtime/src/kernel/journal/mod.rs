@@ -32,8 +32,7 @@ use super::books::Fault;
 use crate::program::Program;
 use crate::queue::key::Key;
 use crate::topology::EntityId;
-use chains::Mark;
-use ring::Ring;
+use ring::{Mark, Ring};
 use std::ops::Range;
 use stores::Stores;
 

@@ -9,6 +9,10 @@ const LEAST_ROOM: usize = 64;
 /// Turns of the ring over which its use is judged.
 const TURNS: usize = 8;
 
+/// One more than the number of an item. It marks nothing once that item has been forgotten.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Mark(usize);
+
 pub(super) struct Ring<T> {
     /// The ring is the first `mask + 1` of these, or will be once it has been filled.
     items: Vec<T>,
@@ -84,6 +88,23 @@ impl<T> Ring<T> {
             }
         }
         None
+    }
+
+    /// The mark of the item that will be pushed next.
+    #[inline(always)]
+    pub(super) fn next_mark(&self) -> Mark {
+        Mark(self.end() + 1)
+    }
+
+    /// The numbers of a list of items, each of which marks the one `before` it.
+    #[inline(always)]
+    pub(super) fn follow(
+        &self,
+        latest: Mark,
+        before: impl Fn(&T) -> Mark,
+    ) -> impl Iterator<Item = usize> {
+        let number = |Mark(mark)| (mark > self.start).then(|| mark - 1);
+        std::iter::successors(number(latest), move |&later| number(before(&self[later])))
     }
 
     /// Returns the item's number.

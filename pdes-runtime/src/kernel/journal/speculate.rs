@@ -1,8 +1,9 @@
 //! Runs events ahead of their inputs.
 
-use super::{Cancellation, Deeds, Entry, Journal, Mark};
+use super::{Cancellation, Deeds, Entry, Journal};
 use crate::kernel::Kernel;
 use crate::kernel::{event::Turn, ordered::First};
+use crate::memory::LINE_BYTES;
 use crate::program::Program;
 use crate::queue::key::Key;
 use crate::topology::EntityId;
@@ -82,12 +83,12 @@ enum Verdict {
 impl<M: Program> Journal<M> {
     #[inline(always)]
     fn open_entry(&mut self, key: Key, entity: EntityId) {
-        let before = self.heads.replace(entity, Mark::of(self.entries.end()));
+        let before = self.heads.replace(entity, self.entries.next_mark());
         let entry = self.entries.push_stale(Entry::blank);
         (entry.key, entry.before) = (key, before);
         (entry.undo, entry.entity, entry.live) = (self.undo.end(), entity, true);
         (self.open, self.deeds) = (true, Deeds::default());
-        if size_of::<M::State>() > 64 {
+        if size_of::<M::State>() > LINE_BYTES {
             self.entries.prefetch_next();
         }
     }

@@ -4,7 +4,7 @@
 //! Entities share trails by a hash, so the heads take the same room in any model.
 
 use super::Journal;
-use super::chains::Mark;
+use super::ring::Mark;
 use crate::program::Program;
 use crate::topology::EntityId;
 
@@ -36,9 +36,7 @@ impl<M: Program> Journal<M> {
     /// The numbers of the entries on the entity's trail, latest first.
     #[inline(always)]
     fn walk(&self, entity: EntityId) -> impl Iterator<Item = usize> {
-        let number = |mark: Mark| mark.number(self.entries.start());
-        let latest = number(self.heads.0[Heads::trail(entity)]);
-        std::iter::successors(latest, move |&index| number(self.entries[index].before))
+        self.entries.follow(self.heads.0[Heads::trail(entity)], |entry| entry.before)
     }
 
     /// The entity's own entries from `first` on, latest first.

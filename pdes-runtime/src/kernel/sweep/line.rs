@@ -4,15 +4,13 @@ use super::vector::{Batch, Line};
 use crate::kernel::clocks::Hand;
 use crate::kernel::execute::Call;
 use crate::kernel::{Kernel, guard};
+use crate::memory::LINE_BYTES;
 use crate::numeric::thinning::Thinned;
 use crate::program::sight::Sight;
 use crate::program::{HandlerId, Program};
 use crate::topology::layout::Place;
 use crate::topology::pattern::{MOST_EDGES, Pattern};
 use std::ops::Range;
-
-/// A cache line.
-const LARGE_STATE: usize = 64;
 
 /// What the attempts of a batch have in common.
 #[derive(Clone, Copy)]
@@ -91,7 +89,7 @@ impl<M: Program> Kernel<M> {
         }
         self.books.events += batch.len() as u64;
         // The search and the rates bring small states in. Large ones lie too far apart for that.
-        let is_scattered = size_of::<M::State>() >= LARGE_STATE && self.prefetches;
+        let is_scattered = size_of::<M::State>() >= LINE_BYTES && self.prefetches;
         let mut coming = batch.accepted().skip(1);
         for (offset, now) in batch.accepted().map(|k| batch.site(k)) {
             if is_scattered && let Some(next) = coming.next() {

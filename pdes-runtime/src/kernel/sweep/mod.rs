@@ -169,7 +169,7 @@ impl<M: Program> Kernel<M> {
     fn leads(&self, id: EntityId, place: Place, time: f64) -> bool {
         let edges = self.world.layout.edges(id, place);
         edges.places.iter().zip(edges.ids).fold(true, |leads, (place, other)| {
-            let theirs = self.next_attempt(Place(edges.place_base.wrapping_add(*place)));
+            let theirs = self.next_attempt(edges.place_at(*place));
             leads
                 & ((time < theirs)
                     | ((time == theirs) & (id.0 <= edges.id_base.wrapping_add(*other))))

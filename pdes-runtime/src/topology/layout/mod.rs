@@ -312,4 +312,10 @@ impl<'a> Edges<'a> {
     fn listed(ids: &'a [u32]) -> Self {
         Self { id_base: 0, ids, place_base: 0, places: ids }
     }
+
+    /// Where the neighbour at one of the `places` is held.
+    #[inline(always)]
+    pub(crate) fn place_at(&self, offset: u32) -> Place {
+        Place(self.place_base.wrapping_add(offset))
+    }
 }
