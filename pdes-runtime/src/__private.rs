@@ -2,7 +2,8 @@
 
 pub use crate::language::{basis::*, plumbing::*};
 pub use crate::numeric::logarithm::quick_ln;
-pub use crate::output::ledger::{Ledger, Measure, Output};
+pub use crate::output::ledger::{Measure, Output};
+pub use crate::output::scan::Scan;
 pub use crate::program::*;
 pub use crate::{Result, picture::Canvas};
 pub use serde::{Deserialize, Deserializer, Serialize, Serializer, ser::SerializeStruct};

@@ -72,7 +72,7 @@ fn by_state(kinds: &Kinds<'_>, handlers: &[TokenStream]) -> TokenStream {
     };
     let handle = pass(quote!(&mut), quote!(handle), quote!(handler, scope));
     let rate = pass(quote!(&), quote!(rate_of), quote!(handler, sight));
-    let observe = pass(quote!(&), quote!(scan), quote!(sight, time, ledger));
+    let observe = pass(quote!(&), quote!(scan), quote!(sight, time, scan));
     let draw = pass(quote!(&), quote!(draw), quote!(sight, time, canvas));
     let looking = quote!(state: &Self::State, sight: &__pdes::Sight<'_, Self>);
     quote! {
@@ -90,7 +90,7 @@ fn by_state(kinds: &Kinds<'_>, handlers: &[TokenStream]) -> TokenStream {
         }
 
         #[inline(always)]
-        fn observe(#looking, time: f64, ledger: &mut __pdes::Ledger) { #observe }
+        fn observe(#looking, time: f64, scan: &mut __pdes::Scan<'_>) { #observe }
 
         fn draw(#looking, time: f64, canvas: &mut __pdes::Canvas) { #draw }
     }

@@ -209,7 +209,7 @@ fn observing(entity: &Entity) -> Option<TokenStream> {
         let this = Ident::new("self", at(ident));
         observables.iter().map(move |it| (it, quote_spanned!(at(ident)=> &#this.#ident)))
     });
-    let observe = quote!(fn observe(&self, ledger: &mut __pdes::Ledger));
+    let observe = quote!(fn observe(&self, scan: &mut __pdes::Scan<'_>));
     let list = quote!(OUTPUTS: &'static [__pdes::Output]);
     let names = observables::Names { list, bin_width: "bin_width", observe };
     let (ident, generics) = (&entity.ident, &entity.generics);

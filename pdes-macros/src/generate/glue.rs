@@ -174,7 +174,7 @@ fn observing(block: &Block) -> TokenStream {
         })
         .collect();
     let looking = quote!(&self, sight: &__pdes::Sight<'_, #model>, time: f64);
-    let observe = quote!(fn observe_methods(#looking, ledger: &mut __pdes::Ledger));
+    let observe = quote!(fn observe_methods(#looking, scan: &mut __pdes::Scan<'_>));
     let list = own::after(quote!(&'static [__pdes::Output]));
     let list = quote!(METHOD_OUTPUTS: #list);
     let names = observables::Names { list, bin_width: "method_bin_width", observe };

@@ -48,7 +48,7 @@ pub struct Names {
     /// The name and the type of the constant.
     pub list: TokenStream,
     pub bin_width: &'static str,
-    /// The signature of the function that adds the terms to `ledger`.
+    /// The signature of the function that adds the terms to `scan`.
     pub observe: TokenStream,
 }
 
@@ -63,8 +63,8 @@ pub fn items(
     let outputs = observed.iter().map(|(it, _)| output(&it.name, &it.doc, measure(it), it.hidden));
     let posts = observed.iter().map(|(it, terms)| {
         let index = owner.place(&it.name, &measure(it), &it.key);
-        let ledger = quote!(ledger);
-        quote_spanned!(at(terms)=> __pdes::Terms::post(#terms, #ledger, #index);)
+        let scan = quote!(scan);
+        quote_spanned!(at(terms)=> __pdes::Terms::post(#terms, #scan, #index);)
     });
     let widths: Vec<_> = observed
         .iter()

@@ -1,5 +1,6 @@
 //! A sum of floats with no rounding, so that its order cannot matter.
 
+use super::vectors::Path;
 use serde::{Deserialize, Serialize};
 
 const DIGIT_BITS: usize = 32;
@@ -7,6 +8,8 @@ const DIGIT_BITS: usize = 32;
 const DIGITS: usize = 2048 / DIGIT_BITS + 4;
 /// The bit that is worth 1.
 const UNITS: usize = 1075;
+/// Adding this leaves the nearest whole number in the low bits, with none of a cast's checks.
+const ROUNDER: f64 = (3u64 << 51) as f64;
 
 /// A fixed-point number as wide as the whole range of `f64`.
 ///
@@ -29,12 +32,34 @@ impl Default for ExactSum {
 impl ExactSum {
     #[inline(always)]
     pub(crate) fn add(&mut self, term: f64) {
-        // Adding this leaves the nearest whole number in the low bits, with none of a cast's checks.
-        let whole = (term + (3u64 << 51) as f64).to_bits() as i32;
+        let whole = (term + ROUNDER).to_bits() as i32;
         if f64::from(whole) == term {
             self.whole += i128::from(whole);
         } else {
             self.add_to_digits(term);
+        }
+    }
+
+    /// Faster than one at a time, if all the terms are small and whole.
+    pub(crate) fn add_all(&mut self, terms: &[f64]) {
+        // With this offset, those that fit an `i32` leave the high half of the word as it was.
+        const OFFSET: f64 = ROUNDER + (1u64 << 31) as f64;
+        let (total, flaws) = Path::default().compiled(
+            #[inline(always)]
+            |_, terms| {
+                terms.iter().fold((0u64, 0), |(total, flaws), &term| {
+                    let rounded = term + OFFSET;
+                    let bits = rounded.to_bits().wrapping_sub(ROUNDER.to_bits());
+                    let rest = (rounded - OFFSET - term).abs().to_bits();
+                    (total.wrapping_add(bits), flaws | bits >> 32 | rest)
+                })
+            },
+            &mut &*terms,
+        );
+        if flaws == 0 && u32::try_from(terms.len()).is_ok() {
+            self.whole += i128::from(total) - ((terms.len() as i128) << 31);
+        } else {
+            terms.iter().for_each(|&term| self.add(term));
         }
     }
 
@@ -123,6 +148,9 @@ mod tests {
     fn sum(terms: &[f64]) -> f64 {
         let mut sum = ExactSum::default();
         terms.iter().for_each(|&term| sum.add(term));
+        let mut in_bulk = ExactSum::default();
+        in_bulk.add_all(terms);
+        assert_eq!(in_bulk.value().to_bits(), sum.value().to_bits(), "{terms:?}");
         postcard::from_bytes::<ExactSum>(&postcard::to_stdvec(&sum).unwrap()).unwrap().value()
     }
 
@@ -135,6 +163,11 @@ mod tests {
         assert_eq!(sum(&[f64::MAX, f64::MAX, -f64::MAX]), f64::MAX);
         assert_eq!(sum(&[-2147483648.0, 2147483648.0, 4294967297.0, 0.5, -7.0]), 4294967290.5);
         assert_eq!(sum(&[]), 0.0);
+        for odd in [0.0, -0.0, 1e-300, 0.5, -2147483648.0, -2147483649.0, 2147483648.0, -1e17] {
+            let mut terms = [[-3.0, 2147483647.0, 3.0, -2147483647.0]; 10].concat();
+            terms.insert(17, odd);
+            assert_eq!(sum(&terms), odd);
+        }
         assert!(sum(&[f64::INFINITY, f64::NEG_INFINITY]).is_nan());
     }
 }

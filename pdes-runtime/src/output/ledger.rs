@@ -72,7 +72,7 @@ enum Account {
 
 /// One account for each of a model's outputs.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Ledger(Vec<Account>);
+pub(crate) struct Ledger(Vec<Account>);
 
 impl Ledger {
     pub(crate) fn new(outputs: &[Output], bin_width: impl Fn(usize) -> f64) -> Self {
@@ -90,10 +90,12 @@ impl Ledger {
         Self(outputs.iter().enumerate().map(account).collect())
     }
 
-    /// Adds one entity's term to a scanned observable.
-    #[inline(always)]
-    pub fn add(&mut self, output: usize, value: f64) {
-        self.post(output, value, 0.0);
+    pub(super) fn add_to_sum(&mut self, output: usize, values: &[f64]) {
+        let Account::Sum { sum, terms } = &mut self.0[output] else {
+            unreachable!("only sums and means are added in bulk")
+        };
+        sum.add_all(values);
+        *terms += values.len() as u64;
     }
 
     #[inline(always)]

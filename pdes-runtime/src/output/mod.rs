@@ -4,6 +4,7 @@ mod histogram;
 pub(crate) mod ledger;
 pub(crate) mod record;
 mod sample;
+pub(crate) mod scan;
 
 pub use histogram::Histogram;
 pub use record::{Cell, Row};

@@ -24,7 +24,7 @@ pub use threaded::Threaded;
 
 use crate::Result;
 use crate::output::Sample;
-use crate::output::ledger::{Ledger, Output};
+use crate::output::{ledger::Output, scan::Scan};
 use crate::picture::Canvas;
 use crate::topology::{EntityId, Topology};
 use serde::de::DeserializeOwned;
@@ -109,7 +109,7 @@ pub trait Program: Sized + Threaded<Itself = Self> + 'static {
     fn rate(handler: usize, state: &Self::State, sight: &Sight<'_, Self>) -> f64;
 
     /// Adds the entity's terms to the scanned observables.
-    fn observe(state: &Self::State, sight: &Sight<'_, Self>, time: f64, ledger: &mut Ledger);
+    fn observe(state: &Self::State, sight: &Sight<'_, Self>, time: f64, scan: &mut Scan<'_>);
     /// Computes a derived observable.
     fn derive(&self, output: usize, sample: &Sample) -> f64;
     /// Whether the model's own stop condition holds.

@@ -2,7 +2,7 @@
 
 use super::compound::Struct;
 use crate::language::basis::Entity;
-use crate::output::ledger::{Ledger, Output};
+use crate::output::{ledger::Output, scan::Scan};
 use crate::program::{Birth, Block, Field};
 
 /// What `#[derive(Entity)]` knows.
@@ -40,7 +40,7 @@ pub trait Anatomy: Entity + Struct {
 
     /// Adds the terms of the observables on fields.
     #[inline(always)]
-    fn observe(&self, _: &mut Ledger) {}
+    fn observe(&self, _: &mut Scan<'_>) {}
 
     /// The width of the bins of the histogram with this name, if a field declares it.
     fn bin_width(_: &Self::Model, _: &str) -> Option<f64> {

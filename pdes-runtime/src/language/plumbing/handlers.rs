@@ -3,7 +3,7 @@
 use super::checked::{After, Checked};
 use super::{anatomy::Anatomy, compound::Whole};
 use crate::language::basis::Model;
-use crate::output::ledger::{Ledger, Output};
+use crate::output::{ledger::Output, scan::Scan};
 use crate::picture::Canvas;
 use crate::program::{Birth, Handler, Kind, Program, Scope, Sight};
 
@@ -138,7 +138,7 @@ pub trait Handlers<Unit = ()>: Anatomy {
 
     /// Adds the terms of the observables on methods.
     #[inline(always)]
-    fn observe_methods(&self, _: &Sight<'_, Self::Model>, _: f64, _: &mut Ledger) {}
+    fn observe_methods(&self, _: &Sight<'_, Self::Model>, _: f64, _: &mut Scan<'_>) {}
 
     /// The width of the bins of the histogram with this name, if a method declares it.
     fn method_bin_width(_: &Self::Model, _: &str) -> Option<f64> {
@@ -153,9 +153,9 @@ pub trait Handlers<Unit = ()>: Anatomy {
 
     /// Adds the terms of all its observables.
     #[inline(always)]
-    fn scan(&self, sight: &Sight<'_, Self::Model>, time: f64, ledger: &mut Ledger) {
-        self.observe(ledger);
-        self.observe_methods(sight, time, ledger);
+    fn scan(&self, sight: &Sight<'_, Self::Model>, time: f64, scan: &mut Scan<'_>) {
+        self.observe(scan);
+        self.observe_methods(sight, time, scan);
     }
 
     /// The width of the bins of the histogram with this name, if the kind declares it.

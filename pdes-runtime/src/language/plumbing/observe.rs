@@ -1,6 +1,6 @@
 //! What can be observed and added up.
 
-use crate::output::ledger::{Ledger, Measure};
+use crate::output::{ledger::Measure, scan::Scan};
 
 /// A number of any type, or a `bool` as 0 or 1.
 #[diagnostic::on_unimplemented(
@@ -46,22 +46,22 @@ impl<T: Number> Number for &T {
 )]
 pub trait Terms<const MANY: bool> {
     /// Adds them.
-    fn post(self, ledger: &mut Ledger, output: usize);
+    fn post(self, scan: &mut Scan<'_>, output: usize);
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: Number> Terms<false> for T {
     #[inline(always)]
-    fn post(self, ledger: &mut Ledger, output: usize) {
-        ledger.add(output, self.real());
+    fn post(self, scan: &mut Scan<'_>, output: usize) {
+        scan.add_only(output, self.real());
     }
 }
 
 #[diagnostic::do_not_recommend]
 impl<T: IntoIterator<Item: Number>> Terms<true> for T {
     #[inline(always)]
-    fn post(self, ledger: &mut Ledger, output: usize) {
-        self.into_iter().for_each(|term| ledger.add(output, term.real()));
+    fn post(self, scan: &mut Scan<'_>, output: usize) {
+        self.into_iter().for_each(|term| scan.add(output, term.real()));
     }
 }
 

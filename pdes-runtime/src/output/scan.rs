@@ -1,0 +1,63 @@
+//! Takes the terms of observables from one entity after another.
+//!
+//! Where every entity has one term in a sum, a run of them is written down first and added
+//! afterwards. Vectors can then do both.
+
+use super::ledger::{Ledger, Measure, Output};
+
+/// The most entities in a run.
+pub(crate) const RUN: usize = 256;
+/// How many of a model's outputs can have their terms written down.
+const COLUMNS: usize = u16::BITS as usize;
+
+/// The terms of a run of entities that have yet to be added, with a column for each output.
+pub(crate) struct Sheet([[f64; RUN]; COLUMNS]);
+
+/// A bit for each column that has terms. It is apart from the sheet so as to stay in a register.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Used(u16);
+
+impl Default for Sheet {
+    fn default() -> Self {
+        Self([[0.0; RUN]; COLUMNS])
+    }
+}
+
+impl Sheet {
+    /// Adds the first `rows` to the ledger.
+    pub(crate) fn post(&self, Used(used): Used, rows: usize, ledger: &mut Ledger) {
+        for (output, column) in self.0.iter().enumerate().filter(|(k, _)| used >> k & 1 == 1) {
+            ledger.add_to_sum(output, &column[..rows]);
+        }
+    }
+}
+
+/// Where one entity puts its terms.
+pub struct Scan<'a> {
+    pub(crate) ledger: &'a mut Ledger,
+    pub(crate) sheet: &'a mut Sheet,
+    pub(crate) used: &'a mut Used,
+    pub(crate) row: usize,
+    /// The model's outputs if all its entities are of one kind, or else none.
+    pub(crate) common: &'static [Output],
+}
+
+impl Scan<'_> {
+    /// Adds a term, of which the entity may have any number.
+    #[inline(always)]
+    pub(crate) fn add(&mut self, output: usize, term: f64) {
+        self.ledger.post(output, term, 0.0);
+    }
+
+    /// Adds a term, of which every entity of the kind has just one.
+    #[inline(always)]
+    pub(crate) fn add_only(&mut self, output: usize, term: f64) {
+        match self.common.get(output).map(|output| output.measure) {
+            Some(Measure::Sum | Measure::Mean) if output < COLUMNS => {
+                self.sheet.0[output][self.row] = term;
+                self.used.0 |= 1 << output;
+            }
+            _ => self.add(output, term),
+        }
+    }
+}
