@@ -2,8 +2,10 @@
 
 use crate::baselines::{ising, phold};
 use crate::timing::{Case, race};
-use crate::uneven::Uneven;
-use pdes_runtime::{Backend, Borders, Options, Protocol, Report, Result, Sampling, Saving};
+use crate::uneven::{self, Calls, Warmth};
+use pdes_runtime::{
+    Backend, Borders, ModelType, Options, Protocol, Report, Result, Sampling, Saving,
+};
 
 type Group = fn() -> Result<()>;
 
@@ -113,16 +115,22 @@ fn threads() -> Result<()> {
 
 /// Borders that move against borders that stay, where the work is uneven.
 fn borders() -> Result<()> {
-    for backend in [Backend::Conservative, Backend::Relaxation] {
+    let (calls, warmth) = (ModelType::of::<Calls>(), ModelType::of::<Warmth>());
+    for (name, model, backend) in [
+        ("messages", calls, Backend::Conservative),
+        ("messages", calls, Backend::Relaxation),
+        ("sweeps", warmth, Backend::Conservative),
+    ] {
         let [fixed, adaptive] = &race(2, |index| {
             let mut options = on(backend, 2);
             options.tuning.borders = [Borders::Fixed, Borders::Adaptive][index];
-            Uneven::run(&options)
+            uneven::run(model, &options)
         })?[..] else {
             unreachable!()
         };
         assert_eq!(fixed.value.fingerprint, adaptive.value.fingerprint);
-        println!("  {backend:12} {:5.2}× fixed borders", fixed.seconds / adaptive.seconds);
+        let gain = fixed.seconds / adaptive.seconds;
+        println!("  {name:9} {backend:12} {gain:5.2}× fixed borders");
     }
     Ok(())
 }

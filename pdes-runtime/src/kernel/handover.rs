@@ -5,7 +5,7 @@
 use super::Kernel;
 use super::columns::Columns;
 use super::event::{Letter, Streak};
-use crate::memory::make_room;
+use crate::memory::{Shift, make_room, rearrange, roomy};
 use crate::program::Program;
 use crate::topology::partition::{Owners, RegionId};
 use crate::topology::{EntityId, layout::Layout};
@@ -18,7 +18,7 @@ pub(crate) struct Parcel(Box<dyn Any + Send>);
 struct Contents<M: Program> {
     /// The sender's entities that the receiver will own.
     ids: Range<u32>,
-    /// Both are empty in a region's parcel to itself, since what it keeps stays in place.
+    /// These four are empty in a region's parcel to itself, since what it keeps stays in place.
     states: Vec<M::State>,
     columns: Columns<M::Message>,
     /// The times and rates of those entities' slots, lane after lane.
@@ -51,9 +51,11 @@ impl<M: Program> Kernel<M> {
             let within = |id: u32| id.clamp(block.start, block.end);
             let ids = within(theirs.start)..within(theirs.end);
             let rows = (ids.start - block.start) as usize..(ids.end - block.start) as usize;
-            let leaving = if to == own { 0..0 } else { rows.clone() };
-            let (mut times, mut rates) = (Vec::new(), Vec::new());
-            for slots in self.agenda.slots.of_rows(&self.world.layout, rows) {
+            let leaving = if to == own { 0..0 } else { rows };
+            let lanes = || self.agenda.slots.of_rows(&self.world.layout, leaving.clone());
+            let (mut times, mut rates) =
+                (roomy(lanes().map(|slots| slots.len()).sum()), Vec::new());
+            for slots in lanes() {
                 times.extend_from_slice(&self.agenda.times[slots.clone()]);
                 rates.extend_from_slice(self.rates.get(slots).unwrap_or_default());
             }
@@ -78,12 +80,8 @@ impl<M: Program> Kernel<M> {
     /// Takes a new layout, and every region's parcel for it, in order of region.
     pub(super) fn unpack(&mut self, layout: Layout, parcels: Vec<Parcel>) {
         let old = std::mem::replace(&mut self.world.layout, layout);
+        self.renumber_slots(&old);
         let layout = &self.world.layout;
-        self.agenda.renumber(Self::slots(layout));
-        let rates = if self.setup.renews() { self.agenda.slots.len() } else { 0 };
-        self.rates.clear();
-        make_room(&mut self.rates, rates);
-        self.rates.resize(rates, 0.0);
         let (mut row, mut ghosts, mut kept) = (0, Vec::new(), 0..0);
         let (mut before, mut after) = (Vec::new(), Vec::new());
         for (from, Parcel(contents)) in RegionId::all(parcels.len()).zip(parcels) {
@@ -95,7 +93,8 @@ impl<M: Program> Kernel<M> {
             }
             if from < layout.region { &mut before } else { &mut after }.extend(states);
             self.columns.insert(row, columns);
-            let lanes: Vec<_> = self.agenda.slots.of_rows(layout, row..row + ids.len()).collect();
+            let arriving = if from == layout.region { 0 } else { ids.len() };
+            let lanes: Vec<_> = self.agenda.slots.of_rows(layout, row..row + arriving).collect();
             let mut start = 0;
             for slots in lanes {
                 let packed = start..start + slots.len();
@@ -119,5 +118,23 @@ impl<M: Program> Kernel<M> {
         self.states.extend(after.into_iter().chain(ghosts));
         self.rim = Self::rim(layout);
         self.journal.forget_layout();
+    }
+
+    /// Takes the slots of the new layout. Those of the entities that stay keep their times and rates.
+    fn renumber_slots(&mut self, old: &Layout) {
+        let (new, slots) = (&self.world.layout, Self::slots(&self.world.layout));
+        let [before, after] = [old, new].map(|it| it.owners.block(it.region).unwrap_or_default());
+        let ids = before.start.max(after.start)..before.end.min(after.end);
+        let rows = |first: u32| (ids.start - first) as usize..(ids.end - first) as usize;
+        let mut kept = Vec::new();
+        if !ids.is_empty() {
+            let from = self.agenda.slots.of_rows(old, rows(before.start));
+            let to = slots.of_rows(new, rows(after.start));
+            kept.extend(from.zip(to).map(|(from, to)| Shift { from, to: to.start }));
+        }
+        if self.setup.renews() {
+            rearrange(&mut self.rates, slots.len(), &kept, 0.0);
+        }
+        self.agenda.renumber(slots, &kept);
     }
 }

@@ -41,7 +41,7 @@ pub(crate) use handover::Parcel;
 pub use journal::Cancellation;
 pub(crate) use journal::{Depth, Halt, Sounding};
 pub(crate) use region::Region;
-pub(crate) use sweep::Swept;
+pub(crate) use sweep::{Outset, Swept};
 
 use crate::dispenser::Dispenser;
 use crate::numeric::random::Random;

@@ -3,7 +3,7 @@
 
 use super::books::Books;
 use super::snapshot::Part;
-use super::{Depth, Halt, Kernel, Parcel, Sounding, Swept};
+use super::{Depth, Halt, Kernel, Outset, Parcel, Sounding, Swept};
 use crate::Result;
 use crate::output::ledger::Ledger;
 use crate::picture::Canvas;
@@ -54,7 +54,7 @@ pub(crate) trait Region: Any + Send {
     /// Runs each entity up to its own limit, and puts the rest back.
     fn run_gathered(&mut self, limits: &[f64]);
 
-    fn begin_sweeps(&mut self);
+    fn begin_sweeps(&mut self, outset: Outset);
     /// Runs a sweep's worth of the attempts that come before `limit` and before those of its neighbours.
     fn sweep(&mut self, limit: f64, until: f64) -> Swept;
     fn end_sweeps(&mut self);
@@ -172,9 +172,9 @@ impl<M: Program> Region for Kernel<M> {
         }
     }
 
-    fn begin_sweeps(&mut self) {
+    fn begin_sweeps(&mut self, outset: Outset) {
         if CONSERVATIVE && Self::SWEEPS {
-            Kernel::begin_sweeps(self);
+            Kernel::begin_sweeps(self, outset);
         }
     }
 

@@ -92,7 +92,7 @@ impl<M: Program> Kernel<M> {
         self.columns.copy(&copies.columns);
         self.rates.clone_from(&copies.rates);
         self.streaks.clone_from(&copies.streaks);
-        self.agenda.renumber(Self::slots(&self.world.layout));
+        self.agenda.renumber(Self::slots(&self.world.layout), &[]);
         self.agenda.load(0, &copies.times);
         self.mail.extract(|_| true, drop);
         copy_letters(copies.letters.iter()).for_each(|letter| self.mail.push(letter));

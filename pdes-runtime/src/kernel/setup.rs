@@ -94,13 +94,14 @@ impl<M: Program> Kernel<M> {
         let states = Self::create(&world, &seed)?;
         let mut bytes = size_of_val(states.as_slice()) + 16 * slots.len();
         states.iter().for_each(|state| M::blocks(state, &mut |block| bytes += block.bytes));
+        let spare_slots = slots.len() / layout.own().len().max(1) * spare_rows(layout);
         Ok(Self {
             states,
             columns: Columns::new(traits, layout.own().len(), spare_rows(layout)),
             streaks: Default::default(),
             mail: Calendar::new(),
             rates: filled(0.0, if renews { slots.len() } else { 0 }),
-            agenda: Agenda::new(slots, traits.timers || dispenser.is_none()),
+            agenda: Agenda::new(slots, traits.timers || dispenser.is_none(), spare_slots),
             dispenser,
             step: Default::default(),
             effects: Effects::new(setup.records),

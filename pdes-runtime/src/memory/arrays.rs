@@ -16,7 +16,12 @@ pub(crate) fn roomy_with_spare<T>(len: usize, spare: usize) -> Vec<T> {
 
 /// Like [`roomy`], full of `value`.
 pub(crate) fn filled<T: Clone>(value: T, len: usize) -> Vec<T> {
-    let mut array = roomy(len);
+    filled_with_spare(value, len, 0)
+}
+
+/// Like [`roomy_with_spare`], full of `value`.
+pub(crate) fn filled_with_spare<T: Clone>(value: T, len: usize, spare: usize) -> Vec<T> {
+    let mut array = roomy_with_spare(len, spare);
     array.resize(len, value);
     array
 }
@@ -40,6 +45,8 @@ pub(crate) fn make_room<T>(array: &mut Vec<T>, len: usize) {
         let mut larger = roomy(len + len / 4);
         larger.append(array);
         *array = larger;
+    } else if let Some(more) = len.checked_sub(array.len()) {
+        advise_huge_pages(&mut array.spare_capacity_mut()[..more]);
     }
 }
 

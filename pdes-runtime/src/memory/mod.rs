@@ -3,8 +3,12 @@
 mod allocator;
 mod arrays;
 mod prefetch;
+mod rearrange;
 
 pub(crate) use allocator::{grow_heap_in_huge_pages, shed_foreign_blocks};
-pub(crate) use arrays::{filled, make_room, roomy, roomy_with_spare, shared, zeros};
+pub(crate) use arrays::{
+    filled, filled_with_spare, make_room, roomy, roomy_with_spare, shared, zeros,
+};
 pub use prefetch::Block;
 pub(crate) use prefetch::{LINE_BYTES, prefetch, prefetch_all, prefetch_line};
+pub(crate) use rearrange::{Shift, rearrange};

@@ -11,6 +11,7 @@ pub(crate) mod worker;
 
 pub use balance::Borders;
 pub(crate) use balance::{Balance, Depot, Freedom};
+pub(crate) use conservative::sweep_once;
 pub(crate) use legs::Legs;
 pub use names::{Backend, Protocol};
 pub(crate) use relaxation::Insurance;
@@ -122,11 +123,13 @@ impl Scheme for Dispensed {
     }
 }
 
+/// `balance` is taken if the scheme moves the borders itself.
 pub(crate) fn scheme(
     protocol: Option<Protocol>,
     tuning: &Tuning,
     seed: u64,
     worker: &Worker,
+    balance: &mut Option<Balance>,
 ) -> Box<dyn Scheme> {
     use conservative::{BorderZone, BoundedLag, Cautious, Form, Window};
     use relaxation::{Synchronous, TimeWarp};
@@ -137,7 +140,11 @@ pub(crate) fn scheme(
         }
         Some(Protocol::Window) => Box::new(Window::default()),
         Some(Protocol::BoundedLag) => Box::new(BoundedLag::new(tuning)),
-        Some(Protocol::Cautious) => Box::new(Cautious::new(tuning, seed, worker)),
+        Some(Protocol::Cautious) => {
+            let balance = balance.take_if(|_| worker.outlook.sweep_rate.is_some());
+            let steward = balance.map(|balance| balance::Steward::new(balance, worker));
+            Box::new(Cautious::new(tuning, seed, worker, steward))
+        }
         Some(Protocol::BorderZone) => Box::new(BorderZone::new(Form::Concurrent, tuning, worker)),
         Some(Protocol::BorderZoneSimple) => Box::new(BorderZone::new(Form::Simple, tuning, worker)),
         Some(Protocol::Synchronous) => Box::new(Synchronous::new(tuning, worker)),

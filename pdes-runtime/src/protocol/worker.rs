@@ -219,6 +219,15 @@ impl Worker {
         &mut self,
         note: Option<&N>,
     ) -> Result<()> {
+        self.close_hearing(note, |_, _| {})
+    }
+
+    /// The same, with the notes that it reads on the way.
+    pub(crate) fn close_hearing<N: Serialize + DeserializeOwned>(
+        &mut self,
+        note: Option<&N>,
+        mut hear: impl FnMut(RegionId, N),
+    ) -> Result<()> {
         self.heed_fault();
         if self.is_observed {
             self.region.refresh_ghosts();
@@ -226,8 +235,10 @@ impl Worker {
         self.others().try_for_each(|to| self.post_frame(to, note, true))?;
         for from in self.others() {
             while !self.has_ended(from) {
-                if self.next::<N>(from)?.is_none() && !self.has_ended(from) {
-                    self.wait()?;
+                match self.next(from)? {
+                    Some(note) => hear(from, note),
+                    None if self.has_ended(from) => {}
+                    None => self.wait()?,
                 }
             }
         }

@@ -6,7 +6,7 @@
 
 use super::calendar::Calendar;
 use super::slots::{Alarm, Slots};
-use crate::memory::{filled, make_room, prefetch, prefetch_line, zeros};
+use crate::memory::{Shift, filled_with_spare, prefetch, prefetch_line, rearrange, zeros};
 use crate::numeric::vectors::{GROUP, Path, ones};
 use crate::numeric::{earlier, earliest};
 use crate::topology::layout::Layout;
@@ -72,12 +72,13 @@ fn blocks_for(slots: &Slots) -> usize {
 }
 
 impl Agenda {
-    /// `used` is false where a dispenser keeps all the clocks and there are no timers.
-    pub(crate) fn new(slots: Slots, used: bool) -> Self {
+    /// `used` is false where a dispenser keeps all the clocks and there are no timers. There
+    /// are addresses for `spare` more slots.
+    pub(crate) fn new(slots: Slots, used: bool, spare: usize) -> Self {
         let blocks = if used { blocks_for(&slots) } else { 0 };
         Self {
             slots,
-            times: filled(NEVER, blocks * BLOCK),
+            times: filled_with_spare(NEVER, blocks * BLOCK, spare),
             bounds: zeros(blocks),
             least_bound: NEVER,
             horizon: 0.0,
@@ -110,16 +111,16 @@ impl Agenda {
         }
     }
 
-    /// Takes other slots, none of them set, and keeps what it has learnt of the pace of events.
-    pub(crate) fn renumber(&mut self, slots: Slots) {
+    /// Takes other slots, of which only the `kept` are set. It keeps what it has learnt of the pace
+    /// of events.
+    pub(crate) fn renumber(&mut self, slots: Slots, kept: &[Shift]) {
         self.forget_front();
         let blocks = blocks_for(&slots);
-        self.times.clear();
-        make_room(&mut self.times, blocks * BLOCK);
-        self.times.resize(blocks * BLOCK, NEVER);
-        self.bounds.clear();
-        self.bounds.resize(blocks, 0.0);
-        (self.slots, self.least_bound) = (slots, NEVER);
+        rearrange(&mut self.times, blocks * BLOCK, kept, NEVER);
+        (self.slots, self.bounds) = (slots, zeros(blocks));
+        if kept.is_empty() {
+            self.least_bound = NEVER;
+        }
     }
 
     /// Sets consecutive slots at once, before anything has been asked for.

@@ -87,8 +87,9 @@ impl AnySimulation {
         let members =
             regions.into_iter().zip(ranks.connect(plan.threads)?).map(|(region, transport)| {
                 let worker = Worker::new(region, transport, outlook);
-                let scheme = scheme(plan.protocol, &options.tuning, options.seed, &worker);
-                let balance = Balance::new(freedom, options.seed, &depot, &worker);
+                let mut balance = Balance::new(freedom, options.seed, &depot, &worker);
+                let scheme =
+                    scheme(plan.protocol, &options.tuning, options.seed, &worker, &mut balance);
                 let insurance = Insurance::new(saving, options.seed, ranks.count(), &worker);
                 Member { scheme: Legs::around(scheme, balance, insurance, options.seed), worker }
             });

@@ -1,9 +1,10 @@
 //! A partition into blocks of consecutive numbers, as a run adjusts it.
 
 use super::{partition::Owners, shape::Shape};
+use serde::{Deserialize, Serialize};
 
 /// Blocks whose borders can move. Positions count units: layers of a lattice, or else entities.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Blocks {
     /// The entities in a unit.
     unit: u32,

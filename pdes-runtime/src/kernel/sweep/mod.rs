@@ -20,6 +20,15 @@ use route::{Route, Stretch, Visit};
 use std::ops::Range;
 use vector::{Batch, Finder};
 
+/// How sweeps find a region.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Outset {
+    /// Every entity has reached the same time.
+    Level,
+    /// Earlier sweeps broke off, with no attempt pending much before this time.
+    Uneven(f64),
+}
+
 /// What one sweep did.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Swept {
@@ -55,7 +64,7 @@ impl<M: Program> Kernel<M> {
         )
     }
 
-    pub(super) fn begin_sweeps(&mut self) {
+    pub(super) fn begin_sweeps(&mut self, outset: Outset) {
         self.mode = Mode::Sweep;
         self.agenda.forget_front();
         let first = self.thinned().next().map_or(0, |(handler, _)| Self::lane(handler));
@@ -63,13 +72,19 @@ impl<M: Program> Kernel<M> {
         let vectors = M::KINDS.len() == 1
             && self.thinned().count() == 1
             && self.setup.tracing == Tracing::Off;
-        self.sweep.route = Route::new(&self.world.layout, vectors);
+        let old = std::mem::replace(&mut self.sweep.route, Route::new(&self.world.layout, vectors));
+        if let Outset::Uneven(_) = outset {
+            self.sweep.route.take_over_from(&old);
+        }
         self.set_ghost_times(0.0);
         let clock = self.thinned().next();
         if let (Some(extent), Some((_, bound))) = (self.sweep.route.extent, clock) {
             let own =
                 &self.agenda.times[self.sweep.base + self.world.layout.own_place(0).index()..];
-            let origin = earliest(&own[..self.world.layout.own().len().min(Batch::SITES)]);
+            let origin = match outset {
+                Outset::Level => earliest(&own[..self.world.layout.own().len().min(Batch::SITES)]),
+                Outset::Uneven(clock) => clock,
+            };
             self.sweep.finder.reset(extent, origin, bound.abs());
         }
         for k in 0..self.rim.len() {

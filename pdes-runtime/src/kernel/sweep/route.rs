@@ -76,6 +76,11 @@ impl Route {
         route
     }
 
+    /// Starts as far through the bulk as `old` had come. From its start, the rest would fall behind.
+    pub(super) fn take_over_from(&mut self, old: &Self) {
+        self.round = old.round * self.depth.unwrap_or(1) / old.depth.unwrap_or(1);
+    }
+
     fn add(&mut self, places: Range<u32>, uniform: bool) {
         let stretch = |start: u32| Stretch {
             places: start..places.end.min(start + Batch::SITES as u32),

@@ -1,16 +1,22 @@
-//! Moves the borders between workers after a [leg](super::legs), so that none keeps the others waiting.
+//! Moves the borders between workers after a [leg](super::legs) or between two sweeps, so that none
+//! keeps the others waiting.
 
 mod depot;
 mod scales;
+mod steward;
 mod trials;
 
 pub(crate) use depot::Depot;
+pub(crate) use steward::Steward;
 
 use super::legs::{Accounts, Outcome};
 use super::{Figures, worker::Worker};
 use crate::Result;
 use crate::numeric::random::Random;
-use crate::topology::{blocks::Blocks, partition::RegionId};
+use crate::topology::{
+    blocks::Blocks,
+    partition::{Owners, RegionId},
+};
 use scales::Scales;
 use std::sync::Arc;
 use std::time::Instant;
@@ -126,14 +132,20 @@ impl Balance {
             (Verdict::Switch, true) => Some(self.blocks.owners()),
             (Verdict::Switch, false) => Some(self.blocks.folded()),
             (Verdict::Stay, true) => None,
-            (Verdict::Stay, false) => self.better_blocks(legs).as_ref().map(Blocks::owners),
+            (Verdict::Stay, false) => {
+                self.better_blocks(legs.most(|leg| leg.move_price)).as_ref().map(Blocks::owners)
+            }
         };
         let Some(owners) = owners else { return Ok(false) };
+        self.move_to(worker, owners).map(|()| true)
+    }
+
+    fn move_to(&mut self, worker: &mut Worker, owners: Owners) -> Result<()> {
         let started = Instant::now();
         self.depot.hand_over(worker, owners)?;
         self.price = started.elapsed().as_secs_f64();
         self.moves += 1;
-        Ok(true)
+        Ok(())
     }
 
     fn verdict(&mut self, legs: &Accounts) -> Verdict {
@@ -149,10 +161,10 @@ impl Balance {
         trials.judge(leg, legs.most(|leg| leg.move_price))
     }
 
-    fn better_blocks(&mut self, legs: &Accounts) -> Option<Blocks> {
+    fn better_blocks(&mut self, price: f64) -> Option<Blocks> {
         let better = match &mut self.random {
             Some(random) => self.blocks.with_borders(|_| random.uniform() * self.blocks.units()),
-            None => self.scales.better_blocks(&self.blocks, legs.most(|leg| leg.move_price))?,
+            None => self.scales.better_blocks(&self.blocks, price)?,
         };
         (better != self.blocks).then_some(better)
     }

@@ -79,9 +79,15 @@ impl Scales {
             *course = Course { excess, gain: gain.clamp(0.01, 1.0) };
             position_of(before - course.gain * excess * total, &work, blocks)
         });
+        self.forget();
+        Some(better)
+    }
+
+    /// Drops the legs so far.
+    pub(super) fn forget(&mut self) {
         self.shares.iter_mut().for_each(VecDeque::clear);
         self.lengths.clear();
-        Some(better)
+        self.open_leg.fill(0.0);
     }
 }
 

@@ -115,9 +115,10 @@ impl Plan {
 
     /// What becomes of the borders in this run.
     pub(super) fn freedom(&self, options: &Options) -> Freedom {
-        // A pause costs a sweep too much, and a thread with no core of its own cannot be timed.
+        // The end of a leg costs sweeps too much, and only `cautious` does without. A thread
+        // with no core of its own cannot be timed.
         let can_move = self.protocol.is_some_and(Protocol::lets_borders_move)
-            && self.sweep_rate().is_none()
+            && (self.sweep_rate().is_none() || self.protocol == Some(Protocol::Cautious))
             && options.ranks.count() == 1;
         let borders = match options.tuning.borders {
             Borders::Adaptive if self.threads > cores() => Borders::Fixed,

@@ -1,9 +1,10 @@
 //! A sweep runs attempts far out of order, so a fault can bring the end to before some of them.
+//! Borders move, and a first sweep is timed, while the sites are at different times.
 
 use super::start;
 use crate::unless_stuck;
 use pdes_runtime::prelude::*;
-use pdes_runtime::{Backend, Protocol};
+use pdes_runtime::{Backend, Borders, Error, Protocol};
 
 #[derive(Model)]
 #[model(entities(Cell), topology = Topology::torus([12, 12]), records(Blink))]
@@ -36,6 +37,89 @@ impl Cell {
     }
 }
 
+#[derive(Model)]
+#[model(entities(Voter), topology = Topology::torus([self.width, self.height]))]
+struct Voting {
+    #[param(default = 24)]
+    width: u32,
+    #[param(default = 24)]
+    height: u32,
+    /// The chance that a vote panics.
+    #[param(default = 0.0)]
+    risk: f64,
+}
+
+#[derive(Entity)]
+#[entity(model = Voting)]
+struct Voter {
+    #[shared]
+    #[init(rng.chance(0.5))]
+    #[observe(sum)]
+    agrees: bool,
+}
+
+#[handlers]
+impl Voter {
+    #[rate(of = vote, bound = 1.0, reads(neighbors.agrees))]
+    fn doubt(&self, cx: &View<Self>) -> f64 {
+        cx.neighbors().filter(|neighbor| neighbor.agrees != self.agrees).count() as f64 / 4.0
+    }
+
+    #[poisson(writes(agrees))]
+    fn vote(&mut self, cx: &mut Context<Self>) {
+        let risk = cx.model().risk;
+        assert!(!cx.rng().chance(risk), "spoilt");
+        self.agrees = !self.agrees;
+    }
+}
+
+fn restless(threads: usize) -> Options {
+    let mut options = Options::new().protocol(Protocol::Cautious).threads(threads);
+    options.tuning.borders = Borders::Random;
+    options
+}
+
+#[test]
+fn borders_move_between_sweeps_and_keep_the_history() {
+    // The second is large enough for sweeps to follow one another.
+    for (size, until) in [("", 40.0), ("width=200 height=1500", 5.0)] {
+        let report = |options: &Options| {
+            let mut simulation = start::<Voting>(size, options).unwrap();
+            let stop = simulation.run_until(until).unwrap();
+            simulation.report(stop).unwrap()
+        };
+        let expected = report(&Options::new().backend(Backend::Sequential));
+        for threads in [2, 5] {
+            let found = report(&restless(threads));
+            assert!(found.figure("moves") > Some(3.0), "{size} on {threads}");
+            assert_eq!(found.fingerprint, expected.fingerprint, "{size} on {threads}");
+            assert_eq!(found.observables, expected.observables, "{size} on {threads}");
+        }
+    }
+}
+
+#[test]
+fn a_timed_first_sweep_changes_neither_the_history_nor_the_first_fault() {
+    // Only so large a lattice is timed, and only on the way to so late an end.
+    const UNTIL: f64 = 7.6;
+    for risk in [0.0, 1e-4] {
+        let size = format!("width=2000 height=2000 risk={risk}");
+        let outcome = |advance: fn(&mut Simulation<Voting>) -> Result<()>| {
+            let mut simulation =
+                start::<Voting>(&size, &Options::new().protocol(Protocol::Cautious).threads(2))?;
+            advance(&mut simulation)?;
+            Ok::<_, Error>((simulation.events(), simulation.fingerprint()?))
+        };
+        let expected = outcome(|simulation| simulation.run_until(UNTIL).map(drop));
+        assert_eq!(expected.is_err(), risk > 0.0);
+        let found = outcome(|simulation| {
+            while !simulation.run_toward(UNTIL)? {}
+            Ok(())
+        });
+        assert_eq!(found, expected);
+    }
+}
+
 #[test]
 fn every_attempt_before_a_fault_runs() {
     for seed in 0..60 {
@@ -53,5 +137,6 @@ fn every_attempt_before_a_fault_runs() {
                 assert!(found == expected, "seed {seed}: {protocol} on {threads}");
             }
         }
+        assert!(outcome(restless(3)) == expected, "seed {seed} with moving borders");
     }
 }
