@@ -1,9 +1,10 @@
 //! Moves a simulation forward.
 
-use super::{AnySimulation, Stop, multiples};
+use super::{AnySimulation, Stop, crew::Member, multiples, totals::Totals};
 use crate::error::refuse;
 use crate::kernel::setup::Tracing;
 use crate::numeric::after;
+use crate::protocol::sweep_once;
 use crate::transport::Audience;
 use crate::{Result, Sample};
 use std::ops::ControlFlow;
@@ -14,6 +15,8 @@ const PAUSE_SECONDS: f64 = 0.5;
 /// a pause search everything and find little.
 const BRIEF_WAITS: f64 = 8.0;
 const SWEEPS_PAUSE_SECONDS: f64 = 2.0;
+/// The attempts before the first pause, unless a sweep has been timed.
+const FIRST_ATTEMPTS: f64 = 3e7;
 /// How many records and traced events it aims to leave.
 const PAUSE_LOG: f64 = 100_000.0;
 
@@ -64,7 +67,7 @@ impl AnySimulation {
     pub fn run_toward(&mut self, until: f64) -> Result<bool> {
         self.check_until(until)?;
         let start = self.totals.next_time.max(self.time);
-        let stride = self.stride.unwrap_or_else(|| self.first_stride(start, until));
+        let stride = self.stride.map_or_else(|| self.first_stride(start, until), Ok)?;
         let end = after(start, stride).min(until);
         self.advance(end)?;
         let is_brief =
@@ -85,14 +88,29 @@ impl AnySimulation {
     }
 
     /// A guess that errs on the short side. Each pause ends a round of sweeps, so those start longer.
-    fn first_stride(&self, start: f64, until: f64) -> f64 {
+    fn first_stride(&mut self, start: f64, until: f64) -> Result<f64> {
+        let Some(rate) = self.plan.sweep_rate() else {
+            return Ok(((until - start) * 1e-6).clamp(f64::MIN_POSITIVE, 1e-4));
+        };
         let is_logged = self.plan.setup.records || self.plan.setup.tracing != Tracing::Off;
-        match self.plan.sweep_rate() {
-            Some(rate) => {
-                (if is_logged { 1e5 } else { 3e7 }) / (rate * f64::from(self.plan.shape.entities()))
-            }
-            None => ((until - start) * 1e-6).clamp(f64::MIN_POSITIVE, 1e-4),
+        let attempts = rate * f64::from(self.plan.shape.entities());
+        let guess = if is_logged { PAUSE_LOG } else { FIRST_ATTEMPTS } / attempts;
+        let end = after(start, guess);
+        if is_logged || guess * rate >= BRIEF_WAITS || end >= until {
+            return Ok(guess);
         }
+        Ok(guess.max(SWEEPS_PAUSE_SECONDS * self.time_a_sweep(end)? / attempts))
+    }
+
+    /// Makes some of the attempts before `end`, and returns how many a second. The rest must follow.
+    fn time_a_sweep(&mut self, end: f64) -> Result<f64> {
+        let Totals { events, next_time, .. } = self.totals;
+        self.work(end, |Member { worker, scheme }| {
+            // There may be an earlier fault than the one that it met.
+            if sweep_once(worker)? { Ok(()) } else { scheme.run(worker) }
+        })?;
+        self.totals.next_time = next_time;
+        Ok(self.totals.events.wrapping_sub(events) as f64 / self.totals.seconds)
     }
 
     /// Runs the events of the next instant that has any, and returns its time.
