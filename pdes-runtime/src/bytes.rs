@@ -19,6 +19,14 @@ pub(crate) fn take<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> postcard::Re
     Ok(value)
 }
 
+/// Like [`take`] for a list, whose items it adds to `list`.
+pub(crate) fn take_list<'a, T: Deserialize<'a>>(
+    bytes: &mut &'a [u8],
+    list: &mut Vec<T>,
+) -> postcard::Result<()> {
+    (0..take::<usize>(bytes)?).try_for_each(|_| take(bytes).map(|item| list.push(item)))
+}
+
 /// Appends `value` to `bytes`, or leaves them as they were.
 #[inline]
 pub(crate) fn append(bytes: &mut Vec<u8>, value: &impl Serialize) -> postcard::Result<()> {

@@ -91,10 +91,21 @@ fn events_allocate_nothing_and_memory_stays_flat() {
             failures.extend(check("ising", "size=48 temperature=10 start=random", &way, span));
         }
     }
+    let bounded_lag = base.clone().protocol(Protocol::BoundedLag);
+    let mut overlapping = base.clone().protocol(Protocol::Synchronous);
+    overlapping.tuning.overlap = Some(1);
     for (name, settings, span) in OTHER_MODELS {
         let relaxed = base.clone().protocol(Protocol::Asynchronous);
         for way in [base.clone().backend(Backend::Sequential), relaxed] {
             failures.extend(check(name, settings, &way, span));
+        }
+        // Off a complete graph, each round passes lists of estimates around.
+        if ["logic", "tokens"].contains(&name) {
+            failures.extend(check(name, settings, &bounded_lag, span));
+        }
+        // Each window copies a band of entities.
+        if ["disks", "exclusion"].contains(&name) {
+            failures.extend(check(name, settings, &overlapping, 2.0 * span));
         }
     }
     // Its steps are too crowded for the cache.

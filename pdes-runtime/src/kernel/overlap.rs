@@ -23,13 +23,10 @@ impl<M: Program> Kernel<M> {
         Self::new(world, Setup { speculates, records, tracing, ..self.setup.clone() })
     }
 
-    /// Some entities, in order of place, with their messages; `None` unless all is committed.
-    pub(super) fn save_settled(&self, places: &[Place]) -> Result<Option<Part>> {
-        if !self.is_at_rest() {
-            return Ok(None);
-        }
-        self.save_some(&mut places.iter().copied(), &|place| places.binary_search(&place).is_ok())
-            .map(Some)
+    /// Saves some entities, in order of place, with their messages. All must be committed.
+    pub(super) fn save_band(&self, places: &[Place], part: &mut Part) -> Result<()> {
+        let is_in_band = |place| places.binary_search(&place).is_ok();
+        self.save_some(&mut places.iter().copied(), &is_in_band, part)
     }
 
     /// Starts afresh from saved parts.

@@ -121,7 +121,8 @@ impl<M: Program> Kernel<M> {
         let head = Head::take(bytes)?;
         match head.tag {
             Tag::Message => drop(take::<M::Message>(bytes)?),
-            Tag::Mirror => Self::take_changes(bytes, &mut Changes::<M>::new())?,
+            Tag::Mirror => (0..take::<usize>(bytes)?)
+                .try_for_each(|_| take::<(EntityId, M::Shared)>(bytes).map(drop))?,
             Tag::Cancel | Tag::Rim => unreachable!("events in strict order send nothing else"),
         }
         Ok(head)

@@ -69,8 +69,8 @@ pub(crate) trait Region: Any + Send {
 
     /// A region of the same model over other entities, to be loaded before it runs.
     fn blank_copy(&self, layout: Layout) -> Result<Box<dyn Region>>;
-    /// Some entities with their messages; `None` unless everything here is committed.
-    fn save_settled(&self, places: &[Place]) -> Result<Option<Part>>;
+    /// Saves some entities with their messages, over `part`. The region must be at rest.
+    fn save_band(&self, places: &[Place], part: &mut Part) -> Result<()>;
     fn reload(&mut self, parts: &[Part], now: f64) -> Result<()>;
     /// Sends packets that events from `floor` on are expected to send.
     fn send_guesses(&mut self, to: RegionId, packets: &[u8], floor: Key) -> Result<()>;
@@ -216,8 +216,8 @@ impl<M: Program> Region for Kernel<M> {
         Ok(Box::new(Kernel::blank_copy(self, layout)?))
     }
 
-    fn save_settled(&self, places: &[Place]) -> Result<Option<Part>> {
-        Kernel::save_settled(self, places)
+    fn save_band(&self, places: &[Place], part: &mut Part) -> Result<()> {
+        Kernel::save_band(self, places, part)
     }
 
     fn reload(&mut self, parts: &[Part], now: f64) -> Result<()> {

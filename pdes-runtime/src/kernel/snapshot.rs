@@ -25,6 +25,17 @@ pub(crate) struct Part {
     dispenser: Option<(Method, Stream, Vec<u32>)>,
 }
 
+impl Part {
+    /// Takes the part that `bytes` start with, in the room of this one.
+    pub(crate) fn take_from(&mut self, bytes: &mut &[u8]) -> postcard::Result<()> {
+        let (entities, letters, dispenser): (&[u8], &[u8], _) = crate::bytes::take(bytes)?;
+        entities.clone_into(&mut self.entities);
+        letters.clone_into(&mut self.letters);
+        self.dispenser = dispenser;
+        Ok(())
+    }
+}
+
 pub(super) struct Stored<'a, M: Program>(pub(super) &'a M::State);
 
 impl<M: Program> Serialize for Stored<'_, M> {
@@ -64,16 +75,20 @@ fn take<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> Result<T> {
 
 impl<M: Program> Kernel<M> {
     pub(super) fn save_part(&self) -> Result<Part> {
-        self.save_some(&mut self.world.layout.own(), &|_| true)
+        let mut part = Part::default();
+        self.save_some(&mut self.world.layout.own(), &|_| true, &mut part).map(|()| part)
     }
 
-    /// Saves the entities at `places`, and the messages whose targets are `wanted`.
+    /// Saves the entities at `places`, and the messages whose targets are `wanted`, over `part`.
     pub(super) fn save_some(
         &self,
         places: &mut dyn Iterator<Item = Place>,
         wanted: &dyn Fn(Place) -> bool,
-    ) -> Result<Part> {
-        let (layout, mut part) = (&self.world.layout, Part::default());
+        part: &mut Part,
+    ) -> Result<()> {
+        let layout = &self.world.layout;
+        part.entities.clear();
+        part.letters.clear();
         let unsaved = |error| {
             Error::new(ErrorKind::Output, format!("the state cannot be serialized: {error}"))
         };
@@ -98,7 +113,7 @@ impl<M: Program> Kernel<M> {
             .map_err(unsaved)?;
         let saved = |it: &Dispenser| (it.method, it.stream.clone(), it.selector.order());
         part.dispenser = self.dispenser.as_ref().map(saved);
-        Ok(part)
+        Ok(())
     }
 
     /// Takes this region's share of every part. It stands in for [`start`](Self::start).
@@ -206,7 +221,8 @@ impl<M: Program> Kernel<M> {
             };
         }
         let redraws = saved.is_some() || self.dispenser.is_some();
-        let mut rates = vec![0.0; if redraws { 0 } else { self.rates.len() }];
+        let mut rates = if redraws { Vec::new() } else { std::mem::take(&mut self.rates) };
+        rates.fill(0.0);
         for place in self.world.layout.own() {
             if redraws {
                 self.restart_clocks(&self.outside_turn(place, now, Count::FIRST_DRAW), place);
@@ -218,7 +234,9 @@ impl<M: Program> Kernel<M> {
                 });
             }
         }
-        self.rates[..rates.len()].copy_from_slice(&rates);
+        if !redraws {
+            self.rates = rates;
+        }
         match saved {
             Some((method, stream, order)) if self.setup.dispenser == Some(*method) => {
                 self.restore_dispenser(stream, order, now)

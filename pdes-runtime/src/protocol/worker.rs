@@ -2,6 +2,7 @@
 //! the packets that the region has for the receiver.
 
 use super::Outlook;
+use crate::bytes::{append, take};
 use crate::kernel::Region;
 use crate::queue::key::Key;
 use crate::topology::partition::RegionId;
@@ -10,13 +11,14 @@ use crate::{Error, ErrorKind, Result};
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::time::{Duration, Instant};
 
+/// The note comes after it, and then the packets.
 #[derive(Serialize, Deserialize)]
-struct Header<N> {
+struct Header {
     /// A fault brings the end of the run forward, for everyone.
     until: f64,
     /// Whether this is the sender's last frame before the end.
     last: bool,
-    note: Option<N>,
+    has_note: bool,
     packet_bytes: usize,
 }
 
@@ -149,8 +151,10 @@ impl Worker {
     ) -> Result<()> {
         let packets = &mut self.region.books().outbox.bytes[to.index()];
         self.header.clear();
-        let header = Header { until: self.until, last, note, packet_bytes: packets.len() };
-        crate::bytes::append(&mut self.header, &header).map_err(garbled)?;
+        let (has_note, packet_bytes) = (note.is_some(), packets.len());
+        let header = Header { until: self.until, last, has_note, packet_bytes };
+        append(&mut self.header, &header).map_err(garbled)?;
+        note.map_or(Ok(()), |note| append(&mut self.header, note)).map_err(garbled)?;
         self.transport.send(to, [&self.header, packets])?;
         packets.clear();
         Ok(())
@@ -171,12 +175,21 @@ impl Worker {
 
     /// Reads one fetched frame, and delivers its packets.
     pub(crate) fn next<N: DeserializeOwned>(&mut self, from: RegionId) -> Result<Option<N>> {
+        self.next_by(from, |bytes| take(bytes))
+    }
+
+    fn next_by<N>(
+        &mut self,
+        from: RegionId,
+        take_note: impl FnOnce(&mut &[u8]) -> postcard::Result<N>,
+    ) -> Result<Option<N>> {
         let (inbox, read) = (&mut self.inboxes[from.index()], &mut self.read[from.index()]);
         if inbox.is_empty() || self.ended[from.index()] {
             return Ok(None);
         }
-        let (header, rest) =
-            postcard::take_from_bytes::<Header<N>>(&inbox[*read..]).map_err(garbled)?;
+        let mut rest = &inbox[*read..];
+        let header: Header = take(&mut rest).map_err(garbled)?;
+        let note = header.has_note.then(|| take_note(&mut rest)).transpose().map_err(garbled)?;
         let (packets, rest) = rest.split_at(header.packet_bytes);
         if !packets.is_empty() {
             self.region.deliver(packets)?;
@@ -187,17 +200,22 @@ impl Worker {
         }
         self.until = self.until.min(header.until);
         self.ended[from.index()] = header.last;
-        Ok(header.note)
+        Ok(note)
     }
 
     /// Hears one note from every other worker, waiting as need be.
     pub(crate) fn collect<N: DeserializeOwned>(&mut self, mut hear: impl FnMut(N)) -> Result<()> {
+        self.collect_by(|_, bytes| take(bytes).map(&mut hear))
+    }
+
+    /// The same for notes that would need allocating: `take_note` reads each from the bytes.
+    pub(crate) fn collect_by(
+        &mut self,
+        mut take_note: impl FnMut(RegionId, &mut &[u8]) -> postcard::Result<()>,
+    ) -> Result<()> {
         for from in self.others() {
-            loop {
-                match self.next(from)? {
-                    Some(note) => break hear(note),
-                    None => self.wait()?,
-                }
+            while self.next_by(from, |bytes| take_note(from, bytes))?.is_none() {
+                self.wait()?;
             }
         }
         Ok(())
@@ -209,9 +227,14 @@ impl Worker {
         note: &N,
         hear: impl FnMut(N),
     ) -> Result<()> {
-        self.heed_fault();
-        self.others().try_for_each(|to| self.post(to, note))?;
+        self.announce(note)?;
         self.collect(hear)
+    }
+
+    /// The first half of [`exchange`](Self::exchange).
+    pub(crate) fn announce<N: Serialize>(&mut self, note: &N) -> Result<()> {
+        self.heed_fault();
+        self.others().try_for_each(|to| self.post(to, note))
     }
 
     /// Posts a last frame, and reads up to everyone else's. Nothing is in flight afterwards.

@@ -29,6 +29,9 @@ impl<M: Program> Kernel<M> {
                 Undo::Overwritten { id, number } => {
                     let state = &mut self.states[layout.place(id).index()];
                     if !layout.owns(place) {
+                        if changes.is_empty() {
+                            changes = self.spare_changes.pop().unwrap_or_default();
+                        }
                         changes.insert(0, (id, M::shared(state)));
                     }
                     M::swap_shared(state, &mut stores.shared[number]);

@@ -6,6 +6,7 @@
 //! corner does not hold back the rest, as it does a window.
 
 use crate::Result;
+use crate::bytes::{take, take_list};
 use crate::numeric::after;
 use crate::protocol::worker::{Standing, Worker};
 use crate::protocol::{Figures, Scheme, Tuning, ratio};
@@ -106,9 +107,9 @@ impl BoundedLag {
                 self.abroad[to.index()].clear();
             }
             let heard = &mut self.abroad[worker.id.index()];
-            worker.collect(|(theirs, estimates): (bool, Vec<(EntityId, f64)>)| {
-                falling |= theirs;
-                heard.extend(estimates);
+            worker.collect_by(|_, bytes| {
+                falling |= take::<bool>(bytes)?;
+                take_list(bytes, heard)
             })?;
             while let Some((id, time)) = self.abroad[worker.id.index()].pop() {
                 self.lower(worker.region.layout().place(id), time);

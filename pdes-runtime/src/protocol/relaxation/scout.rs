@@ -5,6 +5,7 @@
 //! lazy cancellation confirms any, and cancels the rest, so a wrong guess costs only time.
 
 use crate::Result;
+use crate::bytes::take;
 use crate::kernel::{Region, snapshot::Part};
 use crate::protocol::worker::Worker;
 use crate::queue::key::Key;
@@ -23,6 +24,8 @@ pub(super) struct Scout {
     shared: Vec<Place>,
     /// A small kernel for each region's share of this worker's band.
     sides: Vec<Box<dyn Region>>,
+    /// What each worker last shared. They are kept for their allocations.
+    parts: Vec<Part>,
 }
 
 impl Scout {
@@ -60,19 +63,17 @@ impl Scout {
                 true,
             ))
         };
-        Ok(Self { depth, shared, sides: regions.into_iter().map(side).collect::<Result<_>>()? })
+        let sides = regions.into_iter().map(side).collect::<Result<_>>()?;
+        Ok(Self { depth, shared, sides, parts: vec![Part::default(); worker.regions()] })
     }
 
     /// Sends this worker's guesses for the window from `floor` to `end`, and takes in the others'.
     /// Returns how many events the busiest band ran.
     pub(super) fn guess(&mut self, worker: &mut Worker, floor: Key, end: Key) -> Result<u64> {
-        let own = worker.region.save_settled(&self.shared)?;
-        let mut parts = Vec::new();
-        worker.exchange(&own, |part| parts.push(part))?;
-        parts.push(own);
-        // Whoever is still in the middle of something has no state to start from.
-        let Some(parts) = parts.into_iter().collect::<Option<Vec<Part>>>() else { return Ok(0) };
-        self.sides.iter_mut().try_for_each(|side| side.reload(&parts, floor.time()))?;
+        if !self.share_parts(worker)? {
+            return Ok(0);
+        }
+        self.sides.iter_mut().try_for_each(|side| side.reload(&self.parts, floor.time()))?;
         for _ in 0..MOST_TURNS {
             if !self.take_turn(worker, floor, end)? {
                 break;
@@ -85,6 +86,22 @@ impl Scout {
         worker.region.books().undone += events;
         worker.exchange(&events, |events| most = most.max(events))?;
         Ok(most)
+    }
+
+    /// False if any worker is still in the middle of something, and so has no state to start from.
+    fn share_parts(&mut self, worker: &mut Worker) -> Result<bool> {
+        let (own, is_at_rest) = (&mut self.parts[worker.id.index()], worker.region.is_at_rest());
+        if is_at_rest {
+            worker.region.save_band(&self.shared, own)?;
+        }
+        worker.announce(&is_at_rest.then_some(&*own))?;
+        let mut are_at_rest = is_at_rest;
+        worker.collect_by(|from, bytes| {
+            let has_part = take::<bool>(bytes)?;
+            are_at_rest &= has_part;
+            if has_part { self.parts[from.index()].take_from(bytes) } else { Ok(()) }
+        })?;
+        Ok(are_at_rest)
     }
 
     /// Runs the side that has the earliest event, as far as strict order allows. False if none has any.

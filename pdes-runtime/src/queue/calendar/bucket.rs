@@ -22,13 +22,6 @@ impl<T> Default for Spare<T> {
     }
 }
 
-impl<T> Spare<T> {
-    pub(super) fn absorb(&mut self, mut other: Self) {
-        self.chunks.append(&mut other.chunks);
-        self.lists.append(&mut other.lists);
-    }
-}
-
 impl<T> Default for Bucket<T> {
     fn default() -> Self {
         Self { tail: Vec::new(), full: Vec::new() }
@@ -93,6 +86,15 @@ impl<T> Bucket<T> {
             spare.chunks.push(chunk);
         });
         self.give_up_list(spare);
+    }
+
+    /// Takes all the items of `other`.
+    pub(super) fn absorb(&mut self, other: &mut Self, spare: &mut Spare<T>) {
+        other.empty(|mut chunk| {
+            chunk.drain(..).for_each(|item| self.push(item, spare));
+            spare.chunks.push(chunk);
+        });
+        other.give_up_list(spare);
     }
 
     /// Once it is empty.

@@ -156,14 +156,19 @@ impl<T: Timed> Calendar<T> {
         };
         self.late_arrivals += 1;
         if crowd > 2 * CHUNK && self.late_arrivals > self.len / 2 + LEAST_BUCKETS {
-            let (mut all, mut spare) = (Bucket::default(), mem::take(&mut self.spare));
-            let len = self.len;
-            self.drain(|item| all.push(item, &mut spare));
-            self.spare.absorb(spare);
-            self.len = len;
+            let all = self.heap_up();
             self.begin_year(all);
             self.open_next();
         }
+    }
+
+    /// Moves every item to one bucket outside the year.
+    fn heap_up(&mut self) -> Bucket<T> {
+        let mut all = mem::take(self.buckets.last_mut().expect("a year has buckets"));
+        let opened = self.open.drain(..).chain(self.late.drain().map(|late| late.0));
+        opened.chain(self.unfiled.drain(..)).for_each(|item| all.push(item, &mut self.spare));
+        self.buckets.iter_mut().for_each(|bucket| all.absorb(bucket, &mut self.spare));
+        all
     }
 
     #[inline(always)]
