@@ -3,7 +3,7 @@
 use super::setup::Draw;
 use super::{Kernel, guard};
 use crate::output::ledger::Ledger;
-use crate::output::scan::{RUN, Scan, Sheet};
+use crate::output::scan::{RUN, Scan, Sheet, Used};
 use crate::picture::Canvas;
 use crate::program::others::Others;
 use crate::program::sight::{Sight, World};
@@ -103,8 +103,9 @@ impl<M: Program> Kernel<M> {
                 #[inline(always)]
                 |sheet, used, row, state, sight| {
                     let common = if M::KINDS.len() == 1 { M::OUTPUTS } else { &[] };
-                    let mut scan = Scan { ledger, sheet, used, row, common };
+                    let mut scan = Scan { ledger, sheet, used: Used::default(), row, common };
                     M::observe(state, sight, time, &mut scan);
+                    *used = scan.used;
                 },
             );
             sheet.post(used, run.rows, ledger);

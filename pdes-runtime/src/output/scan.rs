@@ -17,6 +17,13 @@ pub(crate) struct Sheet([[f64; RUN]; COLUMNS]);
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Used(u16);
 
+impl Used {
+    #[inline(always)]
+    fn has(self, column: usize) -> bool {
+        self.0 >> column & 1 == 1
+    }
+}
+
 impl Default for Sheet {
     fn default() -> Self {
         Self([[0.0; RUN]; COLUMNS])
@@ -25,8 +32,8 @@ impl Default for Sheet {
 
 impl Sheet {
     /// Adds the first `rows` to the ledger.
-    pub(crate) fn post(&self, Used(used): Used, rows: usize, ledger: &mut Ledger) {
-        for (output, column) in self.0.iter().enumerate().filter(|(k, _)| used >> k & 1 == 1) {
+    pub(crate) fn post(&self, used: Used, rows: usize, ledger: &mut Ledger) {
+        for (output, column) in self.0.iter().enumerate().filter(|&(k, _)| used.has(k)) {
             ledger.add_to_sum(output, &column[..rows]);
         }
     }
@@ -36,7 +43,8 @@ impl Sheet {
 pub struct Scan<'a> {
     pub(crate) ledger: &'a mut Ledger,
     pub(crate) sheet: &'a mut Sheet,
-    pub(crate) used: &'a mut Used,
+    /// By this entity. A field and a method may feed one sum, and then the second finds it used.
+    pub(crate) used: Used,
     pub(crate) row: usize,
     /// The model's outputs if all its entities are of one kind, or else none.
     pub(crate) common: &'static [Output],
@@ -49,11 +57,11 @@ impl Scan<'_> {
         self.ledger.post(output, term, 0.0);
     }
 
-    /// Adds a term, of which every entity of the kind has just one.
+    /// Adds a term, of which every entity of the kind has one.
     #[inline(always)]
     pub(crate) fn add_only(&mut self, output: usize, term: f64) {
         match self.common.get(output).map(|output| output.measure) {
-            Some(Measure::Sum | Measure::Mean) if output < COLUMNS => {
+            Some(Measure::Sum | Measure::Mean) if output < COLUMNS && !self.used.has(output) => {
                 self.sheet.0[output][self.row] = term;
                 self.used.0 |= 1 << output;
             }

@@ -9,6 +9,7 @@ mod order;
 mod rates;
 mod relay;
 mod saving;
+mod scans;
 mod strips;
 mod sweeps;
 mod workers;
