@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 /// An account covers at least so many visits to sites, which take about 2 ms.
 const ACCOUNT_VISITS: u64 = 1 << 21;
 /// Until one has been timed, what a move is taken to cost for each byte of a region.
-const GUESSED_SECONDS: f64 = 2e-10;
+const GUESSED_SECONDS: f64 = 4e-10;
 /// In so many sweeps every worker hears of its ghosts, so that random moves cannot stall a run.
 const FEWEST_SWEEPS: usize = 4;
 
