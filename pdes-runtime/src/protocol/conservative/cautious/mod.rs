@@ -14,6 +14,7 @@ use std::sync::Arc;
 
 /// Events between promises: enough to pay for a frame, and few enough to keep neighbours busy.
 const STEP: u64 = 192;
+
 /// What follows from where the region's borders are.
 struct Surroundings {
     owners: Arc<Owners>,

@@ -106,13 +106,12 @@ impl Cautious {
         let (is_finished, plan) = loop {
             let sweeps = known.progress[own].sweeps;
             let busy = self.steward.as_mut().and_then(|steward| steward.account(worker, sweeps));
-            let listens = |to: &RegionId| {
-                faulted
-                    || self.around.listeners[to.index()]
-                    || (busy.is_some() && *to == Steward::SEAT)
-            };
-            for to in worker.others().filter(listens) {
-                worker.post(to, &Note::Swept(known.progress[own], busy))?;
+            for to in worker.others() {
+                // Any other worker would keep these accounts, and never weigh them.
+                let busy = busy.filter(|_| to == Steward::SEAT);
+                if faulted || self.around.listeners[to.index()] || busy.is_some() {
+                    worker.post(to, &Note::Swept(known.progress[own], busy))?;
+                }
             }
             self.keep_abreast(worker, known)?;
             let plan = self.steward.as_mut().and_then(|steward| steward.plan(worker));
