@@ -19,12 +19,16 @@ pub(crate) fn take<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> postcard::Re
     Ok(value)
 }
 
-/// Like [`take`] for a list, whose items it adds to `list`.
-pub(crate) fn take_list<'a, T: Deserialize<'a>>(
+/// Like [`take`] for a list, whose items it hands over one by one.
+#[inline(always)]
+pub(crate) fn take_each<'a, T: Deserialize<'a>>(
     bytes: &mut &'a [u8],
-    list: &mut Vec<T>,
+    mut visit: impl FnMut(T),
 ) -> postcard::Result<()> {
-    (0..take::<usize>(bytes)?).try_for_each(|_| take(bytes).map(|item| list.push(item)))
+    for _ in 0..take::<usize>(bytes)? {
+        visit(take(bytes)?);
+    }
+    Ok(())
 }
 
 /// Appends `value` to `bytes`, or leaves them as they were.

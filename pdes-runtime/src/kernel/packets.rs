@@ -1,8 +1,8 @@
 //! What regions tell one another. Packets are bytes, so threads and ranks take the same path.
 
-use super::event::{Action, Change, Changes, Event, Letter, Turn};
+use super::event::{Action, Change, Event, Letter, Turn};
 use super::journal::Address;
-use super::wire::{Head, Tag, take};
+use super::wire::{Head, Tag, take, take_each};
 use super::{Kernel, Mode};
 use crate::Result;
 use crate::bytes::append;
@@ -121,19 +121,10 @@ impl<M: Program> Kernel<M> {
         let head = Head::take(bytes)?;
         match head.tag {
             Tag::Message => drop(take::<M::Message>(bytes)?),
-            Tag::Mirror => (0..take::<usize>(bytes)?)
-                .try_for_each(|_| take::<(EntityId, M::Shared)>(bytes).map(drop))?,
+            Tag::Mirror => take_each::<(EntityId, M::Shared)>(bytes, drop)?,
             Tag::Cancel | Tag::Rim => unreachable!("events in strict order send nothing else"),
         }
         Ok(head)
-    }
-
-    #[inline(always)]
-    fn take_changes(bytes: &mut &[u8], changes: &mut Changes<M>) -> Result<()> {
-        for _ in 0..take::<usize>(bytes)? {
-            changes.push(take(bytes)?);
-        }
-        Ok(())
     }
 
     /// Takes in packets from another region.
@@ -143,14 +134,11 @@ impl<M: Program> Kernel<M> {
             match tag {
                 Tag::Message => self.put_message(key, entity, take(&mut bytes)?),
                 Tag::Mirror if self.reels_mirrors() => {
-                    for _ in 0..take::<usize>(&mut bytes)? {
-                        let (id, shared) = take(&mut bytes)?;
-                        self.add_frame(key, id, shared);
-                    }
+                    take_each(&mut bytes, |(id, shared)| self.add_frame(key, id, shared))?;
                 }
                 Tag::Mirror => {
                     let mut changes = self.spare_changes.pop().unwrap_or_default();
-                    Self::take_changes(&mut bytes, &mut changes)?;
+                    take_each(&mut bytes, |change| changes.push(change))?;
                     self.step.push(Event { key, entity, action: Action::Mirror(changes) });
                 }
                 Tag::Cancel => self.cancel(key, entity),

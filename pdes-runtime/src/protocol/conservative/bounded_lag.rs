@@ -6,7 +6,7 @@
 //! corner does not hold back the rest, as it does a window.
 
 use crate::Result;
-use crate::bytes::{take, take_list};
+use crate::bytes::{take, take_each};
 use crate::numeric::after;
 use crate::protocol::worker::{Standing, Worker};
 use crate::protocol::{Figures, Scheme, Tuning, ratio};
@@ -109,7 +109,7 @@ impl BoundedLag {
             let heard = &mut self.abroad[worker.id.index()];
             worker.collect_by(|_, bytes| {
                 falling |= take::<bool>(bytes)?;
-                take_list(bytes, heard)
+                take_each(bytes, |estimate| heard.push(estimate))
             })?;
             while let Some((id, time)) = self.abroad[worker.id.index()].pop() {
                 self.lower(worker.region.layout().place(id), time);

@@ -12,7 +12,7 @@ pub(super) struct Bucket<T> {
 
 /// What emptied buckets have left for others.
 pub(super) struct Spare<T> {
-    pub(super) chunks: Vec<Vec<T>>,
+    chunks: Vec<Vec<T>>,
     lists: Vec<Vec<Vec<T>>>,
 }
 
@@ -67,7 +67,7 @@ impl<T> Bucket<T> {
 
     /// Gives away the chunks, the oldest first.
     #[inline(always)]
-    pub(super) fn empty(&mut self, mut take: impl FnMut(Vec<T>)) {
+    fn empty(&mut self, mut take: impl FnMut(Vec<T>)) {
         let mut full = self.full.drain(..);
         while let Some(chunk) = full.next() {
             prefetch_all(full.as_slice().first().unwrap_or(&self.tail));
@@ -88,13 +88,13 @@ impl<T> Bucket<T> {
         self.give_up_list(spare);
     }
 
-    /// Takes all the items of `other`.
-    pub(super) fn absorb(&mut self, other: &mut Self, spare: &mut Spare<T>) {
-        other.empty(|mut chunk| {
-            chunk.drain(..).for_each(|item| self.push(item, spare));
+    /// Gives away the items. Each chunk is spare once it is empty, so `take` can file them anew.
+    #[inline(always)]
+    pub(super) fn drain(&mut self, spare: &mut Spare<T>, mut take: impl FnMut(T, &mut Spare<T>)) {
+        self.empty(|mut chunk| {
+            chunk.drain(..).for_each(|item| take(item, spare));
             spare.chunks.push(chunk);
         });
-        other.give_up_list(spare);
     }
 
     /// Once it is empty.

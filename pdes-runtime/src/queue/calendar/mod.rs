@@ -167,7 +167,10 @@ impl<T: Timed> Calendar<T> {
         let mut all = mem::take(self.buckets.last_mut().expect("a year has buckets"));
         let opened = self.open.drain(..).chain(self.late.drain().map(|late| late.0));
         opened.chain(self.unfiled.drain(..)).for_each(|item| all.push(item, &mut self.spare));
-        self.buckets.iter_mut().for_each(|bucket| all.absorb(bucket, &mut self.spare));
+        for bucket in &mut self.buckets {
+            bucket.drain(&mut self.spare, |item, spare| all.push(item, spare));
+            bucket.give_up_list(&mut self.spare);
+        }
         all
     }
 
@@ -342,10 +345,7 @@ impl<T: Timed> Calendar<T> {
         self.open.drain(..).chain(self.late.drain().map(|late| late.0)).for_each(&mut take);
         self.unfiled.drain(..).for_each(&mut take);
         for bucket in &mut self.buckets {
-            bucket.empty(|mut chunk| {
-                chunk.drain(..).for_each(&mut take);
-                self.spare.chunks.push(chunk);
-            });
+            bucket.drain(&mut self.spare, |item, _| take(item));
             bucket.give_up_list(&mut self.spare);
         }
         (self.len, self.survey) = (0, Survey::BLANK);

@@ -63,14 +63,11 @@ impl<T: Timed> Calendar<T> {
         piles.0.resize_with(count.max(piles.0.len()), Bucket::default);
         for bucket in self.buckets.iter_mut().take(self.year.bucket_of(end) + 1).skip(self.next) {
             let mut all = mem::take(bucket);
-            all.empty(|mut chunk| {
-                for item in chunk.drain(..) {
-                    let is_due = item.time() < end;
-                    self.len -= usize::from(is_due);
-                    let home = if is_due { &mut piles.0[pile_of(&item)] } else { &mut *bucket };
-                    home.push(item, &mut self.spare);
-                }
-                self.spare.chunks.push(chunk);
+            all.drain(&mut self.spare, |item, spare| {
+                let is_due = item.time() < end;
+                self.len -= usize::from(is_due);
+                let home = if is_due { &mut piles.0[pile_of(&item)] } else { &mut *bucket };
+                home.push(item, spare);
             });
             all.give_up_list(&mut self.spare);
         }

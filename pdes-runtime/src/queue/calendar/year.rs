@@ -75,12 +75,8 @@ impl<T: Timed> Calendar<T> {
         let gap = usable.reduce(f64::min).unwrap_or(1.0 / self.len as f64);
         let fullness = (self.len / BUSY).clamp(8, FULLEST);
         self.set_year(first, gap * fullness as f64, TURNOVERS * self.len / fullness);
-        all.empty(|mut chunk| {
-            for item in chunk.drain(..) {
-                let bucket = self.year.bucket_of(item.time());
-                self.buckets[bucket].push(item, &mut self.spare);
-            }
-            self.spare.chunks.push(chunk);
+        all.drain(&mut self.spare, |item, spare| {
+            self.buckets[self.year.bucket_of(item.time())].push(item, spare);
         });
         self.buckets.last_mut().expect("a year has buckets").inherit(all, &mut self.spare);
     }
