@@ -15,7 +15,7 @@ use std::path::PathBuf;
 #[model(
     entities(Net if id.index() < self.circuit.nets.len(), Probe),
     topology = self.wires(),
-    records(Outputs),
+    records(Outputs<'_>),
     check = self.check_period(),
     until = self.default_until()
 )]

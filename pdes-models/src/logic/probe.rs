@@ -1,14 +1,27 @@
 //! The entity that follows the outputs, and writes them down once a period.
 
 use super::{Edge, Logic};
+use pdes_runtime::Cell;
 use pdes_runtime::input::Netlist;
 use pdes_runtime::prelude::*;
 
 /// The outputs just before a period ends.
 #[derive(Record)]
-pub(super) struct Outputs {
-    /// A 0 or 1 for each, in `OUTPUT` order.
-    outputs: String,
+pub(super) struct Outputs<'a> {
+    outputs: Bits<'a>,
+}
+
+/// A 0 or 1 for each output, in `OUTPUT` order. The text is made only in a run that keeps records.
+struct Bits<'a> {
+    model: &'a Logic,
+    levels: &'a [bool],
+}
+
+impl From<Bits<'_>> for Cell {
+    fn from(Bits { model, levels }: Bits<'_>) -> Self {
+        let bit = |&net: &u32| if levels[place(model, net)] { '1' } else { '0' };
+        Self::Text(model.circuit.outputs.iter().map(bit).collect())
+    }
 }
 
 /// The nets that are outputs, each once, in order of number.
@@ -48,9 +61,7 @@ impl Probe {
 
     #[timer(writes(periods), calls(wind), priority = -1)]
     fn strobe(&mut self, cx: &mut Context<Self>) {
-        let model = cx.model();
-        let bit = |&net: &u32| if self.levels[place(model, net)] { '1' } else { '0' };
-        cx.record(Outputs { outputs: model.circuit.outputs.iter().map(bit).collect() });
+        cx.record(Outputs { outputs: Bits { model: cx.model(), levels: &self.levels } });
         self.periods += 1;
         self.wind(cx);
     }
