@@ -19,6 +19,18 @@ pub(crate) fn take<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> postcard::Re
     Ok(value)
 }
 
+/// Like [`take`], into the memory of an old value.
+#[inline(always)]
+pub(crate) fn take_over<'a, T: Deserialize<'a>>(
+    bytes: &mut &'a [u8],
+    old: &mut T,
+) -> postcard::Result<()> {
+    let mut deserializer = postcard::Deserializer::from_bytes(bytes);
+    T::deserialize_in_place(&mut deserializer, old)?;
+    *bytes = deserializer.finalize()?;
+    Ok(())
+}
+
 /// Like [`take`] for a list, whose items it hands over one by one.
 #[inline(always)]
 pub(crate) fn take_each<'a, T: Deserialize<'a>>(

@@ -141,7 +141,11 @@ fn storage(kinds: &Kinds<'_>) -> TokenStream {
     let (never, anatomy) = (kinds.state.phantom_arm(), quote!(__pdes::Anatomy));
     let mismatch = kinds.otherwise(quote!(__pdes::wrong_kind()));
     let replace = kinds.otherwise(quote!(*into = from.clone()));
+    let (types, numbers, never_shared) = (&kinds.types, &kinds.numbers, kinds.shared.phantom_arm());
     quote! {
+        const SHARES_HEAP: &'static [bool] =
+            &[#(::core::mem::needs_drop::<__pdes::SharedOf<#types>>()),*];
+
         #[inline(always)]
         fn duplicate(state: &Self::State) -> Self::State {
             state.clone()
@@ -157,12 +161,39 @@ fn storage(kinds: &Kinds<'_>) -> TokenStream {
             }
         }
 
+        fn read_over(into: &mut Self::State, bytes: &mut &[u8]) -> bool {
+            match &mut into.0 { #(#state::#tags(it) => #anatomy::read_over(&mut it.0, bytes),)* #never }
+        }
+
         #[inline(always)]
         fn shared(state: &Self::State) -> Self::Shared {
             __pdes::Tagged(match &state.0 {
                 #(#state::#tags(it) => #shared::#tags(__pdes::Whole(#anatomy::shared(&it.0))),)*
                 #never
             })
+        }
+
+        #[inline(always)]
+        fn copy_shared(state: &Self::State, into: &mut Self::Shared) {
+            match (&state.0, &mut into.0) {
+                #((#state::#tags(it), #shared::#tags(into)) => {
+                    #anatomy::copy_shared(&it.0, &mut into.0)
+                })*
+                #mismatch
+            }
+        }
+
+        #[inline(always)]
+        fn read_shared(into: &mut Self::Shared, bytes: &mut &[u8]) -> bool {
+            match &mut into.0 {
+                #(#shared::#tags(into) => <#types as #anatomy>::read_shared(&mut into.0, bytes),)*
+                #never_shared
+            }
+        }
+
+        #[inline(always)]
+        fn shared_kind(shared: &Self::Shared) -> usize {
+            match &shared.0 { #(#shared::#tags(_) => #numbers,)* #never_shared }
         }
 
         #[inline(always)]

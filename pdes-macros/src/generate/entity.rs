@@ -2,7 +2,7 @@
 
 use super::compound::{Compound, Part, each};
 use super::facts::Fact;
-use super::fragments::{Check, alias, index, scoped, variable, while_building};
+use super::fragments::{Check, alias, index, reuse_imports, scoped, variable, while_building};
 use super::{observables, stray, vouched};
 use crate::parse::{Entity, EntityField};
 use crate::tokens::{at, local, mention, name, text, without_self};
@@ -65,11 +65,13 @@ fn items(entity: &Entity) -> TokenStream {
         quote!(__pdes::Field { name: #name, type_name: #type_name, shared: #shared })
     });
     let shared_numbers = (0..fields.len()).filter(|&k| fields[k].shared).map(index);
-    let (copy, digest) = (each(&all, "copy_from"), each(&shared, "digest"));
+    let (copy, copy_shared) = (copies(&all, "self", "other"), copies(&shared, "into", "self"));
+    let (digest, imports) = (each(&shared, "digest"), reuse_imports());
     let (shared_ty, create, observing) = (shared_part.ty(), create(entity), observing(entity));
     let holds = quote!(<Self::Model as __pdes::Holds<Self>>);
     let ((model, aliases), (sharing, sharing_struct)) = (model(entity, &this), sharing(entity));
     quote! {
+        #imports
         #aliases
         #sharing_struct
         #shared_struct
@@ -102,12 +104,26 @@ fn items(entity: &Entity) -> TokenStream {
 
             #[inline(always)]
             fn copy_from(&mut self, other: &Self) {
-                #(#copy(&mut self.#all_names, &other.#all_names);)*
+                #copy
+            }
+
+            fn read_over(&mut self, bytes: &mut &[u8]) -> bool {
+                #(__pdes::Refill(&mut self.#all_names).read_over(bytes) &&)* true
             }
 
             #[inline(always)]
             fn shared(&self) -> Self::Shared {
                 #shared_clone
+            }
+
+            #[inline(always)]
+            fn copy_shared(&self, into: &mut Self::Shared) {
+                #copy_shared
+            }
+
+            #[inline(always)]
+            fn read_shared(into: &mut Self::Shared, bytes: &mut &[u8]) -> bool {
+                #(__pdes::Refill(&mut into.#shared_names).read_over(bytes) &&)* true
             }
 
             #[inline(always)]
@@ -130,6 +146,18 @@ fn items(entity: &Entity) -> TokenStream {
             #observing
         }
     }
+}
+
+/// Copies each part of the variable `from` into the memory of that of `into`.
+fn copies(parts: &[Part<'_>], into: &str, from: &str) -> TokenStream {
+    let [into, from] = [into, from].map(|name| Ident::new(name, Span::call_site()));
+    let (names, copy): (Vec<_>, _) =
+        (parts.iter().map(|it| it.ident).collect(), each(parts, "copy_from"));
+    quote! {#(
+        if !__pdes::Refill(&mut #into.#names).copy_over(&#from.#names) {
+            #copy(&mut #into.#names, &#from.#names);
+        }
+    )*}
 }
 
 /// The entity's model, if it is one and lists the entity, and the aliases that this needs.

@@ -52,7 +52,10 @@ pub fn entity(DeriveInput { ident, generics, .. }: &DeriveInput, error: &Type) -
 
             fn create(_: #error) -> Self { unreachable!() }
             fn copy_from(&mut self, _: &Self) {}
+            fn read_over(&mut self, _: &mut &[u8]) -> bool { false }
             fn shared(&self) -> #error {}
+            fn copy_shared(&self, _: #error) {}
+            fn read_shared(_: #error, _: &mut &[u8]) -> bool { false }
             fn swap_shared(&mut self, _: #error) {}
             fn digest(&self, _: usize) -> u64 { 0 }
         }

@@ -31,6 +31,14 @@ pub fn saved(ty: impl ToTokens, function: &str) -> TokenStream {
     quote!(<#ty as __pdes::Saved>::#function)
 }
 
+/// Brings in what `Refill` falls back on.
+pub fn reuse_imports() -> TokenStream {
+    quote! {
+        #[allow(unused_imports)]
+        use __pdes::{AsWhole as _, Unusable as _};
+    }
+}
+
 /// The variable that holds a field while its struct is being built.
 pub fn variable(field: &Ident) -> Ident {
     let mut variable = field.clone();

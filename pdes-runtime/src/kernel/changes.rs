@@ -100,6 +100,7 @@ impl<M: Program> Kernel<M> {
     fn overwrite_ghosts(&mut self, changes: Changes<M>) {
         for (id, mut shared) in changes {
             M::swap_shared(&mut self.states[self.world.layout.place(id).index()], &mut shared);
+            self.effects.spares.keep(shared);
         }
     }
 
@@ -110,7 +111,9 @@ impl<M: Program> Kernel<M> {
         let all = Self::SHARED[self.kind(place)];
         self.take_digests(place, all);
         M::swap_shared(&mut self.states[place.index()], &mut shared);
-        self.journal.note_overwritten(id, shared);
+        if let Some(spare) = self.journal.note_overwritten(id, shared) {
+            self.effects.spares.keep(spare);
+        }
         let fields = self.changed(place, all);
         (!fields.is_empty()).then_some(Change { id, place, fields })
     }

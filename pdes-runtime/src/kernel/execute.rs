@@ -191,9 +191,13 @@ impl<M: Program> Kernel<M> {
             *promise = Promise { silent_until, delay: 0.0 };
         }
         let looks = Self::TRAITS.coupled || Self::TRAITS.starts_by_looking;
-        let stand_in = (looks && self.world.layout.has_loops)
-            .then(|| M::duplicate(&self.states[call.place.index()]));
-        let (state, others) = Others::around(&mut self.states, call.place, stand_in.as_ref());
+        let stand_in = (looks && self.world.layout.has_loops).then(|| {
+            let state = &self.states[call.place.index()];
+            let copy = self.stand_ins[call.handler.kind].get_or_insert_with(|| M::duplicate(state));
+            M::copy(state, copy);
+            &*copy
+        });
+        let (state, others) = Others::around(&mut self.states, call.place, stand_in);
         Actor { world: &self.world, state, others }.call(
             call,
             silent_until,

@@ -77,6 +77,8 @@ pub(crate) struct Kernel<M: Program> {
     effects: Effects<M>,
     /// Mirrors' lists, kept for their allocations.
     spare_changes: Vec<Changes<M>>,
+    /// By kind, room for a state, such as what an entity that is its own neighbour sees of itself.
+    stand_ins: Vec<Option<M::State>>,
     digests: [u64; 64],
     watchers: Vec<(EntityId, Place, u32)>,
     /// Whether anything but other regions needs to know which shared fields an event has changed.

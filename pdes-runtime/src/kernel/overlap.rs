@@ -49,7 +49,7 @@ impl<M: Program> Kernel<M> {
     ) -> Result<()> {
         while !packets.is_empty() {
             let start = packets;
-            let Head { key, entity, .. } = Self::skip_packet(&mut packets)?;
+            let Head { key, entity, .. } = self.skip_packet(&mut packets)?;
             let packet = &start[..start.len() - packets.len()];
             self.books.outbox.bytes[to.index()].extend_from_slice(packet);
             self.journal.hold(Address { to, key, entity }, floor, packet);

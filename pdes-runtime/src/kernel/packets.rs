@@ -2,12 +2,12 @@
 
 use super::event::{Action, Change, Event, Letter, Turn};
 use super::journal::Address;
-use super::wire::{Head, Tag, take, take_each};
+use super::wire::{Head, Tag, garbled, take};
 use super::{Kernel, Mode};
 use crate::Result;
 use crate::bytes::append;
 use crate::program::effects::Breach;
-use crate::program::{HandlerId, Program};
+use crate::program::{HandlerId, Program, spares::Spares};
 use crate::queue::key::Key;
 use crate::topology::{EntityId, layout::Place, partition::RegionId};
 use smallvec::SmallVec;
@@ -24,7 +24,7 @@ impl<M: Program> Kernel<M> {
     ) -> Result<(), Breach> {
         let (to, head) =
             (self.world.layout.owners.of(target), Head { tag: Tag::Message, key, entity: target });
-        self.send(to, head, |bytes, _| append(bytes, message))
+        self.send(to, head, |bytes, _, _| append(bytes, message))
     }
 
     /// Tells every other region what the event did to the entities that it holds.
@@ -67,9 +67,12 @@ impl<M: Program> Kernel<M> {
         mut changed: impl ExactSizeIterator<Item = &'a Change>,
     ) {
         let head = Head { tag: Tag::Mirror, key: turn.key, entity: turn.id };
-        let sent = self.send(to, head, |bytes, states| {
+        let sent = self.send(to, head, |bytes, states, spares| {
             append(bytes, &changed.len())?;
-            changed.try_for_each(|it| append(bytes, &(it.id, M::shared(&states[it.place.index()]))))
+            changed.try_for_each(|it| {
+                append(bytes, &it.id)?;
+                spares.append(bytes, &states[it.place.index()])
+            })
         });
         if let Err(breach) = sent {
             self.fail(turn, turn.id, HandlerId { kind: self.kind(turn.place), index: 0 }, breach);
@@ -81,12 +84,12 @@ impl<M: Program> Kernel<M> {
         &mut self,
         to: RegionId,
         head: Head,
-        body: impl FnOnce(&mut Vec<u8>, &[M::State]) -> postcard::Result<()>,
+        body: impl FnOnce(&mut Vec<u8>, &[M::State], &mut Spares<M>) -> postcard::Result<()>,
     ) -> Result<(), Breach> {
         let outbox = &mut self.books.outbox.bytes[to.index()];
         let start = outbox.len();
         head.write(outbox);
-        if let Err(error) = body(outbox, &self.states) {
+        if let Err(error) = body(outbox, &self.states, &mut self.effects.spares) {
             outbox.truncate(start);
             return Err(Breach::Unsendable(error.to_string()));
         }
@@ -105,23 +108,27 @@ impl<M: Program> Kernel<M> {
     /// Overwrites the entity's ghosts.
     #[inline]
     pub(super) fn send_rim(&mut self, place: Place, next: f64) {
-        let (entity, shared) =
-            (self.world.layout.id(place), M::shared(&self.states[place.index()]));
+        let entity = self.world.layout.id(place);
         for to in self.holders(entity, &mut Holders::new()) {
             let outbox = &mut self.books.outbox;
             outbox.packets += 1;
             Head { tag: Tag::Rim, key: Key::at(next), entity }.write(&mut outbox.bytes[to.index()]);
-            let sent = append(&mut outbox.bytes[to.index()], &shared);
+            let sent = self
+                .effects
+                .spares
+                .append(&mut outbox.bytes[to.index()], &self.states[place.index()]);
             sent.unwrap_or_else(|error| panic!("entity {entity} cannot be serialized: {error}"));
         }
     }
 
     /// Passes over a message or a mirror, and returns its head.
-    pub(super) fn skip_packet(bytes: &mut &[u8]) -> Result<Head> {
+    pub(super) fn skip_packet(&mut self, bytes: &mut &[u8]) -> Result<Head> {
         let head = Head::take(bytes)?;
         match head.tag {
             Tag::Message => drop(take::<M::Message>(bytes)?),
-            Tag::Mirror => take_each::<(EntityId, M::Shared)>(bytes, drop)?,
+            Tag::Mirror => {
+                self.take_changes(bytes, |this, _, shared| this.effects.spares.keep(shared))?
+            }
             Tag::Cancel | Tag::Rim => unreachable!("events in strict order send nothing else"),
         }
         Ok(head)
@@ -134,22 +141,40 @@ impl<M: Program> Kernel<M> {
             match tag {
                 Tag::Message => self.put_message(key, entity, take(&mut bytes)?),
                 Tag::Mirror if self.reels_mirrors() => {
-                    take_each(&mut bytes, |(id, shared)| self.add_frame(key, id, shared))?;
+                    self.take_changes(&mut bytes, |this, id, shared| {
+                        this.add_frame(key, id, shared)
+                    })?;
                 }
                 Tag::Mirror => {
                     let mut changes = self.spare_changes.pop().unwrap_or_default();
-                    take_each(&mut bytes, |change| changes.push(change))?;
+                    self.take_changes(&mut bytes, |_, id, shared| changes.push((id, shared)))?;
                     self.step.push(Event { key, entity, action: Action::Mirror(changes) });
                 }
                 Tag::Cancel => self.cancel(key, entity),
                 Tag::Rim => {
                     let place = self.world.layout.place(entity);
-                    M::swap_shared(&mut self.states[place.index()], &mut take(&mut bytes)?);
+                    let mut shared = self.effects.spares.take(&mut bytes).map_err(garbled)?;
+                    M::swap_shared(&mut self.states[place.index()], &mut shared);
+                    self.effects.spares.keep(shared);
                     if self.mode == Mode::Sweep {
                         self.set_ghost_time(place, key.time());
                     }
                 }
             }
+        }
+        Ok(())
+    }
+
+    /// Reads the body of a mirror.
+    #[inline(always)]
+    fn take_changes(
+        &mut self,
+        bytes: &mut &[u8],
+        mut visit: impl FnMut(&mut Self, EntityId, M::Shared),
+    ) -> Result<()> {
+        for _ in 0..take::<usize>(bytes)? {
+            let (id, shared) = (take(bytes)?, self.effects.spares.take(bytes).map_err(garbled)?);
+            visit(self, id, shared);
         }
         Ok(())
     }

@@ -106,6 +106,7 @@ impl<M: Program> Kernel<M> {
             step: Default::default(),
             effects: Effects::new(setup.records),
             spare_changes: Vec::new(),
+            stand_ins: M::KINDS.iter().map(|_| None).collect(),
             digests: [0; 64],
             watchers: Vec::new(),
             compares: follows_rates || traits.change_handlers || setup.tracing != Tracing::Off,

@@ -6,7 +6,7 @@ use super::setup::Draw;
 use crate::bytes::append;
 use crate::dispenser::{Dispenser, Method, Selector, Stream};
 use crate::program::effects::Promise;
-use crate::program::{Program, Status};
+use crate::program::{Program, Status, spares::split_kind};
 use crate::queue::key::Count;
 use crate::queue::slots::Alarm;
 use crate::topology::{EntityId, layout::Place};
@@ -122,8 +122,9 @@ impl<M: Program> Kernel<M> {
         for part in parts {
             let (mut entities, mut letters) = (part.entities.as_slice(), part.letters.as_slice());
             while !entities.is_empty() {
-                let (id, Loaded::<M>(state), standing) = take(&mut entities)?;
-                restored += u64::from(self.restore_entity(id, state, standing, now)?);
+                let id = take(&mut entities)?;
+                self.restore_state(id, &mut entities)?;
+                restored += u64::from(self.restore_standing(id, take(&mut entities)?, now)?);
             }
             while !letters.is_empty() {
                 self.restore_letter(take(&mut letters)?, now)?;
@@ -135,21 +136,41 @@ impl<M: Program> Kernel<M> {
         self.restore_clocks(parts.first().and_then(|part| part.dispenser.as_ref()), now)
     }
 
+    /// Reads the entity's state, into the memory of its old one if it can. That of an entity which
+    /// this region does not hold goes to a stand-in.
+    fn restore_state(&mut self, id: EntityId, bytes: &mut &[u8]) -> Result<()> {
+        let unknown = || misfit(format_args!("there is no such entity as {id}"));
+        if id.0 >= self.world.layout.entities() {
+            return Err(unknown());
+        }
+        let kind = self.world.model.kind_at(id);
+        let mut held = self.states.get_mut(self.world.layout.place(id).index());
+        if std::mem::needs_drop::<M::State>()
+            && let Some(old) = held.as_deref_mut().or(self.stand_ins[kind].as_mut())
+            && let Some((_, mut fields)) = split_kind::<M>(bytes).filter(|it| it.0 == kind)
+            && M::read_over(old, &mut fields)
+        {
+            *bytes = fields;
+            return Ok(());
+        }
+        let Loaded::<M>(state) = take(bytes)?;
+        match held {
+            _ if M::kind(&state) != kind => return Err(unknown()),
+            Some(old) => *old = state,
+            None => self.stand_ins[kind] = Some(state),
+        }
+        Ok(())
+    }
+
     /// Returns whether this region owns the entity.
-    fn restore_entity(
+    fn restore_standing(
         &mut self,
         id: EntityId,
-        state: M::State,
         standing: Standing<M::Message>,
         now: f64,
     ) -> Result<bool> {
         let layout = &self.world.layout;
-        if id.0 >= layout.entities() || M::kind(&state) != self.world.model.kind_at(id) {
-            return Err(misfit(format_args!("there is no such entity as {id}")));
-        }
         let place = layout.place(id);
-        let Some(slot) = self.states.get_mut(place.index()) else { return Ok(false) };
-        *slot = state;
         if !layout.owns(place) {
             return Ok(false);
         }

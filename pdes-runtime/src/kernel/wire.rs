@@ -76,16 +76,8 @@ pub(super) fn take<T: DeserializeOwned>(bytes: &mut &[u8]) -> Result<T> {
     crate::bytes::take(bytes).map_err(garbled)
 }
 
-#[inline(always)]
-pub(super) fn take_each<T: DeserializeOwned>(
-    bytes: &mut &[u8],
-    visit: impl FnMut(T),
-) -> Result<()> {
-    crate::bytes::take_each(bytes, visit).map_err(garbled)
-}
-
 #[cold]
-fn garbled(error: postcard::Error) -> Error {
+pub(super) fn garbled(error: postcard::Error) -> Error {
     let cause = "a message or shared field does not deserialize as it was serialized";
     Error::new(ErrorKind::Worker, format!("{cause}: {error}"))
 }

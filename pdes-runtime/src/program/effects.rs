@@ -1,6 +1,7 @@
 //! What a handler asks for. The kernel carries it out when the handler returns.
 
 use super::Program;
+use super::spares::Spares;
 use crate::output::Cell;
 use crate::topology::EntityId;
 use serde::{Deserialize, Serialize};
@@ -127,6 +128,7 @@ pub(crate) struct Effects<M: Program> {
     pub(crate) timers: Vec<(usize, f64)>,
     /// The new shared fields of neighbours.
     pub(crate) joint: Vec<(EntityId, M::Shared)>,
+    pub(crate) spares: Spares<M>,
     pub(crate) terms: Vec<(usize, f64)>,
     pub(crate) records: Vec<(usize, Vec<Cell>)>,
     pub(crate) status: Option<Status>,
@@ -143,6 +145,7 @@ impl<M: Program> Effects<M> {
             messages: Vec::new(),
             timers: Vec::new(),
             joint: Vec::new(),
+            spares: Spares::default(),
             terms: Vec::new(),
             records: Vec::new(),
             status: None,

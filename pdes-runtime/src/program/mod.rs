@@ -9,6 +9,7 @@ pub(crate) mod others;
 pub(crate) mod parameters;
 pub(crate) mod scope;
 pub(crate) mod sight;
+pub(crate) mod spares;
 pub(crate) mod threaded;
 pub(crate) mod traits;
 
@@ -59,6 +60,8 @@ pub trait Program: Sized + Threaded<Itself = Self> + 'static {
     const DOC: &'static str;
     /// The dependency graph.
     const KINDS: &'static [Kind];
+    /// For each kind, whether its shared fields may keep something on the heap.
+    const SHARES_HEAP: &'static [bool];
     /// The observables.
     const OUTPUTS: &'static [Output];
     /// The types of record.
@@ -121,8 +124,16 @@ pub trait Program: Sized + Threaded<Itself = Self> + 'static {
     fn duplicate(state: &Self::State) -> Self::State;
     /// `clone_from`, field by field, so that saving a state reuses its allocations.
     fn copy(from: &Self::State, into: &mut Self::State);
+    /// Reads the fields of a state of the same kind from the front of postcard `bytes`. False if it cannot.
+    fn read_over(into: &mut Self::State, bytes: &mut &[u8]) -> bool;
     /// A clone of the shared fields.
     fn shared(state: &Self::State) -> Self::Shared;
+    /// The same, into old ones of the same kind.
+    fn copy_shared(state: &Self::State, into: &mut Self::Shared);
+    /// [`read_over`](Self::read_over) for shared fields.
+    fn read_shared(into: &mut Self::Shared, bytes: &mut &[u8]) -> bool;
+    /// The kind whose fields these are.
+    fn shared_kind(shared: &Self::Shared) -> usize;
     /// Swaps the shared fields with those in `shared`, which is of the same kind.
     fn swap_shared(state: &mut Self::State, shared: &mut Self::Shared);
     /// The digest of a shared field.

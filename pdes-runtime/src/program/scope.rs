@@ -112,9 +112,9 @@ impl<'a, M: Program> Scope<'a, M> {
         if id == self.sight.id {
             self.effects.refuse(Breach::JointWithItself);
         }
-        let joint = &mut self.effects.joint;
+        let Effects { joint, spares, .. } = &mut *self.effects;
         let index = joint.iter().position(|(other, _)| *other == id).unwrap_or_else(|| {
-            joint.push((id, M::shared(links.state(edge))));
+            joint.push((id, spares.copy(links.state(edge))));
             joint.len() - 1
         });
         &mut joint[index].1

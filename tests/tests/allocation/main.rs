@@ -1,7 +1,9 @@
 //! A run in its steady state allocates nothing for an event, and its memory does not grow.
 
-use pdes_runtime::{Backend, Options, Protocol, Sampling};
-use pdes_tests::{bundled, parameters};
+mod heaps;
+
+use pdes_runtime::{Backend, ModelType, Options, Parameters, Protocol, Sampling};
+use pdes_tests::{assert_one_history, bundled, parameters};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -31,9 +33,13 @@ unsafe impl GlobalAlloc for Counting {
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
 
-/// Warms up for `span` of model time, then watches a run four times as long.
 fn check(name: &str, settings: &str, options: &Options, span: f64) -> Option<String> {
-    let mut simulation = bundled(name).start(&parameters(settings), options).unwrap();
+    watch(bundled(name), &parameters(settings), options, span)
+}
+
+/// Warms up for `span` of model time, then watches a run four times as long.
+fn watch(model: ModelType, settings: &Parameters, options: &Options, span: f64) -> Option<String> {
+    let (name, mut simulation) = (model.name(), model.start(settings, options).unwrap());
     PEAK.store(0, Relaxed);
     simulation.run_until(span).unwrap();
     let (events, calls) = (simulation.events(), CALLS.load(Relaxed));
@@ -58,7 +64,8 @@ fn undoes(options: &Options) -> bool {
 }
 
 /// The other bundled models that have a steady state, each with a span in which it gets there.
-const OTHER_MODELS: [(&str, &str, f64); 12] = [
+const OTHER_MODELS: [(&str, &str, f64); 13] = [
+    ("circuit", "nodes=10 trunks=20 load=17 evaluation=anticipatory", 16.0),
     ("circuit", "nodes=10 trunks=20 load=17", 8.0),
     ("cqn", "nodes=16 jobs=8", 8000.0),
     ("deposition", "dimensions=3 size=32 picture=0", 40.0),
@@ -106,6 +113,16 @@ fn events_allocate_nothing_and_memory_stays_flat() {
         // Each window copies a band of entities.
         if ["disks", "exclusion"].contains(&name) {
             failures.extend(check(name, settings, &overlapping, 2.0 * span));
+        }
+    }
+    for model in heaps::MODELS.map(|model| model()) {
+        let settings = Parameters::default();
+        assert_one_history(model, &settings, &Options::new(), 10.0, &[2, 3]);
+        for &protocol in Protocol::ALL {
+            let mut way = base.clone().protocol(protocol);
+            // Every entry of a journal has lists of its own, which must all grow in the warm-up.
+            (way.tuning.optimism, way.tuning.overlap) = (48, Some(1));
+            failures.extend(watch(model, &settings, &way, 1000.0));
         }
     }
     // Its steps are too crowded for the cache.

@@ -58,7 +58,7 @@ impl<M: Program> Kernel<M> {
         for (_, fault) in journal.suspects.extract_if(.., |(_, fault)| fault.key < *floor) {
             books.keep_earliest(fault);
         }
-        journal.reels.commit(floor, &mut self.states);
+        journal.reels.commit(floor, &mut self.states, &mut self.effects.spares);
         let (mut end, mut last_time) = (journal.landmark_before(floor), books.last_time);
         'entries: while end < journal.entries.end() {
             for entry in journal.entries.run_from(end) {

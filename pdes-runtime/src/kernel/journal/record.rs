@@ -100,14 +100,20 @@ impl<M: Program> Journal<M> {
         }
     }
 
-    /// Keeps the shared fields that a joint step or a mirror has replaced.
+    /// Keeps the shared fields that a joint step or a mirror has replaced. Returns some that
+    /// are no longer needed.
     #[inline(always)]
-    pub(in crate::kernel) fn note_overwritten(&mut self, id: EntityId, old: M::Shared) {
-        if self.is_open() {
-            let number = self.stores.shared.push(old);
-            self.undo.push(Undo::Overwritten { id, number });
-            self.note_deed(Deeds::OVERWROTE);
+    pub(in crate::kernel) fn note_overwritten(
+        &mut self,
+        id: EntityId,
+        old: M::Shared,
+    ) -> Option<M::Shared> {
+        if !self.is_open() {
+            return Some(old);
         }
+        self.undo.push(Undo::Overwritten { id, number: self.stores.shared.end() });
+        self.note_deed(Deeds::OVERWROTE);
+        self.stores.shared.push_over(old)
     }
 
     pub(in crate::kernel) fn note_admitted(

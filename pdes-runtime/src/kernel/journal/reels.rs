@@ -6,7 +6,7 @@
 
 use crate::kernel::Kernel;
 use crate::kernel::event::Turn;
-use crate::program::Program;
+use crate::program::{Program, spares::Spares};
 use crate::queue::key::Key;
 use crate::topology::{EntityId, layout::Place, partition::RegionId};
 use std::collections::VecDeque;
@@ -81,13 +81,14 @@ impl<M: Program> Reels<M> {
     }
 
     /// Plays and forgets the frames before `floor`.
-    pub(super) fn commit(&mut self, floor: &Key, states: &mut [M::State]) {
+    pub(super) fn commit(&mut self, floor: &Key, states: &mut [M::State], spares: &mut Spares<M>) {
         for reel in &mut self.0 {
             while let Some(mut frame) = reel.frames.pop_front_if(|frame| frame.key.before(floor)) {
                 match reel.played.checked_sub(1) {
                     Some(played) => reel.played = played,
                     None => M::swap_shared(&mut states[frame.ghost.index()], &mut frame.shared),
                 }
+                spares.keep(frame.shared);
             }
         }
     }
@@ -130,6 +131,7 @@ impl<M: Program> Kernel<M> {
         // Under lazy cancellation its successor may be here too, with the same key.
         let (first, ghost) = (reel.position(key), self.world.layout.place(id));
         let found = reel.frames.range(first..).position(|it| (it.key, it.ghost) == (*key, ghost));
-        reel.frames.remove(first + found.expect("a mirror that is taken back has come"));
+        let frame = found.and_then(|found| reel.frames.remove(first + found));
+        self.effects.spares.keep(frame.expect("a mirror that is taken back has come").shared);
     }
 }

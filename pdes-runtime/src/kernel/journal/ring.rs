@@ -110,13 +110,21 @@ impl<T> Ring<T> {
     /// Returns the item's number.
     #[inline(always)]
     pub(super) fn push(&mut self, item: T) -> usize {
-        if self.next < self.stop || self.find_room() {
-            self.items[self.next] = item;
+        self.push_over(item);
+        self.end() - 1
+    }
+
+    /// Returns the forgotten item whose place it takes.
+    #[inline(always)]
+    pub(super) fn push_over(&mut self, item: T) -> Option<T> {
+        let forgotten = if self.next < self.stop || self.find_room() {
+            Some(std::mem::replace(&mut self.items[self.next], item))
         } else {
             self.items.push(item);
-        }
+            None
+        };
         self.next += 1;
-        self.end() - 1
+        forgotten
     }
 
     /// Pushes a forgotten item, which keeps its allocations, or else a `blank`. The caller fills it in.

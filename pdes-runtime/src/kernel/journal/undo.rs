@@ -32,7 +32,7 @@ impl<M: Program> Kernel<M> {
                         if changes.is_empty() {
                             changes = self.spare_changes.pop().unwrap_or_default();
                         }
-                        changes.insert(0, (id, M::shared(state)));
+                        changes.insert(0, (id, self.effects.spares.copy(state)));
                     }
                     M::swap_shared(state, &mut stores.shared[number]);
                 }
@@ -82,10 +82,13 @@ impl<M: Program> Kernel<M> {
     }
 
     pub(super) fn remove_from_step(&mut self, key: &Key, entity: EntityId) {
-        let mut found = false;
-        self.step.retain(|event| {
-            event.entity != entity || event.key != *key || std::mem::replace(&mut found, true)
-        });
-        assert!(found, "an event that is taken back is pending");
+        let mut events = std::mem::take(&mut self.step).into_vec();
+        let found = events.iter().position(|event| (event.entity, &event.key) == (entity, key));
+        let event = events.swap_remove(found.expect("an event that is taken back is pending"));
+        self.step = events.into();
+        if let Action::Mirror(mut changes) = event.action {
+            changes.drain(..).for_each(|(_, shared)| self.effects.spares.keep(shared));
+            self.spare_changes.extend(changes.spilled().then_some(changes));
+        }
     }
 }

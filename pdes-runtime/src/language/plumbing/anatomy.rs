@@ -27,8 +27,14 @@ pub trait Anatomy: Entity + Struct {
     fn create(birth: &mut Birth<'_, Self::Model>) -> Self;
     /// `clone_from`, field by field.
     fn copy_from(&mut self, other: &Self);
+    /// Reads every field into its old memory. False if it cannot.
+    fn read_over(&mut self, bytes: &mut &[u8]) -> bool;
     /// A clone of the shared fields.
     fn shared(&self) -> Self::Shared;
+    /// The same, into old ones.
+    fn copy_shared(&self, into: &mut Self::Shared);
+    /// Reads shared fields into old ones. False if it cannot.
+    fn read_shared(into: &mut Self::Shared, bytes: &mut &[u8]) -> bool;
     /// Swaps the shared fields with those given.
     fn swap_shared(&mut self, shared: &mut Self::Shared);
     /// The digest of a shared field.
