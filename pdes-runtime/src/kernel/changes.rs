@@ -166,6 +166,7 @@ impl<M: Program> Kernel<M> {
             self.prefetch_watchers(&watchers);
         }
         for (id, place, edge) in watchers.drain(..) {
+            self.prefetch_share();
             each_handler!(self.kind(place), |handler| match Self::declared(handler).trigger {
                 Trigger::Poisson(clock) if reaches(clock.neighbors, kind, change.fields) => {
                     self.refresh(

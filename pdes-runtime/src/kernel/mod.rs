@@ -85,6 +85,8 @@ pub(crate) struct Kernel<M: Program> {
     compares: bool,
     /// Whether the region is too large for the cache, so that events must ask for memory early.
     prefetches: bool,
+    /// On a graph, the edges into the next two alarms whose watchers have yet to be asked for.
+    watchers_ahead: [std::ops::Range<usize>; 2],
     mode: Mode,
     /// Empty unless promises, sweeps or observers go through it.
     rim: Vec<Place>,

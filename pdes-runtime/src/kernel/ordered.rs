@@ -100,6 +100,7 @@ impl<M: Program> Kernel<M> {
                 let alarm = self.agenda.pop().expect("an alarm is first");
                 self.begin(alarm.key(), alarm.entity, turn, before);
                 self.ring(turn, alarm.handler, alarm.edge);
+                while self.prefetch_share() {}
             }
             _ => {
                 let event = self.step.peek().expect("an event of a step is first");

@@ -7,6 +7,7 @@ use crate::memory::{Block, prefetch, prefetch_all};
 use crate::program::{HandlerId, Program, Trigger};
 use crate::topology::layout::{Edges, Place};
 use crate::topology::{EntityId, lists::Lists, shape::Shape};
+use std::ops::Range;
 
 /// How many of an entity's edges are asked for. The processor sees the rest coming.
 const FIRST_EDGES: usize = 16;
@@ -91,16 +92,15 @@ impl<M: Program> Kernel<M> {
     }
 
     /// On a graph, an alarm reaches its watchers' rates through a chain of lists. Each of the next
-    /// few alarms is taken one link along it.
+    /// few alarms is taken one link along it, here and in [`prefetch_share`](Self::prefetch_share).
     #[inline(always)]
-    pub(super) fn prefetch_on_graph(&self) {
+    pub(super) fn prefetch_on_graph(&mut self) {
         if !Self::TRAITS.watches || !self.prefetches || !self.follows_rates() {
             return;
         }
         let (layout, slots) = (&self.world.layout, &self.agenda.slots);
         let Shape::Graph(lists) = &layout.shape else { return };
         let upcoming = |after: usize| self.agenda.upcoming(after).map(|alarm| alarm.entity);
-        let watchers = |after| upcoming(after).map_or(&[][..], |id| first_few(lists.incoming(id)));
         if let Some(id) = upcoming(4) {
             lists.prefetch_offsets(id);
             slots.prefetch_edges(layout, layout.place(id));
@@ -109,16 +109,32 @@ impl<M: Program> Kernel<M> {
             prefetch_all(first_few(lists.incoming(id)));
             self.prefetch_rates(lists, id, layout.place(id), 0);
         }
-        for &(id, _) in watchers(2) {
+        let edges = |after| upcoming(after).map_or(0..0, |id| lists.incoming_edges(id));
+        let few = |edges: Range<usize>| edges.start..edges.end.min(edges.start + FIRST_EDGES);
+        self.watchers_ahead = [few(edges(1)), few(edges(2))];
+    }
+
+    /// Asks for the next watcher of each of the next two alarms, and says whether there was any.
+    /// All at once they are more than the processor can fetch, so each goes with a rate's work.
+    #[inline(always)]
+    pub(super) fn prefetch_share(&mut self) -> bool {
+        if !Self::TRAITS.watches {
+            return false;
+        }
+        let [near, far] = self.watchers_ahead.each_mut().map(Iterator::next);
+        let (layout, slots) = (&self.world.layout, &self.agenda.slots);
+        let Shape::Graph(lists) = &layout.shape else { return false };
+        if let Some((id, edge)) = near.map(|at| lists.incoming_edge(at))
+            && layout.owns_entity(id)
+        {
+            self.prefetch_rates(lists, id, layout.place(id), edge);
+        }
+        if let Some((id, _)) = far.map(|at| lists.incoming_edge(at)) {
             lists.prefetch_edges(id);
             prefetch(&self.states, layout.place(id).index());
             slots.prefetch_edges(layout, layout.place(id));
         }
-        for &(id, edge) in watchers(1) {
-            if layout.owns_entity(id) {
-                self.prefetch_rates(lists, id, layout.place(id), edge);
-            }
-        }
+        near.or(far).is_some()
     }
 
     /// On a graph, each watcher's rate would otherwise wait for its edges in turn. Not every change

@@ -111,6 +111,7 @@ impl<M: Program> Kernel<M> {
             watchers: Vec::new(),
             compares: follows_rates || traits.change_handlers || setup.tracing != Tracing::Off,
             prefetches: bytes > CACHED_BYTES,
+            watchers_ahead: Default::default(),
             mode: Mode::Ordered,
             rim: Self::rim(layout),
             strip: Strip::new(setup.lookahead),

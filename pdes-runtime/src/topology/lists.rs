@@ -47,6 +47,18 @@ impl Lists {
         &incoming.edges[incoming.offsets[id.index()]..incoming.offsets[id.index() + 1]]
     }
 
+    /// The numbers of those edges, for [`incoming_edge`](Self::incoming_edge).
+    #[inline]
+    pub(crate) fn incoming_edges(&self, id: EntityId) -> std::ops::Range<usize> {
+        let incoming = self.incoming.get_or_init(|| self.reverse());
+        incoming.offsets[id.index()]..incoming.offsets[id.index() + 1]
+    }
+
+    #[inline]
+    pub(crate) fn incoming_edge(&self, number: usize) -> (EntityId, u32) {
+        self.incoming.get_or_init(|| self.reverse()).edges[number]
+    }
+
     /// Asks for what [`edges`](Self::edges) reads.
     #[inline(always)]
     pub(crate) fn prefetch_edges(&self, id: EntityId) {
