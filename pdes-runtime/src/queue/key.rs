@@ -92,6 +92,13 @@ impl Rank {
         (self.who as u128) << u64::BITS | self.count.0 as u128
     }
 
+    /// The leading parts of such a number.
+    #[inline(always)]
+    pub(crate) const fn urgency_and_origin(root_bits: u128) -> [u32; 2] {
+        let who = (root_bits >> u64::BITS) as u64;
+        [(who >> 32) as u32, who as u32]
+    }
+
     /// Names the random stream of this event at `target`.
     #[inline(always)]
     pub(crate) const fn label(self, target: EntityId) -> u64 {

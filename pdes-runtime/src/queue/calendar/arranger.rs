@@ -6,6 +6,8 @@ use crate::queue::{key::Rank, sort::Sorter};
 
 /// Up to so many items are sorted by comparing them.
 const FEW: usize = 6;
+/// The same for the ranks of one time. As plain numbers they are compared with no branch to guess.
+const FEW_RANKS: usize = 32;
 /// The times of a bucket are rounded to so many ticks.
 const TICKS: u64 = 1 << 31;
 /// The bits that a rank leaves for an item's index.
@@ -39,6 +41,28 @@ pub(super) struct Arranger<T> {
     sorter: Sorter<Ticket>,
     /// For items of one time, each rank with its item's index below it.
     ranks: Vec<u128>,
+    rank_sorter: Sorter<u128>,
+}
+
+/// Origins are mostly spread evenly, so a crowd takes linear time.
+fn sort_ranks(ranks: &mut Vec<u128>, sorter: &mut Sorter<u128>) {
+    if ranks.len() <= FEW_RANKS {
+        return ranks.sort_unstable();
+    }
+    let parts = |rank: &u128| Rank::urgency_and_origin(rank >> INDEX_BITS);
+    let (mut least, mut most) = ([u32::MAX; 2], [0; 2]);
+    for [urgency, origin] in ranks.iter().map(parts) {
+        least = [least[0].min(urgency), least[1].min(origin)];
+        most = [most[0].max(urgency), most[1].max(origin)];
+    }
+    // Each urgency has a row of all the origins.
+    let row = u64::from(most[1] - least[1]) + 1;
+    let place = |[urgency, origin]: [u32; 2]| {
+        u64::from(urgency - least[0]) * row + u64::from(origin - least[1])
+    };
+    let shift = u64::BITS - (place(most) / (4 * ranks.len() as u64)).leading_zeros();
+    let bin = |parts| (place(parts) >> shift) as usize;
+    sorter.sort(ranks, bin(most) + 1, |rank| bin(parts(rank)), |a, b| a < b);
 }
 
 impl<T: Timed> Arranger<T> {
@@ -48,6 +72,7 @@ impl<T: Timed> Arranger<T> {
             tickets: Vec::new(),
             sorter: Sorter::default(),
             ranks: Vec::new(),
+            rank_sorter: Sorter::default(),
         }
     }
 
@@ -81,12 +106,11 @@ impl<T: Timed> Arranger<T> {
                 tied.sort_unstable_by(|a, b| item(b).order(item(a)));
                 continue;
             }
-            // Plain numbers are sorted with no branch to guess.
             let number =
                 |it: &Ticket| item(it).rank().root_bits() << INDEX_BITS | it.index() as u128;
             self.ranks.clear();
             self.ranks.extend(tied.iter().map(number));
-            self.ranks.sort_unstable();
+            sort_ranks(&mut self.ranks, &mut self.rank_sorter);
             for (ticket, &number) in tied.iter_mut().rev().zip(&self.ranks) {
                 *ticket = Ticket(number as u64 % (1 << INDEX_BITS));
             }

@@ -8,8 +8,10 @@ impl Timed for (u64, u64) {
         f64::from_bits(self.0)
     }
 
+    /// Every part of it grows with the serial number.
     fn rank(&self) -> Rank {
-        Rank::new(Urgency::of(0), EntityId(0), Count::message(self.1))
+        let (priority, origin) = (-((self.1 / 7000) as i8), (self.1 % 7000 / 3) as u32);
+        Rank::new(Urgency::of(priority), EntityId(origin), Count::message(self.1))
     }
 }
 
