@@ -81,9 +81,14 @@ impl<M: Program> Kernel<M> {
                     self.prefetch(self.world.layout.place(target));
                 }
                 self.prefetch_heap(|it| Some(it.world.layout.place(it.mail.upcoming(2)?.target)));
-                let letter = self.mail.pop().expect("a letter is first");
+                // The letter is read where it lies. A copy that was read would be moved in pieces,
+                // and the handler's loads would stall on those.
+                let letter = self.mail.upcoming(0).expect("a letter is first");
                 self.begin(letter.key(), letter.target, turn, before);
-                self.journal.note_message(&letter.message);
+                if let Some(letter) = self.mail.upcoming(0) {
+                    self.journal.note_message(&letter.message);
+                }
+                let letter = self.mail.pop().expect("a letter is first");
                 self.receive(turn, letter.message);
             }
             Source::Agenda if Self::TRAITS.timers || Self::TRAITS.clocks => {
