@@ -27,7 +27,8 @@ struct Pass {
 pub(crate) struct Synchronous {
     tuning: Tuning,
     pace: Pace,
-    scout: Option<Scout>,
+    /// One for each depth that has been tried. Depths double, so there are few.
+    scouts: Vec<Scout>,
     rim: usize,
     windows: u64,
     passes: u64,
@@ -38,7 +39,7 @@ pub(crate) struct Synchronous {
 impl Synchronous {
     pub(crate) fn new(tuning: &Tuning, worker: &Worker) -> Self {
         let (pace, rim) = (Pace::new(tuning.overlap), worker.region.layout().rim().len());
-        Self { tuning: *tuning, pace, scout: None, rim, windows: 0, passes: 0, overlap: 0 }
+        Self { tuning: *tuning, pace, scouts: Vec::new(), rim, windows: 0, passes: 0, overlap: 0 }
     }
 
     /// Makes the first guess of the window's inputs, and returns where the window ends.
@@ -46,8 +47,10 @@ impl Synchronous {
         let Some(width) = self.pace.width else { return Ok(Key::NEVER) };
         let (end, depth) = (Key::at(after(floor.time(), width)), self.pace.depth);
         if depth > 0 && self.pace.rim > 0.0 {
-            let kept = self.scout.take().filter(|scout| scout.depth == depth);
-            let scout = self.scout.insert(kept.map_or_else(|| Scout::new(worker, depth), Ok)?);
+            let scout = match self.scouts.iter().position(|scout| scout.depth == depth) {
+                Some(known) => &mut self.scouts[known],
+                None => self.scouts.push_mut(Scout::new(worker, depth)?),
+            };
             cost.scouted = scout.guess(worker, floor, end.min(worker.until()))? as f64;
             self.overlap += u64::from(depth);
         }
