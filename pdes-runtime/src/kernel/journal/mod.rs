@@ -18,6 +18,7 @@ mod ring;
 mod sent;
 mod speculate;
 mod stores;
+mod tape;
 mod trails;
 mod undo;
 

@@ -1,6 +1,6 @@
 //! Writes down what a speculative event does.
 
-use super::{Deeds, Journal};
+use super::{Deeds, Journal, tape::Clip};
 use crate::kernel::Kernel;
 use crate::kernel::books::{Fault, Logged};
 use crate::kernel::event::{Action, Streak, Waiting};
@@ -48,7 +48,7 @@ pub(in crate::kernel) enum Undo {
     },
     Packet {
         to: RegionId,
-        number: usize,
+        clip: Clip,
     },
     Arrived(Place),
     Admitted {

@@ -1,6 +1,6 @@
 //! The packets that speculative events have sent, and how they are taken back.
 
-use super::{Journal, Undo};
+use super::{Journal, Undo, tape::Clip};
 use crate::kernel::{Kernel, wire::Head};
 use crate::program::Program;
 use crate::queue::key::Key;
@@ -81,9 +81,8 @@ impl<M: Program> Kernel<M> {
     /// Journals the packet at the end of the outbox. False if it was sent before, and is dropped.
     pub(in crate::kernel) fn note_packet(&mut self, to: RegionId, start: usize) -> bool {
         let (journal, packet) = (&mut self.journal, &self.books.outbox.bytes[to.index()][start..]);
-        let number = journal.stores.packets.end();
-        packet.clone_into(journal.stores.packets.push_stale(Vec::new));
-        journal.undo.push(Undo::Packet { to, number });
+        let clip = journal.stores.packets.push(packet);
+        journal.undo.push(Undo::Packet { to, clip });
         if journal.held.is_empty() {
             return true;
         }
@@ -92,14 +91,14 @@ impl<M: Program> Kernel<M> {
         self.books.outbox.bytes[to.index()].truncate(start);
         if !is_same {
             self.send_cancel(address);
-            self.books.outbox.bytes[to.index()].extend(&self.journal.stores.packets[number]);
+            self.books.outbox.bytes[to.index()].extend(&self.journal.stores.packets[clip]);
         }
         !is_same
     }
 
-    pub(super) fn take_back(&mut self, cause: Key, to: RegionId, number: usize) {
+    pub(super) fn take_back(&mut self, cause: Key, to: RegionId, clip: Clip) {
         let Journal { stores, held, .. } = &mut self.journal;
-        let bytes = &stores.packets[number];
+        let bytes = &stores.packets[clip];
         let address = Address::of(to, bytes);
         if held.cancellation == Cancellation::Aggressive || held.insert(address, cause, bytes) {
             self.send_cancel(address);

@@ -1,6 +1,6 @@
 //! What the journal's records keep that is large, or is of the model's types.
 
-use super::ring::Ring;
+use super::{ring::Ring, tape::Tape};
 use crate::kernel::event::Waiting;
 use crate::program::Program;
 use std::collections::VecDeque;
@@ -10,8 +10,8 @@ pub(super) struct Stores<M: Program> {
     spare: Vec<Vec<M::State>>,
     pub(super) shared: Ring<M::Shared>,
     pub(super) admitted: Ring<Waiting<M::Message>>,
-    pub(super) packets: Ring<Vec<u8>>,
-    /// Now and then, the number of the next entry and where each ring ended.
+    pub(super) packets: Tape,
+    /// Now and then, the number of the next entry and where each store ended.
     marks: VecDeque<(usize, [usize; 3])>,
 }
 
@@ -21,7 +21,7 @@ impl<M: Program> Default for Stores<M> {
             spare: M::KINDS.iter().map(|_| Vec::new()).collect(),
             shared: Ring::default(),
             admitted: Ring::default(),
-            packets: Ring::default(),
+            packets: Tape::default(),
             marks: VecDeque::new(),
         }
     }

@@ -52,7 +52,7 @@ impl<M: Program> Kernel<M> {
                 Undo::Child { descent, target } => {
                     self.remove_from_step(&key.with_descent(descent), target);
                 }
-                Undo::Packet { to, number } => self.take_back(key, to, number),
+                Undo::Packet { to, clip } => self.take_back(key, to, clip),
                 Undo::Arrived(place) => drop(self.columns.waiting[layout.own_index(place)].pop()),
                 Undo::Admitted { place, position, number } => {
                     let waiting = stores.admitted[number].clone();
