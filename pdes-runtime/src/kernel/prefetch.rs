@@ -4,7 +4,7 @@ use super::clocks::Hand;
 use super::{Kernel, each_handler};
 use crate::dispenser::Selector;
 use crate::memory::{Block, prefetch, prefetch_all};
-use crate::program::{HandlerId, Program, Trigger};
+use crate::program::{HandlerId, Program, Trigger, sight::World};
 use crate::topology::layout::{Edges, Place};
 use crate::topology::{EntityId, lists::Lists, shape::Shape};
 use std::ops::Range;
@@ -13,8 +13,25 @@ use std::ops::Range;
 const FIRST_EDGES: usize = 16;
 /// Of neighbours that take more than this, a handler is likely to read only a small part.
 const NEIGHBOR_BYTES: usize = 2048;
+/// Asking pays in a region of more than so many bytes.
+const CACHED_BYTES: usize = 96 << 10;
+/// Where events read neighbours, asking costs more, and so pays only from here on.
+const CACHED_COUPLED_BYTES: usize = 1 << 20;
+/// A clock's time and its rate.
+const SLOT_BYTES: usize = 16;
 
 impl<M: Program> Kernel<M> {
+    /// Whether a region with these states, and so many timers and clocks, should ask at all.
+    pub(super) fn outgrows_cache(world: &World<M>, states: &[M::State], slots: usize) -> bool {
+        let edges = size_of_val(&*world.edge_data) / world.layout.owners.regions();
+        let (mut bytes, mut has_heap) = (size_of_val(states) + SLOT_BYTES * slots + edges, false);
+        for state in states {
+            M::blocks(state, &mut |block| (bytes, has_heap) = (bytes + block.bytes, true));
+        }
+        // The processor cannot look ahead through a pointer, so a heap gains in any model.
+        bytes > if Self::TRAITS.coupled && !has_heap { CACHED_COUPLED_BYTES } else { CACHED_BYTES }
+    }
+
     #[inline(always)]
     pub(super) fn prefetch(&self, place: Place) {
         prefetch(&self.states, place.index());

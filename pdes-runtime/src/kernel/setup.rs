@@ -69,9 +69,6 @@ impl Setup {
     }
 }
 
-/// The cache holds a region whose states and clocks take no more than this.
-const CACHED_BYTES: usize = 96 << 10;
-
 /// Labels of the random streams that belong to no event.
 const BIRTH: u64 = 1 << 63;
 const DISPENSER: u64 = 1 << 63 | 1;
@@ -92,8 +89,7 @@ impl<M: Program> Kernel<M> {
         let dispenser = setup.dispenser.map(|method| Dispenser::new(method, slots.len(), stream));
         let follows_rates = traits.watches && (renews || dispenser.is_some());
         let states = Self::create(&world, &seed)?;
-        let mut bytes = size_of_val(states.as_slice()) + 16 * slots.len();
-        states.iter().for_each(|state| M::blocks(state, &mut |block| bytes += block.bytes));
+        let prefetches = Self::outgrows_cache(&world, &states, slots.len());
         let spare_slots = slots.len() / layout.own().len().max(1) * spare_rows(layout);
         Ok(Self {
             states,
@@ -110,7 +106,7 @@ impl<M: Program> Kernel<M> {
             digests: [0; 64],
             watchers: Vec::new(),
             compares: follows_rates || traits.change_handlers || setup.tracing != Tracing::Off,
-            prefetches: bytes > CACHED_BYTES,
+            prefetches,
             watchers_ahead: Default::default(),
             mode: Mode::Ordered,
             rim: Self::rim(layout),
