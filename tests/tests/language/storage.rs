@@ -70,3 +70,75 @@ fn a_message_knows_its_handler_and_its_guard() {
     assert!(!depot.accepts(&ask, &load(TANK).unwrap()));
     assert!(depot.accepts(&ask, &load(&TANK.replace("true", "false")).unwrap()));
 }
+
+/// Types that cannot be overwritten field by field, or only in part.
+mod awkward {
+    use pdes_runtime::prelude::*;
+
+    #[derive(Debug, Default, PartialEq, Data)]
+    pub struct Unique(pub Vec<u8>);
+
+    /// Its first field can be copied in place, and its second cannot be cloned at all.
+    #[derive(Debug, Default, PartialEq, Data)]
+    pub struct Keeper(pub String, pub Unique);
+
+    impl Clone for Keeper {
+        fn clone(&self) -> Self {
+            Self(self.0.clone(), Unique(self.1.0.clone()))
+        }
+    }
+
+    #[derive(Clone, Debug, Default, PartialEq, Data)]
+    pub struct Skipping(#[serde(skip)] pub (), pub Vec<u8>);
+
+    #[derive(Clone, Debug, Default, PartialEq, Data)]
+    pub struct Chain(pub Option<Box<Chain>>);
+
+    #[derive(Model)]
+    #[model(entities(Shelf), topology = Topology::ring(3))]
+    pub struct Attic {}
+
+    #[derive(Debug, PartialEq, Entity)]
+    #[entity(model = Attic)]
+    pub struct Shelf {
+        pub maybe: Option<Vec<u8>>,
+        pub boxed: Box<[String]>,
+        pub skipping: Skipping,
+        pub chain: Chain,
+        pub keeper: Keeper,
+    }
+
+    #[handlers]
+    impl Shelf {}
+
+    pub fn shelf(size: u8) -> Shelf {
+        let (list, text) = (vec![size; size.into()], "x".repeat(size.into()));
+        Shelf {
+            maybe: (size > 0).then(|| list.clone()),
+            boxed: vec![text.clone(); size.into()].into(),
+            skipping: Skipping((), list.clone()),
+            chain: (0..size).fold(Chain(None), |rest, _| Chain(Some(Box::new(rest)))),
+            keeper: Keeper(text, Unique(list)),
+        }
+    }
+}
+
+#[test]
+fn a_state_is_overwritten_whatever_its_types_and_its_old_shape() {
+    use awkward::shelf;
+    use pdes_runtime::__private::Anatomy;
+
+    for (old, new) in (0..4).flat_map(|old| (0..4).map(move |new| (old, new))) {
+        let mut copy = shelf(old);
+        copy.copy_from(&shelf(new));
+        assert_eq!(copy, shelf(new));
+
+        let awkward::Shelf { maybe, boxed, skipping, chain, keeper } = shelf(new);
+        let bytes = postcard::to_stdvec(&(maybe, boxed, skipping, chain, keeper)).unwrap();
+        let mut read = shelf(old);
+        // It gives up at the field that cannot be cloned, and the engine then reads a new state.
+        assert!(!read.read_over(&mut bytes.as_slice()));
+        read.keeper.1 = shelf(new).keeper.1;
+        assert_eq!(read, shelf(new));
+    }
+}
