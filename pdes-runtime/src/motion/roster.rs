@@ -2,8 +2,8 @@
 
 use serde::de::{Deserialize, Deserializer, SeqAccess, Visitor};
 use serde::{Serialize, Serializer};
+use std::fmt;
 use std::ops::{Deref, DerefMut};
-use std::{fmt, marker::PhantomData};
 
 /// A list of the objects in a sector, which holds up to `USUAL` of them inside the entity.
 ///
@@ -187,14 +187,21 @@ impl<T: Serialize, const USUAL: usize> Serialize for Roster<T, USUAL> {
 impl<'de, T: Copy + Deserialize<'de>, const USUAL: usize> Deserialize<'de> for Roster<T, USUAL> {
     #[inline]
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_seq(Reader(PhantomData))
+        let mut roster = Self::new();
+        Self::deserialize_in_place(deserializer, &mut roster).map(|()| roster)
+    }
+
+    #[inline]
+    fn deserialize_in_place<D: Deserializer<'de>>(from: D, old: &mut Self) -> Result<(), D::Error> {
+        old.shorten(0);
+        from.deserialize_seq(Reader(old))
     }
 }
 
-struct Reader<T, const USUAL: usize>(PhantomData<T>);
+struct Reader<'a, T, const USUAL: usize>(&'a mut Roster<T, USUAL>);
 
-impl<'de, T: Copy + Deserialize<'de>, const USUAL: usize> Visitor<'de> for Reader<T, USUAL> {
-    type Value = Roster<T, USUAL>;
+impl<'de, T: Copy + Deserialize<'de>, const USUAL: usize> Visitor<'de> for Reader<'_, T, USUAL> {
+    type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a list")
@@ -202,6 +209,9 @@ impl<'de, T: Copy + Deserialize<'de>, const USUAL: usize> Visitor<'de> for Reade
 
     #[inline]
     fn visit_seq<A: SeqAccess<'de>>(self, mut objects: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| objects.next_element().transpose()).collect()
+        while let Some(object) = objects.next_element()? {
+            self.0.push(object);
+        }
+        Ok(())
     }
 }

@@ -159,6 +159,10 @@ fn a_roster_behaves_as_a_vector_on_both_sides_of_its_usual_length() {
         let bytes = postcard::to_allocvec(&roster.clone()).unwrap();
         assert_eq!(bytes, postcard::to_allocvec(&vector).unwrap());
         assert_eq!(*postcard::from_bytes::<super::Roster<u32, 3>>(&bytes).unwrap(), vector);
+        crate::bytes::take_over(&mut bytes.as_slice(), &mut saved).unwrap();
+        assert_eq!(*saved, vector);
+        // It is left with another length, for the next copy to overwrite.
+        saved.extend(0..number % 5);
     }
     assert!(longest > 6);
 }
