@@ -83,7 +83,7 @@ impl Villager {
 
 /// Stalls and clerks take turns around a ring. Each is also its own neighbour.
 #[derive(Model)]
-#[model(entities(Stall if id.0 % 2 == 0, Clerk), topology = self.ring())]
+#[model(entities(Stall if id.0.is_multiple_of(2), Clerk), topology = self.ring())]
 struct Market {}
 
 impl Market {
