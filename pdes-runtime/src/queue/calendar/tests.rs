@@ -8,9 +8,10 @@ impl Timed for (u64, u64) {
         f64::from_bits(self.0)
     }
 
-    /// Every part of it grows with the serial number.
+    /// It is in the order of the serial numbers, and among small ones every part of it varies.
     fn rank(&self) -> Rank {
-        let (priority, origin) = (-((self.1 / 7000) as i8), (self.1 % 7000 / 3) as u32);
+        let small = self.1.min(100 * 7000);
+        let (priority, origin) = (-((small / 7000) as i8), (small % 7000 / 3) as u32);
         Rank::new(Urgency::of(priority), EntityId(origin), Count::message(self.1))
     }
 }
