@@ -83,9 +83,7 @@ impl<M: Program> Kernel<M> {
         }
         let changed: Changed =
             changes.drain(..).filter_map(|(id, shared)| self.overwrite(id, shared)).collect();
-        if changes.spilled() {
-            self.spare_changes.push(changes);
-        }
+        self.keep_changes(changes);
         self.notify_all(turn, &changed);
     }
 
@@ -98,9 +96,23 @@ impl<M: Program> Kernel<M> {
     /// Nothing undoes this: where a protocol speculates, inert mirrors go on a reel instead.
     #[inline(always)]
     fn overwrite_ghosts(&mut self, changes: Changes<M>) {
-        for (id, mut shared) in changes {
-            M::swap_shared(&mut self.states[self.world.layout.place(id).index()], &mut shared);
-            self.effects.spares.keep(shared);
+        for (id, shared) in changes {
+            self.overwrite_ghost(self.world.layout.place(id), shared);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn overwrite_ghost(&mut self, place: Place, mut shared: M::Shared) {
+        M::swap_shared(&mut self.states[place.index()], &mut shared);
+        self.effects.spares.keep(shared);
+    }
+
+    /// Keeps the allocations of a mirror's list, and of what is left in it.
+    #[inline(always)]
+    pub(super) fn keep_changes(&mut self, mut changes: Changes<M>) {
+        changes.drain(..).for_each(|(_, shared)| self.effects.spares.keep(shared));
+        if changes.spilled() {
+            self.spare_changes.push(changes);
         }
     }
 

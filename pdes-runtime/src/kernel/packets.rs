@@ -109,16 +109,15 @@ impl<M: Program> Kernel<M> {
     #[inline]
     pub(super) fn send_rim(&mut self, place: Place, next: f64) {
         let entity = self.world.layout.id(place);
+        let shared = self.effects.spares.copy(&self.states[place.index()]);
         for to in self.holders(entity, &mut Holders::new()) {
             let outbox = &mut self.books.outbox;
             outbox.packets += 1;
             Head { tag: Tag::Rim, key: Key::at(next), entity }.write(&mut outbox.bytes[to.index()]);
-            let sent = self
-                .effects
-                .spares
-                .append(&mut outbox.bytes[to.index()], &self.states[place.index()]);
+            let sent = append(&mut outbox.bytes[to.index()], &shared);
             sent.unwrap_or_else(|error| panic!("entity {entity} cannot be serialized: {error}"));
         }
+        self.effects.spares.keep(shared);
     }
 
     /// Passes over a message or a mirror, and returns its head.
@@ -153,9 +152,8 @@ impl<M: Program> Kernel<M> {
                 Tag::Cancel => self.cancel(key, entity),
                 Tag::Rim => {
                     let place = self.world.layout.place(entity);
-                    let mut shared = self.effects.spares.take(&mut bytes).map_err(garbled)?;
-                    M::swap_shared(&mut self.states[place.index()], &mut shared);
-                    self.effects.spares.keep(shared);
+                    let shared = self.effects.spares.take(&mut bytes).map_err(garbled)?;
+                    self.overwrite_ghost(place, shared);
                     if self.mode == Mode::Sweep {
                         self.set_ghost_time(place, key.time());
                     }

@@ -21,15 +21,14 @@ impl<M: Program> Spares<M> {
     }
 
     #[inline(always)]
-    fn pop(&mut self, kind: impl FnOnce() -> usize) -> Option<M::Shared> {
-        let kind = std::mem::needs_drop::<M::Shared>().then(kind)?;
-        M::SHARES_HEAP[kind].then(|| self.0[kind].pop())?
+    fn pop(&mut self, kind: usize) -> Option<M::Shared> {
+        if M::SHARES_HEAP[kind] { self.0[kind].pop() } else { None }
     }
 
     /// A copy of the entity's shared fields.
     #[inline(always)]
     pub(crate) fn copy(&mut self, state: &M::State) -> M::Shared {
-        let Some(mut shared) = self.pop(|| M::kind(state)) else { return M::shared(state) };
+        let Some(mut shared) = self.pop(M::kind(state)) else { return M::shared(state) };
         M::copy_shared(state, &mut shared);
         shared
     }
@@ -47,7 +46,7 @@ impl<M: Program> Spares<M> {
     #[inline(always)]
     pub(crate) fn take(&mut self, bytes: &mut &[u8]) -> postcard::Result<M::Shared> {
         if let Some((kind, mut fields)) = split_kind::<M>(bytes)
-            && let Some(mut shared) = self.pop(|| kind)
+            && let Some(mut shared) = self.pop(kind)
             && M::read_shared(&mut shared, &mut fields)
         {
             *bytes = fields;

@@ -43,20 +43,24 @@ impl Lists {
     /// The edges that end at `id`: where each starts, and its place among that entity's edges.
     #[inline]
     pub(crate) fn incoming(&self, id: EntityId) -> &[(EntityId, u32)] {
-        let incoming = self.incoming.get_or_init(|| self.reverse());
-        &incoming.edges[incoming.offsets[id.index()]..incoming.offsets[id.index() + 1]]
+        &self.reversed().edges[self.incoming_edges(id)]
     }
 
     /// The numbers of those edges, for [`incoming_edge`](Self::incoming_edge).
     #[inline]
     pub(crate) fn incoming_edges(&self, id: EntityId) -> std::ops::Range<usize> {
-        let incoming = self.incoming.get_or_init(|| self.reverse());
-        incoming.offsets[id.index()]..incoming.offsets[id.index() + 1]
+        let offsets = &self.reversed().offsets;
+        offsets[id.index()]..offsets[id.index() + 1]
     }
 
     #[inline]
     pub(crate) fn incoming_edge(&self, number: usize) -> (EntityId, u32) {
-        self.incoming.get_or_init(|| self.reverse()).edges[number]
+        self.reversed().edges[number]
+    }
+
+    #[inline]
+    fn reversed(&self) -> &Incoming {
+        self.incoming.get_or_init(|| self.reverse())
     }
 
     /// Asks for what [`edges`](Self::edges) reads.

@@ -100,8 +100,8 @@ impl<M: Program> Journal<M> {
         }
     }
 
-    /// Keeps the shared fields that a joint step or a mirror has replaced. Returns some that
-    /// are no longer needed.
+    /// Keeps the shared fields that a joint step or a mirror has replaced. Returns any that
+    /// are spare: these if nothing can undo the event, or else a committed entry's.
     #[inline(always)]
     pub(in crate::kernel) fn note_overwritten(
         &mut self,

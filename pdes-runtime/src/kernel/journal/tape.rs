@@ -29,7 +29,7 @@ impl Tape {
         Clip { start, end: self.end() }
     }
 
-    /// It moves the rest down only once that is the smaller part, so no byte costs more than one move.
+    /// It moves the rest down only once that is the smaller part, so it moves no more than it forgets.
     pub(super) fn forget_before(&mut self, place: usize) {
         let forgotten = place - self.base;
         if 2 * forgotten >= self.bytes.len() {

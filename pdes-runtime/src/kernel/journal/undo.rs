@@ -86,9 +86,8 @@ impl<M: Program> Kernel<M> {
         let found = events.iter().position(|event| (event.entity, &event.key) == (entity, key));
         let event = events.swap_remove(found.expect("an event that is taken back is pending"));
         self.step = events.into();
-        if let Action::Mirror(mut changes) = event.action {
-            changes.drain(..).for_each(|(_, shared)| self.effects.spares.keep(shared));
-            self.spare_changes.extend(changes.spilled().then_some(changes));
+        if let Action::Mirror(changes) = event.action {
+            self.keep_changes(changes);
         }
     }
 }

@@ -10,8 +10,12 @@ use std::mem::needs_drop;
 
 /// A value that is overwritten part by part. After a failure it holds a mixture of old and new.
 pub trait Reusable {
-    /// Makes it equal to `other`. False if that cannot be done this way.
-    fn copy_parts(&mut self, other: &Self) -> bool;
+    /// Makes it equal to `other`. False leaves that to `clone_from`.
+    #[inline(always)]
+    fn copy_parts(&mut self, _other: &Self) -> bool {
+        false
+    }
+
     /// Reads it from the front of postcard `bytes`. False if that cannot be done this way.
     fn read_parts(&mut self, bytes: &mut &[u8]) -> bool;
 }
@@ -72,12 +76,6 @@ impl<T: ?Sized> Unusable<T> for Refill<'_, T> {}
 // Serde reads the types below only into new memory.
 
 impl<T: Clone + DeserializeOwned> Reusable for Box<[T]> {
-    #[inline(always)]
-    fn copy_parts(&mut self, other: &Self) -> bool {
-        self.clone_from(other);
-        true
-    }
-
     fn read_parts(&mut self, bytes: &mut &[u8]) -> bool {
         let mut items = std::mem::take(self).into_vec();
         let is_read = take_over(bytes, &mut items).is_ok();
@@ -87,12 +85,6 @@ impl<T: Clone + DeserializeOwned> Reusable for Box<[T]> {
 }
 
 impl<T: Clone + DeserializeOwned> Reusable for Option<T> {
-    #[inline(always)]
-    fn copy_parts(&mut self, other: &Self) -> bool {
-        self.clone_from(other);
-        true
-    }
-
     #[inline]
     fn read_parts(&mut self, bytes: &mut &[u8]) -> bool {
         match (self, *bytes) {
