@@ -88,7 +88,7 @@ impl<M: Program> Kernel<M> {
                 self.fail(turn, turn.id, handler, breach);
             }
         } else if in_step || (matches!(self.mode, Mode::Strip(_)) && target == turn.id) {
-            if self.prefetches && target != turn.id {
+            if self.prefetches() && target != turn.id {
                 self.prefetch(self.world.layout.place(target));
             }
             self.push_step(Event {

@@ -174,7 +174,7 @@ impl<M: Program> Kernel<M> {
                 watchers.push((id, place, edge));
             }
         });
-        if self.prefetches && self.follows_rates() {
+        if self.prefetches() && self.follows_rates() {
             self.prefetch_watchers(&watchers);
         }
         for (id, place, edge) in watchers.drain(..) {

@@ -53,7 +53,7 @@ impl<M: Program> Kernel<M> {
     fn foresee(&mut self, now: f64) {
         // An event takes three draws, the last two for its pick.
         const DRAWS: u64 = 3 * FORESIGHT as u64 - 2;
-        if self.prefetches
+        if self.prefetches()
             && let Some(Dispenser { selector, stream, .. }) = &mut self.dispenser
             && let Some(slot) = selector.foresee(stream.random.skipped(DRAWS))
         {

@@ -83,8 +83,7 @@ pub(crate) struct Kernel<M: Program> {
     watchers: Vec<(EntityId, Place, u32)>,
     /// Whether anything but other regions needs to know which shared fields an event has changed.
     compares: bool,
-    /// Whether the region is too large for the cache, so that events must ask for memory early.
-    prefetches: bool,
+    prefetching: prefetch::Prefetching,
     /// On a graph, the edges into the next two alarms whose watchers have yet to be asked for.
     watchers_ahead: [std::ops::Range<usize>; 2],
     mode: Mode,

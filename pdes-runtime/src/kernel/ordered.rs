@@ -75,7 +75,7 @@ impl<M: Program> Kernel<M> {
     ) {
         match source {
             Source::Mail if Self::TRAITS.messages => {
-                while self.prefetches
+                while self.prefetches()
                     && let Some(&Letter { target, .. }) = self.mail.announce(PREFETCH_AHEAD)
                 {
                     self.prefetch(self.world.layout.place(target));
@@ -92,7 +92,7 @@ impl<M: Program> Kernel<M> {
                 self.receive(turn, letter.message);
             }
             Source::Agenda if Self::TRAITS.timers || Self::TRAITS.clocks => {
-                while self.prefetches
+                while self.prefetches()
                     && let Some(&alarm) = self.agenda.announce(PREFETCH_AHEAD)
                 {
                     self.prefetch_around(

@@ -13,23 +13,52 @@ use std::ops::Range;
 const FIRST_EDGES: usize = 16;
 /// Of neighbours that take more than this, a handler is likely to read only a small part.
 const NEIGHBOR_BYTES: usize = 2048;
-/// Asking pays in a region of more than so many bytes.
+/// In a strip, asking pays for a region of more than so many bytes.
 const CACHED_BYTES: usize = 96 << 10;
-/// Where events read neighbours, asking costs more, and so pays only from here on.
+/// In strict order, finding the coming events costs more, and so pays only from here on.
+const CACHED_ORDERED_BYTES: usize = 512 << 10;
+/// The same where events read neighbours.
 const CACHED_COUPLED_BYTES: usize = 1 << 20;
+/// Where only one entity in so many keeps something on the heap, few events reach it.
+const RARE_HEAP: usize = 16;
 /// A clock's time and its rate.
 const SLOT_BYTES: usize = 16;
 
+/// Where a region's events ask for memory early.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Prefetching {
+    Never,
+    InStrips,
+    Always,
+}
+
 impl<M: Program> Kernel<M> {
-    /// Whether a region with these states, and so many timers and clocks, should ask at all.
-    pub(super) fn outgrows_cache(world: &World<M>, states: &[M::State], slots: usize) -> bool {
-        let edges = size_of_val(&*world.edge_data) / world.layout.owners.regions();
-        let (mut bytes, mut has_heap) = (size_of_val(states) + SLOT_BYTES * slots + edges, false);
+    /// What pays for a region with these states, and so many timers and clocks.
+    pub(super) fn prefetching(world: &World<M>, states: &[M::State], slots: usize) -> Prefetching {
+        let edges = size_of_val(world.edge_data.as_slice()) / world.layout.owners.regions();
+        let (mut bytes, mut blocks) = (size_of_val(states) + SLOT_BYTES * slots + edges, 0);
         for state in states {
-            M::blocks(state, &mut |block| (bytes, has_heap) = (bytes + block.bytes, true));
+            M::blocks(state, &mut |block| (bytes, blocks) = (bytes + block.bytes, blocks + 1));
         }
-        // The processor cannot look ahead through a pointer, so a heap gains in any model.
-        bytes > if Self::TRAITS.coupled && !has_heap { CACHED_COUPLED_BYTES } else { CACHED_BYTES }
+        let cached = if Self::TRAITS.coupled { CACHED_COUPLED_BYTES } else { CACHED_ORDERED_BYTES };
+        if bytes <= CACHED_BYTES {
+            Prefetching::Never
+        } else if blocks * RARE_HEAP > states.len() || bytes > cached {
+            // The processor cannot look ahead through a pointer, so a heap gains in any model.
+            Prefetching::Always
+        } else {
+            Prefetching::InStrips
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetches(&self) -> bool {
+        self.prefetching == Prefetching::Always
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetches_in_strips(&self) -> bool {
+        self.prefetching != Prefetching::Never
     }
 
     #[inline(always)]
@@ -51,7 +80,7 @@ impl<M: Program> Kernel<M> {
     #[inline(always)]
     pub(super) fn prefetch_heap(&self, place: impl FnOnce(&Self) -> Option<Place>) {
         if std::mem::needs_drop::<M::State>()
-            && self.prefetches
+            && self.prefetches()
             && let Some(state) = place(self).and_then(|place| self.states.get(place.index()))
         {
             M::blocks(state, &mut Block::prefetch_ends);
@@ -112,7 +141,7 @@ impl<M: Program> Kernel<M> {
     /// few alarms is taken one link along it, here and in [`prefetch_share`](Self::prefetch_share).
     #[inline(always)]
     pub(super) fn prefetch_on_graph(&mut self) {
-        if !Self::TRAITS.watches || !self.prefetches || !self.follows_rates() {
+        if !Self::TRAITS.watches || !self.prefetches() || !self.follows_rates() {
             return;
         }
         let (layout, slots) = (&self.world.layout, &self.agenda.slots);

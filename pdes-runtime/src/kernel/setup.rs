@@ -89,7 +89,7 @@ impl<M: Program> Kernel<M> {
         let dispenser = setup.dispenser.map(|method| Dispenser::new(method, slots.len(), stream));
         let follows_rates = traits.watches && (renews || dispenser.is_some());
         let states = Self::create(&world, &seed)?;
-        let prefetches = Self::outgrows_cache(&world, &states, slots.len());
+        let prefetching = Self::prefetching(&world, &states, slots.len());
         let spare_slots = slots.len() / layout.own().len().max(1) * spare_rows(layout);
         Ok(Self {
             states,
@@ -106,7 +106,7 @@ impl<M: Program> Kernel<M> {
             digests: [0; 64],
             watchers: Vec::new(),
             compares: follows_rates || traits.change_handlers || setup.tracing != Tracing::Off,
-            prefetches,
+            prefetching,
             watchers_ahead: Default::default(),
             mode: Mode::Ordered,
             rim: Self::rim(layout),

@@ -1,7 +1,5 @@
 //! Arrays in large pages.
 
-use std::sync::Arc;
-
 /// An empty vector for an array that events reach at random, where page walks would dominate.
 pub(crate) fn roomy<T>(capacity: usize) -> Vec<T> {
     roomy_with_spare(capacity, 0)
@@ -26,19 +24,6 @@ pub(crate) fn filled_with_spare<T: Clone>(value: T, len: usize, spare: usize) ->
     array
 }
 
-/// Like [`roomy`], with the items of another array, and shared.
-#[allow(unsafe_code)]
-pub(crate) fn shared<T>(items: Vec<T>) -> Arc<[T]> {
-    let mut array = Arc::new_uninit_slice(items.len());
-    let room = Arc::get_mut(&mut array).expect("it is not shared yet");
-    advise_huge_pages(room);
-    for (entry, item) in room.iter_mut().zip(items) {
-        entry.write(item);
-    }
-    // SAFETY: there was an item for every entry.
-    unsafe { array.assume_init() }
-}
-
 /// Lets an array from [`roomy`] grow to `len` and keep its pages large.
 pub(crate) fn make_room<T>(array: &mut Vec<T>, len: usize) {
     if len > array.capacity() {
@@ -47,6 +32,16 @@ pub(crate) fn make_room<T>(array: &mut Vec<T>, len: usize) {
         *array = larger;
     } else if let Some(more) = len.checked_sub(array.len()) {
         advise_huge_pages(&mut array.spare_capacity_mut()[..more]);
+    }
+}
+
+/// Moves an array to large pages with room for `len` items, unless the system refuses so many.
+pub(crate) fn try_make_room<T>(array: &mut Vec<T>, len: usize) {
+    let mut larger = Vec::new();
+    if len > array.capacity() && larger.try_reserve_exact(len).is_ok() {
+        advise_huge_pages(larger.spare_capacity_mut());
+        larger.append(array);
+        *array = larger;
     }
 }
 

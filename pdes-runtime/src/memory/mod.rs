@@ -7,7 +7,7 @@ mod rearrange;
 
 pub(crate) use allocator::{grow_heap_in_huge_pages, shed_foreign_blocks};
 pub(crate) use arrays::{
-    filled, filled_with_spare, make_room, roomy, roomy_with_spare, shared, zeros,
+    filled, filled_with_spare, make_room, roomy, roomy_with_spare, try_make_room, zeros,
 };
 pub use prefetch::Block;
 pub(crate) use prefetch::{LINE_BYTES, prefetch, prefetch_all, prefetch_line};

@@ -9,7 +9,7 @@ use std::{any::Any, cell::OnceCell, sync::Arc};
 /// What never changes during a run.
 pub(crate) struct World<M: Program> {
     pub(crate) model: Arc<Common<M>>,
-    pub(crate) edge_data: Arc<[M::Edge]>,
+    pub(crate) edge_data: Arc<Vec<M::Edge>>,
     pub(crate) layout: Layout,
 }
 

@@ -2,12 +2,17 @@
 
 use super::{
     Flaw, Topology, counted,
-    lists::{Lists, group},
+    lists::{Lists, deal, starts},
     shape::Shape,
 };
 use crate::ensure_memory;
-use crate::memory::{grow_heap_in_huge_pages, shared};
+use crate::memory::{grow_heap_in_huge_pages, roomy, try_make_room};
 use std::sync::Arc;
+
+/// So many edges show how many more are likely to come.
+const SAMPLE: usize = 1 << 14;
+/// Room is made ahead for no more than so many times the edges so far.
+const BOLDEST_GUESS: f64 = 1024.0;
 
 /// A graph under construction, with data of type `E` and a delay on each edge.
 ///
@@ -58,6 +63,9 @@ impl<E: Clone> Graph<E> {
     /// Adds an edge one way.
     #[inline]
     pub fn arc(&mut self, from: u32, to: u32, data: E, delay: f64) {
+        if self.to.len() == self.to.capacity() && self.to.len() >= SAMPLE {
+            self.make_room(from);
+        }
         if delay != 0.0 || !self.delays.is_empty() {
             self.delays.resize(self.to.len(), 0.0);
             self.delays.push(delay);
@@ -75,18 +83,16 @@ impl<E: Clone> Graph<E> {
         self.arc(b, a, data, delay);
     }
 
-    /// Puts the edges in order of where they start, and otherwise as they were.
-    fn sort(&mut self) {
-        fn reorder<T: Clone>(items: &mut Vec<T>, order: &[usize]) {
-            *items = order.iter().filter_map(|&k| items.get(k).cloned()).collect();
-        }
-        if !self.from.is_sorted() {
-            let (_, order) = group(self.entities, self.from.iter().copied().zip(0..));
-            reorder(&mut self.from, &order);
-            reorder(&mut self.to, &order);
-            reorder(&mut self.data, &order);
-            reorder(&mut self.delays, &order);
-        }
+    /// Edges mostly come entity by entity. Guessing their number from those so far lets the lists
+    /// be written once, in the large pages where the run will use them.
+    #[cold]
+    fn make_room(&mut self, from: u32) {
+        let left = f64::from(self.entities) / (f64::from(from) + 1.0);
+        let growth = if self.from.is_sorted() { 1.05 * left } else { 2.0 };
+        let edges = (self.to.len() as f64 * growth.clamp(1.25, BOLDEST_GUESS)) as usize;
+        try_make_room(&mut self.from, edges);
+        try_make_room(&mut self.to, edges);
+        try_make_room(&mut self.data, edges);
     }
 
     fn check(&self) -> Result<(), Flaw> {
@@ -110,12 +116,65 @@ impl<E: Clone> Graph<E> {
 }
 
 impl<E: Clone> From<Graph<E>> for Topology<E> {
-    fn from(mut graph: Graph<E>) -> Self {
+    fn from(graph: Graph<E>) -> Self {
         if let Err(flaw) = graph.check() {
-            return Self { shape: Err(flaw), data: Arc::new([]), partition: None };
+            return Self { shape: Err(flaw), data: Arc::default(), partition: None };
         }
-        graph.sort();
-        let lists = Lists::new(graph.entities, &graph.from, &graph.to, graph.delays);
-        Self { shape: Ok(Shape::Graph(Arc::new(lists))), data: shared(graph.data), partition: None }
+        let Graph { entities, from, mut to, mut data, mut delays } = graph;
+        let has_loops = from.iter().zip(&to).any(|(from, to)| from == to);
+        let offsets = starts(entities, from.iter().copied());
+        if !from.is_sorted() {
+            let from = || from.iter().copied();
+            to = deal(&offsets, from().zip(to));
+            delays = deal(&offsets, from().zip(delays));
+            if size_of::<E>() > 0 {
+                let unsorted = std::mem::replace(&mut data, roomy(to.len()));
+                data.extend(deal(&offsets, from().zip(&unsorted)).into_iter().cloned());
+            }
+        }
+        to.shrink_to_fit();
+        data.shrink_to_fit();
+        let lists = Lists::new(offsets, to, delays, has_loops);
+        Self { shape: Ok(Shape::Graph(Arc::new(lists))), data: Arc::new(data), partition: None }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{EntityId, Random};
+    use rand::RngExt;
+
+    #[test]
+    fn each_entity_keeps_its_edges_in_order_however_a_large_graph_is_added() {
+        const ENTITIES: u32 = 5000;
+        const EDGES: u32 = 4 * SAMPLE as u32;
+        let orders: [fn(u32) -> u32; 4] = [
+            |edge| edge / EDGES.div_ceil(ENTITIES),
+            |edge| edge.saturating_sub(EDGES - ENTITIES),
+            |edge| edge.min(ENTITIES - 1),
+            |edge| edge * 7 % ENTITIES,
+        ];
+        let mut random = Random::new(3);
+        for origin in orders {
+            let (mut graph, mut plain) = (Graph::new(ENTITIES), vec![vec![]; ENTITIES as usize]);
+            let mut incoming = vec![vec![]; ENTITIES as usize];
+            for edge in 0..EDGES {
+                let (from, to) = (origin(edge), random.random_range(0..ENTITIES));
+                let (own, delay) = (&mut plain[from as usize], f64::from(edge / 1000));
+                graph.arc(from, to, edge.to_string(), delay);
+                incoming[to as usize].push((EntityId(from), own.len() as u32));
+                own.push((to, edge.to_string(), delay));
+            }
+            let Topology { shape: Ok(Shape::Graph(lists)), data, .. } = graph.into() else {
+                panic!("the graph is sound");
+            };
+            for id in (0..ENTITIES).map(EntityId) {
+                let edge = |k: usize| (lists.targets[k], data[k].clone(), lists.delays[k]);
+                assert_eq!(lists.edges(id).map(edge).collect::<Vec<_>>(), plain[id.index()]);
+                incoming[id.index()].sort();
+                assert_eq!(lists.incoming(id), incoming[id.index()]);
+            }
+        }
     }
 }

@@ -22,16 +22,12 @@ struct Incoming {
 }
 
 impl Lists {
-    /// The edges must be in order of where they start.
-    pub(super) fn new(entities: u32, from: &[u32], to: &[u32], delays: Vec<f64>) -> Self {
-        let (mut offsets, mut targets) = (roomy(entities as usize + 1), roomy(to.len()));
-        targets.extend_from_slice(to);
-        let mut passed = 0;
-        for id in 0..=entities {
-            passed += from[passed..].iter().take_while(|&&from| from < id).count();
-            offsets.push(passed);
-        }
-        let has_loops = from.iter().zip(&targets).any(|(from, to)| from == to);
+    pub(super) fn new(
+        offsets: Vec<usize>,
+        targets: Vec<u32>,
+        delays: Vec<f64>,
+        has_loops: bool,
+    ) -> Self {
         Self { offsets, targets, delays, has_loops, incoming: OnceLock::new() }
     }
 
@@ -81,7 +77,8 @@ impl Lists {
     fn reverse(&self) -> Incoming {
         let entities = self.offsets.len() as u32 - 1;
         let from = |id| (0..).zip(&self.targets[self.edges(id)]).map(move |(k, &to)| (to, (id, k)));
-        let (offsets, edges) = group(entities, (0..entities).map(EntityId).flat_map(from));
+        let offsets = starts(entities, self.targets.iter().copied());
+        let edges = deal(&offsets, (0..entities).map(EntityId).flat_map(from));
         Incoming { offsets, edges }
     }
 }
@@ -92,21 +89,24 @@ fn prefetch_ends(offsets: &[usize], id: EntityId) {
     prefetch(offsets, id.index() + 1);
 }
 
-/// A stable counting sort of items with their groups: where each group starts, and the items.
-pub(super) fn group<T: Copy>(
-    groups: u32,
-    items: impl Iterator<Item = (u32, T)> + Clone,
-) -> (Vec<usize>, Vec<T>) {
-    // Each group's start is kept one entry late, and has become its end when all are in place.
-    let mut offsets = filled(0, groups as usize + 2);
-    items.clone().for_each(|(group, _)| offsets[group as usize + 2] += 1);
+/// Where each group would start, and the last end, if items of these groups were in order.
+pub(super) fn starts(groups: u32, items: impl Iterator<Item = u32>) -> Vec<usize> {
+    let mut offsets = filled(0, groups as usize + 1);
+    items.for_each(|group| offsets[group as usize + 1] += 1);
     (1..offsets.len()).for_each(|k| offsets[k] += offsets[k - 1]);
-    let len = offsets.pop().unwrap_or_default();
-    let mut sorted = items.clone().next().map_or_else(Vec::new, |(_, any)| filled(any, len));
+    offsets
+}
+
+/// Puts items in order of their groups, and otherwise as they were.
+pub(super) fn deal<T: Copy>(starts: &[usize], items: impl Iterator<Item = (u32, T)>) -> Vec<T> {
+    let mut items = items.peekable();
+    let (Some(&(_, any)), Some(&len)) = (items.peek(), starts.last()) else { return Vec::new() };
+    let (mut sorted, mut ends) = (filled(any, len), roomy(starts.len()));
+    ends.extend_from_slice(starts);
     items.for_each(|(group, item)| {
-        let next = &mut offsets[group as usize + 1];
-        sorted[*next] = item;
-        *next += 1;
+        let end = &mut ends[group as usize];
+        sorted[*end] = item;
+        *end += 1;
     });
-    (offsets, sorted)
+    sorted
 }

@@ -61,7 +61,7 @@ pub struct Topology<E = ()> {
     /// A topology that cannot be built keeps the reason, which the run reports.
     pub(crate) shape: Result<Shape, Flaw>,
     /// One value for each edge of a graph; a single one for the other shapes.
-    pub(crate) data: Arc<[E]>,
+    pub(crate) data: Arc<Vec<E>>,
     pub(crate) partition: Option<Partition>,
 }
 
@@ -112,7 +112,7 @@ impl Topology {
     }
 
     fn of(shape: Result<Shape, Flaw>) -> Self {
-        Self { shape, data: Arc::new([()]), partition: None }
+        Self { shape, data: Arc::new(vec![()]), partition: None }
     }
 }
 

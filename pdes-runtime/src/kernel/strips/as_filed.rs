@@ -51,9 +51,10 @@ impl<M: Program> Kernel<M> {
         if Self::TRAITS.timers || Self::TRAITS.clocks || !Self::TRAITS.messages {
             return None;
         }
-        let (scratch, letters) = (&mut self.strip.as_filed, &mut self.strip.taken);
         // Entities that are out of the cache had better run all their letters at once.
-        let is_crowded = self.prefetches && letters.len() > self.world.layout.own().len();
+        let is_crowded =
+            self.prefetches_in_strips() && self.strip.taken.len() > self.world.layout.own().len();
+        let (scratch, letters) = (&mut self.strip.as_filed, &mut self.strip.taken);
         scratch.respite = scratch.respite.saturating_sub(1);
         if is_crowded || scratch.respite > 0 {
             return None;
@@ -77,7 +78,7 @@ impl<M: Program> Kernel<M> {
         let (mut rest, mut unfinished) = (letters.drain(..), None);
         for &stream in &streams {
             let Some(letter) = rest.next() else { break };
-            if self.prefetches
+            if self.prefetches_in_strips()
                 && let Some(later) = rest.as_slice().get(PREFETCH_AHEAD)
             {
                 self.prefetch(self.world.layout.place(later.target));

@@ -89,7 +89,7 @@ impl<M: Program> Kernel<M> {
         }
         self.books.events += batch.len() as u64;
         // The search and the rates bring small states in. Large ones lie too far apart for that.
-        let is_scattered = size_of::<M::State>() >= LINE_BYTES && self.prefetches;
+        let is_scattered = size_of::<M::State>() >= LINE_BYTES && self.prefetches();
         let mut coming = batch.accepted().skip(1);
         for (offset, now) in batch.accepted().map(|k| batch.site(k)) {
             if is_scattered && let Some(next) = coming.next() {
