@@ -47,6 +47,22 @@ struct Link {
     before: Mark,
 }
 
+/// Some entities, and a few others that share their hashes.
+pub(super) struct Shortlist([u64; 64]);
+
+impl Shortlist {
+    #[inline(always)]
+    fn spot(entity: EntityId) -> (usize, u64) {
+        ((hash(entity) >> 26) as usize, 1 << ((hash(entity) >> 20) % 64))
+    }
+
+    #[inline(always)]
+    pub(super) fn may_have(&self, entity: EntityId) -> bool {
+        let (word, bit) = Self::spot(entity);
+        self.0[word] & bit != 0
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Chains {
     /// Each chain's latest link.
@@ -121,6 +137,23 @@ impl Chains {
         let links = self.walk(entity, touch).map(|number| &self.links[number]);
         let recent = links.take_while(move |link| link.entry >= first);
         recent.filter(move |link| link.entity == entity).map(|link| link.entry)
+    }
+
+    pub(super) fn links(&self) -> usize {
+        self.links.len()
+    }
+
+    /// The entities whose shared fields the `wanted` entries changed, if there are any.
+    #[inline(always)]
+    pub(super) fn changed_by(&self, wanted: impl Fn(usize) -> bool) -> Option<Shortlist> {
+        let (mut list, mut any) = (Shortlist([0; 64]), false);
+        for link in self.links.numbers().map(|number| &self.links[number]) {
+            if link.touch == Touch::Change && wanted(link.entry) {
+                let (word, bit) = Shortlist::spot(link.entity);
+                (list.0[word], any) = (list.0[word] | bit, true);
+            }
+        }
+        any.then_some(list)
     }
 
     pub(super) fn forget_before(&mut self, entry: usize) {

@@ -31,9 +31,10 @@ impl<M: Program> Kernel<M> {
                 self.doom_later(&key, id, Touch::Change, &mut doomed);
             }
         } else if Self::TRAITS.coupled && self.may_look(entity, source) {
-            let shape = &self.world.layout.shape;
-            shape
-                .each_neighbor(entity, |id, _| self.doom_later(&key, id, Touch::Look, &mut doomed));
+            let is_later = |index: usize| key.before(&self.journal.entries[index].key);
+            self.each_changed_neighbor(entity, is_later, |id| {
+                self.doom_later(&key, id, Touch::Look, &mut doomed);
+            });
         }
         self.undo_all(&key, doomed)
     }
@@ -197,7 +198,11 @@ impl<M: Program> Kernel<M> {
         };
         self.each_write(index, &mut follow);
         if deeds.include(Deeds::LOOKED) {
-            self.world.layout.shape.each_neighbor(entity, |id, _| follow(id, Touch::Look));
+            self.each_changed_neighbor(
+                entity,
+                |later| later >= index,
+                |id| follow(id, Touch::Look),
+            );
         }
     }
 

@@ -84,6 +84,30 @@ impl<M: Program> Kernel<M> {
         };
     }
 
+    /// Visits the entity's neighbours, or at least those that a `wanted` entry changed.
+    #[inline(always)]
+    pub(super) fn each_changed_neighbor(
+        &self,
+        looker: EntityId,
+        wanted: impl Fn(usize) -> bool,
+        mut visit: impl FnMut(EntityId),
+    ) {
+        let (chains, shape) = (&self.journal.chains, &self.world.layout.shape);
+        if !shape.is_dense() || chains.links() > shape.degree(looker) {
+            shape.each_neighbor(looker, |id, _| visit(id));
+        } else if let Some(changed) = chains.changed_by(wanted) {
+            shape.each_neighbor(
+                looker,
+                #[inline(always)]
+                |id, _| {
+                    if changed.may_have(id) {
+                        visit(id);
+                    }
+                },
+            );
+        }
+    }
+
     /// Dooms the `wanted` entries, from `first` on, that looked at the entity.
     #[inline(always)]
     pub(super) fn doom_lookers(
