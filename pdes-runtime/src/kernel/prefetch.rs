@@ -149,6 +149,7 @@ impl<M: Program> Kernel<M> {
         let upcoming = |after: usize| self.agenda.upcoming(after).map(|alarm| alarm.entity);
         if let Some(id) = upcoming(4) {
             lists.prefetch_offsets(id);
+            layout.prefetch_listing(layout.place(id));
             slots.prefetch_edges(layout, layout.place(id));
         }
         if let Some(id) = upcoming(3) {
@@ -177,6 +178,7 @@ impl<M: Program> Kernel<M> {
         }
         if let Some((id, _)) = far.map(|at| lists.incoming_edge(at)) {
             lists.prefetch_edges(id);
+            layout.prefetch_listing(layout.place(id));
             prefetch(&self.states, layout.place(id).index());
             slots.prefetch_edges(layout, layout.place(id));
         }
@@ -203,11 +205,13 @@ impl<M: Program> Kernel<M> {
                 self.prefetch_clock(
                     self.alarm(Hand { handler, id, place, edge }, 0.0).slot as usize,
                 );
-                let all = lists.edges(id);
+                let (all, places) = (lists.edges(id), self.world.layout.listed_places(place));
                 if clock.per_edge {
+                    prefetch(places, edge as usize);
                     prefetch(&lists.targets, all.start + edge as usize);
                     prefetch(&self.world.edge_data, all.start + edge as usize);
                 } else if !clock.neighbors.is_empty() {
+                    prefetch_all(first_few(places));
                     prefetch_all(first_few(&lists.targets[all.clone()]));
                     prefetch_all(first_few(&self.world.edge_data[all]));
                 }

@@ -36,6 +36,17 @@ impl Lists {
         self.offsets[id.index()]..self.offsets[id.index() + 1]
     }
 
+    /// How many edges lead from one block of numbers to another, given where each block starts and
+    /// the last ends.
+    pub(super) fn edges_between(&self, starts: &[u32]) -> usize {
+        let leaving = |ends: &[u32]| {
+            let (start, len) = (ends[0], ends[1] - ends[0]);
+            let edges = self.offsets[start as usize]..self.offsets[ends[1] as usize];
+            self.targets[edges].iter().filter(|to| to.wrapping_sub(start) >= len).count()
+        };
+        starts.windows(2).map(leaving).sum()
+    }
+
     /// The edges that end at `id`: where each starts, and its place among that entity's edges.
     #[inline]
     pub(crate) fn incoming(&self, id: EntityId) -> &[(EntityId, u32)] {

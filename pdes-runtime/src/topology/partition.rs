@@ -1,8 +1,13 @@
 //! Which region owns each entity.
 
-use super::{EntityId, blocks::Blocks, cut, shape::Shape};
+use super::{EntityId, blocks::Blocks, cut, lists::Lists, shape::Shape};
 use crate::{Error, ErrorKind, Result};
 use std::{fmt, ops::Range, sync::Arc};
+
+/// Blocks that cut no more than this share of a graph's edges will do.
+const NARROW_SHARE: f64 = 0.03;
+/// Another partition must cut no more than this share of what blocks do.
+const WORTHY_SHARE: f64 = 0.75;
 
 /// Your own split of the entities among workers.
 ///
@@ -28,7 +33,7 @@ impl Partition {
         Self(Rule::Given(Arc::new(owner)))
     }
 
-    /// Blocks of consecutive numbers, as lattices and complete graphs have by default. Only these
+    /// Blocks of consecutive numbers, as most topologies have by default. Only these
     /// can [move their borders](crate::Borders) during a run.
     pub fn blocks() -> Self {
         Self(Rule::Blocks)
@@ -75,17 +80,30 @@ impl Owners {
             (_, Some(Partition(Rule::Given(owner)))) if regions > 1 => {
                 Self::chosen(shape, regions, &**owner)?
             }
-            (Shape::Graph(lists), None) if regions > 1 => {
-                let parts = cut::partition(&lists.offsets, &lists.targets, regions);
-                let owners = parts.into_iter().map(|part| RegionId(part as u16)).collect();
-                Self::Table { owners, regions }
-            }
-            _ => {
-                let (unit, units) = Blocks::units_of(shape);
-                let start = |region| (u64::from(units) * region / regions as u64) as u32 * unit;
-                Self::Blocks((0..=regions as u64).map(start).collect())
-            }
+            (Shape::Graph(lists), None) if regions > 1 => Self::searched(shape, lists, regions),
+            _ => Self::Blocks(equal_blocks(shape, regions)),
         })
+    }
+
+    /// Blocks need no search and few tables, and their borders can move. Only a much narrower cut
+    /// is worth more.
+    fn searched(shape: &Shape, lists: &Lists, regions: usize) -> Self {
+        let starts = equal_blocks(shape, regions);
+        let cut = lists.edges_between(&starts);
+        if is_narrow(cut, lists) {
+            return Self::Blocks(starts);
+        }
+        let parts = cut::partition(&lists.offsets, &lists.targets, regions);
+        let leaving = |id: EntityId| {
+            let ends = lists.targets[lists.edges(id)].iter();
+            ends.filter(|&&to| parts[to as usize] != parts[id.index()]).count()
+        };
+        let found: usize = (0..shape.entities()).map(EntityId).map(leaving).sum();
+        if found as f64 > WORTHY_SHARE * cut as f64 {
+            return Self::Blocks(starts);
+        }
+        let owners = parts.into_iter().map(|part| RegionId(part as u16)).collect();
+        Self::Table { owners, regions }
     }
 
     fn chosen(shape: &Shape, regions: usize, given: &Owner) -> Result<Self> {
@@ -124,5 +142,56 @@ impl Owners {
             Self::Blocks(starts) => Some(starts[region.index()]..starts[region.index() + 1]),
             Self::Table { .. } => None,
         }
+    }
+}
+
+/// Whether so many blocks of numbers cut few of a graph's edges.
+pub(crate) fn splits_into_blocks(shape: &Shape, regions: usize) -> bool {
+    matches!(shape, Shape::Graph(lists)
+        if is_narrow(lists.edges_between(&equal_blocks(shape, regions)), lists))
+}
+
+fn is_narrow(cut: usize, lists: &Lists) -> bool {
+    cut as f64 <= NARROW_SHARE * lists.targets.len() as f64
+}
+
+/// Where each block starts, and the last ends.
+fn equal_blocks(shape: &Shape, regions: usize) -> Vec<u32> {
+    let (unit, units) = Blocks::units_of(shape);
+    let start = |region| (u64::from(units) * region / regions as u64) as u32 * unit;
+    (0..=regions as u64).map(start).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Graph, Topology};
+
+    const SIZE: u32 = 1000;
+
+    /// The owners of a ring of entities with the given numbers, and the edges that they cut.
+    fn halves(number: impl Fn(u32) -> u32) -> (Owners, usize) {
+        let pairs: Vec<_> = (0..SIZE).map(|k| (number(k), number((k + 1) % SIZE))).collect();
+        let shape = Topology::from(Graph::undirected(SIZE, pairs.clone())).shape.unwrap();
+        let owners = Owners::new(&shape, 2, None).unwrap();
+        let is_cut = |&&(a, b): &&(u32, u32)| owners.of(EntityId(a)) != owners.of(EntityId(b));
+        let cut = pairs.iter().filter(is_cut).count();
+        (owners, cut)
+    }
+
+    #[test]
+    fn a_ring_gets_blocks_if_it_is_numbered_in_order_and_a_search_if_not() {
+        let (owners, cut) = halves(|k| k);
+        assert_eq!((owners.block(RegionId(1)), cut), (Some(500..1000), 2));
+        let (owners, cut) = halves(|k| k * 387 % SIZE);
+        assert_eq!((owners.block(RegionId(1)), cut), (None, 2));
+    }
+
+    #[test]
+    fn blocks_stay_where_no_split_is_better() {
+        let pairs = (0..40).flat_map(|b| (0..b).map(move |a| (a, b)));
+        let shape = Topology::from(Graph::undirected(40, pairs)).shape.unwrap();
+        assert!(!splits_into_blocks(&shape, 2));
+        assert_eq!(Owners::new(&shape, 2, None).unwrap().block(RegionId(0)), Some(0..20));
     }
 }

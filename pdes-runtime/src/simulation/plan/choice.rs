@@ -4,7 +4,8 @@ use super::{Survey, offers_lookahead, refuse};
 use crate::Result;
 use crate::protocol::{Backend, Borders, Outlook, Protocol};
 use crate::simulation::Options;
-use crate::topology::{partition::Partition, shape::Shape};
+use crate::topology::partition::{Partition, splits_into_blocks};
+use crate::topology::shape::Shape;
 use crate::transport::threads::{MAX_THREADS, cores};
 
 const MAX_WORKERS: usize = 4096;
@@ -46,14 +47,10 @@ impl Survey<'_> {
         }
         let workers = options.ranks.count()
             * options.threads.unwrap_or_else(|| self.useful_threads(options, Relaxation, outlook));
-        let entities = self.shape.entities();
-        let is_conservative = if workers > 1 {
-            !self.is_thin()
-        } else {
-            // Merging each entity's letters and alarms costs what a strip saves on a sparse graph.
-            let merges = self.traits.messages && (self.traits.timers || self.traits.clocks);
-            entities >= 256 && !(self.is_sparse() && merges)
-        };
+        // Merging each entity's letters and alarms costs what a strip saves on a sparse graph.
+        let merges = self.traits.messages && (self.traits.timers || self.traits.clocks);
+        let is_ample = if workers > 1 { !self.is_thin() } else { self.shape.entities() >= 256 };
+        let is_conservative = is_ample && !(self.is_sparse() && merges);
         let preferred = if offers_lookahead(outlook) && is_conservative {
             [Conservative, Relaxation, Sequential]
         } else if workers > 1 {
@@ -94,10 +91,13 @@ impl Survey<'_> {
         })
     }
 
+    fn partition<'a>(&'a self, options: &'a Options) -> Option<&'a Partition> {
+        options.partition.as_ref().or(self.model.partition())
+    }
+
     /// Whether a run of `relaxation` could hand every entity to one thread.
     fn can_fold(&self, options: &Options) -> bool {
-        let partition = options.partition.as_ref().or(self.model.partition());
-        partition.map_or(!matches!(self.shape, Shape::Graph(_)), Partition::is_blocks)
+        self.partition(options).map_or(!matches!(self.shape, Shape::Graph(_)), Partition::is_blocks)
             && options.protocol.is_none_or(|protocol| protocol == Protocol::Asynchronous)
             && options.tuning.borders != Borders::Fixed
     }
@@ -114,7 +114,9 @@ impl Survey<'_> {
             (Backend::Relaxation, Shape::Grid(_)) if state_bytes > 256 && !self.traits.coupled => {
                 128
             }
-            (Backend::Relaxation, Shape::Grid(_)) if state_bytes > 256 => 512,
+            (Backend::Relaxation, Shape::Grid(_)) if state_bytes > 256 => {
+                (self.shape.entities() as usize / 2).clamp(288, 512)
+            }
             // However long a stretch of a line is, only its ends are on the rim.
             (Backend::Relaxation, Shape::Grid(grid)) if grid.dimensions == 1 => 448,
             (Backend::Relaxation, Shape::Grid(_)) => 1024,
@@ -122,11 +124,24 @@ impl Survey<'_> {
             (Backend::Relaxation, shape) if shape.is_dense() && self.can_fold(options) => {
                 (shape.entities() as usize / 2).clamp(192, 512)
             }
-            // A sparse graph must be partitioned first, which a short run does not repay.
             (Backend::Relaxation, shape) if shape.is_dense() => 512,
+            (Backend::Relaxation, _) => return self.threads_for_blocks(options),
             _ => return 1,
         };
         (self.shape.entities() as usize / each).clamp(1, cores())
+    }
+
+    /// The threads for a sparse graph whose numbering suits blocks. Any other must be partitioned
+    /// first, which a short run does not repay.
+    fn threads_for_blocks(&self, options: &Options) -> usize {
+        const ENTITIES_EACH: usize = 16_384;
+        let most = (self.shape.entities() as usize / ENTITIES_EACH).min(cores());
+        let fewer = std::iter::successors(Some(most), |threads| Some(threads.div_ceil(2)));
+        let allows_blocks = self.partition(options).is_none_or(Partition::is_blocks);
+        fewer
+            .take_while(|&threads| allows_blocks && threads > 1)
+            .find(|&threads| splits_into_blocks(self.shape, threads))
+            .unwrap_or(1)
     }
 
     pub(super) fn threads(

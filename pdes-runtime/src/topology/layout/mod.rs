@@ -46,7 +46,7 @@ pub(crate) struct Layout {
     start: u32,
     held: u32,
     own: Range<u32>,
-    /// Without a table, the numbers of the owned entities.
+    /// The numbers of the owned entities, if they are a block. Their places then need no table.
     own_ids: Range<u32>,
     /// Without a table, the owned places that no other region is next to.
     interior: Range<u32>,
@@ -71,7 +71,7 @@ impl Layout {
             start: 0,
             held: entities,
             own: 0..entities,
-            own_ids: 0..0,
+            own_ids: owners.block(region).unwrap_or_default(),
             interior: 0..entities,
             slab: false,
             table: None,
@@ -90,9 +90,6 @@ impl Layout {
             }
             (Shape::Grid(grid), Some(block)) => layout.cut_slab(grid, block),
             _ => layout.tabulate(),
-        }
-        if layout.table.is_none() {
-            layout.own_ids = layout.owners.block(region).unwrap_or_default();
         }
         layout.has_rim = match layout.table {
             None => layout.interior.len() < layout.own.len(),
@@ -192,6 +189,7 @@ impl Layout {
                 let id = place.0 + self.start;
                 EntityId(id.min(id.wrapping_sub(self.entities)))
             }
+            Some(_) if place.index() < self.own_ids.len() => EntityId(self.own_ids.start + place.0),
             Some(table) => table.ids[place.index()],
         }
     }
@@ -213,6 +211,7 @@ impl Layout {
                 let place = id.0.wrapping_sub(self.start);
                 Place(place.min(place.wrapping_add(self.entities)))
             }
+            Some(_) if self.own_ids.contains(&id.0) => Place(id.0 - self.own_ids.start),
             Some(table) => Place(table.places[id.index()]),
         }
     }
@@ -252,9 +251,7 @@ impl Layout {
             Shape::Graph(lists) => Edges::listed(&lists.targets[lists.edges(id)]),
             Shape::Complete(_) => Edges::listed(self.all_but(id)),
         };
-        let Some(table) = &self.table else { return edges };
-        let listed = table.offsets[place.index()]..table.offsets[place.index() + 1];
-        Edges { place_base: 0, places: &table.neighbors[listed], ..edges }
+        if self.table.is_some() { self.placed(edges, place) } else { edges }
     }
 
     fn all_but(&self, id: EntityId) -> &[u32] {

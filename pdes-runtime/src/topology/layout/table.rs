@@ -1,7 +1,7 @@
 //! The layout of a region whose places do not follow from arithmetic.
 
-use super::Layout;
-use crate::memory::roomy;
+use super::{Edges, Layout, Place};
+use crate::memory::{prefetch, roomy};
 use crate::topology::{EntityId, partition::RegionId};
 use smallvec::SmallVec;
 use std::iter::once;
@@ -10,25 +10,66 @@ use std::iter::once;
 pub(super) struct Table {
     pub(super) ids: Vec<EntityId>,
     pub(super) places: Vec<u32>,
-    /// The places of each owned entity's neighbours.
-    pub(super) offsets: Vec<usize>,
-    pub(super) neighbors: Vec<u32>,
+    /// The places of each owned entity's neighbours. In a block of numbers only the rim has any,
+    /// as the others' follow from their numbers.
+    offsets: Vec<usize>,
+    neighbors: Vec<u32>,
     pub(super) on_rim: Vec<bool>,
     /// The other regions that hold each place's entity, side by side.
     pub(super) first_holders: Vec<usize>,
     pub(super) holders: Vec<RegionId>,
 }
 
+impl Table {
+    #[inline(always)]
+    fn neighbors(&self, place: Place) -> &[u32] {
+        &self.neighbors[self.offsets[place.index()]..self.offsets[place.index() + 1]]
+    }
+}
+
 impl Layout {
+    /// The table, if it lists the places of this owned entity's neighbours.
+    #[inline(always)]
+    fn listing(&self, place: Place) -> Option<&Table> {
+        self.table.as_ref().filter(|_| self.own_ids.is_empty() || !self.is_interior(place))
+    }
+
+    /// An owned entity's edges, given those that it would have if places were numbers.
+    #[inline(always)]
+    pub(super) fn placed<'a>(&'a self, edges: Edges<'a>, place: Place) -> Edges<'a> {
+        let (place_base, places) = match self.listing(place) {
+            Some(table) => (0, table.neighbors(place)),
+            None => (edges.id_base.wrapping_sub(self.own_ids.start), edges.ids),
+        };
+        Edges { place_base, places, ..edges }
+    }
+
+    /// Asks for where an owned entity's neighbours are listed, if they are.
+    #[inline(always)]
+    pub(crate) fn prefetch_listing(&self, place: Place) {
+        if let Some(table) = &self.table {
+            if self.own_ids.is_empty() {
+                prefetch(&table.offsets, place.index());
+            } else {
+                prefetch(&table.on_rim, place.index());
+            }
+        }
+    }
+
+    /// The places of an owned entity's neighbours, if they are listed apart from their numbers.
+    #[inline(always)]
+    pub(crate) fn listed_places(&self, place: Place) -> &[u32] {
+        self.listing(place).map_or(&[], |table| table.neighbors(place))
+    }
+
     pub(super) fn tabulate(&mut self) {
         let foreign = |id| self.owners.of(id) != self.region;
         let mut ids: Vec<_> = (0..self.entities).map(EntityId).filter(|&id| !foreign(id)).collect();
         let owned = ids.len();
         let mut places = vec![u32::MAX; self.entities as usize];
         (0..).zip(&ids).for_each(|(place, id)| places[id.index()] = place);
-        let mut neighbors = roomy(ids.iter().map(|&id| self.shape.degree(id)).sum());
-        let (mut offsets, mut on_rim) = (vec![0], Vec::new());
-        for place in 0..owned {
+        let mut on_rim = vec![false; owned];
+        for (place, on_rim) in on_rim.iter_mut().enumerate() {
             self.shape.each_neighbor(
                 ids[place],
                 #[inline(always)]
@@ -38,11 +79,9 @@ impl Layout {
                         *place = ids.len() as u32;
                         ids.push(neighbor);
                     }
-                    neighbors.push(*place);
+                    *on_rim |= *place as usize >= owned;
                 },
             );
-            on_rim.push(neighbors[offsets[place]..].iter().any(|&it| it as usize >= owned));
-            offsets.push(neighbors.len());
         }
         // One pass over the others' edges spares turning the whole graph round.
         let mut holders = vec![SmallVec::<[RegionId; 4]>::new(); ids.len()];
@@ -62,6 +101,16 @@ impl Layout {
             );
         }
         on_rim.iter_mut().zip(&holders).for_each(|(on_rim, held)| *on_rim |= !held.is_empty());
+        let listed = |place: usize| on_rim[place] || self.own_ids.is_empty();
+        let degree = |place| if listed(place) { self.shape.degree(ids[place]) } else { 0 };
+        let (mut offsets, mut neighbors) = (roomy(owned + 1), roomy((0..owned).map(degree).sum()));
+        offsets.push(0);
+        for (place, &id) in ids[..owned].iter().enumerate() {
+            if listed(place) {
+                self.shape.each_neighbor(id, |other, _| neighbors.push(places[other.index()]));
+            }
+            offsets.push(neighbors.len());
+        }
         self.span(0, ids.len() as u32, 0..owned as u32, 0..0);
         let ends = holders.iter().scan(0, |end, held| {
             *end += held.len();
