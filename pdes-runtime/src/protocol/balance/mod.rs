@@ -34,7 +34,8 @@ crate::names::named! {
     }
 }
 
-/// Until one has been timed, what a move is taken to cost for each entity of a region.
+/// Until one has been timed, what a move is taken to cost for each entity of a region, and for each
+/// edge that its layout goes through.
 const GUESSED_SECONDS: f64 = 5e-9;
 
 /// What may become of the borders.
@@ -82,7 +83,7 @@ impl Balance {
             scales: Scales::new(worker.regions()),
             trials: may_fold.then(Trials::default),
             random: (borders == Borders::Random).then(|| Random::new(seed).fork(1)),
-            price: GUESSED_SECONDS * layout.own().len() as f64,
+            price: GUESSED_SECONDS * (layout.own().len() as f64 + layout.tabulated_edges()),
             moves: 0,
             seconds: 0.0,
             folded_seconds: 0.0,

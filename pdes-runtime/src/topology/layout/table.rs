@@ -44,6 +44,11 @@ impl Layout {
         Edges { place_base, places, ..edges }
     }
 
+    /// How many edges it took to work out this layout.
+    pub(crate) fn tabulated_edges(&self) -> f64 {
+        if self.table.is_some() { self.shape.edges() } else { 0.0 }
+    }
+
     /// Asks for where an owned entity's neighbours are listed, if they are.
     #[inline(always)]
     pub(crate) fn prefetch_listing(&self, place: Place) {
