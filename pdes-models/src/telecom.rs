@@ -172,15 +172,14 @@ impl Customer {
 
     #[helper(reads(neighbors.provider))]
     fn bill_with(&self, cx: &View<Self>, provider: u32) -> f64 {
-        let (mut all, mut inside) = (0.0, 0.0);
-        for friend in cx.neighbors() {
-            all += friend.edge();
-            inside += friend.edge() * f64::from(friend.provider == provider);
-        }
+        let all: Minutes = cx.neighbors().map(|friend| friend.edge()).sum();
         let Provider { plan, price, discount, .. } = cx.model().providers[provider as usize];
         let discounted = match plan {
             Plan::Flat => 0.0,
-            Plan::Friends => inside,
+            Plan::Friends => {
+                let inside = cx.neighbors().filter(|friend| friend.provider == provider);
+                inside.map(|friend| friend.edge()).sum()
+            }
             Plan::Volume => f64::max(all - cx.model().threshold, 0.0),
         };
         price * (all - discount * discounted)
