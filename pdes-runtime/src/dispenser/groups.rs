@@ -1,11 +1,14 @@
 //! Composition-rejection: one group for each power of two, and rejection inside the group.
 
 use super::members::{Members, NO_SET, SetId};
-use super::{Selector, search_past};
+use super::{Selector, first_past, search_past};
 use crate::memory::{filled, prefetch};
 use crate::numeric::random::Random;
+use std::hint::select_unpredictable;
 
 const FRACTION_BITS: u32 = 52;
+/// How many tries of a coming pick are followed. Each is accepted more often than not.
+const TRIES: usize = 3;
 
 struct Group {
     /// The value of one unit in the last place of its rates.
@@ -23,6 +26,27 @@ pub(crate) struct Groups {
     /// The groups in order of rate, so that a pick does not depend on the order in which they arose.
     ordered: Vec<SetId>,
     sums: Vec<f64>,
+    foreseen: Foreseen,
+}
+
+/// Guesses at the coming picks. No pick depends on them.
+#[derive(Default)]
+struct Foreseen {
+    /// The group of the furthest, and the generator of its tries.
+    group: Option<(SetId, Random)>,
+    /// For the one before that, the clock of each try and the weight that it must exceed.
+    tries: Option<[(u32, u64); TRIES]>,
+}
+
+/// The generator of a pick's tries. However many they are, it takes one draw from the stream.
+#[inline(always)]
+fn tries(stream: &mut Random) -> Random {
+    Random::from_identity(stream.bits())
+}
+
+#[inline(always)]
+fn threshold(tries: &mut Random) -> u64 {
+    tries.bits() >> (63 - FRACTION_BITS)
 }
 
 impl Groups {
@@ -34,7 +58,13 @@ impl Groups {
             by_exponent: vec![NO_SET; 2048],
             ordered: Vec::new(),
             sums: Vec::new(),
+            foreseen: Foreseen::default(),
         }
+    }
+
+    #[inline(always)]
+    fn target(&self, random: &mut Random) -> f64 {
+        random.uniform() * self.sums[self.sums.len() - 1]
     }
 
     #[cold]
@@ -81,13 +111,13 @@ impl Selector for Groups {
     }
 
     fn pick(&mut self, random: &mut Random) -> u32 {
-        let group = search_past(&self.sums, random.uniform() * self.sums[self.sums.len() - 1]);
-        let group = self.ordered[group];
+        let group = self.ordered[search_past(&self.sums, self.target(random))];
+        let mut tries = tries(random);
         self.members.review(group);
         // Drawing the group again after a rejection would favour groups that reject less.
         loop {
-            let slot = self.members.pick(group, random);
-            if random.bits() >> (63 - FRACTION_BITS) < self.weights[slot as usize] {
+            let slot = self.members.pick(group, &mut tries);
+            if threshold(&mut tries) < self.weights[slot as usize] {
                 return slot;
             }
         }
@@ -99,11 +129,64 @@ impl Selector for Groups {
         prefetch(&self.weights, slot);
     }
 
+    fn foresee(&mut self, mut random: Random) -> Option<u32> {
+        // Each step reads what the one before asked for an event ago, so that none waits.
+        let group = self.ordered[first_past(&self.sums, self.target(&mut random))];
+        let furthest = tries(&mut random);
+        for earlier in 0..TRIES as u64 {
+            self.members.prefetch_guess(group, &mut furthest.skipped(2 * earlier));
+        }
+        let (group, mut random) = self.foreseen.group.replace((group, furthest))?;
+        let tries = std::array::from_fn(|_| {
+            let slot = self.members.guess(group, &mut random);
+            prefetch(&self.weights, slot as usize);
+            (slot, threshold(&mut random))
+        });
+        let nearest = self.foreseen.tries.replace(tries)?;
+        let or_later = |later, &(slot, threshold): &(u32, u64)| {
+            select_unpredictable(threshold < self.weights[slot as usize], slot, later)
+        };
+        Some(nearest.iter().rfold(nearest[TRIES - 1].0, or_later))
+    }
+
     fn order(&self) -> Vec<u32> {
         self.members.order()
     }
 
     fn reorder(&mut self, order: &[u32]) -> bool {
         self.members.reorder(order)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dispenser::FORESIGHT;
+    use std::collections::VecDeque;
+
+    #[test]
+    fn foresight_is_mostly_right_and_changes_no_pick() {
+        const SLOTS: u32 = 50_000;
+        const EVENTS: u32 = 5000;
+        let [mut plain, mut foreseeing] = [(); 2].map(|()| Groups::new(SLOTS as usize));
+        let (mut random, mut rates) = (Random::new(1), Random::new(2));
+        for slot in 0..SLOTS {
+            let rate = rates.exponential(1.0);
+            plain.set(slot, rate);
+            foreseeing.set(slot, rate);
+        }
+        let (mut guesses, mut right) = (VecDeque::from([None; FORESIGHT - 2]), 0);
+        for _ in 0..EVENTS {
+            assert_eq!(plain.total(), foreseeing.total());
+            let slot = plain.pick(&mut random.clone());
+            assert_eq!(foreseeing.pick(&mut random), slot);
+            right += u32::from(guesses.pop_front() == Some(Some(slot)));
+            let rate = rates.exponential(1.0);
+            plain.set(slot, rate);
+            foreseeing.set(slot, rate);
+            guesses.push_back(foreseeing.foresee(random.skipped(2 * (FORESIGHT as u64 - 1))));
+        }
+        // Three tries leave at most an eighth, and a list's rounded length a sixty-fourth of each.
+        assert!(right > EVENTS * 4 / 5, "{right} guesses were right");
     }
 }

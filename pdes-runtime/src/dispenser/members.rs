@@ -125,6 +125,13 @@ impl Members {
         list[position]
     }
 
+    /// Asks for what [`guess`](Self::guess) will read.
+    #[inline(always)]
+    pub(super) fn prefetch_guess(&self, set: SetId, random: &mut Random) {
+        let list = &self.sets[set as usize].list;
+        prefetch(list, random.below(rounded(list.len())));
+    }
+
     #[inline(always)]
     pub(super) fn prefetch(&self, slot: usize) {
         prefetch(&self.seats, slot);

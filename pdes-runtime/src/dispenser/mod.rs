@@ -13,7 +13,7 @@ use crate::numeric::random::Random;
 use serde::{Deserialize, Serialize};
 
 /// How many events ahead the guess at a pick begins.
-pub(crate) const FORESIGHT: usize = 6;
+pub(crate) const FORESIGHT: usize = 7;
 
 /// Chooses a clock with probability in proportion to its rate. Clocks are the agenda's slots.
 pub(crate) trait Selector: Send {
@@ -25,7 +25,8 @@ pub(crate) trait Selector: Send {
     /// Asks for the memory that setting a clock will touch.
     fn prefetch(&self, _slot: usize) {}
 
-    /// A guess at a coming pick, given the generator of the one [`FORESIGHT`] events from now.
+    /// Given the generator of the pick [`FORESIGHT`] events from now, a guess at the pick two
+    /// before that. A selector that guesses takes exactly two draws for a pick.
     fn foresee(&mut self, _random: Random) -> Option<u32> {
         None
     }

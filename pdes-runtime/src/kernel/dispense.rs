@@ -3,6 +3,10 @@
 use super::{Kernel, event::Turn};
 use crate::dispenser::{Dispenser, FORESIGHT, Selector};
 use crate::program::{HandlerId, Program};
+use crate::topology::{EntityId, shape::Shape};
+
+/// Guesses at the entities of the next events.
+type Coming = [Option<EntityId>; FORESIGHT - 2];
 
 impl<M: Program> Kernel<M> {
     /// The time of the stream's next arrival.
@@ -24,6 +28,7 @@ impl<M: Program> Kernel<M> {
     pub(super) fn dispense(&mut self, until: f64) {
         let queued = Self::TRAITS.messages || Self::TRAITS.timers || Self::TRAITS.change_handlers;
         let (is_well_mixed, mut turn) = (self.is_well_mixed(), Turn::BLANK);
+        let mut coming = Coming::default();
         while self.books.fault.is_none() {
             if is_well_mixed {
                 self.dispense_well_mixed(until);
@@ -43,14 +48,14 @@ impl<M: Program> Kernel<M> {
             } else {
                 let slot = dispenser.selector.pick(&mut dispenser.stream.random);
                 self.fire(slot as usize, time);
-                self.foresee(time);
+                self.foresee(time, &mut coming);
             }
         }
     }
 
     /// Asks for the memory of a coming event. The totals are an event old, so it need not wait.
     #[inline(always)]
-    fn foresee(&mut self, now: f64) {
+    fn foresee(&mut self, now: f64, coming: &mut Coming) {
         // An event takes three draws, the last two for its pick.
         const DRAWS: u64 = 3 * FORESIGHT as u64 - 2;
         if self.prefetches()
@@ -59,7 +64,17 @@ impl<M: Program> Kernel<M> {
         {
             let entity = self.agenda.slots.alarm(&self.world.layout, slot as usize, now).entity;
             self.prefetch_around(slot as usize, self.world.layout.place(entity));
+            if Self::TRAITS.watches && matches!(self.world.layout.shape, Shape::Graph(_)) {
+                self.foresee_on_graph(entity, coming);
+            }
         }
+    }
+
+    #[inline(never)]
+    fn foresee_on_graph(&mut self, furthest: EntityId, coming: &mut Coming) {
+        while self.prefetch_share() {}
+        *coming = std::array::from_fn(|k| coming.get(k + 1).copied().unwrap_or(Some(furthest)));
+        self.prefetch_on_graph(|_, after| coming[after]);
     }
 
     #[inline(always)]

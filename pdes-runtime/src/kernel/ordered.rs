@@ -100,7 +100,7 @@ impl<M: Program> Kernel<M> {
                         self.world.layout.place(alarm.entity),
                     );
                 }
-                self.prefetch_on_graph();
+                self.prefetch_on_graph(|it, after| Some(it.agenda.upcoming(after)?.entity));
                 self.prefetch_heap(|it| Some(it.world.layout.place(it.agenda.upcoming(2)?.entity)));
                 let alarm = self.agenda.pop().expect("an alarm is first");
                 self.begin(alarm.key(), alarm.entity, turn, before);

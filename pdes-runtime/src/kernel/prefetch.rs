@@ -19,6 +19,8 @@ const CACHED_BYTES: usize = 96 << 10;
 const CACHED_ORDERED_BYTES: usize = 512 << 10;
 /// The same where events read neighbours.
 const CACHED_COUPLED_BYTES: usize = 1 << 20;
+/// The same where rates are reached through a graph's lists.
+const CACHED_GRAPH_BYTES: usize = 3 << 20;
 /// Where only one entity in so many keeps something on the heap, few events reach it.
 const RARE_HEAP: usize = 16;
 /// A clock's time and its rate.
@@ -40,7 +42,11 @@ impl<M: Program> Kernel<M> {
         for state in states {
             M::blocks(state, &mut |block| (bytes, blocks) = (bytes + block.bytes, blocks + 1));
         }
-        let cached = if Self::TRAITS.coupled { CACHED_COUPLED_BYTES } else { CACHED_ORDERED_BYTES };
+        let cached = match world.layout.shape {
+            Shape::Graph(_) if Self::TRAITS.watches => CACHED_GRAPH_BYTES,
+            _ if Self::TRAITS.coupled => CACHED_COUPLED_BYTES,
+            _ => CACHED_ORDERED_BYTES,
+        };
         if bytes <= CACHED_BYTES {
             Prefetching::Never
         } else if blocks * RARE_HEAP > states.len() || bytes > cached {
@@ -138,15 +144,19 @@ impl<M: Program> Kernel<M> {
     }
 
     /// On a graph, an alarm reaches its watchers' rates through a chain of lists. Each of the next
-    /// few alarms is taken one link along it, here and in [`prefetch_share`](Self::prefetch_share).
+    /// few alarms, `upcoming` so many after this one, is taken one link along it, here and in
+    /// [`prefetch_share`](Self::prefetch_share).
     #[inline(always)]
-    pub(super) fn prefetch_on_graph(&mut self) {
+    pub(super) fn prefetch_on_graph(
+        &mut self,
+        upcoming: impl Fn(&Self, usize) -> Option<EntityId>,
+    ) {
         if !Self::TRAITS.watches || !self.prefetches() || !self.follows_rates() {
             return;
         }
         let (layout, slots) = (&self.world.layout, &self.agenda.slots);
         let Shape::Graph(lists) = &layout.shape else { return };
-        let upcoming = |after: usize| self.agenda.upcoming(after).map(|alarm| alarm.entity);
+        let upcoming = |after: usize| upcoming(self, after);
         if let Some(id) = upcoming(4) {
             lists.prefetch_offsets(id);
             layout.prefetch_listing(layout.place(id));

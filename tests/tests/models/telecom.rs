@@ -1,8 +1,8 @@
 use pdes_models::telecom::Telecom;
-use pdes_runtime::{Options, Sampling, Simulation};
+use pdes_runtime::{Backend, Options, Partition, Sampling, Simulation};
 use pdes_tests::{
     assert_mean, assert_one_history, bundled, each_sampler, expectation, master_equation,
-    parameters, refusal, run,
+    parameters, refusal, run, sequential,
 };
 use std::collections::BTreeSet;
 
@@ -110,4 +110,23 @@ fn one_history() {
         let options = Options::new().sampling(sampling);
         assert_one_history(bundled("telecom"), &parameters, &options, 3.0, &[1, 2, 3, 8]);
     }
+}
+
+/// A graph of this size is fetched ahead of its events, which no small one is.
+#[test]
+fn a_large_market_is_the_same_on_every_kind_of_region() {
+    let outcome = |options: &Options| {
+        let mut simulation = run("telecom", "customers=100000", options, 0.5);
+        (simulation.events(), simulation.fingerprint().unwrap())
+    };
+    let expected = outcome(&sequential());
+    let relaxed = Options::new().backend(Backend::Relaxation).threads(2);
+    let striped = Partition::new(|customer, workers| customer.index() / 10_000 % workers);
+    assert_eq!(outcome(&relaxed), expected);
+    assert_eq!(outcome(&relaxed.partition(striped)), expected);
+
+    // Customers switch almost independently so early, so each count has about a Poisson variance.
+    let [exact, dispensed] =
+        [expected, outcome(&Options::new().backend(Backend::Dispenser))].map(|it| it.0 as f64);
+    assert!((exact - dispensed).abs() < 5.0 * (exact + dispensed).sqrt(), "{exact}, {dispensed}");
 }
