@@ -129,6 +129,7 @@ impl Selector for Groups {
         prefetch(&self.weights, slot);
     }
 
+    #[inline(never)]
     fn foresee(&mut self, mut random: Random) -> Option<u32> {
         // Each step reads what the one before asked for an event ago, so that none waits.
         let group = self.ordered[first_past(&self.sums, self.target(&mut random))];
