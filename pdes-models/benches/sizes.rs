@@ -1,4 +1,4 @@
-//! Every bundled model at its usual size and at ten times that, on one thread.
+//! Every bundled model at its usual size and at ten times that.
 //!
 //! It is a program of its own, so that counting allocations slows no other benchmark.
 
@@ -14,55 +14,70 @@ use timing::{Case, race};
 #[global_allocator]
 static HEAP: PeakAlloc = PeakAlloc;
 
-/// A model, its parameters at each size, and the length of each run. Where a model has a steady
-/// state, the larger runs a tenth as long.
-type Pair<'a> = (&'a str, [&'a str; 2], [f64; 2]);
+/// A model, and its parameters at each size.
+type Pair<'a> = (&'a str, [&'a str; 2]);
 
 const PAIRS: [Pair<'static>; 15] = [
-    ("ising", ["size=256", "size=810"], [500.0, 50.0]),
-    ("phold", ["entities=1024", "entities=10240"], [600.0, 60.0]),
-    ("epidemic", ["nodes=10000", "nodes=100000"], [100.0; 2]),
-    ("exclusion", ["size=1000 particles=300", "size=10000 particles=3000"], [5000.0, 500.0]),
-    // The puff fills the same share of each grid.
-    ("pollution", ["size=40", "size=86"], [6.0, 13.0]),
-    ("telecom", ["customers=100000", "customers=1000000"], [60.0; 2]),
-    ("deposition", ["size=256", "size=2560"], [4000.0, 400.0]),
-    ("gutter", ["balls=100 length=200", "balls=1000 length=2000"], [5000.0, 500.0]),
-    ("disks", ["count=4096", "count=40960"], [50.0, 5.0]),
-    ("packing", ["count=200", "count=2000"], [80.0; 2]),
-    ("sharks", ["count=1024", "count=10240 ocean=207243"], [10_000.0; 2]),
-    ("wireless", ["stations=100 mobiles=1000", "stations=1000 mobiles=10000"], [30.0; 2]),
-    ("tokens", ["size=64", "size=204"], [3000.0, 300.0]),
-    ("cqn", ["nodes=256", "nodes=2560"], [10_000.0, 1000.0]),
-    ("circuit", ["nodes=30", "nodes=94"], [10.0; 2]),
+    ("ising", ["size=256", "size=810"]),
+    ("phold", ["entities=1024", "entities=10240"]),
+    ("epidemic", ["nodes=10000", "nodes=100000"]),
+    ("exclusion", ["size=1000 particles=300", "size=10000 particles=3000"]),
+    ("pollution", ["size=40", "size=86"]),
+    ("telecom", ["customers=100000", "customers=1000000"]),
+    ("deposition", ["size=256", "size=2560"]),
+    ("gutter", ["balls=100 length=200", "balls=1000 length=2000"]),
+    ("disks", ["count=4096", "count=40960"]),
+    ("packing", ["count=200", "count=2000"]),
+    ("sharks", ["count=1024", "count=10240 ocean=207243"]),
+    ("wireless", ["stations=100 mobiles=1000", "stations=1000 mobiles=10000"]),
+    ("tokens", ["size=64", "size=204"]),
+    ("cqn", ["nodes=256", "nodes=2560"]),
+    ("circuit", ["nodes=30", "nodes=94"]),
 ];
 
 fn main() -> Result<()> {
     let files = [200, 2000].map(netlist);
     let settings = files.each_ref().map(|file| format!("netlist={}", file.display()));
-    let logic = ("logic", settings.each_ref().map(String::as_str), [10_000.0, 1000.0]);
-    println!("\nsizes: nanoseconds for each event, and peak megabytes on the heap");
+    let logic = ("logic", settings.each_ref().map(String::as_str));
+    println!("\nsizes: nanoseconds for each event on one thread and on as many as `auto` takes,");
+    println!("and peak megabytes on the heap on one thread");
     PAIRS.into_iter().chain([logic]).try_for_each(compare)
 }
 
-fn compare((name, settings, until): Pair) -> Result<()> {
-    let run = |size: usize| Case(name, settings[size], until[size]).run(&Options::new().threads(1));
+/// The length of the run at each size. Starting is work too, so it must have the same share of both.
+fn lengths(name: &str) -> Result<[f64; 2]> {
+    Ok(match name {
+        // The puff fills the same share of each grid.
+        "pollution" => [6.0, 13.0],
+        // Short of jamming, whose collisions have no limit.
+        "packing" => [80.0; 2],
+        _ => {
+            let model = pdes_models::find(name).expect("a bundled model");
+            [model.start(&Default::default(), &Options::new())?.default_until(); 2]
+        }
+    })
+}
+
+fn compare((name, settings): Pair) -> Result<()> {
+    let (until, ways) = (lengths(name)?, [Options::new().threads(1), Options::new()]);
+    let run = |size: usize, way: usize| Case(name, settings[size], until[size]).run(&ways[way]);
     let weigh = |size: usize| {
         HEAP.reset_peak_usage();
         let before = HEAP.current_usage();
-        run(size).map(|report| (report.events, (HEAP.peak_usage() - before) as f64 / 1e6))
+        run(size, 0).map(|report| (report.events, (HEAP.peak_usage() - before) as f64 / 1e6))
     };
     let ((few, small), (many, large)) = (weigh(0)?, weigh(1)?);
     // A short run would more often fall within a quiet spell, so both do about the same work.
     let repeats = [((many + few / 2) / few).max(1), 1];
-    let events = |size: usize| (0..repeats[size]).map(|_| Ok(run(size)?.events as f64)).sum();
-    let timed = race::<f64>(2, events)?;
-    let [usual, tenfold] = [0, 1].map(|size| timed[size].seconds * 1e9 / timed[size].value);
-    println!(
-        "  {name:10} {usual:6.0} {tenfold:6.0} ns ({:.2}×) {small:7.1} {large:7.1} MB ({:4.1}×)",
-        tenfold / usual,
-        large / small
-    );
+    print!("  {name:10}");
+    for way in 0..ways.len() {
+        let events =
+            |size: usize| (0..repeats[size]).map(|_| Ok(run(size, way)?.events as f64)).sum();
+        let timed = race::<f64>(2, events)?;
+        let [usual, tenfold] = [0, 1].map(|size| timed[size].seconds * 1e9 / timed[size].value);
+        print!(" {usual:6.0} {tenfold:6.0} ns ({:.2}×)", tenfold / usual);
+    }
+    println!(" {small:7.1} {large:7.1} MB ({:4.1}×)", large / small);
     Ok(())
 }
 
