@@ -175,7 +175,7 @@ impl<M: Program> Kernel<M> {
             }
         });
         if self.prefetches() && self.follows_rates() {
-            self.prefetch_watchers(&watchers);
+            self.prefetch_watchers(change.id, &watchers);
         }
         for (id, place, edge) in watchers.drain(..) {
             self.prefetch_share();

@@ -84,8 +84,7 @@ pub(crate) struct Kernel<M: Program> {
     /// Whether anything but other regions needs to know which shared fields an event has changed.
     compares: bool,
     prefetching: prefetch::Prefetching,
-    /// On a graph, the edges into the next two alarms whose watchers have yet to be asked for.
-    watchers_ahead: [std::ops::Range<usize>; 2],
+    ahead: prefetch::Ahead,
     mode: Mode,
     /// Empty unless promises, sweeps or observers go through it.
     rim: Vec<Place>,

@@ -34,6 +34,16 @@ pub(super) enum Prefetching {
     Always,
 }
 
+/// How far the asking has got on a graph.
+#[derive(Default)]
+pub(super) struct Ahead {
+    /// The edges into the next two alarms whose watchers have yet to be asked for.
+    watchers: [Range<usize>; 2],
+    /// The entities of this alarm and the next, if all their watchers are asked for in time.
+    current: Option<EntityId>,
+    next: Option<EntityId>,
+}
+
 impl<M: Program> Kernel<M> {
     /// What pays for a region with these states, and so many timers and clocks.
     pub(super) fn prefetching(world: &World<M>, states: &[M::State], slots: usize) -> Prefetching {
@@ -164,11 +174,13 @@ impl<M: Program> Kernel<M> {
         }
         if let Some(id) = upcoming(3) {
             prefetch_all(first_few(lists.incoming(id)));
-            self.prefetch_rates(lists, id, layout.place(id), 0);
+            self.prefetch_rates(lists, id, layout.place(id), None);
         }
         let edges = |after| upcoming(after).map_or(0..0, |id| lists.incoming_edges(id));
         let few = |edges: Range<usize>| edges.start..edges.end.min(edges.start + FIRST_EDGES);
-        self.watchers_ahead = [few(edges(1)), few(edges(2))];
+        let next = upcoming(1).filter(|&id| lists.incoming_edges(id).len() <= FIRST_EDGES);
+        let watchers = [few(edges(1)), few(edges(2))];
+        self.ahead = Ahead { watchers, next, current: self.ahead.next };
     }
 
     /// Asks for the next watcher of each of the next two alarms, and says whether there was any.
@@ -178,13 +190,13 @@ impl<M: Program> Kernel<M> {
         if !Self::TRAITS.watches {
             return false;
         }
-        let [near, far] = self.watchers_ahead.each_mut().map(Iterator::next);
+        let [near, far] = self.ahead.watchers.each_mut().map(Iterator::next);
         let (layout, slots) = (&self.world.layout, &self.agenda.slots);
         let Shape::Graph(lists) = &layout.shape else { return false };
         if let Some((id, edge)) = near.map(|at| lists.incoming_edge(at))
             && layout.owns_entity(id)
         {
-            self.prefetch_rates(lists, id, layout.place(id), edge);
+            self.prefetch_rates(lists, id, layout.place(id), Some(edge));
         }
         if let Some((id, _)) = far.map(|at| lists.incoming_edge(at)) {
             lists.prefetch_edges(id);
@@ -198,20 +210,26 @@ impl<M: Program> Kernel<M> {
     /// On a graph, each watcher's rate would otherwise wait for its edges in turn. Not every change
     /// comes from an alarm that was seen coming.
     #[inline(always)]
-    pub(super) fn prefetch_watchers(&self, watchers: &[(EntityId, Place, u32)]) {
+    pub(super) fn prefetch_watchers(&self, changed: EntityId, watchers: &[(EntityId, Place, u32)]) {
         let Shape::Graph(lists) = &self.world.layout.shape else { return };
+        if self.ahead.current == Some(changed) {
+            return;
+        }
         for &(id, place, edge) in watchers {
             prefetch(&self.states, place.index());
-            self.prefetch_rates(lists, id, place, edge);
+            self.prefetch_rates(lists, id, place, Some(edge));
         }
     }
 
-    /// Asks for the clocks of an owned entity and what their rates read; of those for each edge, just this one.
+    /// Asks for the clocks of an owned entity and what their rates read. Given the edge along which
+    /// it watches a change, only for the clocks that see it.
     #[inline(always)]
-    fn prefetch_rates(&self, lists: &Lists, id: EntityId, place: Place, edge: u32) {
+    fn prefetch_rates(&self, lists: &Lists, id: EntityId, place: Place, watching: Option<u32>) {
         each_handler!(self.kind(place), |handler| {
-            if let Trigger::Poisson(clock) = Self::declared(handler).trigger {
-                let edge = if clock.per_edge { edge } else { 0 };
+            if let Trigger::Poisson(clock) = Self::declared(handler).trigger
+                && (watching.is_none() || !clock.neighbors.is_empty())
+            {
+                let edge = watching.filter(|_| clock.per_edge).unwrap_or(0);
                 self.prefetch_clock(
                     self.alarm(Hand { handler, id, place, edge }, 0.0).slot as usize,
                 );

@@ -107,7 +107,7 @@ impl<M: Program> Kernel<M> {
             watchers: Vec::new(),
             compares: follows_rates || traits.change_handlers || setup.tracing != Tracing::Off,
             prefetching,
-            watchers_ahead: Default::default(),
+            ahead: Default::default(),
             mode: Mode::Ordered,
             rim: Self::rim(layout),
             strip: Strip::new(setup.lookahead),
