@@ -97,6 +97,8 @@ fn threads() -> Result<()> {
         (DISKS, Backend::Relaxation),
         (SHARKS, Backend::Relaxation),
         (Case("circuit", "nodes=100 trunks=100 load=85 policy=alba", 8.0), Backend::Relaxation),
+        (Case("telecom", "customers=1000000", 60.0), Backend::Relaxation),
+        (Case("epidemic", "nodes=1000000", 100.0), Backend::Relaxation),
     ];
     for (case, backend) in cases {
         let ways = [on(Backend::Sequential, 1), on(backend, 1), on(backend, 2)];

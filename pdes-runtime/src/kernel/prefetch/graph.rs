@@ -1,0 +1,126 @@
+//! Follows coming alarms through a graph's lists to the rates that they will change.
+
+use crate::kernel::clocks::Hand;
+use crate::kernel::{Kernel, each_handler};
+use crate::memory::{prefetch, prefetch_all};
+use crate::program::{Program, Trigger};
+use crate::topology::{EntityId, layout::Place, lists::Lists, shape::Shape};
+use std::ops::Range;
+
+/// How many of an entity's edges are asked for. The processor sees the rest coming.
+const FIRST_EDGES: usize = 16;
+
+/// How far the asking has got on a graph.
+#[derive(Default)]
+pub(in crate::kernel) struct Ahead {
+    /// The edges into the next two alarms whose watchers have yet to be asked for.
+    watchers: [Range<usize>; 2],
+    /// The entities of this alarm and the next, if all their watchers are asked for in time.
+    current: Option<EntityId>,
+    next: Option<EntityId>,
+}
+
+impl<M: Program> Kernel<M> {
+    /// On a graph, an alarm reaches its watchers' rates through a chain of lists. Each of the next
+    /// few alarms, `upcoming` so many after this one, is taken one link along it, here and in
+    /// [`prefetch_share`](Self::prefetch_share).
+    #[inline(always)]
+    pub(in crate::kernel) fn prefetch_on_graph(
+        &mut self,
+        upcoming: impl Fn(&Self, usize) -> Option<EntityId>,
+    ) {
+        if !Self::TRAITS.watches || !self.prefetches() || !self.follows_rates() {
+            return;
+        }
+        let (layout, slots) = (&self.world.layout, &self.agenda.slots);
+        let Shape::Graph(lists) = &layout.shape else { return };
+        let upcoming = |after: usize| upcoming(self, after);
+        if let Some(id) = upcoming(4) {
+            lists.prefetch_offsets(id);
+            layout.prefetch_listing(layout.place(id));
+            slots.prefetch_edges(layout, layout.place(id));
+        }
+        if let Some(id) = upcoming(3) {
+            prefetch_all(first_few(lists.incoming(id)));
+            self.prefetch_rates(lists, id, layout.place(id), None);
+        }
+        let edges = |after| upcoming(after).map_or(0..0, |id| lists.incoming_edges(id));
+        let few = |edges: Range<usize>| edges.start..edges.end.min(edges.start + FIRST_EDGES);
+        let next = upcoming(1).filter(|&id| lists.incoming_edges(id).len() <= FIRST_EDGES);
+        let watchers = [few(edges(1)), few(edges(2))];
+        self.ahead = Ahead { watchers, next, current: self.ahead.next };
+    }
+
+    /// Asks for the next watcher of each of the next two alarms, and says whether there was any.
+    /// All at once they are more than the processor can fetch, so each goes with a rate's work.
+    #[inline(always)]
+    pub(in crate::kernel) fn prefetch_share(&mut self) -> bool {
+        if !Self::TRAITS.watches {
+            return false;
+        }
+        let [near, far] = self.ahead.watchers.each_mut().map(Iterator::next);
+        let (layout, slots) = (&self.world.layout, &self.agenda.slots);
+        let Shape::Graph(lists) = &layout.shape else { return false };
+        if let Some((id, edge)) = near.map(|at| lists.incoming_edge(at))
+            && layout.owns_entity(id)
+        {
+            self.prefetch_rates(lists, id, layout.place(id), Some(edge));
+        }
+        if let Some((id, _)) = far.map(|at| lists.incoming_edge(at)) {
+            lists.prefetch_edges(id);
+            layout.prefetch_listing(layout.place(id));
+            prefetch(&self.states, layout.place(id).index());
+            slots.prefetch_edges(layout, layout.place(id));
+        }
+        near.or(far).is_some()
+    }
+
+    /// On a graph, each watcher's rate would otherwise wait for its edges in turn. Not every change
+    /// comes from an alarm that was seen coming.
+    #[inline(always)]
+    pub(in crate::kernel) fn prefetch_watchers(
+        &self,
+        changed: EntityId,
+        watchers: &[(EntityId, Place, u32)],
+    ) {
+        let Shape::Graph(lists) = &self.world.layout.shape else { return };
+        if self.ahead.current == Some(changed) {
+            return;
+        }
+        for &(id, place, edge) in watchers {
+            prefetch(&self.states, place.index());
+            self.prefetch_rates(lists, id, place, Some(edge));
+        }
+    }
+
+    /// Asks for the clocks of an owned entity and what their rates read. Given the edge along which
+    /// it watches a change, only for the clocks that see it.
+    #[inline(always)]
+    fn prefetch_rates(&self, lists: &Lists, id: EntityId, place: Place, watching: Option<u32>) {
+        each_handler!(self.kind(place), |handler| {
+            if let Trigger::Poisson(clock) = Self::declared(handler).trigger
+                && (watching.is_none() || !clock.neighbors.is_empty())
+            {
+                let edge = watching.filter(|_| clock.per_edge).unwrap_or(0);
+                self.prefetch_clock(
+                    self.alarm(Hand { handler, id, place, edge }, 0.0).slot as usize,
+                );
+                let (all, places) = (lists.edges(id), self.world.layout.listed_places(place));
+                if clock.per_edge {
+                    prefetch(places, edge as usize);
+                    prefetch(&lists.targets, all.start + edge as usize);
+                    prefetch(&self.world.edge_data, all.start + edge as usize);
+                } else if !clock.neighbors.is_empty() {
+                    prefetch_all(first_few(places));
+                    prefetch_all(first_few(&lists.targets[all.clone()]));
+                    prefetch_all(first_few(&self.world.edge_data[all]));
+                }
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn first_few<T>(edges: &[T]) -> &[T] {
+    &edges[..edges.len().min(FIRST_EDGES)]
+}
