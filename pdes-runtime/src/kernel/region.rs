@@ -80,6 +80,7 @@ pub(crate) trait Region: Any + Send {
     fn sound(&mut self) -> Sounding;
     /// Leaves deeper events unsaved. If one of them may be wrong, the books say that all is spoilt.
     fn save_as_deep_as(&mut self, edge: Depth);
+    fn saves_everything(&self) -> bool;
     fn set_savepoint(&mut self);
     fn return_to_savepoint(&mut self);
 
@@ -238,6 +239,10 @@ impl<M: Program> Region for Kernel<M> {
 
     fn save_as_deep_as(&mut self, edge: Depth) {
         Kernel::save_as_deep_as(self, edge);
+    }
+
+    fn saves_everything(&self) -> bool {
+        Kernel::saves_everything(self)
     }
 
     fn set_savepoint(&mut self) {

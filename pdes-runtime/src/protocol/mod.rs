@@ -148,7 +148,7 @@ pub(crate) fn scheme(
         Some(Protocol::BorderZone) => Box::new(BorderZone::new(Form::Concurrent, tuning, worker)),
         Some(Protocol::BorderZoneSimple) => Box::new(BorderZone::new(Form::Simple, tuning, worker)),
         Some(Protocol::Synchronous) => Box::new(Synchronous::new(tuning, worker)),
-        Some(Protocol::Asynchronous) => Box::new(TimeWarp::new(tuning, worker)),
+        Some(Protocol::Asynchronous) => Box::new(TimeWarp::new(tuning)),
     }
 }
 

@@ -71,6 +71,10 @@ impl<M: Program> Kernel<M> {
         (journal.hinterland.edge, journal.hinterland.places) = (edge, places);
     }
 
+    pub(in crate::kernel) fn saves_everything(&self) -> bool {
+        self.journal.hinterland.edge == Depth::ENDLESS
+    }
+
     pub(in crate::kernel) fn sound(&mut self) -> Sounding {
         let median = self.journal.depths.measured(&self.world.layout).median();
         // Even if nothing has come late yet, what does will soon spread by an edge.

@@ -19,7 +19,7 @@ const LEAST_STEP: usize = 40;
 /// apart from a state.
 const CACHED_BYTES: usize = 288 << 10;
 const ENTRY_BYTES: usize = 256;
-/// In a large region few events have entries, so a worker may lead by so many times more. It needs
+/// Where only events near the rim have entries, a worker may lead by so many times more. It needs
 /// this many entities for each event of its lead, or rollbacks would go deep.
 const LARGE_REGION: usize = 4;
 const ENTITIES_PER_EVENT: usize = 8;
@@ -32,27 +32,29 @@ pub(crate) struct TimeWarp {
     reach: f64,
     /// The events executed and undone when the reach last changed.
     epoch: (u64, u64),
-    /// The most uncommitted events to lead by, and the least that this may be.
+    /// The most uncommitted events to lead by.
     room: usize,
-    least_room: usize,
     rounds: u64,
 }
 
 impl TimeWarp {
-    pub(crate) fn new(tuning: &Tuning, worker: &Worker) -> Self {
+    pub(crate) fn new(tuning: &Tuning) -> Self {
+        Self { tuning: *tuning, reach: f64::MAX, epoch: (0, 0), room: 0, rounds: 0 }
+    }
+
+    fn least_room(&self, worker: &Worker) -> usize {
         let cached = CACHED_BYTES / (worker.region.state_bytes() + ENTRY_BYTES);
         let shallow = worker.region.layout().own().len() / ENTITIES_PER_EVENT;
-        let room = shallow.clamp(cached, LARGE_REGION * cached);
-        let room = room.max(STEPS * LEAST_STEP).min(tuning.optimism);
-        Self { tuning: *tuning, reach: f64::MAX, epoch: (0, 0), room, least_room: room, rounds: 0 }
+        let most = if worker.region.saves_everything() { cached } else { LARGE_REGION * cached };
+        shallow.clamp(cached, most).max(STEPS * LEAST_STEP).min(self.tuning.optimism)
     }
 
     /// A leader gains nothing by a longer journal, which only slows it once the lead has passed.
     /// But if the worker that all wait for has had to wait itself, a census is too slow for its room.
-    fn adapt_room(&mut self, laggard_waited: bool) {
+    fn adapt_room(&mut self, laggard_waited: bool, least: usize) {
         let room =
             if laggard_waited { self.room + self.room / 8 } else { self.room - self.room / 32 };
-        self.room = room.clamp(self.least_room, self.tuning.optimism);
+        self.room = room.clamp(least, self.tuning.optimism);
     }
 
     fn adapt_reach(&mut self, worker: &mut Worker, floor: Key) {
@@ -75,7 +77,9 @@ impl Scheme for TimeWarp {
     fn run(&mut self, worker: &mut Worker) -> Result<()> {
         let (mut census, mut floor) = (Census::new(worker.regions()), Key::default());
         let (mut waited, mut elsewhere) = (false, Key::default());
-        let step = (self.least_room / STEPS).max(LEAST_STEP);
+        let least_room = self.least_room(worker);
+        let step = (least_room / STEPS).max(LEAST_STEP);
+        self.room = self.room.max(least_room);
         loop {
             worker.poll()?;
             for from in worker.others() {
@@ -87,7 +91,7 @@ impl Scheme for TimeWarp {
                 (floor, elsewhere) = (count.floor, count.elsewhere);
                 worker.region.commit(floor);
                 self.adapt_reach(worker, floor);
-                self.adapt_room(std::mem::take(&mut waited) && floor < elsewhere);
+                self.adapt_room(std::mem::take(&mut waited) && floor < elsewhere, least_room);
                 self.rounds += 1;
             }
             let faulted = worker.heed_fault();
