@@ -71,16 +71,22 @@ impl Contacts {
             let reason = format!("there is no node `{name}`; they are named 0 to {}", nodes - 1);
             return Err(Error::parameter("source", reason));
         };
-        let (mut rng, mut edges) = (Random::new(0), Vec::new());
+        let (mut rng, mut edges, mut others) = (Random::new(0), Vec::new(), Vec::new());
         for from in 0..nodes {
             for step in 1..=3 {
                 let near = from.wrapping_add(step) % nodes;
                 let to = if rng.chance(rewiring) { rng.random_range(0..nodes) } else { near };
-                edges.push(if directed { (from, to) } else { (from.min(to), from.max(to)) });
+                if to.checked_sub(from) == Some(step) {
+                    edges.push((from, to));
+                } else if to != from {
+                    others.push(if directed || from < to { (from, to) } else { (to, from) });
+                }
             }
         }
-        edges.retain(|(from, to)| from != to);
-        edges.sort_unstable();
+        // The ring is in order already, so the second sort only merges the others in.
+        others.sort_unstable();
+        edges.extend(others);
+        edges.sort();
         edges.dedup();
         Ok(Self::new(nodes, edges, directed, source))
     }
