@@ -1,13 +1,29 @@
 //! A list in chunks of one size, which all buckets share, so that memory follows the length.
 
+use super::Timed;
 use crate::memory::{prefetch_all, prefetch_line};
+use crate::numeric::earlier;
 use std::mem;
 
 pub(super) const CHUNK: usize = 32;
+/// A bucket of more items than this is a crowd.
+const CROWD: usize = 8192;
 
 pub(super) struct Bucket<T> {
     tail: Vec<T>,
     full: Vec<Vec<T>>,
+    survey: Survey,
+}
+
+/// The earliest time in the first chunks, so that a crowd that waits is read only once.
+#[derive(Clone, Copy)]
+struct Survey {
+    chunks: usize,
+    first: f64,
+}
+
+impl Survey {
+    const BLANK: Self = Self { chunks: 0, first: f64::INFINITY };
 }
 
 /// What emptied buckets have left for others.
@@ -24,11 +40,11 @@ impl<T> Default for Spare<T> {
 
 impl<T> Default for Bucket<T> {
     fn default() -> Self {
-        Self { tail: Vec::new(), full: Vec::new() }
+        Self { tail: Vec::new(), full: Vec::new(), survey: Survey::BLANK }
     }
 }
 
-impl<T> Bucket<T> {
+impl<T: Timed> Bucket<T> {
     #[inline(always)]
     pub(super) fn push(&mut self, item: T, spare: &mut Spare<T>) {
         if self.tail.len() == self.tail.capacity() {
@@ -52,6 +68,11 @@ impl<T> Bucket<T> {
                 self.full = spare.lists.pop().unwrap_or_default();
             }
             self.full.push(full);
+            if self.is_crowd() {
+                // The chunk is in the cache now, and a crowd will soon want another.
+                self.catch_up();
+                prefetch_all(spare.chunks.last_mut().map_or(&[], |next| next.spare_capacity_mut()));
+            }
         }
     }
 
@@ -60,14 +81,28 @@ impl<T> Bucket<T> {
         self.full.len() * CHUNK + self.tail.len()
     }
 
-    /// The full chunks after so many, and then the last one.
-    pub(super) fn since(&self, chunks: usize) -> (&[Vec<T>], &[T]) {
-        (&self.full[chunks..], &self.tail)
+    #[inline(always)]
+    pub(super) fn is_crowd(&self) -> bool {
+        self.most() > CROWD
+    }
+
+    /// The earliest time; infinite if it is empty.
+    pub(super) fn first_time(&mut self) -> f64 {
+        self.catch_up();
+        self.tail.iter().map(T::time).fold(self.survey.first, earlier)
+    }
+
+    #[inline(never)]
+    fn catch_up(&mut self) {
+        let times = self.full[self.survey.chunks..].iter().flatten().map(T::time);
+        self.survey =
+            Survey { chunks: self.full.len(), first: times.fold(self.survey.first, earlier) };
     }
 
     /// Gives away the chunks, the oldest first.
     #[inline(always)]
     fn empty(&mut self, mut take: impl FnMut(Vec<T>)) {
+        self.survey = Survey::BLANK;
         let mut full = self.full.drain(..);
         while let Some(chunk) = full.next() {
             prefetch_all(full.as_slice().first().unwrap_or(&self.tail));
@@ -113,12 +148,14 @@ impl<T> Bucket<T> {
     }
 
     pub(super) fn remove(&mut self, wanted: impl Fn(&T) -> bool) -> bool {
+        self.survey = Survey::BLANK;
         let mut chunks = std::iter::once(&mut self.tail).chain(self.full.iter_mut().rev());
         chunks.any(|chunk| chunk.iter().position(&wanted).map(|at| chunk.swap_remove(at)).is_some())
     }
 
     #[inline]
     pub(super) fn extract(&mut self, wanted: impl Fn(&T) -> bool, mut take: impl FnMut(T)) {
+        self.survey = Survey::BLANK;
         for chunk in self.full.iter_mut().chain([&mut self.tail]) {
             // A bit for each item, so that the search has no branch to guess.
             let mut found =

@@ -15,7 +15,6 @@ use crate::numeric::earlier;
 use crate::queue::key::Rank;
 use arranger::Arranger;
 use bucket::{Bucket, CHUNK, Spare};
-use piles::Survey;
 use std::collections::{BinaryHeap, binary_heap::PeekMut};
 use std::{cmp::Ordering, mem};
 use year::{LEAST_BUCKETS, Year};
@@ -85,8 +84,6 @@ pub(crate) struct Calendar<T> {
     late_arrivals: usize,
     spare: Spare<T>,
     arranger: Arranger<T>,
-    /// Of the bucket `next`. Whatever takes from that bucket starts it again.
-    survey: Survey,
 }
 
 impl<T: Timed> Calendar<T> {
@@ -107,7 +104,6 @@ impl<T: Timed> Calendar<T> {
             late_arrivals: 0,
             spare: Spare::default(),
             arranger: Arranger::new(),
-            survey: Survey::BLANK,
         }
     }
 
@@ -303,7 +299,6 @@ impl<T: Timed> Calendar<T> {
     /// Removes one wanted item that is due at `time`, and says whether there was one.
     pub(crate) fn remove(&mut self, time: f64, wanted: impl Fn(&T) -> bool) -> bool {
         self.file();
-        self.survey = Survey::BLANK;
         let bucket = self.year.bucket_of(time);
         let wanted = |item: &T| item.time() == time && wanted(item);
         let found = if bucket >= self.next {
@@ -323,7 +318,6 @@ impl<T: Timed> Calendar<T> {
     /// Takes out every wanted item, in no particular order.
     pub(crate) fn extract(&mut self, wanted: impl Fn(&T) -> bool, mut take: impl FnMut(T)) {
         self.file();
-        self.survey = Survey::BLANK;
         let mut take = |item| {
             self.len -= 1;
             take(item);
@@ -348,12 +342,12 @@ impl<T: Timed> Calendar<T> {
             bucket.drain(&mut self.spare, |item, _| take(item));
             bucket.give_up_list(&mut self.spare);
         }
-        (self.len, self.survey) = (0, Survey::BLANK);
+        self.len = 0;
     }
 
     #[inline(always)]
     fn pass_bucket(&mut self) {
-        (self.next, self.survey) = (self.next + 1, Survey::BLANK);
+        self.next += 1;
         self.frontier = (self.next as f64 - 0.5).next_up();
     }
 

@@ -5,11 +5,7 @@
 
 use super::bucket::Bucket;
 use super::{Calendar, RESCANS, Timed};
-use crate::numeric::earlier;
 use std::mem;
-
-/// A bucket of more items than this is a crowd.
-const CROWD: usize = 8192;
 
 pub(crate) struct Piles<T>(Vec<Bucket<T>>);
 
@@ -19,28 +15,15 @@ impl<T> Default for Piles<T> {
     }
 }
 
-/// The earliest time in a crowd's first chunks, so that a crowd that waits is read only once.
-pub(super) struct Survey {
-    chunks: usize,
-    first: f64,
-}
-
-impl Survey {
-    pub(super) const BLANK: Self = Self { chunks: 0, first: f64::INFINITY };
-}
-
 impl<T: Timed> Calendar<T> {
     /// The earliest time, if that is in a crowd that has not been opened. Nothing may be unfiled.
     #[inline]
     pub(super) fn crowd_time(&mut self) -> Option<f64> {
-        let bucket = &self.buckets[self.next];
-        if bucket.most() <= CROWD || !self.open.is_empty() || !self.late.is_empty() {
+        let bucket = &mut self.buckets[self.next];
+        if !bucket.is_crowd() || !self.open.is_empty() || !self.late.is_empty() {
             return None;
         }
-        let (full, tail) = bucket.since(self.survey.chunks);
-        self.survey.chunks += full.len();
-        self.survey.first = full.iter().flatten().map(T::time).fold(self.survey.first, earlier);
-        Some(tail.iter().map(T::time).fold(self.survey.first, earlier)).filter(|it| it.is_finite())
+        Some(bucket.first_time()).filter(|it| it.is_finite())
     }
 
     /// About how many items the crowd has, if one comes first and begins before `end`.
@@ -71,7 +54,6 @@ impl<T: Timed> Calendar<T> {
             });
             all.give_up_list(&mut self.spare);
         }
-        self.survey = Survey::BLANK;
         // A crowd that is spread over time would be dealt again and again.
         if self.buckets[self.next].most() > RESCANS * (before - self.len) {
             self.open_next();

@@ -1,7 +1,7 @@
 //! Spreads a calendar's buckets over time.
 
 use super::bucket::{Bucket, CHUNK};
-use super::{Calendar, Survey, Timed};
+use super::{Calendar, Timed};
 use crate::numeric::{earlier, later};
 
 /// A year has at least so many buckets, and room for so many times the queue's length. Few items
@@ -58,7 +58,6 @@ impl<T: Timed> Calendar<T> {
         let scale = (1.0 / width).clamp(f64::MIN_POSITIVE, f64::MAX);
         self.year = Year { origin, scale, beyond: beyond as f64 };
         (self.next, self.frontier, self.arrivals, self.late_arrivals) = (0, -0.5, 0, 0);
-        self.survey = Survey::BLANK;
     }
 
     /// Spreads what lay beyond the old year, which by now is everything, over a new one.
