@@ -110,7 +110,7 @@ impl<M: Program> Kernel<M> {
             ahead: Default::default(),
             mode: Mode::Ordered,
             rim: Self::rim(layout),
-            strip: Strip::new(setup.lookahead),
+            strip: Strip::new(),
             sweep: Default::default(),
             journal: Journal::default(),
             savepoint: None,

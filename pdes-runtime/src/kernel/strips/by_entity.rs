@@ -62,7 +62,10 @@ impl<M: Program> Kernel<M> {
                 self.prefetch(later.place);
                 prefetch(&self.strip.groups.letters, later.letter as usize);
             }
-            self.prefetch_heap(|_| Some(items.get(start + PREFETCH_AHEAD / 2)?.place));
+            self.prefetch_heap(|_| match items.get(start + PREFETCH_AHEAD / 2 - 1..)? {
+                [before, soon, ..] if before.place != soon.place => Some(soon.place),
+                _ => None,
+            });
             // Most letters need no look at what else their entity has, which would be hard to predict.
             let is_tied = items
                 .get(start + 1)

@@ -73,10 +73,69 @@ impl Court {
     }
 }
 
+/// It has no lookahead. Each clerk knows only how long it will keep the next form.
+#[derive(Model)]
+#[model(entities(Clerk), topology = Topology::ring(200))]
+struct Office {
+    /// The chance that a clerk promises nothing.
+    #[param(default = 0.0)]
+    haste: f64,
+    /// The chance that it makes itself a note, which no promise covers.
+    #[param(default = 0.0)]
+    notes: f64,
+}
+
+#[derive(Clone, Data)]
+struct Form;
+
+#[derive(Entity)]
+#[entity(model = Office)]
+struct Clerk {
+    next_stay: f64,
+    /// What it has promised so far: nothing that it sends arrives sooner.
+    bound: f64,
+    /// On the heap, so that strips grow wide. Its first line depends on the order of events.
+    #[init(vec![0; 100])]
+    diary: Vec<u64>,
+}
+
+#[handlers]
+impl Clerk {
+    #[start(schedules(Form), calls(plan))]
+    fn start(&mut self, cx: &mut Context<Self>) {
+        (0..8).for_each(|_| cx.schedule(cx.rng().uniform(), Form));
+        self.plan(cx);
+    }
+
+    #[message(sends(Form), schedules(Aside), calls(plan))]
+    fn stamp(&mut self, cx: &mut Context<Self>, form: Form) {
+        if cx.rng().chance(cx.model().notes) {
+            cx.schedule(0.01, Aside);
+        }
+        let time = self.bound.max(cx.now() + self.next_stay);
+        cx.send_at(cx.neighbor(cx.rng().below(2)), time, form);
+        self.plan(cx);
+    }
+
+    #[message(calls(plan))]
+    fn recall(&mut self, cx: &mut Context<Self>, _: Aside) {
+        self.plan(cx);
+    }
+
+    #[helper(writes(self), promises)]
+    fn plan(&mut self, cx: &mut Context<Self>) {
+        self.diary[0] = self.diary[0].wrapping_mul(31) ^ cx.rng().random::<u64>();
+        self.bound = self.bound.max(cx.now() + self.next_stay);
+        let is_hasty = cx.rng().chance(cx.model().haste);
+        self.next_stay = if is_hasty { 0.0 } else { 0.2 + cx.rng().exponential(1.0) };
+        cx.promise_delay(self.next_stay);
+    }
+}
+
 /// The fingerprint or the error, which strips must share with strict order.
-fn outcome(settings: &str, until: f64) -> Result<u64, String> {
+fn outcome<M: Model>(settings: &str, until: f64) -> Result<u64, String> {
     let run = |options: Options| {
-        let mut simulation = start::<Rally>(settings, &options)?;
+        let mut simulation = start::<M>(settings, &options)?;
         simulation.run_until(until)?;
         simulation.fingerprint()
     };
@@ -94,14 +153,14 @@ fn outcome(settings: &str, until: f64) -> Result<u64, String> {
 fn ties_and_what_an_entity_schedules_within_a_strip_keep_their_order() {
     for settings in ["", "echo=0.2", "bounce=0.002 echo=0.1", "bounce=0.5", "grain=0.02", "grain=1"]
     {
-        outcome(settings, 60.0).expect(settings);
+        outcome::<Rally>(settings, 60.0).expect(settings);
     }
 }
 
 #[test]
 fn the_earliest_fault_is_reported_though_a_later_one_runs_first() {
     for doom in [10.1, 20.25, 30.4, 40.7] {
-        let error = outcome(&format!("doom={doom} echo=0.2"), 60.0).unwrap_err();
+        let error = outcome::<Rally>(&format!("doom={doom} echo=0.2"), 60.0).unwrap_err();
         assert!(error.contains("doomed"), "{error}");
     }
 }
@@ -109,7 +168,14 @@ fn the_earliest_fault_is_reported_though_a_later_one_runs_first() {
 /// Tens of thousands of balls arrive at each whole time, which is too many for the cache.
 #[test]
 fn a_crowded_instant_keeps_each_entitys_order_and_its_earliest_fault() {
-    outcome("balls=300 grain=1 echo=0.1 bounce=0.1", 6.5).unwrap();
-    let error = outcome("balls=300 grain=1 doom=4", 6.5).unwrap_err();
+    outcome::<Rally>("balls=300 grain=1 echo=0.1 bounce=0.1", 6.5).unwrap();
+    let error = outcome::<Rally>("balls=300 grain=1 doom=4", 6.5).unwrap_err();
     assert!(error.contains("doomed"), "{error}");
+}
+
+#[test]
+fn promises_alone_make_strips_that_no_message_crosses() {
+    for settings in ["", "notes=0.3", "haste=0.002", "haste=0.5 notes=0.1"] {
+        outcome::<Office>(settings, 40.0).expect(settings);
+    }
 }
