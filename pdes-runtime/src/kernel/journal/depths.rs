@@ -1,5 +1,6 @@
 //! How far each entity lies from its region's rim.
 
+use crate::memory::prefetch;
 use crate::topology::layout::{Layout, Place};
 use serde::{Deserialize, Serialize};
 use std::ops::Range;
@@ -49,6 +50,13 @@ impl Depths {
         Some(Depth(depths.get(place.index()).copied().unwrap_or(0).into()))
     }
 
+    #[inline(always)]
+    pub(super) fn prefetch(&self, place: Place) {
+        if let Self::Listed { depths, .. } = self {
+            prefetch(depths, place.index());
+        }
+    }
+
     /// A range of places that has all those deeper than `depth`; on a lattice, only those.
     pub(super) fn span_beyond(&self, depth: Depth, layout: &Layout) -> Range<u32> {
         let Self::Slab { own, layer } = self else { return layout.own_range() };
@@ -90,7 +98,7 @@ fn measure(layout: &Layout) -> Depths {
                 }
             };
             layout.shape.each_neighbor(id, |other, _| reach(other));
-            layout.shape.each_watcher(id, |other, _| reach(other));
+            layout.shape.each_watcher(id, reach);
         }
     }
     Depths::Listed { depths, median }

@@ -2,6 +2,7 @@
 //!
 //! A search that comes near them spoils the region: it stops, and must return to a savepoint.
 
+use super::Journal;
 use super::depths::{Depth, Depths};
 use crate::kernel::Kernel;
 use crate::program::Program;
@@ -56,6 +57,14 @@ impl Hinterland {
         while let Some((_, events)) = self.stretches.pop_front_if(|(last, _)| last.before(floor)) {
             self.uncommitted -= events;
         }
+    }
+}
+
+impl<M: Program> Journal<M> {
+    /// Asks for what says whether an event at this place needs an entry.
+    #[inline(always)]
+    pub(in crate::kernel) fn prefetch_depth(&self, place: Place) {
+        self.depths.prefetch(place);
     }
 }
 

@@ -19,6 +19,7 @@ impl<M: Program> Kernel<M> {
     #[inline(always)]
     pub(super) fn prefetch(&self, place: Place) {
         prefetch(&self.states, place.index());
+        self.journal.prefetch_depth(place);
         if Self::TRAITS.messages {
             self.columns.sent.prefetch(self.world.layout.own_index(place));
         }
