@@ -2,12 +2,13 @@
 
 use super::clocks::Hand;
 use super::event::{Action, Change, Changes, Event, Turn};
+use super::rates::caller;
 use super::{Kernel, Mode, each_handler};
 use crate::program::declarations::reaches;
 use crate::program::traits::shared_by_any;
 use crate::program::{Fields, HandlerId, Program, Trigger};
 use crate::queue::key::{Count, Rank, Urgency};
-use crate::topology::{EntityId, layout::Place};
+use crate::topology::{EntityId, layout::Place, lists::Lists, reversed::Reversed};
 use smallvec::SmallVec;
 
 type Changed = SmallVec<[Change; 4]>;
@@ -168,12 +169,17 @@ impl<M: Program> Kernel<M> {
         }
         let mut watchers = std::mem::take(&mut self.watchers);
         let layout = &self.world.layout;
-        layout.shape.each_watcher(change.id, |id, edge| {
+        let mut list = |id, edge| {
             let place = layout.place(id);
             if layout.owns(place) {
                 watchers.push((id, place, edge));
             }
-        });
+        };
+        if Self::TRAITS.watches_edges {
+            layout.shape.each_edge_to(change.id, list);
+        } else {
+            layout.shape.each_watcher(change.id, |id| list(id, 0));
+        }
         if self.prefetches() && self.follows_rates() {
             self.prefetch_watchers(change.id, &watchers);
         }
@@ -181,7 +187,7 @@ impl<M: Program> Kernel<M> {
             self.prefetch_share();
             each_handler!(self.kind(place), |handler| match Self::declared(handler).trigger {
                 Trigger::Poisson(clock) if reaches(clock.neighbors, kind, change.fields) => {
-                    self.refresh(
+                    self.refresh::<caller::Watcher>(
                         turn,
                         Hand { handler, id, place, edge: if clock.per_edge { edge } else { 0 } },
                     );
@@ -193,6 +199,16 @@ impl<M: Program> Kernel<M> {
             });
         }
         self.watchers = watchers;
+    }
+
+    /// The graph turned round, with as much as [`notify`](Self::notify) needs.
+    #[inline(always)]
+    pub(super) fn reversed(lists: &Lists) -> Reversed<'_> {
+        if Self::TRAITS.watches_edges {
+            Reversed::Edges(lists.edges_to())
+        } else {
+            Reversed::Watchers(lists.watchers())
+        }
     }
 
     #[inline]

@@ -142,7 +142,7 @@ impl<M: Program> Kernel<M> {
                     let is_futile = || {
                         matches!(self.draw(hand.handler), Draw::Thinned { .. })
                             && (self.status(place) != Status::Active
-                                || self.try_rate(hand) == Ok(0.0))
+                                || self.try_rate::<super::rates::caller::Any>(hand) == Ok(0.0))
                     };
                     spent &= alarm.time == f64::INFINITY || is_futile();
                 });

@@ -12,11 +12,20 @@ use crate::program::{others::Others, sight::Sight};
 use crate::topology::pattern::Pattern;
 use crate::topology::{EntityId, layout::Place};
 
+/// The compiler inlines code whose panics are caught only if it has one caller. These give each
+/// busy caller a copy of a rate, in which the handler is known.
+pub(super) mod caller {
+    pub(in crate::kernel) struct Own;
+    pub(in crate::kernel) struct Watcher;
+    pub(in crate::kernel) struct Attempt;
+    pub(in crate::kernel) struct Any;
+}
+
 impl<M: Program> Kernel<M> {
     /// The clock's rate, or zero if that is a fault.
     #[inline(always)]
-    pub(super) fn rate(&mut self, turn: &Turn, hand: Hand, bound: f64) -> f64 {
-        match self.try_rate(hand) {
+    pub(super) fn rate<Caller>(&mut self, turn: &Turn, hand: Hand, bound: f64) -> f64 {
+        match self.try_rate::<Caller>(hand) {
             Ok(rate) if (0.0..=bound).contains(&rate) => return rate,
             Ok(rate) => self.fail(turn, hand.id, hand.handler, Breach::Rate { rate, bound }),
             Err(panic) => self.fail(turn, hand.id, hand.handler, Breach::Panic(panic)),
@@ -25,7 +34,11 @@ impl<M: Program> Kernel<M> {
     }
 
     #[inline(always)]
-    pub(super) fn try_rate(&self, Hand { handler, id, place, edge }: Hand) -> Result<f64, String> {
+    #[expect(clippy::extra_unused_type_parameters, reason = "see `caller`")]
+    pub(super) fn try_rate<Caller>(
+        &self,
+        Hand { handler, id, place, edge }: Hand,
+    ) -> Result<f64, String> {
         let subject = Self::per_edge(handler).then_some(edge as usize);
         // In the bulk of a square lattice, loops over the neighbours unroll.
         if const { M::KINDS.len() == 1 && Self::TRAITS.watches }
@@ -43,7 +56,10 @@ impl<M: Program> Kernel<M> {
             subject,
             edges: None,
         };
-        guard::catch(|| M::rate(handler.index, &self.states[place.index()], &sight))
+        guard::catch(
+            #[inline(always)]
+            || M::rate(handler.index, &self.states[place.index()], &sight),
+        )
     }
 
     #[inline(always)]
@@ -67,13 +83,13 @@ impl<M: Program> Kernel<M> {
 
     /// Brings a clock up to date with its rate. A thinned one needs nothing.
     #[inline(always)]
-    pub(super) fn refresh(&mut self, turn: &Turn, hand: Hand) {
+    pub(super) fn refresh<Caller>(&mut self, turn: &Turn, hand: Hand) {
         let (Draw::RejectionFree { bound } | Draw::Dispensed { bound }) = self.draw(hand.handler)
         else {
             return;
         };
         let rate = if self.status(hand.place) == Status::Active {
-            self.rate(turn, hand, bound)
+            self.rate::<Caller>(turn, hand, bound)
         } else {
             0.0
         };
@@ -96,7 +112,7 @@ impl<M: Program> Kernel<M> {
 
     #[inline(never)]
     pub(super) fn refresh_apart(&mut self, turn: &Turn, hand: Hand) {
-        self.refresh(turn, hand);
+        self.refresh::<caller::Any>(turn, hand);
     }
 
     /// Draws a clock's next time afresh, from a stream named by the event and the clock.
@@ -116,7 +132,7 @@ impl<M: Program> Kernel<M> {
             if matches!(Self::declared(handler).trigger, Trigger::Poisson(clock) if clock.own.meets(written))
             {
                 for edge in 0..self.hands(handler, id) {
-                    self.refresh(turn, Hand { handler, id, place, edge });
+                    self.refresh::<caller::Own>(turn, Hand { handler, id, place, edge });
                 }
             }
         });

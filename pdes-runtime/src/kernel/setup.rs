@@ -1,7 +1,7 @@
 //! Builds a kernel.
 
 use super::{Kernel, Mode, guard, journal::Journal, strips::Strip};
-use super::{books::Books, columns::Columns};
+use super::{books::Books, columns::Columns, prefetch::Ahead};
 use crate::dispenser::{Dispenser, Method, Stream};
 use crate::memory::{filled, roomy_with_spare};
 use crate::numeric::random::Random;
@@ -13,8 +13,8 @@ use crate::program::{Birth, Program, Trigger};
 use crate::queue::agenda::Agenda;
 use crate::queue::calendar::Calendar;
 use crate::queue::slots::Slots;
-use crate::topology::EntityId;
 use crate::topology::layout::{Layout, Place};
+use crate::topology::{EntityId, shape::Shape};
 use crate::{Error, ErrorKind, Result};
 
 /// How a handler's next time is found.
@@ -88,8 +88,16 @@ impl<M: Program> Kernel<M> {
         let stream = Stream { random: seed.fork(DISPENSER), since: 0.0, next: None };
         let dispenser = setup.dispenser.map(|method| Dispenser::new(method, slots.len(), stream));
         let follows_rates = traits.watches && (renews || dispenser.is_some());
+        if let Shape::Graph(lists) = &layout.shape
+            && traits.watches_edges
+            && (follows_rates || traits.change_handlers)
+        {
+            // Now, or whoever needs only the watchers would turn the graph round a second time.
+            lists.edges_to();
+        }
         let states = Self::create(&world, &seed)?;
         let prefetching = Self::prefetching(&world, &states, slots.len());
+        let ahead = Ahead::new::<M>(&layout.shape, &states);
         let spare_slots = slots.len() / layout.own().len().max(1) * spare_rows(layout);
         Ok(Self {
             states,
@@ -107,7 +115,7 @@ impl<M: Program> Kernel<M> {
             watchers: Vec::new(),
             compares: follows_rates || traits.change_handlers || setup.tracing != Tracing::Off,
             prefetching,
-            ahead: Default::default(),
+            ahead,
             mode: Mode::Ordered,
             rim: Self::rim(layout),
             strip: Strip::new(),

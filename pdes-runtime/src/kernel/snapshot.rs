@@ -250,7 +250,8 @@ impl<M: Program> Kernel<M> {
             } else if !rates.is_empty() && self.status(place) == Status::Active {
                 self.each_alarm(place, |hand, alarm| {
                     if matches!(self.draw(hand.handler), Draw::RejectionFree { .. }) {
-                        rates[alarm.slot as usize] = self.try_rate(hand).unwrap_or(0.0);
+                        rates[alarm.slot as usize] =
+                            self.try_rate::<super::rates::caller::Any>(hand).unwrap_or(0.0);
                     }
                 });
             }

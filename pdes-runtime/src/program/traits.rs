@@ -21,6 +21,8 @@ pub(crate) struct Traits {
     pub(crate) change_handlers: bool,
     /// Some rate or change handler depends on neighbours.
     pub(crate) watches: bool,
+    /// One of those must be told along which edge a change came.
+    pub(crate) watches_edges: bool,
     /// Events read or write neighbours directly, and not only through messages.
     pub(crate) coupled: bool,
     /// Start handlers read neighbours.
@@ -40,6 +42,7 @@ impl Traits {
             joint: false,
             change_handlers: false,
             watches: false,
+            watches_edges: false,
             coupled: false,
             starts_by_looking: false,
         };
@@ -69,10 +72,12 @@ impl Traits {
             Trigger::Poisson(clock) => {
                 self.clocks = true;
                 self.watches |= !clock.neighbors.is_empty();
+                self.watches_edges |= !clock.neighbors.is_empty() && clock.per_edge;
             }
             Trigger::Change { neighbors, .. } => {
                 self.change_handlers = true;
                 self.watches |= !neighbors.is_empty();
+                self.watches_edges |= !neighbors.is_empty();
             }
         }
         self.coupled |= !handler.reads.is_empty();

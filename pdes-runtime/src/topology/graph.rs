@@ -2,7 +2,8 @@
 
 use super::{
     Flaw, Topology, counted,
-    lists::{Lists, deal, starts},
+    lists::{Lists, deal},
+    origins::Origins,
     shape::Shape,
 };
 use crate::ensure_memory;
@@ -30,11 +31,12 @@ const BOLDEST_GUESS: f64 = 1024.0;
 #[derive(Clone, Debug)]
 pub struct Graph<E = ()> {
     entities: u32,
-    from: Vec<u32>,
+    from: Origins,
     to: Vec<u32>,
     data: Vec<E>,
     /// Empty until an edge has a delay.
     delays: Vec<f64>,
+    has_loops: bool,
 }
 
 impl Graph {
@@ -57,7 +59,14 @@ impl<E: Clone> Graph<E> {
     /// A graph with no edges yet.
     pub fn new(entities: u32) -> Self {
         grow_heap_in_huge_pages();
-        Self { entities, from: Vec::new(), to: Vec::new(), data: Vec::new(), delays: Vec::new() }
+        Self {
+            entities,
+            from: Origins::default(),
+            to: Vec::new(),
+            data: Vec::new(),
+            delays: Vec::new(),
+            has_loops: false,
+        }
     }
 
     /// Adds an edge one way.
@@ -70,6 +79,7 @@ impl<E: Clone> Graph<E> {
             self.delays.resize(self.to.len(), 0.0);
             self.delays.push(delay);
         }
+        self.has_loops |= from == to;
         self.from.push(from);
         self.to.push(to);
         self.data.push(data);
@@ -88,9 +98,9 @@ impl<E: Clone> Graph<E> {
     #[cold]
     fn make_room(&mut self, from: u32) {
         let left = f64::from(self.entities) / (f64::from(from) + 1.0);
-        let growth = if self.from.is_sorted() { 1.05 * left } else { 2.0 };
+        let growth = if matches!(self.from, Origins::Ordered(_)) { 1.05 * left } else { 2.0 };
         let edges = (self.to.len() as f64 * growth.clamp(1.25, BOLDEST_GUESS)) as usize;
-        try_make_room(&mut self.from, edges);
+        self.from.try_make_room(self.entities, edges);
         try_make_room(&mut self.to, edges);
         try_make_room(&mut self.data, edges);
     }
@@ -100,18 +110,20 @@ impl<E: Clone> Graph<E> {
         if ensure_memory("", 16.0 * f64::from(entities)).is_err() {
             return Err(Flaw::TooMany(entities.into()));
         }
-        let ends = || self.from.iter().zip(&self.to);
-        if let Some((from, to)) = ends().find(|&(a, b)| *a.max(b) >= entities) {
+        if let Some((from, edge)) = self.from.find(|from, edge| from.max(self.to[edge]) >= entities)
+        {
+            let to = self.to[edge];
             let reason = format!("the edge {from} → {to} leaves a graph of {entities} entities");
             return Err(Flaw::Malformed(reason));
         }
-        let bad = |(_, delay): &(_, &f64)| !(0.0..f64::INFINITY).contains(*delay);
-        match ends().zip(&self.delays).find(bad) {
-            None => Ok(()),
-            Some(((from, to), delay)) => Err(Flaw::Malformed(format!(
-                "the edge {from} → {to} has delay {delay}, but a delay is finite and at least 0"
-            ))),
-        }
+        let bad = self.delays.iter().position(|delay| !(0.0..f64::INFINITY).contains(delay));
+        let Some((from, edge)) = bad.and_then(|bad| self.from.find(|_, edge| edge == bad)) else {
+            return Ok(());
+        };
+        let (to, delay) = (self.to[edge], self.delays[edge]);
+        Err(Flaw::Malformed(format!(
+            "the edge {from} → {to} has delay {delay}, but a delay is finite and at least 0"
+        )))
     }
 }
 
@@ -120,16 +132,15 @@ impl<E: Clone> From<Graph<E>> for Topology<E> {
         if let Err(flaw) = graph.check() {
             return Self { shape: Err(flaw), data: Arc::default(), partition: None };
         }
-        let Graph { entities, from, mut to, mut data, mut delays } = graph;
-        let has_loops = from.iter().zip(&to).any(|(from, to)| from == to);
-        let offsets = starts(entities, from.iter().copied());
-        if !from.is_sorted() {
+        let Graph { entities, from, mut to, mut data, mut delays, has_loops } = graph;
+        let (mut offsets, unordered) = from.finish(entities);
+        if let Some(from) = unordered {
             let from = || from.iter().copied();
-            to = deal(&offsets, from().zip(to));
-            delays = deal(&offsets, from().zip(delays));
+            to = deal(&mut offsets, from().zip(to));
+            delays = deal(&mut offsets, from().zip(delays));
             if size_of::<E>() > 0 {
                 let unsorted = std::mem::replace(&mut data, roomy(to.len()));
-                data.extend(deal(&offsets, from().zip(&unsorted)).into_iter().cloned());
+                data.extend(deal(&mut offsets, from().zip(&unsorted)).into_iter().cloned());
             }
         }
         to.shrink_to_fit();
@@ -149,7 +160,9 @@ mod tests {
     fn each_entity_keeps_its_edges_in_order_however_a_large_graph_is_added() {
         const ENTITIES: u32 = 5000;
         const EDGES: u32 = 4 * SAMPLE as u32;
-        let orders: [fn(u32) -> u32; 4] = [
+        let orders: [fn(u32) -> u32; 6] = [
+            |edge| edge / 100 * 3,
+            |edge| edge / 10 % ENTITIES,
             |edge| edge / EDGES.div_ceil(ENTITIES),
             |edge| edge.saturating_sub(EDGES - ENTITIES),
             |edge| edge.min(ENTITIES - 1),
@@ -173,8 +186,27 @@ mod tests {
                 let edge = |k: usize| (lists.targets[k], data[k].clone(), lists.delays[k]);
                 assert_eq!(lists.edges(id).map(edge).collect::<Vec<_>>(), plain[id.index()]);
                 incoming[id.index()].sort();
-                assert_eq!(lists.incoming(id), incoming[id.index()]);
+                assert_eq!(lists.edges_to().of(id), incoming[id.index()]);
+                assert!(
+                    lists.watchers().of(id).iter().eq(incoming[id.index()].iter().map(|it| &it.0))
+                );
             }
+        }
+    }
+
+    #[test]
+    fn a_bad_edge_is_named_in_any_order() {
+        let flaw = |edges: &[(u32, u32, f64)]| {
+            let mut graph = Graph::new(9);
+            edges.iter().for_each(|&(from, to, delay)| graph.arc(from, to, (), delay));
+            let Err(Flaw::Malformed(reason)) = graph.check() else { panic!("it has a flaw") };
+            reason
+        };
+        for first in [(0, 1, 0.0), (8, 1, 0.0)] {
+            assert!(flaw(&[first, (4, 2, 0.0), (4, 9, 0.0)]).contains("4 → 9 leaves"));
+            assert!(flaw(&[first, (9, 2, 0.0)]).contains("9 → 2 leaves"));
+            assert!(flaw(&[first, (u32::MAX, 2, 0.0)]).contains("4294967295 → 2 leaves"));
+            assert!(flaw(&[first, (3, 2, 1.0), (6, 5, -1.0)]).contains("6 → 5 has delay -1"));
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The compressed lists in which a run keeps a general graph.
 
 use super::EntityId;
-use crate::memory::{filled, prefetch, roomy};
+use super::reversed::{Incoming, Reversed};
+use crate::memory::{filled, prefetch};
 use std::sync::OnceLock;
 
 /// Each entity's outgoing edges, side by side.
@@ -12,13 +13,8 @@ pub(crate) struct Lists {
     /// Empty if all are zero.
     pub(crate) delays: Vec<f64>,
     pub(crate) has_loops: bool,
-    incoming: OnceLock<Incoming>,
-}
-
-#[derive(Debug)]
-struct Incoming {
-    offsets: Vec<usize>,
-    edges: Vec<(EntityId, u32)>,
+    watchers: OnceLock<Incoming<EntityId>>,
+    edges_to: OnceLock<Incoming<(EntityId, u32)>>,
 }
 
 impl Lists {
@@ -28,7 +24,13 @@ impl Lists {
         delays: Vec<f64>,
         has_loops: bool,
     ) -> Self {
-        Self { offsets, targets, delays, has_loops, incoming: OnceLock::new() }
+        let (watchers, edges_to) = Default::default();
+        Self { offsets, targets, delays, has_loops, watchers, edges_to }
+    }
+
+    #[inline]
+    pub(super) fn entities(&self) -> u32 {
+        self.offsets.len() as u32 - 1
     }
 
     #[inline(always)]
@@ -47,27 +49,36 @@ impl Lists {
         starts.windows(2).map(leaving).sum()
     }
 
-    /// The edges that end at `id`: where each starts, and its place among that entity's edges.
+    /// The edges that end at each entity: where each starts, and its place among that entity's.
     #[inline]
-    pub(crate) fn incoming(&self, id: EntityId) -> &[(EntityId, u32)] {
-        &self.reversed().edges[self.incoming_edges(id)]
+    pub(crate) fn edges_to(&self) -> &Incoming<(EntityId, u32)> {
+        self.edges_to.get_or_init(|| Incoming::new(self, |from, edge| (from, edge)))
     }
 
-    /// The numbers of those edges, for [`incoming_edge`](Self::incoming_edge).
+    /// Where those edges start.
     #[inline]
-    pub(crate) fn incoming_edges(&self, id: EntityId) -> std::ops::Range<usize> {
-        let offsets = &self.reversed().offsets;
-        offsets[id.index()]..offsets[id.index() + 1]
+    pub(crate) fn watchers(&self) -> &Incoming<EntityId> {
+        self.watchers.get_or_init(|| Incoming::new(self, |from, _| from))
     }
 
+    /// Whichever of the two costs less to have.
     #[inline]
-    pub(crate) fn incoming_edge(&self, number: usize) -> (EntityId, u32) {
-        self.reversed().edges[number]
+    pub(super) fn reversed(&self) -> Reversed<'_> {
+        self.edges_to.get().map_or_else(|| Reversed::Watchers(self.watchers()), Reversed::Edges)
     }
 
-    #[inline]
-    fn reversed(&self) -> &Incoming {
-        self.incoming.get_or_init(|| self.reverse())
+    /// How far apart in number the ends of most edges are.
+    pub(crate) fn reach(&self) -> usize {
+        const SAMPLE: usize = 256;
+        let entities = self.entities() as usize;
+        let distances = |id: u32| {
+            let some = self.targets[self.edges(EntityId(id))].iter().take(8);
+            some.map(move |to| to.abs_diff(id))
+        };
+        let sample = (0..self.entities()).step_by(entities.div_ceil(SAMPLE).max(1));
+        let mut all: Vec<_> = sample.flat_map(distances).collect();
+        all.sort_unstable();
+        all.get(all.len() * 9 / 10).map_or(0, |&most| most as usize)
     }
 
     /// Asks for what [`edges`](Self::edges) reads.
@@ -75,27 +86,10 @@ impl Lists {
     pub(crate) fn prefetch_edges(&self, id: EntityId) {
         prefetch_ends(&self.offsets, id);
     }
-
-    /// Asks for where the entity's edges are, each way.
-    #[inline(always)]
-    pub(crate) fn prefetch_offsets(&self, id: EntityId) {
-        self.prefetch_edges(id);
-        if let Some(incoming) = self.incoming.get() {
-            prefetch_ends(&incoming.offsets, id);
-        }
-    }
-
-    fn reverse(&self) -> Incoming {
-        let entities = self.offsets.len() as u32 - 1;
-        let from = |id| (0..).zip(&self.targets[self.edges(id)]).map(move |(k, &to)| (to, (id, k)));
-        let offsets = starts(entities, self.targets.iter().copied());
-        let edges = deal(&offsets, (0..entities).map(EntityId).flat_map(from));
-        Incoming { offsets, edges }
-    }
 }
 
 #[inline(always)]
-fn prefetch_ends(offsets: &[usize], id: EntityId) {
+pub(super) fn prefetch_ends(offsets: &[usize], id: EntityId) {
     prefetch(offsets, id.index());
     prefetch(offsets, id.index() + 1);
 }
@@ -108,16 +102,18 @@ pub(super) fn starts(groups: u32, items: impl Iterator<Item = u32>) -> Vec<usize
     offsets
 }
 
-/// Puts items in order of their groups, and otherwise as they were.
-pub(super) fn deal<T: Copy>(starts: &[usize], items: impl Iterator<Item = (u32, T)>) -> Vec<T> {
+/// Puts items in order of their groups, and otherwise as they were. The `starts` serve as cursors,
+/// and are put back.
+pub(super) fn deal<T: Copy>(starts: &mut [usize], items: impl Iterator<Item = (u32, T)>) -> Vec<T> {
     let mut items = items.peekable();
     let (Some(&(_, any)), Some(&len)) = (items.peek(), starts.last()) else { return Vec::new() };
-    let (mut sorted, mut ends) = (filled(any, len), roomy(starts.len()));
-    ends.extend_from_slice(starts);
+    let mut sorted = filled(any, len);
     items.for_each(|(group, item)| {
-        let end = &mut ends[group as usize];
+        let end = &mut starts[group as usize];
         sorted[*end] = item;
         *end += 1;
     });
+    starts.rotate_right(1);
+    starts[0] = 0;
     sorted
 }

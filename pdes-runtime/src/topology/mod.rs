@@ -6,8 +6,10 @@ mod graph;
 pub(crate) mod grid;
 pub(crate) mod layout;
 pub(crate) mod lists;
+mod origins;
 pub(crate) mod partition;
 pub(crate) mod pattern;
+pub(crate) mod reversed;
 pub(crate) mod shape;
 
 pub use graph::Graph;

@@ -22,7 +22,7 @@ impl Shape {
         match self {
             Self::Grid(grid) => grid.entities(),
             Self::Complete(size) => *size,
-            Self::Graph(lists) => lists.offsets.len() as u32 - 1,
+            Self::Graph(lists) => lists.entities(),
         }
     }
 
@@ -102,9 +102,18 @@ impl Shape {
         }
     }
 
-    /// Visits each entity that has `id` as a neighbour, with its edge that leads there.
+    /// Visits each entity that has `id` as a neighbour, once for each edge.
     #[inline(always)]
-    pub(crate) fn each_watcher(&self, id: EntityId, mut visit: impl FnMut(EntityId, u32)) {
+    pub(crate) fn each_watcher(&self, id: EntityId, mut visit: impl FnMut(EntityId)) {
+        match self {
+            Self::Graph(lists) => lists.reversed().each_watcher(id, visit),
+            _ => self.each_neighbor(id, |other, _| visit(other)),
+        }
+    }
+
+    /// The same, with its edge that leads there.
+    #[inline(always)]
+    pub(crate) fn each_edge_to(&self, id: EntityId, mut visit: impl FnMut(EntityId, u32)) {
         match self {
             Self::Grid(grid) => {
                 let stencil = grid.stencil(id);
@@ -117,7 +126,7 @@ impl Shape {
                 (1..*size).for_each(|k| visit(EntityId((id.0 + k) % size), size - k - 1));
             }
             Self::Graph(lists) => {
-                lists.incoming(id).iter().for_each(|&(from, edge)| visit(from, edge))
+                lists.edges_to().of(id).iter().for_each(|&(from, edge)| visit(from, edge))
             }
         }
     }

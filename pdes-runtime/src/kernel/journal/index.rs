@@ -121,7 +121,7 @@ impl<M: Program> Kernel<M> {
         if shape.is_dense() {
             return doomed.extend(self.dense_lookers(seen, first, wanted));
         }
-        shape.each_watcher(seen, |watcher, _| {
+        shape.each_watcher(seen, |watcher| {
             let looks = chains.entries(watcher, Touch::Look, first);
             doomed.extend(looks.filter(|&index| wanted(&entries[index])));
         });
@@ -163,7 +163,7 @@ impl<M: Program> Kernel<M> {
         let mut change = |id| {
             visit(id, Touch::Change);
             if Self::TRAITS.watches && self.follows_rates() {
-                layout.shape.each_watcher(id, |watcher, _| {
+                layout.shape.each_watcher(id, |watcher| {
                     if layout.owns(layout.place(watcher)) {
                         visit(watcher, Touch::Rates);
                     }

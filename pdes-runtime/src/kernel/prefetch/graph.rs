@@ -1,5 +1,6 @@
 //! Follows coming alarms through a graph's lists to the rates that they will change.
 
+use super::NEIGHBOR_BYTES;
 use crate::kernel::clocks::Hand;
 use crate::kernel::{Kernel, each_handler};
 use crate::memory::{prefetch, prefetch_all};
@@ -9,6 +10,8 @@ use std::ops::Range;
 
 /// How many of an entity's edges are asked for. The processor sees the rest coming.
 const FIRST_EDGES: usize = 16;
+/// States that take no more than this stay near at hand.
+const CACHED_STATE_BYTES: usize = 1 << 20;
 
 /// How far the asking has got on a graph.
 #[derive(Default)]
@@ -18,6 +21,27 @@ pub(in crate::kernel) struct Ahead {
     /// The entities of this alarm and the next, if all their watchers are asked for in time.
     current: Option<EntityId>,
     next: Option<EntityId>,
+    /// The states within so many places of an alarm are asked for together.
+    nearby: usize,
+}
+
+impl Ahead {
+    pub(in crate::kernel) fn new<M: Program>(shape: &Shape, states: &[M::State]) -> Self {
+        let nearby = match shape {
+            // The rate of an edge reads only its ends, which are asked for anyway.
+            Shape::Graph(lists)
+                if Kernel::<M>::TRAITS.watches
+                    && !Kernel::<M>::TRAITS.watches_edges
+                    && size_of_val(states) > CACHED_STATE_BYTES =>
+            {
+                // Rates read the neighbours of the watchers, two edges away.
+                2 * lists.reach()
+            }
+            _ => 0,
+        };
+        let is_tight = 2 * nearby * size_of::<M::State>() <= NEIGHBOR_BYTES;
+        Self { nearby: if is_tight { nearby } else { 0 }, ..Self::default() }
+    }
 }
 
 impl<M: Program> Kernel<M> {
@@ -34,21 +58,29 @@ impl<M: Program> Kernel<M> {
         }
         let (layout, slots) = (&self.world.layout, &self.agenda.slots);
         let Shape::Graph(lists) = &layout.shape else { return };
-        let upcoming = |after: usize| upcoming(self, after);
+        let (upcoming, reversed) = (|after: usize| upcoming(self, after), Self::reversed(lists));
+        if let Some(id) = upcoming(2).filter(|_| self.ahead.nearby > 0) {
+            let (place, nearby) = (layout.place(id).index(), self.ahead.nearby);
+            let end = self.states.len().min(place + nearby);
+            prefetch_all(&self.states[place.saturating_sub(nearby)..end]);
+        }
+        let few = |id| {
+            let all = reversed.numbers(id);
+            all.start..all.end.min(all.start + FIRST_EDGES)
+        };
         if let Some(id) = upcoming(4) {
-            lists.prefetch_offsets(id);
+            lists.prefetch_edges(id);
+            reversed.prefetch_numbers(id);
             layout.prefetch_listing(layout.place(id));
             slots.prefetch_edges(layout, layout.place(id));
         }
         if let Some(id) = upcoming(3) {
-            prefetch_all(first_few(lists.incoming(id)));
+            reversed.prefetch_edges(few(id));
             self.prefetch_rates(lists, id, layout.place(id), None);
         }
-        let edges = |after| upcoming(after).map_or(0..0, |id| lists.incoming_edges(id));
-        let few = |edges: Range<usize>| edges.start..edges.end.min(edges.start + FIRST_EDGES);
-        let next = upcoming(1).filter(|&id| lists.incoming_edges(id).len() <= FIRST_EDGES);
-        let watchers = [few(edges(1)), few(edges(2))];
-        self.ahead = Ahead { watchers, next, current: self.ahead.next };
+        let next = upcoming(1).filter(|&id| reversed.numbers(id).len() <= FIRST_EDGES);
+        let watchers = [1, 2].map(|after| upcoming(after).map_or(0..0, few));
+        self.ahead = Ahead { watchers, next, current: self.ahead.next, ..self.ahead };
     }
 
     /// Asks for the next watcher of each of the next two alarms, and says whether there was any.
@@ -61,12 +93,12 @@ impl<M: Program> Kernel<M> {
         let [near, far] = self.ahead.watchers.each_mut().map(Iterator::next);
         let (layout, slots) = (&self.world.layout, &self.agenda.slots);
         let Shape::Graph(lists) = &layout.shape else { return false };
-        if let Some((id, edge)) = near.map(|at| lists.incoming_edge(at))
+        if let Some((id, edge)) = near.map(|at| Self::reversed(lists).edge(at))
             && layout.owns_entity(id)
         {
-            self.prefetch_rates(lists, id, layout.place(id), Some(edge));
+            self.prefetch_rates(lists, id, layout.place(id), Some(edge.unwrap_or(0)));
         }
-        if let Some((id, _)) = far.map(|at| lists.incoming_edge(at)) {
+        if let Some((id, _)) = far.map(|at| Self::reversed(lists).edge(at)) {
             lists.prefetch_edges(id);
             layout.prefetch_listing(layout.place(id));
             prefetch(&self.states, layout.place(id).index());

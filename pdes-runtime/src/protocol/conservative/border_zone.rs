@@ -79,7 +79,7 @@ impl BorderZone {
             _ => {}
         };
         layout.shape.each_neighbor(entity, |id, _| include(id));
-        layout.shape.each_watcher(entity, |id, _| include(id));
+        layout.shape.each_watcher(entity, &mut include);
         earliest
     }
 

@@ -43,7 +43,7 @@ impl Scout {
                 layout.shape.each_neighbor(id, |other, _| {
                     next.extend((owners[other.index()] == outside).then_some(other))
                 });
-                layout.shape.each_watcher(id, |other, _| {
+                layout.shape.each_watcher(id, |other| {
                     next.extend((owners[other.index()] == outside).then_some(other))
                 });
             }

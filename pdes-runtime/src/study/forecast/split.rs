@@ -40,7 +40,7 @@ impl<'a> Split<'a> {
             _ => *known.entry(id).or_insert_with(|| {
                 found.clear();
                 found.push(owners.of(id));
-                shape.each_watcher(id, |watcher, _| found.push(owners.of(watcher)));
+                shape.each_watcher(id, |watcher| found.push(owners.of(watcher)));
                 found.sort_unstable();
                 found.dedup();
                 found.len() as u32 - 1

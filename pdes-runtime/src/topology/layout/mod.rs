@@ -282,7 +282,7 @@ impl Layout {
             }
             _ => {
                 visit(self.owners.of(id));
-                self.shape.each_watcher(id, |watcher, _| visit(self.owners.of(watcher)));
+                self.shape.each_watcher(id, |watcher| visit(self.owners.of(watcher)));
             }
         }
     }

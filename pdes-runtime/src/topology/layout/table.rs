@@ -2,9 +2,7 @@
 
 use super::{Edges, Layout, Place};
 use crate::memory::{prefetch, roomy};
-use crate::topology::{EntityId, partition::RegionId};
-use smallvec::SmallVec;
-use std::iter::once;
+use crate::topology::{EntityId, lists::starts, partition::RegionId};
 
 #[derive(Debug)]
 pub(super) struct Table {
@@ -89,13 +87,14 @@ impl Layout {
             );
         }
         // One pass over the others' edges spares turning the whole graph round.
-        let mut holders = vec![SmallVec::<[RegionId; 4]>::new(); ids.len()];
+        let mut holders = Vec::new();
         let mut last_holder = vec![self.region; self.entities as usize];
         for id in (0..self.entities).map(EntityId).filter(|&id| foreign(id)) {
             let region = self.owners.of(id);
             let mut hold = |held: EntityId| {
                 if std::mem::replace(&mut last_holder[held.index()], region) != region {
-                    note_holder(holders.get_mut(places[held.index()] as usize), region);
+                    let place = places[held.index()];
+                    holders.extend((place != u32::MAX).then_some((place, region)));
                 }
             };
             hold(id);
@@ -105,7 +104,12 @@ impl Layout {
                 |neighbor, _| hold(neighbor),
             );
         }
-        on_rim.iter_mut().zip(&holders).for_each(|(on_rim, held)| *on_rim |= !held.is_empty());
+        holders.sort_unstable();
+        holders.dedup();
+        let first_holders = starts(ids.len() as u32, holders.iter().map(|&(place, _)| place));
+        for &(place, _) in holders.iter().take_while(|&&(place, _)| (place as usize) < owned) {
+            on_rim[place as usize] = true;
+        }
         let listed = |place: usize| on_rim[place] || self.own_ids.is_empty();
         let degree = |place| if listed(place) { self.shape.degree(ids[place]) } else { 0 };
         let (mut offsets, mut neighbors) = (roomy(owned + 1), roomy((0..owned).map(degree).sum()));
@@ -117,19 +121,8 @@ impl Layout {
             offsets.push(neighbors.len());
         }
         self.span(0, ids.len() as u32, 0..owned as u32, 0..0);
-        let ends = holders.iter().scan(0, |end, held| {
-            *end += held.len();
-            Some(*end)
-        });
-        let (first_holders, holders) = (once(0).chain(ends).collect(), holders.concat());
+        let holders = holders.into_iter().map(|(_, region)| region).collect();
         self.table =
             Some(Table { ids, places, offsets, neighbors, on_rim, first_holders, holders });
-    }
-}
-
-#[inline(never)]
-fn note_holder(known: Option<&mut SmallVec<[RegionId; 4]>>, region: RegionId) {
-    if let Some(known) = known.filter(|known| !known.contains(&region)) {
-        known.push(region);
     }
 }
