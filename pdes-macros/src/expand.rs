@@ -83,7 +83,7 @@ pub fn underived(derive: &str, arguments: TokenStream, input: TokenStream) -> To
 pub fn data(input: TokenStream) -> TokenStream {
     derive(input, |input, errors| {
         check::data(input, errors);
-        generate::data(input)
+        generate::data(input, errors)
     })
 }
 

@@ -171,7 +171,7 @@ roles! {
 /// Lets a struct or an enum be a message or a field, with no dependency on serde.
 ///
 /// It implements `Serialize` and `Deserialize`, and takes serde's attributes. Derive `Clone` too.
-/// The engine may copy a struct field by field, as that derive does, to reuse its allocations.
+/// The engine may copy a value field by field, as that derive does, to reuse its allocations.
 ///
 /// ```
 /// use pdes_runtime::prelude::*;

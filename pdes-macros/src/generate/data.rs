@@ -1,12 +1,14 @@
 //! `#[derive(Data)]`.
 
-use super::fragments::{checked, reuse_imports, scoped};
+use super::fragments::{checked, scoped};
+use super::reuse::reusable;
+use crate::errors::Errors;
 use crate::parse::{has_projection, plain_fields};
 use crate::tokens::{at, is_generic, mention, name, without_self};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use syn::visit_mut::VisitMut;
-use syn::{Attribute, Data, DeriveInput, Generics, Type, parse_quote};
+use syn::{Attribute, DeriveInput, Type, parse_quote};
 
 /// Leaves only serde's attributes.
 struct OnlySerde;
@@ -18,7 +20,7 @@ impl VisitMut for OnlySerde {
 }
 
 /// Serde's own derives run on a copy of the definition, as they do for a type of another crate.
-pub fn data(input: &DeriveInput) -> TokenStream {
+pub fn data(input: &DeriveInput, errors: &Errors) -> TokenStream {
     let ident = &input.ident;
     let (_, arguments, _) = input.generics.split_for_impl();
     let mut generics = input.generics.clone();
@@ -48,7 +50,8 @@ pub fn data(input: &DeriveInput) -> TokenStream {
     };
     let copy = without_self(copy, quote!(#ident #arguments));
 
-    let reusable = reusable(input, &generics);
+    // Reading over a field that has been refused would be a second error.
+    let reusable = reusable(input, &generics).filter(|_| errors.count() == 0);
     let mut reading = generics.clone();
     reading.params.insert(0, parse_quote!('de));
     let ((parameters, _, bounds), (reading, _, _)) =
@@ -77,31 +80,6 @@ pub fn data(input: &DeriveInput) -> TokenStream {
         }
 
         #reusable
-    })
-}
-
-/// Lets a struct be overwritten field by field, if serde takes all of them as they are.
-fn reusable(input: &DeriveInput, generics: &Generics) -> Option<TokenStream> {
-    let Data::Struct(data) = &input.data else { return None };
-    if data.fields.is_empty() || plain_fields(&mut input.clone()).len() < data.fields.len() {
-        return None;
-    }
-    let (ident, (parameters, arguments, bounds)) = (&input.ident, generics.split_for_impl());
-    let (fields, imports): (Vec<_>, _) = (data.fields.members().collect(), reuse_imports());
-    Some(quote! {
-        #imports
-
-        impl #parameters __pdes::Reusable for #ident #arguments #bounds {
-            #[inline]
-            fn copy_parts(&mut self, other: &Self) -> bool {
-                #(__pdes::Refill(&mut self.#fields).copy_over(&other.#fields))&&*
-            }
-
-            #[inline]
-            fn read_parts(&mut self, bytes: &mut &[u8]) -> bool {
-                #(__pdes::Refill(&mut self.#fields).read_over(bytes))&&*
-            }
-        }
     })
 }
 

@@ -35,7 +35,7 @@ pub fn saved(ty: impl ToTokens, function: &str) -> TokenStream {
 pub fn reuse_imports() -> TokenStream {
     quote! {
         #[allow(unused_imports)]
-        use __pdes::{AsWhole as _, Unusable as _};
+        use __pdes::{CopyWhole as _, ReadItems as _, ReadWhole as _};
     }
 }
 

@@ -3,6 +3,7 @@
 use super::compound::Compound;
 use super::facts::Fact;
 use super::fragments::{Check, alias, index, unless_failed};
+use super::recycled::{Contents, recycled};
 use crate::parse::{Model, type_name};
 use crate::tokens::{at, without_self};
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -95,13 +96,15 @@ impl<'a> Kinds<'a> {
             (&self.shared, "The shared fields of one entity.", quote!(SharedOf)),
             (&self.message, "A message for one kind.", quote!(MessageOf)),
         ];
-        let enums = enums.map(|(compound, doc, payload)| {
+        let variants = |payload: &TokenStream| {
             let payloads = types.iter().map(|kind| quote!(__pdes::#payload<#kind>));
-            compound.enumeration(doc, &tags.iter().cloned().zip(payloads).collect::<Vec<_>>())
-        });
+            tags.iter().cloned().zip(payloads).collect::<Vec<_>>()
+        };
+        let recycled = recycled(&self.message, &variants(&quote!(MessageOf)), Contents::Enums);
+        let enums = enums.map(|(it, doc, payload)| it.enumeration(doc, &variants(&payload)));
         let members = (0..types.len()).map(|k| self.membership(k));
         let routes = (types.len() > 1).then(|| self.routes());
-        quote!(#aliases #(#enums)* #(#members)* #routes)
+        quote!(#aliases #(#enums)* #recycled #(#members)* #routes)
     }
 
     fn membership(&self, k: usize) -> TokenStream {

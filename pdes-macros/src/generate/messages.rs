@@ -1,6 +1,7 @@
 //! A kind's event enum, and the dispatch of each message to its handler.
 
 use super::method::call;
+use super::recycled::{Contents, recycled};
 use super::{compound::Compound, fragments::index, own};
 use crate::parse::{Block, type_name};
 use crate::tokens::{local, name, rewrite, text, without_self};
@@ -56,6 +57,7 @@ pub fn messages(block: &Block) -> (TokenStream, TokenStream) {
     }
     types
         .extend(events.enumeration("A message, named by the handler that receives it.", &variants));
+    types.extend(recycled(&events, &variants, Contents::Messages));
     let (ty, message) = (events.ty(), local("message"));
     let taken = own::after(quote!(__pdes::Tagged<#ty>));
     let accepts = (!guards.is_empty()).then(|| {

@@ -20,6 +20,8 @@ mod own;
 mod parameters;
 mod permissions;
 mod read_only;
+mod recycled;
+mod reuse;
 mod stray;
 mod values;
 mod vouched;

@@ -87,6 +87,7 @@ impl<M: Program> Kernel<M> {
             if let Err(breach) = self.send_message(key, target, &letter.message) {
                 self.fail(turn, turn.id, handler, breach);
             }
+            self.effects.spare_messages.keep(letter.message);
         } else if in_step || (matches!(self.mode, Mode::Strip(_)) && target == turn.id) {
             if self.prefetches() && target != turn.id {
                 self.prefetch(self.world.layout.place(target));
@@ -119,7 +120,9 @@ impl<M: Program> Kernel<M> {
         if is_new && status == Status::Finished {
             self.cancel_timers(turn);
             while let Some(waiting) = self.columns.waiting.get_mut(index).and_then(Vec::pop) {
-                self.journal.note_admitted(turn.place, self.columns.waiting[index].len(), &waiting);
+                let (left, spare) =
+                    (self.columns.waiting[index].len(), &mut self.effects.spare_messages);
+                self.journal.note_admitted(turn.place, left, &waiting, spare);
             }
         }
         is_new

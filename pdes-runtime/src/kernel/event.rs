@@ -1,7 +1,7 @@
 //! Pending events.
 
 use crate::numeric::random::Random;
-use crate::program::{Fields, Program, traits::Traits};
+use crate::program::{Fields, Program, Recycled, SpareMessages, traits::Traits};
 use crate::queue::calendar::Timed;
 use crate::queue::key::{Count, Key, Rank, Urgency};
 use crate::topology::{EntityId, layout::Place};
@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use std::cmp::Ordering;
 
 /// A message that will begin a step.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 #[serde(bound = "")]
 pub(super) struct Letter<M: Program> {
     pub(super) time: f64,
@@ -55,10 +55,16 @@ impl<M: Program> Letter<M> {
 }
 
 /// A message that a guard has not let in yet.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Serialize)]
 pub(super) struct Waiting<T> {
     pub(super) sender: EntityId,
     pub(super) message: T,
+}
+
+impl<T: Recycled + Clone> Waiting<T> {
+    pub(super) fn copy_with(&self, spare: &mut SpareMessages) -> Self {
+        Self { sender: self.sender, message: spare.copy(&self.message) }
+    }
 }
 
 /// A run of an entity's delays that were too short for the clock.

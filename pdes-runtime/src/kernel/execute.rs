@@ -62,7 +62,7 @@ impl<M: Program> Kernel<M> {
     #[inline(never)]
     pub(super) fn run_from_step(&mut self, turn: &Turn) {
         let Some(Event { action, .. }) = self.step.pop() else { return };
-        self.journal.note_action(&action);
+        self.journal.note_action(&action, &mut self.effects.spare_messages);
         if let Action::Mirror(changes) = action {
             return self.mirror(turn, changes);
         }

@@ -23,7 +23,8 @@ impl<M: Program> Kernel<M> {
         }
         if let Some(position) = self.first_accepted(turn, turn.place) {
             let waiting = self.columns.waiting[index].remove(position);
-            self.journal.note_admitted(turn.place, position, &waiting);
+            let spare = &mut self.effects.spare_messages;
+            self.journal.note_admitted(turn.place, position, &waiting, spare);
             let Waiting { sender, message } = waiting;
             let call = Call { sender, ..Call::new(turn, M::receiver(&message)) };
             self.run(turn, call, |state, scope| M::receive(message, state, scope));

@@ -86,7 +86,7 @@ impl<M: Program> Kernel<M> {
                 let letter = self.mail.upcoming(0).expect("a letter is first");
                 self.begin(letter.key(), letter.target, turn, before);
                 if let Some(letter) = self.mail.upcoming(0) {
-                    self.journal.note_message(&letter.message);
+                    self.journal.note_message(&letter.message, &mut self.effects.spare_messages);
                 }
                 let letter = self.mail.pop().expect("a letter is first");
                 self.receive(turn, letter.message);

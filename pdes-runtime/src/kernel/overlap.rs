@@ -31,7 +31,7 @@ impl<M: Program> Kernel<M> {
 
     /// Starts afresh from saved parts.
     pub(super) fn reload(&mut self, parts: &[Part], now: f64) -> Result<()> {
-        self.mail.drain(drop);
+        self.mail.drain(|letter| self.effects.spare_messages.keep(letter.message));
         self.step.clear();
         self.streaks.clear();
         self.agenda.forget_front();

@@ -124,7 +124,11 @@ impl<M: Program> Kernel<M> {
     pub(super) fn skip_packet(&mut self, bytes: &mut &[u8]) -> Result<Head> {
         let head = Head::take(bytes)?;
         match head.tag {
-            Tag::Message => drop(take::<M::Message>(bytes)?),
+            Tag::Message => {
+                let message: M::Message =
+                    self.effects.spare_messages.take(bytes).map_err(garbled)?;
+                self.effects.spare_messages.keep(message);
+            }
             Tag::Mirror => {
                 self.take_changes(bytes, |this, _, shared| this.effects.spares.keep(shared))?
             }
@@ -138,7 +142,10 @@ impl<M: Program> Kernel<M> {
         while !bytes.is_empty() {
             let Head { tag, key, entity } = Head::take(&mut bytes)?;
             match tag {
-                Tag::Message => self.put_message(key, entity, take(&mut bytes)?),
+                Tag::Message => {
+                    let message = self.effects.spare_messages.take(&mut bytes).map_err(garbled)?;
+                    self.put_message(key, entity, message);
+                }
                 Tag::Mirror if self.reels_mirrors() => {
                     self.take_changes(&mut bytes, |this, id, shared| {
                         this.add_frame(key, id, shared)

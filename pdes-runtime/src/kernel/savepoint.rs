@@ -6,7 +6,7 @@ use super::Kernel;
 use super::columns::Columns;
 use super::event::{Letter, Streak};
 use crate::output::ledger::Ledger;
-use crate::program::Program;
+use crate::program::{Program, SpareMessages};
 use crate::topology::{EntityId, partition::Owners};
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -26,6 +26,7 @@ struct Copies<M: Program> {
     columns: Columns<M::Message>,
     streaks: HashMap<EntityId, Streak>,
     letters: Vec<Letter<M>>,
+    spare: SpareMessages,
     times: Vec<f64>,
     rates: Vec<f64>,
 }
@@ -37,6 +38,7 @@ impl<M: Program> Default for Copies<M> {
             columns: Columns::new(Kernel::<M>::TRAITS, 0, 0),
             streaks: HashMap::new(),
             letters: Vec::new(),
+            spare: SpareMessages::default(),
             times: Vec::new(),
             rates: Vec::new(),
         }
@@ -51,12 +53,6 @@ fn copy_states<M: Program>(from: &[M::State], into: &mut Vec<M::State>) {
     into.extend(from[into.len()..].iter().map(M::duplicate));
 }
 
-fn copy_letters<'a, M: Program>(
-    from: impl Iterator<Item = &'a Letter<M>>,
-) -> impl Iterator<Item = Letter<M>> {
-    from.map(|letter| Letter { message: letter.message.clone(), ..*letter })
-}
-
 impl<M: Program> Kernel<M> {
     /// The region must be [at rest](Self::is_at_rest).
     pub(super) fn set_savepoint(&mut self) {
@@ -66,9 +62,11 @@ impl<M: Program> Kernel<M> {
         copies.times.clone_from(&self.agenda.times);
         copies.rates.clone_from(&self.rates);
         copies.streaks.clone_from(&self.streaks);
-        copies.letters.clear();
+        copies.letters.drain(..).for_each(|letter| copies.spare.keep(letter.message));
         copies.letters.reserve(self.mail.len());
-        copy_letters(self.mail.iter()).for_each(|letter| copies.letters.push(letter));
+        self.mail.iter().for_each(|letter| {
+            copies.letters.push(Letter { message: copies.spare.copy(&letter.message), ..*letter });
+        });
         let books = &self.books;
         self.savepoint = Some(Savepoint {
             owners: self.world.layout.owners.clone(),
@@ -95,7 +93,9 @@ impl<M: Program> Kernel<M> {
         self.agenda.renumber(Self::slots(&self.world.layout), &[]);
         self.agenda.load(0, &copies.times);
         self.mail.extract(|_| true, drop);
-        copy_letters(copies.letters.iter()).for_each(|letter| self.mail.push(letter));
+        for letter in &copies.letters {
+            self.mail.push(Letter { message: letter.message.clone(), ..*letter });
+        }
         self.step.clear();
         self.journal = Default::default();
         books.undone += books.events - saved.events;

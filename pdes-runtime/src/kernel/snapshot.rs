@@ -2,6 +2,7 @@
 
 use super::Kernel;
 use super::event::{Letter, Streak, Waiting};
+use super::rates::caller;
 use super::setup::Draw;
 use crate::bytes::append;
 use crate::dispenser::{Dispenser, Method, Selector, Stream};
@@ -17,7 +18,7 @@ use smallvec::SmallVec;
 /// The entities and messages of one region.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Part {
-    /// For each entity: its number, its state and its [`Standing`].
+    /// For each entity: its number, its state, its [`Standing`] and its waiting messages.
     #[serde(with = "crate::bytes")]
     entities: Vec<u8>,
     #[serde(with = "crate::bytes")]
@@ -55,18 +56,21 @@ impl<'de, M: Program> Deserialize<'de> for Loaded<M> {
 
 /// What the kernel keeps for an entity, beside its state.
 #[derive(Serialize, Deserialize)]
-struct Standing<T> {
+struct Standing {
     /// Its timers and clocks, in order of handler and then edge.
     times: SmallVec<[f64; 4]>,
     sent: u64,
     status: Status,
     promise: Option<Promise>,
     streak: Option<Streak>,
-    waiting: Vec<Waiting<T>>,
 }
 
 fn misfit(cause: impl std::fmt::Display) -> Error {
     Error::new(ErrorKind::Checkpoint, format!("its contents do not fit this model: {cause}"))
+}
+
+fn impossible(id: EntityId) -> Error {
+    misfit(format_args!("the pending events of entity {id} are impossible"))
 }
 
 fn take<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> Result<T> {
@@ -100,11 +104,11 @@ impl<M: Program> Kernel<M> {
                 status: self.status(place),
                 promise: self.columns.promises.get(index).copied(),
                 streak: if self.streaks.is_empty() { None } else { self.streaks.get(&id).copied() },
-                waiting: self.columns.waiting.get(index).cloned().unwrap_or_default(),
             };
+            let waiting = self.columns.waiting.get(index).map_or(&[][..], Vec::as_slice);
             self.each_alarm(place, |_, alarm| standing.times.push(alarm.time));
-            append(&mut part.entities, &(id, Stored::<M>(&self.states[place.index()]), standing))
-                .map_err(unsaved)?;
+            let state = Stored::<M>(&self.states[place.index()]);
+            append(&mut part.entities, &(id, state, standing, waiting)).map_err(unsaved)?;
         }
         self.mail
             .iter()
@@ -125,9 +129,10 @@ impl<M: Program> Kernel<M> {
                 let id = take(&mut entities)?;
                 self.restore_state(id, &mut entities)?;
                 restored += u64::from(self.restore_standing(id, take(&mut entities)?, now)?);
+                self.restore_waiting(id, &mut entities)?;
             }
             while !letters.is_empty() {
-                self.restore_letter(take(&mut letters)?, now)?;
+                self.restore_letter(&mut letters, now)?;
             }
         }
         if restored != self.world.layout.own().len() as u64 {
@@ -163,12 +168,7 @@ impl<M: Program> Kernel<M> {
     }
 
     /// Returns whether this region owns the entity.
-    fn restore_standing(
-        &mut self,
-        id: EntityId,
-        standing: Standing<M::Message>,
-        now: f64,
-    ) -> Result<bool> {
+    fn restore_standing(&mut self, id: EntityId, standing: Standing, now: f64) -> Result<bool> {
         let layout = &self.world.layout;
         let place = layout.place(id);
         if !layout.owns(place) {
@@ -176,16 +176,10 @@ impl<M: Program> Kernel<M> {
         }
         let (index, mut alarms) = (layout.own_index(place), SmallVec::<[Alarm; 4]>::new());
         self.each_alarm(place, |_, alarm| alarms.push(alarm));
-        let Standing { times, sent, status, promise, streak, waiting } = standing;
-        let is_own =
-            |waiting: &Waiting<M::Message>| M::receiver(&waiting.message).kind == self.kind(place);
+        let Standing { times, sent, status, promise, streak } = standing;
         let is_due = |time: &f64| time.is_sign_positive() && *time >= now;
-        if times.len() != alarms.len()
-            || !times.iter().all(is_due)
-            || !waiting.iter().all(is_own)
-            || sent >> 62 != 0
-        {
-            return Err(misfit(format_args!("the pending events of entity {id} are impossible")));
+        if times.len() != alarms.len() || !times.iter().all(is_due) || sent >> 62 != 0 {
+            return Err(impossible(id));
         }
         for (alarm, time) in alarms.into_iter().zip(times) {
             let handler =
@@ -202,13 +196,31 @@ impl<M: Program> Kernel<M> {
             .into_iter()
             .for_each(|own| *own = promise.unwrap_or_default());
         self.streaks.extend(streak.map(|streak| (id, streak)));
-        if let Some(own) = self.columns.waiting.get_mut(index) {
-            *own = waiting;
-        }
         Ok(true)
     }
 
-    fn restore_letter(&mut self, letter: Letter<M>, now: f64) -> Result<()> {
+    fn restore_waiting(&mut self, id: EntityId, bytes: &mut &[u8]) -> Result<()> {
+        let (layout, spare) = (&self.world.layout, &mut self.effects.spare_messages);
+        let mut own = self.columns.waiting.get_mut(layout.own_index(layout.place(id)));
+        own.iter_mut().flat_map(|own| own.drain(..)).for_each(|old| spare.keep(old.message));
+        for _ in 0..take::<usize>(bytes)? {
+            let sender = take(bytes)?;
+            let message: M::Message = spare.take(bytes).map_err(misfit)?;
+            if M::receiver(&message).kind != self.world.model.kind_at(id) {
+                return Err(impossible(id));
+            }
+            match &mut own {
+                Some(own) => own.push(Waiting { sender, message }),
+                None => spare.keep(message),
+            }
+        }
+        Ok(())
+    }
+
+    fn restore_letter(&mut self, bytes: &mut &[u8], now: f64) -> Result<()> {
+        let (time, count, origin, target) = take(bytes)?;
+        let message = self.effects.spare_messages.take(bytes).map_err(misfit)?;
+        let letter = Letter::<M> { time, count, origin, target, message };
         let layout = &self.world.layout;
         let arrives = letter.time.is_sign_positive() && (now..f64::INFINITY).contains(&letter.time);
         let exists = letter.target.0 < layout.entities();
@@ -220,6 +232,8 @@ impl<M: Program> Kernel<M> {
         }
         if layout.owns(layout.place(letter.target)) {
             self.mail.push(letter);
+        } else {
+            self.effects.spare_messages.keep(letter.message);
         }
         Ok(())
     }
@@ -251,7 +265,7 @@ impl<M: Program> Kernel<M> {
                 self.each_alarm(place, |hand, alarm| {
                     if matches!(self.draw(hand.handler), Draw::RejectionFree { .. }) {
                         rates[alarm.slot as usize] =
-                            self.try_rate::<super::rates::caller::Any>(hand).unwrap_or(0.0);
+                            self.try_rate::<caller::Any>(hand).unwrap_or(0.0);
                     }
                 });
             }

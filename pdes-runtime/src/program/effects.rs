@@ -1,7 +1,7 @@
 //! What a handler asks for. The kernel carries it out when the handler returns.
 
 use super::Program;
-use super::spares::Spares;
+use super::{SpareMessages, spares::Spares};
 use crate::output::Cell;
 use crate::topology::EntityId;
 use serde::{Deserialize, Serialize};
@@ -129,6 +129,7 @@ pub(crate) struct Effects<M: Program> {
     /// The new shared fields of neighbours.
     pub(crate) joint: Vec<(EntityId, M::Shared)>,
     pub(crate) spares: Spares<M>,
+    pub(crate) spare_messages: SpareMessages,
     pub(crate) terms: Vec<(usize, f64)>,
     pub(crate) records: Vec<(usize, Vec<Cell>)>,
     pub(crate) status: Option<Status>,
@@ -146,6 +147,7 @@ impl<M: Program> Effects<M> {
             timers: Vec::new(),
             joint: Vec::new(),
             spares: Spares::default(),
+            spare_messages: SpareMessages::default(),
             terms: Vec::new(),
             records: Vec::new(),
             status: None,

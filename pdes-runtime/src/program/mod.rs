@@ -9,6 +9,7 @@ pub(crate) mod others;
 pub(crate) mod parameters;
 pub(crate) mod scope;
 pub(crate) mod sight;
+mod spare_messages;
 pub(crate) mod spares;
 pub(crate) mod threaded;
 pub(crate) mod traits;
@@ -21,6 +22,7 @@ pub use effects::{Status, When};
 pub use parameters::{Parameter, Parameters};
 pub use scope::Scope;
 pub use sight::{Birth, Links, Sight};
+pub use spare_messages::{Recycled, SpareMessages};
 pub use threaded::Threaded;
 
 use crate::Result;
@@ -50,7 +52,7 @@ pub trait Program: Sized + Threaded<Itself = Self> + 'static {
     /// The shared fields of one entity, owned.
     type Shared: Serialize + DeserializeOwned + Send + 'static;
     /// A message together with the handler that receives it.
-    type Message: Clone + Serialize + DeserializeOwned + Send + 'static;
+    type Message: Recycled + Clone + Serialize + DeserializeOwned + Send + 'static;
     /// The data on an edge.
     type Edge: Send + Sync + 'static;
 

@@ -136,9 +136,52 @@ fn a_state_is_overwritten_whatever_its_types_and_its_old_shape() {
         let awkward::Shelf { maybe, boxed, skipping, chain, keeper } = shelf(new);
         let bytes = postcard::to_stdvec(&(maybe, boxed, skipping, chain, keeper)).unwrap();
         let mut read = shelf(old);
-        // It gives up at the field that cannot be cloned, and the engine then reads a new state.
-        assert!(!read.read_over(&mut bytes.as_slice()));
-        read.keeper.1 = shelf(new).keeper.1;
+        assert!(read.read_over(&mut bytes.as_slice()));
         assert_eq!(read, shelf(new));
+    }
+}
+
+/// Its bytes are not those of its fields.
+#[derive(Clone, Debug, PartialEq, Data)]
+#[serde(from = "String", into = "String")]
+struct Shouted(String);
+
+impl From<String> for Shouted {
+    fn from(text: String) -> Self {
+        Self(text.to_lowercase())
+    }
+}
+
+impl From<Shouted> for String {
+    fn from(Shouted(text): Shouted) -> Self {
+        text.to_uppercase()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Data)]
+enum Phrase {
+    Pause,
+    Word(Shouted),
+    Group { parts: Vec<Phrase>, stress: u8 },
+}
+
+#[test]
+fn a_derived_type_is_copied_and_read_over_any_other_variant() {
+    use pdes_runtime::__private::Refill;
+
+    let word = |text: &str| Phrase::Word(Shouted(text.into()));
+    let group = |parts, stress| Phrase::Group { parts, stress };
+    let phrases = [
+        (Phrase::Pause, &[0][..]),
+        (word("ab"), &[1, 2, b'A', b'B']),
+        (group(vec![Phrase::Pause, word("c")], 7), &[2, 2, 0, 1, 1, b'C', 7]),
+        (group(vec![group(vec![], 5)], 6), &[2, 1, 2, 0, 5, 6]),
+    ];
+    for (old, _) in &phrases {
+        for &(ref new, mut bytes) in &phrases {
+            let (mut copied, mut read) = (old.clone(), old.clone());
+            assert!(Refill(&mut copied).copy_over(new) && Refill(&mut read).read_over(&mut bytes));
+            assert_eq!((&copied, &read, bytes.len()), (new, new, 0));
+        }
     }
 }

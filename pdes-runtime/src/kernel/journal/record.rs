@@ -5,7 +5,7 @@ use crate::kernel::Kernel;
 use crate::kernel::books::{Fault, Logged};
 use crate::kernel::event::{Action, Streak, Waiting};
 use crate::program::effects::Promise;
-use crate::program::{Fields, Handler, Program, Status};
+use crate::program::{Fields, Handler, Program, SpareMessages, Status};
 use crate::queue::key::{Count, Descent};
 use crate::topology::{EntityId, layout::Place, partition::RegionId};
 
@@ -82,17 +82,23 @@ impl<M: Program> Journal<M> {
     }
 
     #[inline(always)]
-    pub(in crate::kernel) fn note_message(&mut self, message: &M::Message) {
+    pub(in crate::kernel) fn note_message(
+        &mut self,
+        message: &M::Message,
+        spare: &mut SpareMessages,
+    ) {
         if self.is_open() {
-            self.entries.last_mut().message = Some(message.clone());
+            if let Some(old) = self.entries.last_mut().message.replace(spare.copy(message)) {
+                spare.keep(old);
+            }
             self.note_deed(Deeds::RECEIVED);
         }
     }
 
     #[inline(always)]
-    pub(in crate::kernel) fn note_action(&mut self, action: &Action<M>) {
+    pub(in crate::kernel) fn note_action(&mut self, action: &Action<M>, spare: &mut SpareMessages) {
         match *action {
-            Action::Message(ref message) => self.note_message(message),
+            Action::Message(ref message) => self.note_message(message, spare),
             Action::Immediate { handler } => self.note(Undo::Immediate { handler }),
             Action::Change { handler, edge } => self.note(Undo::Change { handler, edge }),
             Action::Retry => self.note(Undo::Retry),
@@ -121,9 +127,13 @@ impl<M: Program> Journal<M> {
         place: Place,
         position: usize,
         waiting: &Waiting<M::Message>,
+        spare: &mut SpareMessages,
     ) {
         if self.is_open() {
-            let number = self.stores.admitted.push(waiting.clone());
+            let number = self.stores.admitted.end();
+            if let Some(old) = self.stores.admitted.push_over(waiting.copy_with(spare)) {
+                spare.keep(old.message);
+            }
             self.undo.push(Undo::Admitted { place, position, number });
         }
     }

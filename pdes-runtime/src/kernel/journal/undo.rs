@@ -53,9 +53,14 @@ impl<M: Program> Kernel<M> {
                     self.remove_from_step(&key.with_descent(descent), target);
                 }
                 Undo::Packet { to, clip } => self.take_back(key, to, clip),
-                Undo::Arrived(place) => drop(self.columns.waiting[layout.own_index(place)].pop()),
+                Undo::Arrived(place) => {
+                    if let Some(waiting) = self.columns.waiting[layout.own_index(place)].pop() {
+                        self.effects.spare_messages.keep(waiting.message);
+                    }
+                }
                 Undo::Admitted { place, position, number } => {
-                    let waiting = stores.admitted[number].clone();
+                    let waiting =
+                        stores.admitted[number].copy_with(&mut self.effects.spare_messages);
                     self.columns.waiting[layout.own_index(place)].insert(position, waiting);
                 }
                 Undo::Streak(Some(streak)) => drop(self.streaks.insert(entity, streak)),
@@ -78,7 +83,8 @@ impl<M: Program> Kernel<M> {
         wanted: impl Fn(&Letter<M>) -> bool,
     ) {
         let found = self.mail.remove(time, |letter| letter.target == target && wanted(letter));
-        assert!(found, "a message that is taken back is pending");
+        let letter = found.expect("a message that is taken back is pending");
+        self.effects.spare_messages.keep(letter.message);
     }
 
     pub(super) fn remove_from_step(&mut self, key: &Key, entity: EntityId) {
@@ -86,8 +92,10 @@ impl<M: Program> Kernel<M> {
         let found = events.iter().position(|event| (event.entity, &event.key) == (entity, key));
         let event = events.swap_remove(found.expect("an event that is taken back is pending"));
         self.step = events.into();
-        if let Action::Mirror(changes) = event.action {
-            self.keep_changes(changes);
+        match event.action {
+            Action::Mirror(changes) => self.keep_changes(changes),
+            Action::Message(message) => self.effects.spare_messages.keep(message),
+            _ => {}
         }
     }
 }

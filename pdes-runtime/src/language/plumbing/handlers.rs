@@ -83,7 +83,7 @@ pub trait Handlers<Unit = ()>: Anatomy {
     /// `Self`, checked to be a kind of entity.
     type Kind;
     /// A message together with the handler that receives it.
-    type Message: crate::Data;
+    type Message: crate::Data + crate::program::Recycled;
 
     /// The handlers and their declarations.
     const HANDLERS: &'static [Handler];

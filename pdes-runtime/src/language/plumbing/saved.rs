@@ -2,8 +2,11 @@
 
 use super::compound::{Payload, Reader};
 use crate::language::basis::Data;
+use crate::program::SpareMessages;
 use serde::de::DeserializeOwned;
 use serde::ser::{Serialize, SerializeStruct, Serializer};
+
+type Read<T> = fn(&mut T, &mut &[u8]) -> bool;
 
 /// [`Data`], with its uses. They all go through this trait, so a type that lacks it is one error.
 /// A supertrait would be refused apart from it, at each use.
@@ -21,6 +24,12 @@ pub trait Saved: Sized {
     fn duplicate(&self) -> Self;
     /// `clone_from`.
     fn copy_from(&mut self, other: &Self);
+    /// Keeps it for its memory.
+    fn give_to(self, spare: &mut SpareMessages);
+    /// A clone, made by `copy` over a spare one if there is any.
+    fn copy_with(&self, spare: &mut SpareMessages, copy: fn(&mut Self, &Self) -> bool) -> Self;
+    /// Reads one from the front of postcard `bytes`, by `read` over a spare one if there is any.
+    fn take_with(bytes: &mut &[u8], spare: &mut SpareMessages, read: Read<Self>) -> Option<Self>;
     /// The digest of the value.
     fn digest(&self) -> u64;
     /// Writes it as a field.
@@ -52,6 +61,23 @@ impl<T: Data> Saved for T {
     #[inline(always)]
     fn copy_from(&mut self, other: &Self) {
         self.clone_from(other);
+    }
+
+    #[inline(always)]
+    fn give_to(self, spare: &mut SpareMessages) {
+        spare.push(self);
+    }
+
+    #[inline(always)]
+    fn copy_with(&self, spare: &mut SpareMessages, copy: fn(&mut Self, &Self) -> bool) -> Self {
+        spare.pop(|old| copy(old, self)).unwrap_or_else(|| self.clone())
+    }
+
+    #[inline(always)]
+    fn take_with(bytes: &mut &[u8], spare: &mut SpareMessages, read: Read<Self>) -> Option<Self> {
+        let mut rest = *bytes;
+        let reused = spare.pop(|old| read(old, &mut rest));
+        reused.inspect(|_| *bytes = rest).or_else(|| crate::bytes::take(bytes).ok())
     }
 
     #[inline(always)]

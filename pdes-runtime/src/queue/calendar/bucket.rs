@@ -147,10 +147,10 @@ impl<T: Timed> Bucket<T> {
         chunks.flatten().chain(&self.tail)
     }
 
-    pub(super) fn remove(&mut self, wanted: impl Fn(&T) -> bool) -> bool {
+    pub(super) fn remove(&mut self, wanted: impl Fn(&T) -> bool) -> Option<T> {
         self.survey = Survey::BLANK;
         let mut chunks = std::iter::once(&mut self.tail).chain(self.full.iter_mut().rev());
-        chunks.any(|chunk| chunk.iter().position(&wanted).map(|at| chunk.swap_remove(at)).is_some())
+        chunks.find_map(|chunk| chunk.iter().position(&wanted).map(|at| chunk.swap_remove(at)))
     }
 
     #[inline]

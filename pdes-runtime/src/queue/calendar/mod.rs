@@ -296,22 +296,23 @@ impl<T: Timed> Calendar<T> {
         kept
     }
 
-    /// Removes one wanted item that is due at `time`, and says whether there was one.
-    pub(crate) fn remove(&mut self, time: f64, wanted: impl Fn(&T) -> bool) -> bool {
+    /// Takes out one wanted item that is due at `time`.
+    pub(crate) fn remove(&mut self, time: f64, wanted: impl Fn(&T) -> bool) -> Option<T> {
         self.file();
         let bucket = self.year.bucket_of(time);
         let wanted = |item: &T| item.time() == time && wanted(item);
         let found = if bucket >= self.next {
             self.buckets[bucket].remove(wanted)
         } else if let Some(at) = self.open.iter().rposition(wanted) {
-            self.open.remove(at);
-            true
+            Some(self.open.remove(at))
         } else {
-            let mut found = false;
-            self.late.retain(|late| !wanted(&late.0) || mem::replace(&mut found, true));
+            let mut late = mem::take(&mut self.late).into_vec();
+            let found =
+                late.iter().position(|late| wanted(&late.0)).map(|at| late.swap_remove(at).0);
+            self.late = late.into();
             found
         };
-        self.len -= usize::from(found);
+        self.len -= usize::from(found.is_some());
         found
     }
 

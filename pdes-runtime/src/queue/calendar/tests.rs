@@ -44,7 +44,7 @@ fn behaves_as_an_ordered_set_at_every_scale() {
                     let item = set.iter().nth(random.below(40)).copied().unwrap_or((0, u64::MAX));
                     assert_eq!(
                         calendar.remove(item.time(), |other| *other == item),
-                        set.remove(&item)
+                        set.take(&item)
                     );
                 }
                 _ => {
@@ -91,7 +91,7 @@ fn crowds_are_dealt_into_piles_whole_and_in_time() {
         }
         if step % 4 == 1 {
             let first = set.pop_first().unwrap();
-            assert!(calendar.remove(first.time(), |item| *item == first));
+            assert_eq!(calendar.remove(first.time(), |item| *item == first), Some(first));
         }
         for end in [now, now + 5e-8, now + 6e-7, now + 1.0] {
             let mut taken = Vec::new();
