@@ -17,7 +17,7 @@ pub trait Recycled: Sized {
     fn take_with(bytes: &mut &[u8], spare: &mut SpareMessages) -> Option<Self>;
 }
 
-/// A [`Stack`] for each of the user's types. Whichever kind a message was for, it can serve another.
+/// A stack for each of the user's types. Whichever kind a message was for, it can serve another.
 #[derive(Default)]
 pub struct SpareMessages(Vec<Box<dyn Any + Send>>);
 
