@@ -69,8 +69,11 @@ impl<T: Timed> Bucket<T> {
             }
             self.full.push(full);
             if self.is_crowd() {
-                // The chunk is in the cache now, and a crowd will soon want another.
-                self.catch_up();
+                // The chunk is in the cache now. After a removal the rest are not, and may never be asked for.
+                if self.full.len() - self.survey.chunks <= CROWD / CHUNK + 1 {
+                    self.catch_up();
+                }
+                // A crowd will soon want another.
                 prefetch_all(spare.chunks.last_mut().map_or(&[], |next| next.spare_capacity_mut()));
             }
         }
