@@ -8,7 +8,7 @@ use crate::program::declarations::reaches;
 use crate::program::traits::shared_by_any;
 use crate::program::{Fields, HandlerId, Program, Trigger};
 use crate::queue::key::{Count, Rank, Urgency};
-use crate::topology::{EntityId, layout::Place, lists::Lists, reversed::Reversed};
+use crate::topology::{EntityId, layout::Place};
 use smallvec::SmallVec;
 
 type Changed = SmallVec<[Change; 4]>;
@@ -199,16 +199,6 @@ impl<M: Program> Kernel<M> {
             });
         }
         self.watchers = watchers;
-    }
-
-    /// The graph turned round, with as much as [`notify`](Self::notify) needs.
-    #[inline(always)]
-    pub(super) fn reversed(lists: &Lists) -> Reversed<'_> {
-        if Self::TRAITS.watches_edges {
-            Reversed::Edges(lists.edges_to())
-        } else {
-            Reversed::Watchers(lists.watchers())
-        }
     }
 
     #[inline]

@@ -52,6 +52,11 @@ impl<M: Program> Letter<M> {
     pub(super) fn key(&self) -> Key {
         Key::root(self.time, self.rank())
     }
+
+    #[inline(always)]
+    pub(super) fn copy_with(&self, spare: &mut SpareMessages) -> Self {
+        Self { message: spare.copy(&self.message), ..*self }
+    }
 }
 
 /// A message that a guard has not let in yet.

@@ -1,5 +1,6 @@
 //! Scans of the committed state. None changes anything.
 
+use super::rates::caller;
 use super::setup::Draw;
 use super::{Kernel, guard};
 use crate::output::ledger::Ledger;
@@ -142,7 +143,7 @@ impl<M: Program> Kernel<M> {
                     let is_futile = || {
                         matches!(self.draw(hand.handler), Draw::Thinned { .. })
                             && (self.status(place) != Status::Active
-                                || self.try_rate::<super::rates::caller::Any>(hand) == Ok(0.0))
+                                || self.try_rate::<caller::Any>(hand) == Ok(0.0))
                     };
                     spent &= alarm.time == f64::INFINITY || is_futile();
                 });

@@ -169,7 +169,7 @@ impl<M: Program> Kernel<M> {
             let layout = &self.world.layout;
             let promises =
                 self.rim.iter().map(|&place| self.columns.promises[layout.own_index(place)]);
-            let ends = promises.map(|promise| promise.silent_until.max(now + promise.delay));
+            let ends = promises.map(|promise| promise.earliest_arrival(now));
             earliest = earliest.max(ends.fold(f64::INFINITY, |least, end| earlier(end, least)));
         }
         if earliest > now { Key::at(earliest) } else { self.floor_key().next().min(input) }

@@ -6,7 +6,7 @@ use super::Kernel;
 use super::columns::Columns;
 use super::event::{Letter, Streak};
 use crate::output::ledger::Ledger;
-use crate::program::{Program, SpareMessages};
+use crate::program::Program;
 use crate::topology::{EntityId, partition::Owners};
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -26,7 +26,6 @@ struct Copies<M: Program> {
     columns: Columns<M::Message>,
     streaks: HashMap<EntityId, Streak>,
     letters: Vec<Letter<M>>,
-    spare: SpareMessages,
     times: Vec<f64>,
     rates: Vec<f64>,
 }
@@ -38,7 +37,6 @@ impl<M: Program> Default for Copies<M> {
             columns: Columns::new(Kernel::<M>::TRAITS, 0, 0),
             streaks: HashMap::new(),
             letters: Vec::new(),
-            spare: SpareMessages::default(),
             times: Vec::new(),
             rates: Vec::new(),
         }
@@ -62,11 +60,10 @@ impl<M: Program> Kernel<M> {
         copies.times.clone_from(&self.agenda.times);
         copies.rates.clone_from(&self.rates);
         copies.streaks.clone_from(&self.streaks);
-        copies.letters.drain(..).for_each(|letter| copies.spare.keep(letter.message));
+        let spare = &mut self.effects.spare_messages;
+        copies.letters.drain(..).for_each(|letter| spare.keep(letter.message));
         copies.letters.reserve(self.mail.len());
-        self.mail.iter().for_each(|letter| {
-            copies.letters.push(Letter { message: copies.spare.copy(&letter.message), ..*letter });
-        });
+        self.mail.iter().for_each(|letter| copies.letters.push(letter.copy_with(spare)));
         let books = &self.books;
         self.savepoint = Some(Savepoint {
             owners: self.world.layout.owners.clone(),
@@ -92,10 +89,9 @@ impl<M: Program> Kernel<M> {
         self.streaks.clone_from(&copies.streaks);
         self.agenda.renumber(Self::slots(&self.world.layout), &[]);
         self.agenda.load(0, &copies.times);
-        self.mail.extract(|_| true, drop);
-        for letter in &copies.letters {
-            self.mail.push(Letter { message: letter.message.clone(), ..*letter });
-        }
+        let spare = &mut self.effects.spare_messages;
+        self.mail.extract(|_| true, |letter| spare.keep(letter.message));
+        copies.letters.iter().for_each(|letter| self.mail.push(letter.copy_with(spare)));
         self.step.clear();
         self.journal = Default::default();
         books.undone += books.events - saved.events;

@@ -38,6 +38,12 @@ pub(crate) struct Promise {
 }
 
 impl Promise {
+    /// The earliest that a message can arrive, if the entity's next event is not before `next`.
+    #[inline(always)]
+    pub(crate) fn earliest_arrival(self, next: f64) -> f64 {
+        self.silent_until.max(next + self.delay)
+    }
+
     /// What stands after an event has `made` another. A silence is never cut short.
     #[inline(always)]
     pub(crate) fn renewed(self, made: Self) -> Self {

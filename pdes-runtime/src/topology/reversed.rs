@@ -50,12 +50,12 @@ impl Reversed<'_> {
         self.offsets()[id.index()]..self.offsets()[id.index() + 1]
     }
 
-    /// Where the edge of this number starts, and its place there if that is kept.
+    /// Where the edge of this number starts, and its place there, or 0 if that is not kept.
     #[inline(always)]
-    pub(crate) fn edge(self, number: usize) -> (EntityId, Option<u32>) {
+    pub(crate) fn edge(self, number: usize) -> (EntityId, u32) {
         match self {
-            Self::Watchers(incoming) => (incoming.items[number], None),
-            Self::Edges(incoming) => (incoming.items[number].0, Some(incoming.items[number].1)),
+            Self::Watchers(incoming) => (incoming.items[number], 0),
+            Self::Edges(incoming) => incoming.items[number],
         }
     }
 

@@ -5,7 +5,7 @@ use crate::kernel::clocks::Hand;
 use crate::kernel::{Kernel, each_handler};
 use crate::memory::{prefetch, prefetch_all};
 use crate::program::{Program, Trigger};
-use crate::topology::{EntityId, layout::Place, lists::Lists, shape::Shape};
+use crate::topology::{EntityId, layout::Place, lists::Lists, reversed::Reversed, shape::Shape};
 use std::ops::Range;
 
 /// How many of an entity's edges are asked for. The processor sees the rest coming.
@@ -96,7 +96,7 @@ impl<M: Program> Kernel<M> {
         if let Some((id, edge)) = near.map(|at| Self::reversed(lists).edge(at))
             && layout.owns_entity(id)
         {
-            self.prefetch_rates(lists, id, layout.place(id), Some(edge.unwrap_or(0)));
+            self.prefetch_rates(lists, id, layout.place(id), Some(edge));
         }
         if let Some((id, _)) = far.map(|at| Self::reversed(lists).edge(at)) {
             lists.prefetch_edges(id);
@@ -122,6 +122,16 @@ impl<M: Program> Kernel<M> {
         for &(id, place, edge) in watchers {
             prefetch(&self.states, place.index());
             self.prefetch_rates(lists, id, place, Some(edge));
+        }
+    }
+
+    /// The graph turned round, in the form that a change goes through.
+    #[inline(always)]
+    fn reversed(lists: &Lists) -> Reversed<'_> {
+        if Self::TRAITS.watches_edges {
+            Reversed::Edges(lists.edges_to())
+        } else {
+            Reversed::Watchers(lists.watchers())
         }
     }
 

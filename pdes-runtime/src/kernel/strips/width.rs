@@ -34,8 +34,10 @@ impl<M: Program> Kernel<M> {
             safe = self.read_promises(start, safe);
             *promised = safe;
         }
-        let first = || after(start, (safe.min(f64::MAX) - start) * FIRST_SHARE);
-        wanted.min(safe).min(if fitting.is_some() { limit } else { first() })
+        if fitting.is_none() {
+            safe = safe.min(after(start, (safe.min(f64::MAX) - start) * FIRST_SHARE));
+        }
+        wanted.min(safe)
     }
 
     /// Raises `safe` to the earliest time at which an owned entity can reach another, given that no
@@ -46,7 +48,7 @@ impl<M: Program> Kernel<M> {
         }
         let (mut least, mut read) = (f64::INFINITY, 0);
         for some in self.columns.promises.chunks(64) {
-            let ends = some.iter().map(|promise| promise.silent_until.max(start + promise.delay));
+            let ends = some.iter().map(|promise| promise.earliest_arrival(start));
             (least, read) = (ends.fold(least, earlier), read + some.len() as u64);
             if least <= safe {
                 break;

@@ -52,7 +52,7 @@ fn windows(history: &History, split: &Split) -> Load {
 fn promised(promises: impl Iterator<Item = Promise>, now: f64, least: f64) -> f64 {
     let mut earliest = f64::INFINITY;
     for promise in promises {
-        earliest = earliest.min(promise.silent_until.max(now + promise.delay));
+        earliest = earliest.min(promise.earliest_arrival(now));
         if earliest <= least {
             return least;
         }
