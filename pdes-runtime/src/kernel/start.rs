@@ -5,7 +5,7 @@ use super::event::Turn;
 use super::execute::Call;
 use super::setup::Draw;
 use super::{Kernel, Mode, each_handler};
-use crate::numeric::thinning::{Attempts, Thinned};
+use crate::numeric::thinning::Thinned;
 use crate::numeric::vectors::Path;
 use crate::program::traits::all_handlers;
 use crate::program::{Handler, HandlerId, Program, Status, Trigger};
@@ -53,7 +53,7 @@ impl<M: Program> Kernel<M> {
     fn start_thinned_clocks(&mut self) {
         const AT_A_TIME: usize = 128;
         let (owned, path) = (self.world.layout.own().len(), Path::default());
-        let (mut ids, mut draws) = ([EntityId(0); AT_A_TIME], Attempts::<AT_A_TIME>::default());
+        let mut ids = [EntityId(0); AT_A_TIME];
         for start in (0..owned).step_by(AT_A_TIME) {
             let (first, count) = (self.world.layout.own_place(start), AT_A_TIME.min(owned - start));
             let place = |k: usize| Place(first.0 + k as u32);
@@ -62,17 +62,16 @@ impl<M: Program> Kernel<M> {
                 let hand = |k: usize| Hand { handler, id: ids[k], place: place(k), edge: 0 };
                 let slot = self.alarm(hand(0), 0.0).slot as usize;
                 let clock = Thinned::new(&self.seed, handler.index, 0, bound);
-                let all_move = path.compiled(
+                let earliest = path.compiled(
                     #[inline(always)]
-                    |_, draws| {
-                        let all_move = clock.attempts(|k| ids[k].0, count, draws);
-                        self.agenda.load(slot, &draws.next[..count]);
-                        all_move
+                    |_, agenda| {
+                        agenda.load(slot, &clock.first_waits::<AT_A_TIME>(|k| ids[k].0)[..count])
                     },
-                    &mut draws,
+                    &mut self.agenda,
                 );
-                if !all_move {
-                    (0..count).for_each(|k| self.wind(hand(k), 0.0, draws.next[k]));
+                if earliest == 0.0 {
+                    (0..count)
+                        .for_each(|k| self.wind(hand(k), 0.0, clock.attempt(ids[k].0, 0.0).wait));
                 }
             });
         }

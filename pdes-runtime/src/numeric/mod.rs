@@ -22,11 +22,15 @@ pub(crate) fn earlier(one: f64, other: f64) -> f64 {
     if one < other { one } else { other }
 }
 
-/// The least of some times, none of which is negative, in a loop that vectors can run.
+/// The least of some times, in a loop that vectors can run.
 #[inline(always)]
 pub(crate) fn earliest(times: &[f64]) -> f64 {
-    let bits = times.iter().map(|time| time.to_bits() as i64);
-    f64::from_bits(bits.fold(f64::INFINITY.to_bits() as i64, i64::min) as u64)
+    let (groups, rest) = times.as_chunks::<8>();
+    let mut least = [f64::INFINITY; 8];
+    for group in groups {
+        least.iter_mut().zip(group).for_each(|(least, &time)| *least = earlier(*least, time));
+    }
+    least.iter().chain(rest).copied().fold(f64::INFINITY, earlier)
 }
 
 /// [`earlier`], but for `f64::max`.

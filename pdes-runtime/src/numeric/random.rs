@@ -10,17 +10,7 @@ const STEP: u64 = 0x9e37_79b9_7f4a_7c15;
 /// SplitMix64's bijection.
 #[inline(always)]
 pub(crate) const fn mix(z: u64) -> u64 {
-    finish_mix(begin_mix(z))
-}
-
-/// The halves of [`mix`], for loops that vectors run.
-#[inline(always)]
-pub(super) const fn begin_mix(z: u64) -> u64 {
-    (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9)
-}
-
-#[inline(always)]
-pub(super) const fn finish_mix(z: u64) -> u64 {
+    let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
     z ^ z >> 31
 }

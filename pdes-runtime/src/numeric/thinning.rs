@@ -2,10 +2,8 @@
 //! can make those of many entities.
 
 use super::logarithm::{quick_ln, reduce, short_series};
-use super::random::{Random, begin_mix, finish_mix, mix};
-
-/// The most numbers that a vector holds.
-pub(crate) const LANES: usize = 8;
+use super::random::{Random, mix};
+use super::vectors::GROUP;
 
 /// One thinned clock, at every entity that has it.
 #[derive(Clone)]
@@ -23,20 +21,22 @@ pub(crate) struct Attempt {
     pub(crate) wait: f64,
 }
 
-/// Attempts of many entities, field by field. `N` is a multiple of [`LANES`].
-#[repr(C, align(64))]
-pub(crate) struct Attempts<const N: usize> {
-    pub(crate) times: [f64; N],
-    pub(crate) thresholds: [f64; N],
-    /// Each time with its wait added.
-    pub(crate) next: [f64; N],
-    /// Values on their way from one loop to the next.
-    words: [u64; N],
+/// The waits of a group of attempts, half worked out. A processor overlaps short chains of
+/// operations better than long ones, so there should be other work between the halves.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct HalfWaits {
+    pub(crate) exponents: [f64; GROUP],
+    pub(crate) rests: [f64; GROUP],
 }
 
-impl<const N: usize> Default for Attempts<N> {
-    fn default() -> Self {
-        Self { times: [0.0; N], thresholds: [0.0; N], next: [0.0; N], words: [0; N] }
+impl HalfWaits {
+    #[inline(always)]
+    pub(crate) fn of(bits: [u64; GROUP]) -> Self {
+        let mut half = Self::default();
+        for (k, bits) in bits.into_iter().enumerate() {
+            (half.exponents[k], half.rests[k]) = reduce(Random::unit(bits));
+        }
+        half
     }
 }
 
@@ -55,50 +55,47 @@ impl Thinned {
 
     #[inline(always)]
     pub(crate) fn attempt(&self, entity: u32, time: f64) -> Attempt {
-        let bits = mix(self.unmixed(entity, time));
+        let bits = self.bits(entity, time);
         Attempt { threshold: self.threshold(bits), wait: self.wait(quick_ln(Random::unit(bits))) }
     }
 
-    /// The same for the first `len` times, and for the rest of their last vector. False if a wait is
-    /// too short to move its clock.
+    /// What an attempt's draws are made from. At time 0 the entities take successive draws of the
+    /// stream. Later times are random themselves.
     #[inline(always)]
-    pub(crate) fn attempts<const N: usize>(
-        &self,
-        entity: impl Fn(usize) -> u32,
-        len: usize,
-        Attempts { times, thresholds, next, words }: &mut Attempts<N>,
-    ) -> bool {
-        // Each loop is short, so that the processor keeps many of its vectors in flight.
-        let (clock, len) = (self.clone(), len.next_multiple_of(LANES).min(N));
-        for k in 0..len {
-            words[k] = begin_mix(clock.unmixed(entity(k), times[k]));
-        }
-        for word in &mut words[..len] {
-            *word = finish_mix(*word);
-        }
-        for k in 0..len {
-            let (e, s) = reduce(Random::unit(words[k]));
-            (thresholds[k], words[k], next[k]) = (clock.threshold(words[k]), e.to_bits(), s);
-        }
-        let mut stalls = 0;
-        for k in 0..len {
-            next[k] = times[k] + clock.wait(short_series(f64::from_bits(words[k]), next[k]));
-            // Times are not negative, so this has its top bit set just if they are equal.
-            stalls |= (next[k].to_bits() ^ times[k].to_bits()).wrapping_sub(1);
-        }
-        stalls >> 63 == 0
+    pub(crate) fn bits(&self, entity: u32, time: f64) -> u64 {
+        mix(self.stream.skipped(entity.into()).identity() ^ time.to_bits())
     }
 
-    /// At time 0 the entities take successive draws of the stream. Later times are random themselves.
+    /// Each time with its wait added.
     #[inline(always)]
-    fn unmixed(&self, entity: u32, time: f64) -> u64 {
-        self.stream.skipped(entity.into()).identity() ^ time.to_bits()
+    pub(crate) fn next(&self, mut times: [f64; GROUP], half: HalfWaits) -> [f64; GROUP] {
+        for (k, time) in times.iter_mut().enumerate() {
+            *time += self.wait(short_series(half.exponents[k], half.rests[k]));
+        }
+        times
+    }
+
+    /// The first wait of each entity.
+    #[inline(always)]
+    pub(crate) fn first_waits<const N: usize>(&self, entity: impl Fn(usize) -> u32) -> [f64; N] {
+        // Each loop is short, so that the processor keeps many of its vectors in flight.
+        let (mut bits, mut exponents, mut waits) = ([0; N], [0.0; N], [0.0; N]);
+        for (k, bits) in bits.iter_mut().enumerate() {
+            *bits = self.bits(entity(k), 0.0);
+        }
+        for k in 0..N {
+            (exponents[k], waits[k]) = reduce(Random::unit(bits[k]));
+        }
+        for k in 0..N {
+            waits[k] = self.wait(short_series(exponents[k], waits[k]));
+        }
+        waits
     }
 
     /// The wait reads the bytes from the other end. So its leading 8k bits are independent of the
     /// threshold's leading 64 − 8k, and even an attempt that is seldom accepted has a fair wait.
     #[inline(always)]
-    fn threshold(&self, bits: u64) -> f64 {
+    pub(crate) fn threshold(&self, bits: u64) -> f64 {
         Random::unit(bits.swap_bytes()) * self.bound
     }
 
@@ -133,30 +130,16 @@ mod tests {
     }
 
     #[test]
-    fn every_path_draws_what_each_attempt_would() {
-        let (clock, mut random) = (clock(3, 1), Random::new(4));
-        for (path, len) in Path::available().flat_map(|path| [1, 8, 13, 256].map(|n| (path, n))) {
-            let mut many = Attempts::<256>::default();
-            many.times[1..].fill_with(|| random.exponential(100.0));
-            let entity = |k: usize| u32::MAX - 3 * k as u32;
-            let draw = |many: &mut _| {
-                path.compiled(
-                    #[inline(always)]
-                    |_, many| clock.attempts(entity, len, many),
-                    many,
-                )
-            };
-            assert!(draw(&mut many), "{path:?}");
-            for (k, &time) in many.times[..len].iter().enumerate() {
-                let Attempt { threshold, wait } = clock.attempt(entity(k), time);
-                assert_eq!(
-                    (many.thresholds[k], many.next[k]),
-                    (threshold, time + wait),
-                    "{path:?}"
-                );
-            }
-            many.times[len - 1] = 1e20;
-            assert!(!draw(&mut many), "{path:?}");
+    fn every_path_draws_the_first_waits_that_each_attempt_would() {
+        let (clock, entity) = (clock(3, 1), |k: usize| u32::MAX - 3 * k as u32);
+        let expected: [f64; 131] = std::array::from_fn(|k| clock.attempt(entity(k), 0.0).wait);
+        for path in Path::available() {
+            let waits = path.compiled(
+                #[inline(always)]
+                |_, ()| clock.first_waits(entity),
+                &mut (),
+            );
+            assert_eq!(waits, expected, "{path:?}");
         }
     }
 

@@ -123,12 +123,14 @@ impl Agenda {
         }
     }
 
-    /// Sets consecutive slots at once, before anything has been asked for.
+    /// Sets consecutive slots at once, before anything has been asked for. Returns their earliest time.
     #[inline(always)]
-    pub(crate) fn load(&mut self, slot: usize, times: &[f64]) {
+    pub(crate) fn load(&mut self, slot: usize, times: &[f64]) -> f64 {
         debug_assert_eq!(self.horizon, 0.0);
         self.times[slot..][..times.len()].copy_from_slice(times);
-        self.least_bound = earlier(self.least_bound, earliest(times));
+        let earliest = earliest(times);
+        self.least_bound = earlier(self.least_bound, earliest);
+        earliest
     }
 
     /// Empties the front. Until the next look at it, times may be raised in place.

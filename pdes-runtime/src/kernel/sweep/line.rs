@@ -13,10 +13,9 @@ use crate::topology::pattern::{MOST_EDGES, Pattern};
 use std::ops::Range;
 
 /// What the attempts of a batch have in common.
-#[derive(Clone, Copy)]
 struct Common {
     handler: HandlerId,
-    bound: f64,
+    clock: Thinned,
     first: Place,
     sites: usize,
     /// An entity's number less its place.
@@ -35,7 +34,7 @@ impl<M: Program> Kernel<M> {
         if batch.len() == 0 {
             return earliest;
         }
-        let common = Common { handler, bound, first, sites, id_shift: id.0.wrapping_sub(first.0) };
+        let common = Common { handler, clock, first, sites, id_shift: id.0.wrapping_sub(first.0) };
         // With the degree a constant, the loops over neighbours unroll.
         match edges.places.len() {
             4 => self.run_batch::<4>(common, Pattern::of(&edges), batch),
@@ -57,7 +56,7 @@ impl<M: Program> Kernel<M> {
         pattern: Pattern<N>,
         batch: &mut Batch,
     ) {
-        let Common { handler, bound, first, sites, id_shift } = common;
+        let Common { handler, clock, first, sites, id_shift } = common;
         let only = move || HandlerId {
             kind: 0,
             index: if M::KINDS[0].handlers.len() == 1 { 0 } else { handler.index },
@@ -65,15 +64,15 @@ impl<M: Program> Kernel<M> {
         // Rates first, with no branch on their outcome: the sites are independent of one another.
         let times = &mut self.agenda.times[self.sweep.base + first.index()..][..sites];
         let window = pattern.window(first.0);
-        let (before, len) = window.reach();
+        let ((before, len), world) = (window.reach(), &self.world);
         let rated = guard::catch(|| {
-            batch.take_rates(
+            self.sweep.finder.advance(
+                batch,
+                clock.clone(),
                 times,
-                self.sweep.finder.ticks_mut(sites),
-                &self.world,
                 (&self.states[first.index() - before..], len),
                 #[inline(always)]
-                move |world, offset, around| {
+                move |offset, around| {
                     let place = Place(first.0 + offset);
                     let (state, around, id, edges) = window.site(around, place, id_shift);
                     M::rate(
@@ -84,7 +83,7 @@ impl<M: Program> Kernel<M> {
                 },
             );
         });
-        if rated.is_err() || !self.sweep.finder.accept(bound, batch) {
+        if rated.is_err() || !self.sweep.finder.accept(clock, batch) {
             return self.run_batch_singly(first, batch);
         }
         self.books.events += batch.len() as u64;

@@ -13,9 +13,9 @@ use std::ops::{Range, RangeInclusive};
 /// Lines of a lattice shorter than this gain nothing from vectors.
 const SHORTEST_LINE: u32 = 10;
 /// How many sweeps may follow one another.
-const DEPTHS: RangeInclusive<usize> = 2..=16;
+const DEPTHS: RangeInclusive<usize> = 2..=32;
 /// About how many sites stay near the processor between two visits.
-const CACHED_SITES: usize = 96 << 10;
+const CACHED_SITES: usize = 160 << 10;
 
 /// Consecutive places that are swept together.
 pub(super) struct Stretch {

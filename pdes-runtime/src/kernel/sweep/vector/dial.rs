@@ -7,8 +7,16 @@ use crate::numeric::{after, earlier, later};
 #[repr(transparent)]
 pub(in crate::kernel::sweep) struct Tick(pub(super) i16);
 
-/// Ticks in a mean wait. About one attempt in 500 then ties with a neighbour's.
-const TICKS: f64 = 1024.0;
+impl Tick {
+    /// Takes it from the result of [`Dial::round`].
+    #[inline(always)]
+    pub(super) fn within(rounded: f64) -> Self {
+        Self(rounded.to_bits() as i16)
+    }
+}
+
+/// Ticks in a mean wait. About one attempt in 1,000 then ties with a neighbour's.
+const TICKS: f64 = 2048.0;
 /// The mean waits from the origin that have ticks of their own.
 const SPAN: f64 = u16::MAX as f64 / TICKS - 1.0;
 
@@ -37,10 +45,16 @@ impl Dial {
 
     #[inline(always)]
     pub(super) fn read(self, time: f64) -> Tick {
+        Tick::within(self.round(time))
+    }
+
+    /// A number with the tick in its lowest bits, which vectors need not pack.
+    #[inline(always)]
+    pub(super) fn round(self, time: f64) -> f64 {
         // Adding this leaves a whole number, less 2¹⁵, in the lowest bits.
         const ROUNDER: f64 = ((1u64 << 52) + (1 << 15)) as f64;
         let ticks = (time - self.origin) * (self.bound * TICKS);
-        Tick((later(earlier(ticks, u16::MAX.into()), 0.0) + ROUNDER).to_bits() as i16)
+        later(earlier(ticks, u16::MAX.into()), 0.0) + ROUNDER
     }
 
     #[inline(always)]

@@ -15,8 +15,9 @@ pub(super) use batch::Batch;
 
 use crate::numeric::{earlier, earliest, thinning::Thinned, vectors::Path};
 use crate::topology::layout::{Edges, Place};
-use crate::topology::{EntityId, pattern::MOST_EDGES};
-use dial::{Dial, Tick};
+use crate::topology::pattern::MOST_EDGES;
+use batch::Sites;
+use dial::Dial;
 use search::{Marks, Rows};
 use ticks::Ticks;
 
@@ -112,29 +113,39 @@ impl Finder {
         self.path.compiled(
             #[inline(always)]
             |path, batch| {
-                batch.take(path, due, times);
-                batch.draw(clock, EntityId(id_base), dial);
-                earliest(if batch.len() == 0 {
-                    times
-                } else {
-                    &batch.attempts.times[..batch.len()]
-                })
+                batch.take(path, due, times, clock.counting_from(id_base));
+                earliest(if batch.len() == 0 { times } else { batch.times() })
             },
             batch,
         )
     }
 
-    /// The ticks of the line that was searched last.
+    /// Moves on the clocks of the sites that were found last, in a line with these `times`, and
+    /// takes each one's rate from the `window` states that start at its offset.
     #[inline(always)]
-    pub(super) fn ticks_mut(&mut self, sites: usize) -> &mut [Tick] {
-        self.ticks.line_mut(self.own, sites)
+    pub(super) fn advance<S>(
+        &mut self,
+        batch: &mut Batch,
+        clock: Thinned,
+        times: &mut [f64],
+        (states, window): (&[S], usize),
+        rate: impl Fn(u32, &[S]) -> f64,
+    ) {
+        let dial = self.ticks.dial();
+        let sites =
+            Sites { ticks: self.ticks.line_mut(self.own, times.len()), times, states, window };
+        self.path.compiled(
+            #[inline(always)]
+            move |_, batch| batch.advance(&clock, dial, sites, rate),
+            batch,
+        );
     }
 
     /// See [`Batch::accept`].
-    pub(super) fn accept(&self, bound: f64, batch: &mut Batch) -> bool {
+    pub(super) fn accept(&self, clock: Thinned, batch: &mut Batch) -> bool {
         self.path.compiled(
             #[inline(always)]
-            |path, batch| batch.accept(path, bound),
+            move |path, batch| batch.accept(path, clock),
             batch,
         )
     }

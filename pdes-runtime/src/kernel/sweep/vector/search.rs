@@ -16,7 +16,6 @@ pub(super) struct Rows<'a> {
 }
 
 /// A bit for each site.
-#[derive(Debug, Default, PartialEq)]
 pub(super) struct Marks {
     pub(super) due: [u64; Batch::SITES / BLOCK],
     /// Where only the times themselves can tell.
@@ -46,6 +45,12 @@ impl Rows<'_> {
             marks.due[block] = bits(|k| own[k] < least[k]);
             marks.tied[block] = bits(|k| own[k] == least[k]);
         }
+    }
+}
+
+impl Default for Marks {
+    fn default() -> Self {
+        Self { due: [0; _], tied: [0; _] }
     }
 }
 

@@ -2,7 +2,7 @@ use super::*;
 use crate::numeric::random::Random;
 
 const BOUND: f64 = 2.5;
-const EXTENT: Extent = Extent { line: 9000, layer: 1, places: 9000 };
+const EXTENT: Extent = Extent { line: 11_000, layer: 1, places: 11_000 };
 
 fn clock() -> Thinned {
     Thinned::new(&Random::new(3), 1, 0, BOUND)
@@ -18,8 +18,8 @@ fn visit(
 ) -> (f64, Box<Batch>) {
     let mut batch = Box::<Batch>::default();
     let earliest = finder.find(times, line, limit, &clock(), &mut batch);
-    let (own, ticks) = (&mut times[line.first()..][..line.sites], finder.ticks_mut(line.sites));
-    batch.take_rates(own, ticks, &(), (&[(); Batch::SITES], 1), |_, offset, _| rate(offset));
+    let own = &mut times[line.first()..][..line.sites];
+    finder.advance(&mut batch, clock(), own, (&[(); Batch::SITES], 1), |offset, _| rate(offset));
     (earliest, batch)
 }
 
@@ -51,7 +51,9 @@ fn defined(times: &mut [f64], line: Line<'_>, limit: f64) -> Vec<(u32, f64, f64)
 
 fn found(batch: &Batch) -> Vec<(u32, f64, f64)> {
     (0..batch.len())
-        .map(|k| (batch.site(k).0, batch.site(k).1, batch.attempts.thresholds[k]))
+        .map(|k| {
+            (batch.site(k).0, batch.site(k).1, clock().threshold(batch.bits.as_flattened()[k]))
+        })
         .collect()
 }
 
@@ -123,7 +125,7 @@ fn every_path_accepts_the_same_attempts_and_notices_what_is_unusual() {
             let (mut finder, mut times) = (finder(path, EXTENT, time), vec![time; EXTENT.places]);
             let line = Line { edges, sites };
             let (_, mut batch) = visit(&mut finder, &mut times, line, f64::INFINITY, rate);
-            let is_usual = finder.accept(BOUND, &mut batch);
+            let is_usual = finder.accept(clock(), &mut batch);
             let passes = |&k: &usize| rate(k as u32) > clock().attempt(k as u32, time).threshold;
             assert!(batch.accepted().eq((0..sites).filter(passes)), "{path:?}");
             is_usual
