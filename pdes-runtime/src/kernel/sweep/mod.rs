@@ -5,8 +5,9 @@
 //! can do nothing later until it moves on. For the same reason a ghost needs no history, only its
 //! latest state and the time of its next attempt.
 
-mod line;
+mod lattice;
 mod route;
+mod stretches;
 mod vector;
 
 use super::setup::{Draw, Tracing};
@@ -14,10 +15,12 @@ use super::{Kernel, Mode};
 use crate::memory::prefetch_all;
 use crate::numeric::earliest;
 use crate::program::{HandlerId, Program};
+use crate::queue::slots::Alarm;
 use crate::topology::EntityId;
 use crate::topology::layout::Place;
-use route::{Route, Stretch, Visit};
+use route::Route;
 use std::ops::Range;
+use stretches::{Form, Stretch, Stretches};
 use vector::{Batch, Finder};
 
 /// How sweeps find a region.
@@ -40,6 +43,7 @@ pub(crate) struct Swept {
 
 #[derive(Default)]
 pub(super) struct Sweep {
+    stretches: Stretches,
     route: Route,
     finder: Finder,
     batch: Option<Box<Batch>>,
@@ -72,13 +76,15 @@ impl<M: Program> Kernel<M> {
         let vectors = M::KINDS.len() == 1
             && self.thinned().count() == 1
             && self.setup.tracing == Tracing::Off;
-        let old = std::mem::replace(&mut self.sweep.route, Route::new(&self.world.layout, vectors));
+        self.sweep.stretches = Stretches::new(&self.world.layout, vectors);
+        let route = Route::new(&self.sweep.stretches, self.world.layout.own().len());
+        let old = std::mem::replace(&mut self.sweep.route, route);
         if let Outset::Uneven(_) = outset {
             self.sweep.route.take_over_from(&old);
         }
         self.set_ghost_times(0.0);
         let clock = self.thinned().next();
-        if let (Some(extent), Some((_, bound))) = (self.sweep.route.extent, clock) {
+        if let (Some(extent), Some((_, bound))) = (self.sweep.stretches.extent, clock) {
             let own =
                 &self.agenda.times[self.sweep.base + self.world.layout.own_place(0).index()..];
             let origin = match outset {
@@ -113,7 +119,7 @@ impl<M: Program> Kernel<M> {
     #[inline]
     pub(super) fn set_swept_time(&mut self, slot: usize, time: f64) {
         self.agenda.times[slot] = time;
-        if self.sweep.route.extent.is_some() {
+        if self.sweep.stretches.extent.is_some() {
             self.sweep.finder.note(Place((slot - self.sweep.base) as u32), time);
         }
     }
@@ -122,33 +128,29 @@ impl<M: Program> Kernel<M> {
         if std::mem::replace(&mut self.sweep.until, until) != until {
             // A fault has brought the end forward. An attempt that was due may lie beyond it, and
             // hide an earlier one that was waiting.
-            self.sweep.route.stretches.iter_mut().for_each(|stretch| stretch.earliest = 0.0);
+            self.sweep.stretches.all.iter_mut().for_each(|stretch| stretch.earliest = 0.0);
         }
         let mut batch = self.sweep.batch.take().unwrap_or_default();
-        self.sweep.route.next_visits().for_each(|Visit { stretch, follows }| {
-            let Stretch { places, uniform, earliest } = &self.sweep.route.stretches[stretch];
+        self.sweep.route.next_visits().for_each(|visit| {
+            let Stretch { places, form, earliest } = &self.sweep.stretches.all[visit.stretch];
             let places = places.clone();
-            self.sweep.route.stretches[stretch].earliest = match uniform {
+            self.sweep.stretches.all[visit.stretch].earliest = match form {
                 _ if *earliest >= until => return,
-                true => {
-                    let coming = self.sweep.route.coming(&places, follows);
+                Form::Band => {
+                    let coming = self.sweep.route.coming(&self.sweep.stretches, visit);
                     prefetch_all(
                         self.agenda.times[self.sweep.base..].get(coming).unwrap_or_default(),
                     );
-                    self.sweep_line(places, limit, &mut batch)
+                    self.sweep_band(places, limit, &mut batch)
                 }
-                false => self.sweep_singly(places, limit),
+                Form::Column => self.sweep_column(places, limit),
+                Form::Irregular => self.sweep_singly(places, limit),
             };
         });
         self.sweep.batch = Some(batch);
-        let clock = self
-            .sweep
-            .route
-            .stretches
-            .iter()
-            .fold(until, |clock, stretch| clock.min(stretch.earliest));
+        let clock = self.sweep.stretches.all.iter().fold(until, |clock, it| clock.min(it.earliest));
         // A stretch that has not been visited holds the clock at zero.
-        if clock > 0.0 && self.sweep.route.extent.is_some() {
+        if clock > 0.0 && self.sweep.stretches.extent.is_some() {
             self.sweep.finder.follow(clock);
         }
         Swept { finished: clock >= until, clock }
@@ -171,13 +173,18 @@ impl<M: Program> Kernel<M> {
             let Some(alarm) = self.first_alarm(place) else { continue };
             earliest = earliest.min(alarm.time);
             if alarm.time < until && self.leads(alarm.entity, place, alarm.time) {
-                self.ring(&self.turn(alarm.key(), alarm.entity), alarm.handler, alarm.edge);
-                if !self.world.layout.is_interior(place) {
-                    self.send_rim(place, self.next_attempt(place));
-                }
+                self.attempt_singly(place, alarm);
             }
         }
         earliest
+    }
+
+    #[inline(always)]
+    fn attempt_singly(&mut self, place: Place, alarm: Alarm) {
+        self.ring(&self.turn(alarm.key(), alarm.entity), alarm.handler, alarm.edge);
+        if !self.world.layout.is_interior(place) {
+            self.send_rim(place, self.next_attempt(place));
+        }
     }
 
     #[inline(always)]

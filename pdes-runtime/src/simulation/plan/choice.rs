@@ -107,7 +107,7 @@ impl Survey<'_> {
         // The size of the state stands in for the cost of an event.
         let state_bytes = self.model.model_type().state_bytes;
         let each = match (backend, self.shape) {
-            _ if outlook.sweep_rate.is_some() && state_bytes <= 16 => 2048,
+            _ if outlook.sweep_rate.is_some() && state_bytes <= 16 => 1024,
             _ if self.is_thin() => return 1,
             _ if offers_lookahead(outlook) => 96,
             // Where nothing reads neighbours, a late event undoes little.

@@ -38,15 +38,25 @@ impl Cell {
 }
 
 #[derive(Model)]
-#[model(entities(Voter), topology = Topology::torus([self.width, self.height]))]
+#[model(entities(Voter), topology = self.lattice())]
 struct Voting {
-    #[param(default = 24)]
-    width: u32,
-    #[param(default = 24)]
-    height: u32,
+    #[param(default = [24, 24])]
+    sides: Vec<u32>,
+    #[param(default = false)]
+    open: bool,
+    #[param(default = false)]
+    diagonals: bool,
     /// The chance that a vote panics.
     #[param(default = 0.0)]
     risk: f64,
+}
+
+impl Voting {
+    fn lattice(&self) -> Topology {
+        let plain =
+            if self.open { Topology::grid(&self.sides) } else { Topology::torus(&self.sides) };
+        if self.diagonals { plain.with_diagonals() } else { plain }
+    }
 }
 
 #[derive(Entity)]
@@ -62,7 +72,8 @@ struct Voter {
 impl Voter {
     #[rate(of = vote, bound = 1.0, reads(neighbors.agrees))]
     fn doubt(&self, cx: &View<Self>) -> f64 {
-        cx.neighbors().filter(|neighbor| neighbor.agrees != self.agrees).count() as f64 / 4.0
+        let differing = cx.neighbors().filter(|neighbor| neighbor.agrees != self.agrees);
+        differing.count() as f64 / cx.neighbors().count() as f64
     }
 
     #[poisson(writes(agrees))]
@@ -82,7 +93,7 @@ fn restless(threads: usize) -> Options {
 #[test]
 fn borders_move_between_sweeps_and_keep_the_history() {
     // The second is large enough for sweeps to follow one another.
-    for (size, until) in [("", 40.0), ("width=200 height=1500", 5.0)] {
+    for (size, until) in [("", 40.0), ("sides=200,1500", 5.0)] {
         let report = |options: &Options| {
             let mut simulation = start::<Voting>(size, options).unwrap();
             let stop = simulation.run_until(until).unwrap();
@@ -99,11 +110,30 @@ fn borders_move_between_sweeps_and_keep_the_history() {
 }
 
 #[test]
+fn lattices_of_every_build_keep_the_history() {
+    // Bands of many lines and of few, lines that go alone or in pieces, and planes of each kind.
+    let all = ["10,150", "700,55", "1025,5", "4100,4", "12,1,9", "11,2,7", "13,70,6", "300,18,5"];
+    let kinds = ["open=true", "open=false", "diagonals=true", "open=true diagonals=true"];
+    for settings in all.into_iter().flat_map(|sides| kinds.map(|it| format!("sides={sides} {it}")))
+    {
+        let outcome = |options: &Options| {
+            let mut simulation = start::<Voting>(&settings, options).unwrap();
+            simulation.run_until(3.0).unwrap();
+            (simulation.events(), simulation.fingerprint().unwrap())
+        };
+        let expected = outcome(&Options::new().backend(Backend::Sequential));
+        for options in [Options::new().protocol(Protocol::Window).threads(1), restless(2)] {
+            assert_eq!(outcome(&options), expected, "{settings} on {:?}", options.protocol);
+        }
+    }
+}
+
+#[test]
 fn a_timed_first_sweep_changes_neither_the_history_nor_the_first_fault() {
     // Only so large a lattice is timed, and only on the way to so late an end.
     const UNTIL: f64 = 7.6;
     for risk in [0.0, 1e-4] {
-        let size = format!("width=2000 height=2000 risk={risk}");
+        let size = format!("sides=2000,2000 risk={risk}");
         let outcome = |advance: fn(&mut Simulation<Voting>) -> Result<()>| {
             let mut simulation =
                 start::<Voting>(&size, &Options::new().protocol(Protocol::Cautious).threads(2))?;

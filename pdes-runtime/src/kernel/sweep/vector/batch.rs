@@ -1,4 +1,4 @@
-//! The due sites of one line, with their draws.
+//! The due sites of one band, with their draws.
 
 use super::dial::{Dial, Tick};
 use super::search::{BLOCK, all_set_bits, list};
@@ -21,7 +21,7 @@ pub(in crate::kernel::sweep) struct Batch {
     next: Column<f64>,
     ticks: Column<f64>,
     rates: Column<f64>,
-    /// How far along the line each is. They rise, and are below `sites`.
+    /// How far along the band each is. They rise, and are below `sites`.
     offsets: Column<u16>,
     /// One bit for each.
     accepted: [u8; Self::SITES / GROUP],
@@ -29,7 +29,7 @@ pub(in crate::kernel::sweep) struct Batch {
     sites: usize,
 }
 
-/// The times and ticks of a line, and the states that its sites can see.
+/// The times and ticks of a band, and the states that its sites can see.
 pub(super) struct Sites<'a, S> {
     pub(super) times: &'a mut [f64],
     pub(super) ticks: &'a mut [Tick],
@@ -39,7 +39,7 @@ pub(super) struct Sites<'a, S> {
 }
 
 impl Batch {
-    /// The most sites in a line.
+    /// The most sites in a band.
     pub(in crate::kernel::sweep) const SITES: usize = 4096;
 
     #[inline(always)]
@@ -52,7 +52,7 @@ impl Batch {
         self.len().min(Self::SITES).div_ceil(GROUP)
     }
 
-    /// Each site's offset along the line, and the time of its attempt.
+    /// Each site's offset along the band, and the time of its attempt.
     #[inline(always)]
     pub(in crate::kernel::sweep) fn site(&self, k: usize) -> (u32, f64) {
         (self.offsets.as_flattened()[k].into(), self.times.as_flattened()[k])
@@ -64,21 +64,21 @@ impl Batch {
     }
 
     /// Takes the sites whose bits are set, and mixes each one's bits while more times arrive from
-    /// the cache. The clock counts entities from the start of the line.
+    /// the cache. The clock counts entities from the start of the band.
     #[inline(always)]
-    pub(super) fn take(&mut self, path: Path, due: &[u64], line: &[f64], clock: Thinned) {
+    pub(super) fn take(&mut self, path: Path, due: &[u64], band: &[f64], clock: Thinned) {
         let offsets = self.offsets.as_flattened_mut();
         let len = list(path, due, offsets);
-        (self.len, self.sites) = (0, line.len());
+        (self.len, self.sites) = (0, band.len());
         let Some(&last) = offsets[..len].last() else { return };
-        assert!(usize::from(last) < line.len());
+        assert!(usize::from(last) < band.len());
         offsets[len..][..GROUP].fill(last);
         self.len = len;
         // Unless these are opaque, the compiler builds vectors of offsets one lane at a time.
         let (clock, entities) = black_box((clock, &self.offsets));
         for k in 0..self.groups() * GROUP {
-            // SAFETY: the offsets rise, and the last, which fills its group, is within the line.
-            let time = unsafe { *line.get_unchecked(usize::from(self.offsets.as_flattened()[k])) };
+            // SAFETY: the offsets rise, and the last, which fills its group, is within the band.
+            let time = unsafe { *band.get_unchecked(usize::from(self.offsets.as_flattened()[k])) };
             self.times.as_flattened_mut()[k] = time;
             self.bits.as_flattened_mut()[k] = clock.bits(entities.as_flattened()[k].into(), time);
         }
@@ -104,7 +104,7 @@ impl Batch {
         for group in 0..len / GROUP {
             self.begin_waits(group + 2);
             self.finish_waits(group + 1, clock, dial);
-            // SAFETY: these sites are due, and the line has been checked.
+            // SAFETY: these sites are due, and the band has been checked.
             unsafe { self.take_rates(group, GROUP, &mut sites, &rate) };
         }
         // A rate of zero is never accepted.
@@ -114,7 +114,7 @@ impl Batch {
     }
 
     /// # Safety
-    /// The first `count` of the group must be due. The line must have `self.sites` times and
+    /// The first `count` of the group must be due. The band must have `self.sites` times and
     /// ticks, and as many windows of states.
     #[inline(always)]
     unsafe fn take_rates<S>(

@@ -1,4 +1,4 @@
-//! Finds the sites of a line that are due, and makes their draws, several at a time.
+//! Finds the sites of a band that are due, and makes their draws, several at a time.
 //!
 //! All paths give the same bits: the search only compares, and the draws are one piece of code,
 //! compiled for each.
@@ -21,30 +21,34 @@ use dial::Dial;
 use search::{Marks, Rows};
 use ticks::Ticks;
 
-/// Consecutive sites with the same edges, shifted.
+/// Consecutive sites with the same edges, shifted. It starts at the second site of a line, and
+/// leaves out the ends of any lines that it runs past.
 #[derive(Clone, Copy)]
-pub(super) struct Line<'a> {
+pub(super) struct Band<'a> {
     /// Those of the first site.
     pub(super) edges: Edges<'a>,
     pub(super) sites: usize,
 }
 
-impl Line<'_> {
+impl Band<'_> {
     fn first(&self) -> usize {
         self.edges.place_base as usize
     }
+}
 
-    /// Whether a site's time is before `limit` and before its neighbours'. Of two equal times,
-    /// that of the lower number is first.
-    #[cold]
-    fn leads(&self, times: &[f64], offset: usize, limit: f64) -> bool {
-        let Edges { id_base: id, ids, places, .. } = self.edges;
-        let place = (self.first() + offset) as u32;
-        let time = |step: u32| times[place.wrapping_add(step) as usize];
-        let is_later =
-            |(&by, &step): (&u32, &u32)| (time(0), id) <= (time(step), id.wrapping_add(by));
-        time(0) < limit && ids.iter().zip(places).all(is_later)
+/// Whether a site's time is before `limit` and before its neighbours'. It lies `offset` past the site
+/// with these edges. Of two equal times, that of the lower number is first.
+#[inline(always)]
+pub(super) fn leads(edges: &Edges<'_>, times: &[f64], offset: usize, limit: f64) -> bool {
+    let Edges { id_base: id, ids, place_base, places } = *edges;
+    let place = place_base + offset as u32;
+    let time = |step: u32| times[place.wrapping_add(step) as usize];
+    let (own, least) = (time(0), places.iter().map(|&step| time(step)).fold(limit, earlier));
+    if own != least {
+        return own < least;
     }
+    let is_later = |(&by, &step): (&u32, &u32)| own < time(step) || id <= id.wrapping_add(by);
+    own < limit && ids.iter().zip(places).all(is_later)
 }
 
 /// How the times of a lattice lie in memory.
@@ -52,22 +56,27 @@ impl Line<'_> {
 pub(super) struct Extent {
     pub(super) line: usize,
     pub(super) layer: usize,
+    /// The ticks of so many, in whole lines, lie together.
+    pub(super) page: usize,
     pub(super) places: usize,
 }
 
-/// Fills a batch from each line in turn. It must hear of every other change to a time.
+/// Fills a batch from each band in turn. It must hear of every other change to a time.
 #[derive(Default)]
 pub(super) struct Finder {
     path: Path,
     ticks: Ticks,
     marks: Marks,
-    /// Where the ticks of the last line are.
+    /// The length of a line.
+    line: usize,
+    /// Where the ticks of the last band are.
     own: usize,
 }
 
 impl Finder {
     /// Starts afresh, with most times a little after `origin`.
     pub(super) fn reset(&mut self, extent: Extent, origin: f64, bound: f64) {
+        self.line = extent.line;
         self.ticks.reset(Dial::new(origin, bound), extent);
     }
 
@@ -89,27 +98,31 @@ impl Finder {
     pub(super) fn find(
         &mut self,
         times: &[f64],
-        line: Line<'_>,
+        band: Band<'_>,
         limit: f64,
         clock: &Thinned,
         batch: &mut Batch,
     ) -> f64 {
         let (dial, Edges { id_base, place_base, places: steps, .. }) =
-            (self.ticks.dial(), line.edges);
+            (self.ticks.dial(), band.edges);
         let limit = earlier(limit, dial.end());
         let (mut starts, mut at) = ([Place(place_base); MOST_EDGES + 1], [0; MOST_EDGES + 1]);
         starts[1..].iter_mut().zip(steps).for_each(|(it, &step)| it.0 = it.0.wrapping_add(step));
         self.ticks.fetch(self.path, times, &starts[..=steps.len()], &mut at);
         self.own = at[0];
-        let own = self.ticks.blocks(at[0], line.sites);
+        let own = self.ticks.blocks(at[0], band.sites);
         let mut around = [own; MOST_EDGES];
         for (row, &index) in around.iter_mut().zip(&at[1..=steps.len()]) {
-            *row = self.ticks.blocks(index, line.sites);
+            *row = self.ticks.blocks(index, band.sites);
         }
         Rows { own, around: &around[..steps.len()], limit: dial.read(limit) }
             .mark(self.path, &mut self.marks);
-        let due = self.marks.settle(line.sites, |offset| line.leads(times, offset, limit));
-        let times = &times[line.first()..][..line.sites];
+        for end in (self.line - 2..band.sites).step_by(self.line) {
+            self.marks.clear(end);
+            self.marks.clear(end + 1);
+        }
+        let due = self.marks.settle(band.sites, |offset| leads(&band.edges, times, offset, limit));
+        let times = &times[band.first()..][..band.sites];
         self.path.compiled(
             #[inline(always)]
             |path, batch| {
@@ -120,7 +133,7 @@ impl Finder {
         )
     }
 
-    /// Moves on the clocks of the sites that were found last, in a line with these `times`, and
+    /// Moves on the clocks of the sites that were found last, in a band with these `times`, and
     /// takes each one's rate from the `window` states that start at its offset.
     #[inline(always)]
     pub(super) fn advance<S>(
@@ -133,7 +146,7 @@ impl Finder {
     ) {
         let dial = self.ticks.dial();
         let sites =
-            Sites { ticks: self.ticks.line_mut(self.own, times.len()), times, states, window };
+            Sites { ticks: self.ticks.band_mut(self.own, times.len()), times, states, window };
         self.path.compiled(
             #[inline(always)]
             move |_, batch| batch.advance(&clock, dial, sites, rate),

@@ -1,4 +1,4 @@
-//! Marks the sites of a line whose ticks come before their neighbours'.
+//! Marks the sites of a band whose ticks come before their neighbours'.
 
 use super::Batch;
 use super::dial::Tick;
@@ -7,7 +7,7 @@ use crate::numeric::vectors::{Instructions, Path};
 /// How many sites are marked together: one for each bit of a word.
 pub(super) const BLOCK: usize = 64;
 
-/// The ticks of a line and of its neighbours in each direction, all of one length.
+/// The ticks of a band and of its neighbours in each direction, all of one length.
 pub(super) struct Rows<'a> {
     pub(super) own: &'a [[Tick; BLOCK]],
     pub(super) around: &'a [&'a [[Tick; BLOCK]]],
@@ -55,6 +55,13 @@ impl Default for Marks {
 }
 
 impl Marks {
+    #[inline(always)]
+    pub(super) fn clear(&mut self, site: usize) {
+        let (block, others) = (site / BLOCK, !(1 << (site % BLOCK)));
+        self.due[block] &= others;
+        self.tied[block] &= others;
+    }
+
     /// Leaves just the first `sites` that are due, given a way to settle ties.
     #[inline(always)]
     pub(super) fn settle(&mut self, sites: usize, is_due: impl Fn(usize) -> bool) -> &[u64] {

@@ -2,23 +2,23 @@ use super::*;
 use crate::numeric::random::Random;
 
 const BOUND: f64 = 2.5;
-const EXTENT: Extent = Extent { line: 11_000, layer: 1, places: 11_000 };
+const EXTENT: Extent = Extent { line: 11_000, layer: 1, page: 11_000, places: 11_000 };
 
 fn clock() -> Thinned {
     Thinned::new(&Random::new(3), 1, 0, BOUND)
 }
 
-/// Searches a line and moves its clocks on, at this rate.
+/// Searches a band and moves its clocks on, at this rate.
 fn visit(
     finder: &mut Finder,
     times: &mut [f64],
-    line: Line<'_>,
+    band: Band<'_>,
     limit: f64,
     rate: impl Fn(u32) -> f64,
 ) -> (f64, Box<Batch>) {
     let mut batch = Box::<Batch>::default();
-    let earliest = finder.find(times, line, limit, &clock(), &mut batch);
-    let own = &mut times[line.first()..][..line.sites];
+    let earliest = finder.find(times, band, limit, &clock(), &mut batch);
+    let own = &mut times[band.first()..][..band.sites];
     finder.advance(&mut batch, clock(), own, (&[(); Batch::SITES], 1), |offset, _| rate(offset));
     (earliest, batch)
 }
@@ -30,8 +30,8 @@ fn finder(path: Path, extent: Extent, origin: f64) -> Finder {
 }
 
 /// What a visit must do, by comparing the times themselves: the sites, their times and thresholds.
-fn defined(times: &mut [f64], line: Line<'_>, limit: f64) -> Vec<(u32, f64, f64)> {
-    let Edges { id_base, ids, place_base, places } = line.edges;
+fn defined(times: &mut [f64], band: Band<'_>, width: usize, limit: f64) -> Vec<(u32, f64, f64)> {
+    let Edges { id_base, ids, place_base, places } = band.edges;
     let time = |offset: u32, step: u32| times[(place_base + offset).wrapping_add(step) as usize];
     let leads = |&offset: &u32| {
         let id = id_base + offset;
@@ -40,7 +40,8 @@ fn defined(times: &mut [f64], line: Line<'_>, limit: f64) -> Vec<(u32, f64, f64)
         };
         time(offset, 0) < limit && ids.iter().zip(places).all(is_later)
     };
-    let due: Vec<u32> = (0..line.sites as u32).filter(leads).collect();
+    let is_inside = |offset: &u32| *offset as usize % width < width - 2;
+    let due: Vec<u32> = (0..band.sites as u32).filter(is_inside).filter(leads).collect();
     let run = |offset: u32| {
         let time = &mut times[(place_base + offset) as usize];
         let attempt = clock().attempt(id_base + offset, *time);
@@ -74,16 +75,20 @@ fn every_path_gives_the_bits_of_the_definition() {
         ids.iter_mut().step_by(2).take(wrapped).for_each(|id| *id = 2999u32.wrapping_neg());
         let first = 3000 + random.below(8) as u32;
         let edges = Edges { id_base: first + 5, ids: &ids, place_base: first, places: &places };
-        let (line, limit) = (Line { edges, sites }, 0.5 + 1e-9);
-        // From the second origin, the earliest times are all off the dial.
-        for (path, origin) in Path::available().flat_map(|path| [(path, 0.0), (path, 0.3)]) {
-            let (mut finder, mut moved, mut expected) =
-                (finder(path, EXTENT, origin), times.clone(), times.clone());
+        let (band, limit) = (Band { edges, sites }, 0.5 + 1e-9);
+        // From the second origin, the earliest times are all off the dial. The third has many lines.
+        let ways = |path| [(path, 0.0, EXTENT.line), (path, 0.3, EXTENT.line), (path, 0.0, 13)];
+        for (path, origin, width) in Path::available().flat_map(ways) {
+            let (mut finder, mut moved, mut expected) = (
+                finder(path, Extent { line: width, ..EXTENT }, origin),
+                times.clone(),
+                times.clone(),
+            );
             for _ in 0..3 {
                 let all = expected[first as usize..][..sites].to_vec();
-                let due = defined(&mut expected, line, limit);
+                let due = defined(&mut expected, band, width, limit);
                 let least = due.iter().map(|it| it.1).reduce(f64::min);
-                let (earliest, batch) = visit(&mut finder, &mut moved, line, limit, |_| 0.0);
+                let (earliest, batch) = visit(&mut finder, &mut moved, band, limit, |_| 0.0);
                 assert!(found(&batch) == due && moved == expected, "{path:?}: {sites} by {rows}");
                 assert_eq!(Some(earliest), least.or(all.into_iter().reduce(f64::min)));
             }
@@ -94,7 +99,8 @@ fn every_path_gives_the_bits_of_the_definition() {
 #[test]
 fn ticks_that_were_let_go_or_changed_from_outside_are_right() {
     const LINE: u32 = 1000;
-    let extent = Extent { line: LINE as usize, layer: LINE as usize, places: 1_000_000 };
+    let extent =
+        Extent { line: LINE as usize, layer: LINE as usize, page: 3000, places: 1_000_000 };
     let mut random = Random::new(9);
     let mut times: Vec<f64> = (0..extent.places).map(|_| random.exponential(0.4)).collect();
     let (mut finder, mut expected) = (finder(Path::default(), extent, 0.0), times.clone());
@@ -102,13 +108,13 @@ fn ticks_that_were_let_go_or_changed_from_outside_are_right() {
     for visits in 0..4000 {
         let first = (1 + random.below(998) as u32) * LINE + 1;
         let edges = Edges { id_base: first, ids: &steps, place_base: first, places: &steps };
-        let (line, place) = (Line { edges, sites: 998 }, Place(first + random.below(998) as u32));
+        let (band, place) = (Band { edges, sites: 998 }, Place(first + random.below(998) as u32));
         expected[place.index()] += 1.0;
         times[place.index()] += 1.0;
         finder.note(place, times[place.index()]);
         finder.follow(if visits < 3000 { 0.0 } else { 7.0 });
-        let (_, batch) = visit(&mut finder, &mut times, line, 20.0, |_| 0.0);
-        assert_eq!(found(&batch), defined(&mut expected, line, 20.0));
+        let (_, batch) = visit(&mut finder, &mut times, band, 20.0, |_| 0.0);
+        assert_eq!(found(&batch), defined(&mut expected, band, extent.line, 20.0));
     }
 }
 
@@ -123,8 +129,8 @@ fn every_path_accepts_the_same_attempts_and_notices_what_is_unusual() {
         let outcome = |time: f64, last: f64| {
             let rate = |offset| if offset as usize == sites - 1 { last } else { usual(offset) };
             let (mut finder, mut times) = (finder(path, EXTENT, time), vec![time; EXTENT.places]);
-            let line = Line { edges, sites };
-            let (_, mut batch) = visit(&mut finder, &mut times, line, f64::INFINITY, rate);
+            let band = Band { edges, sites };
+            let (_, mut batch) = visit(&mut finder, &mut times, band, f64::INFINITY, rate);
             let is_usual = finder.accept(clock(), &mut batch);
             let passes = |&k: &usize| rate(k as u32) > clock().attempt(k as u32, time).threshold;
             assert!(batch.accepted().eq((0..sites).filter(passes)), "{path:?}");

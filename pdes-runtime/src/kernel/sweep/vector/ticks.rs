@@ -5,12 +5,10 @@ use super::{Extent, search::BLOCK};
 use crate::numeric::vectors::Path;
 use crate::topology::layout::Place;
 
-/// About how many sites have ticks, unless the layers around a line are more.
+/// About how many sites have ticks, unless the layers around a band are more.
 const KEPT_SITES: usize = 600_000;
-/// The fewest sites whose ticks are read together.
-const LEAST_PAGE: usize = 2048;
-/// The most lines that a site and its neighbours lie on.
-const MOST_LINES: usize = 9;
+/// The most pages that a site and its neighbours lie in.
+const MOST_PAGES: usize = 9;
 
 /// A cache of pages, each of whole lines, which lets the oldest go first.
 #[derive(Default)]
@@ -31,10 +29,9 @@ pub(super) struct Ticks {
 
 impl Ticks {
     /// Forgets every tick, and keeps the memory.
-    pub(super) fn reset(&mut self, dial: Dial, Extent { line, layer, places }: Extent) {
-        let page = LEAST_PAGE.next_multiple_of(line);
+    pub(super) fn reset(&mut self, dial: Dial, Extent { layer, page, places, .. }: Extent) {
         let pages = places.div_ceil(page);
-        let frames = pages.min(KEPT_SITES.max(3 * layer) / page + 2 * MOST_LINES);
+        let frames = pages.min(KEPT_SITES.max(3 * layer) / page + 2 * MOST_PAGES);
         self.starts.resize(pages, None);
         self.frames.resize(frames, None);
         self.ticks.resize(frames * page + 2 * BLOCK, Tick::default());
@@ -68,7 +65,7 @@ impl Ticks {
         Some(start + (place % self.page) as usize)
     }
 
-    /// Where the tick of each of these places is. Those of the rest of its line follow it.
+    /// Where the tick of each of these places is. Those of the rest of its page follow it.
     #[inline(always)]
     pub(super) fn fetch(&mut self, path: Path, times: &[f64], places: &[Place], at: &mut [usize]) {
         let mut found = 0;
@@ -101,14 +98,14 @@ impl Ticks {
         );
     }
 
-    /// The blocks of ticks from an index on, enough for a line of `sites`.
+    /// The blocks of ticks from an index on, enough for a band of `sites`.
     #[inline(always)]
     pub(super) fn blocks(&self, index: usize, sites: usize) -> &[[Tick; BLOCK]] {
         &self.ticks[index..].as_chunks().0[..sites.div_ceil(BLOCK)]
     }
 
     #[inline(always)]
-    pub(super) fn line_mut(&mut self, index: usize, sites: usize) -> &mut [Tick] {
+    pub(super) fn band_mut(&mut self, index: usize, sites: usize) -> &mut [Tick] {
         &mut self.ticks[index..][..sites]
     }
 }

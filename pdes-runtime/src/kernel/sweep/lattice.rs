@@ -1,11 +1,12 @@
-//! Runs the due sites of one line of a lattice as a batch.
+//! Runs the due sites of a band of a lattice as a batch, and those of a column one by one.
 
-use super::vector::{Batch, Line};
+use super::stretches::MOST_LINES;
+use super::vector::{Band, Batch, Extent, leads};
 use crate::kernel::clocks::Hand;
 use crate::kernel::execute::Call;
 use crate::kernel::{Kernel, guard};
 use crate::memory::LINE_BYTES;
-use crate::numeric::thinning::Thinned;
+use crate::numeric::{earlier, thinning::Thinned};
 use crate::program::sight::Sight;
 use crate::program::{HandlerId, Program};
 use crate::topology::layout::Place;
@@ -24,13 +25,13 @@ struct Common {
 
 impl<M: Program> Kernel<M> {
     /// Returns the earliest time that was due, or else the earliest of all.
-    pub(super) fn sweep_line(&mut self, places: Range<u32>, limit: f64, batch: &mut Batch) -> f64 {
+    pub(super) fn sweep_band(&mut self, places: Range<u32>, limit: f64, batch: &mut Batch) -> f64 {
         let Some((handler, bound)) = self.thinned().next() else { return limit };
         let (layout, first, sites) = (&self.world.layout, Place(places.start), places.len());
         let (id, times) = (layout.id(first), &self.agenda.times[self.sweep.base..]);
         let edges = layout.edges(id, first);
         let clock = Thinned::new(&self.seed, handler.index, 0, bound);
-        let earliest = self.sweep.finder.find(times, Line { edges, sites }, limit, &clock, batch);
+        let earliest = self.sweep.finder.find(times, Band { edges, sites }, limit, &clock, batch);
         if batch.len() == 0 {
             return earliest;
         }
@@ -44,6 +45,28 @@ impl<M: Program> Kernel<M> {
         if !self.world.layout.is_interior(first) {
             for place in (0..batch.len()).map(|k| Place(first.0 + batch.site(k).0)) {
                 self.send_rim(place, self.next_attempt(place));
+            }
+        }
+        earliest
+    }
+
+    /// Returns the earliest time seen.
+    #[inline(never)]
+    pub(super) fn sweep_column(&mut self, places: Range<u32>, limit: f64) -> f64 {
+        let (layout, first) = (&self.world.layout, Place(places.start));
+        let Some(Extent { line, .. }) = self.sweep.stretches.extent else { return limit };
+        let (times, mut earliest) = (&self.agenda.times[self.sweep.base..], f64::INFINITY);
+        let edges = layout.edges(layout.id(first), first);
+        // No two that lead are neighbours, so all can be found before any runs.
+        let (mut due, mut count) = ([first; MOST_LINES], 0);
+        for offset in (0..places.len()).step_by(line) {
+            due[count] = Place(first.0 + offset as u32);
+            earliest = earlier(earliest, times[due[count].index()]);
+            count += usize::from(leads(&edges, times, offset, limit));
+        }
+        for &place in &due[..count] {
+            if let Some(alarm) = self.first_alarm(place) {
+                self.attempt_singly(place, alarm);
             }
         }
         earliest
