@@ -53,7 +53,7 @@ impl<M: Program> Kernel<M> {
     fn start_thinned_clocks(&mut self) {
         const AT_A_TIME: usize = 128;
         let (owned, path) = (self.world.layout.own().len(), Path::default());
-        let mut ids = [EntityId(0); AT_A_TIME];
+        let (mut ids, mut rows) = ([EntityId(0); AT_A_TIME], [[0.0; AT_A_TIME]; 2]);
         for start in (0..owned).step_by(AT_A_TIME) {
             let (first, count) = (self.world.layout.own_place(start), AT_A_TIME.min(owned - start));
             let place = |k: usize| Place(first.0 + k as u32);
@@ -64,14 +64,14 @@ impl<M: Program> Kernel<M> {
                 let clock = Thinned::new(&self.seed, handler.index, 0, bound);
                 let earliest = path.compiled(
                     #[inline(always)]
-                    |_, agenda| {
-                        agenda.load(slot, &clock.first_waits::<AT_A_TIME>(|k| ids[k].0)[..count])
+                    |_, rows| {
+                        clock.clone().first_waits(|k| ids[k].0, rows);
+                        self.agenda.load(slot, &rows[0][..count])
                     },
-                    &mut self.agenda,
+                    &mut rows,
                 );
                 if earliest == 0.0 {
-                    (0..count)
-                        .for_each(|k| self.wind(hand(k), 0.0, clock.attempt(ids[k].0, 0.0).wait));
+                    (0..count).for_each(|k| self.wind(hand(k), 0.0, rows[0][k]));
                 }
             });
         }

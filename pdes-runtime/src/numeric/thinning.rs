@@ -75,21 +75,23 @@ impl Thinned {
         times
     }
 
-    /// The first wait of each entity.
+    /// Writes the first wait of each entity in the first row. The second is for values on their way.
     #[inline(always)]
-    pub(crate) fn first_waits<const N: usize>(&self, entity: impl Fn(usize) -> u32) -> [f64; N] {
+    pub(crate) fn first_waits<const N: usize>(
+        &self,
+        entity: impl Fn(usize) -> u32,
+        [waits, spare]: &mut [[f64; N]; 2],
+    ) {
         // Each loop is short, so that the processor keeps many of its vectors in flight.
-        let (mut bits, mut exponents, mut waits) = ([0; N], [0.0; N], [0.0; N]);
-        for (k, bits) in bits.iter_mut().enumerate() {
-            *bits = self.bits(entity(k), 0.0);
+        for (k, wait) in waits.iter_mut().enumerate() {
+            *wait = Random::unit(self.bits(entity(k), 0.0));
         }
-        for k in 0..N {
-            (exponents[k], waits[k]) = reduce(Random::unit(bits[k]));
+        for (wait, exponent) in waits.iter_mut().zip(&mut *spare) {
+            (*exponent, *wait) = reduce(*wait);
         }
-        for k in 0..N {
-            waits[k] = self.wait(short_series(exponents[k], waits[k]));
+        for (wait, &exponent) in waits.iter_mut().zip(&*spare) {
+            *wait = self.wait(short_series(exponent, *wait));
         }
-        waits
     }
 
     /// The wait reads the bytes from the other end. So its leading 8k bits are independent of the
@@ -134,12 +136,13 @@ mod tests {
         let (clock, entity) = (clock(3, 1), |k: usize| u32::MAX - 3 * k as u32);
         let expected: [f64; 131] = std::array::from_fn(|k| clock.attempt(entity(k), 0.0).wait);
         for path in Path::available() {
-            let waits = path.compiled(
+            let mut rows = [[0.0; _]; 2];
+            path.compiled(
                 #[inline(always)]
-                |_, ()| clock.first_waits(entity),
-                &mut (),
+                |_, rows| clock.first_waits(entity, rows),
+                &mut rows,
             );
-            assert_eq!(waits, expected, "{path:?}");
+            assert_eq!(rows[0], expected, "{path:?}");
         }
     }
 
