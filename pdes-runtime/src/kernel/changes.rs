@@ -2,9 +2,9 @@
 
 use super::clocks::Hand;
 use super::event::{Action, Change, Changes, Event, Turn};
-use super::rates::caller;
 use super::{Kernel, Mode, each_handler};
 use crate::program::declarations::reaches;
+use crate::program::sight::Known;
 use crate::program::traits::shared_by_any;
 use crate::program::{Fields, HandlerId, Program, Trigger};
 use crate::queue::key::{Count, Rank, Urgency};
@@ -187,10 +187,9 @@ impl<M: Program> Kernel<M> {
             self.prefetch_share();
             each_handler!(self.kind(place), |handler| match Self::declared(handler).trigger {
                 Trigger::Poisson(clock) if reaches(clock.neighbors, kind, change.fields) => {
-                    self.refresh::<caller::Watcher>(
-                        turn,
-                        Hand { handler, id, place, edge: if clock.per_edge { edge } else { 0 } },
-                    );
+                    let hand =
+                        Hand { handler, id, place, edge: if clock.per_edge { edge } else { 0 } };
+                    self.refresh(turn, hand, || Known::End(change.id, change.place));
                 }
                 Trigger::Change { neighbors, .. } if reaches(neighbors, kind, change.fields) => {
                     self.trigger(turn, change.id, id, handler, Some(edge));

@@ -7,25 +7,23 @@ use super::{Kernel, each_handler, guard};
 use crate::dispenser::Selector;
 use crate::program::declarations::reaches;
 use crate::program::effects::Breach;
+use crate::program::others::Others;
+use crate::program::sight::{Known, Sight};
 use crate::program::{Fields, HandlerId, Program, Status, Trigger};
-use crate::program::{others::Others, sight::Sight};
 use crate::topology::pattern::Pattern;
 use crate::topology::{EntityId, layout::Place};
 
-/// The compiler inlines code whose panics are caught only if it has one caller. These give each
-/// busy caller a copy of a rate, in which the handler is known.
-pub(super) mod caller {
-    pub(in crate::kernel) struct Own;
-    pub(in crate::kernel) struct Watcher;
-    pub(in crate::kernel) struct Attempt;
-    pub(in crate::kernel) struct Any;
-}
+/// Says what the caller of a rate knows of its edge. It is a closure, because the compiler inlines
+/// code whose panics are caught only if it has one caller: each gets a copy for its own handler.
+pub(super) trait Knowing: FnOnce() -> Known<'static> {}
+
+impl<F: FnOnce() -> Known<'static>> Knowing for F {}
 
 impl<M: Program> Kernel<M> {
     /// The clock's rate, or zero if that is a fault.
     #[inline(always)]
-    pub(super) fn rate<Caller>(&mut self, turn: &Turn, hand: Hand, bound: f64) -> f64 {
-        match self.try_rate::<Caller>(hand) {
+    pub(super) fn rate(&mut self, turn: &Turn, hand: Hand, bound: f64, known: impl Knowing) -> f64 {
+        match self.try_rate(hand, known) {
             Ok(rate) if (0.0..=bound).contains(&rate) => return rate,
             Ok(rate) => self.fail(turn, hand.id, hand.handler, Breach::Rate { rate, bound }),
             Err(panic) => self.fail(turn, hand.id, hand.handler, Breach::Panic(panic)),
@@ -34,10 +32,10 @@ impl<M: Program> Kernel<M> {
     }
 
     #[inline(always)]
-    #[expect(clippy::extra_unused_type_parameters, reason = "see `caller`")]
-    pub(super) fn try_rate<Caller>(
+    pub(super) fn try_rate(
         &self,
         Hand { handler, id, place, edge }: Hand,
+        known: impl Knowing,
     ) -> Result<f64, String> {
         let subject = Self::per_edge(handler).then_some(edge as usize);
         // In the bulk of a square lattice, loops over the neighbours unroll.
@@ -54,7 +52,7 @@ impl<M: Program> Kernel<M> {
             place,
             others: Others::all(&self.states),
             subject,
-            edges: None,
+            known: if subject.is_some() { known() } else { Known::Nothing },
         };
         guard::catch(
             #[inline(always)]
@@ -83,13 +81,13 @@ impl<M: Program> Kernel<M> {
 
     /// Brings a clock up to date with its rate. A thinned one needs nothing.
     #[inline(always)]
-    pub(super) fn refresh<Caller>(&mut self, turn: &Turn, hand: Hand) {
+    pub(super) fn refresh(&mut self, turn: &Turn, hand: Hand, known: impl Knowing) {
         let (Draw::RejectionFree { bound } | Draw::Dispensed { bound }) = self.draw(hand.handler)
         else {
             return;
         };
         let rate = if self.status(hand.place) == Status::Active {
-            self.rate::<Caller>(turn, hand, bound)
+            self.rate(turn, hand, bound, known)
         } else {
             0.0
         };
@@ -112,7 +110,7 @@ impl<M: Program> Kernel<M> {
 
     #[inline(never)]
     pub(super) fn refresh_apart(&mut self, turn: &Turn, hand: Hand) {
-        self.refresh::<caller::Any>(turn, hand);
+        self.refresh(turn, hand, || Known::Nothing);
     }
 
     /// Draws a clock's next time afresh, from a stream named by the event and the clock.
@@ -132,7 +130,7 @@ impl<M: Program> Kernel<M> {
             if matches!(Self::declared(handler).trigger, Trigger::Poisson(clock) if clock.own.meets(written))
             {
                 for edge in 0..self.hands(handler, id) {
-                    self.refresh::<caller::Own>(turn, Hand { handler, id, place, edge });
+                    self.refresh(turn, Hand { handler, id, place, edge }, || Known::Nothing);
                 }
             }
         });

@@ -2,11 +2,11 @@
 
 use super::Kernel;
 use super::event::{Letter, Streak, Waiting};
-use super::rates::caller;
 use super::setup::Draw;
 use crate::bytes::append;
 use crate::dispenser::{Dispenser, Method, Selector, Stream};
 use crate::program::effects::Promise;
+use crate::program::sight::Known;
 use crate::program::{Program, Status, spares::split_kind};
 use crate::queue::key::Count;
 use crate::queue::slots::Alarm;
@@ -265,7 +265,7 @@ impl<M: Program> Kernel<M> {
                 self.each_alarm(place, |hand, alarm| {
                     if matches!(self.draw(hand.handler), Draw::RejectionFree { .. }) {
                         rates[alarm.slot as usize] =
-                            self.try_rate::<caller::Any>(hand).unwrap_or(0.0);
+                            self.try_rate(hand, || Known::Nothing).unwrap_or(0.0);
                     }
                 });
             }

@@ -29,6 +29,16 @@ impl<'a, K: Who, F> Neighbor<'a, K, F> {
         Self(lens.look(links, edge), sight, links.id(edge), edge, links.data(edge))
     }
 
+    /// The neighbour along the sight's subject, which is `edge`.
+    #[inline(always)]
+    pub(super) fn subject<L>(sight: Sight<'a, K::Of>, edge: usize, lens: L) -> Self
+    where
+        L: Lens<'a, K::Of, Fields = F>,
+    {
+        let (links, index) = sight.links_with(edge);
+        Self(lens.look(links, index), sight, links.id(index), edge, links.data(index))
+    }
+
     /// Its number.
     #[inline(always)]
     pub fn id(&self) -> EntityId {

@@ -189,7 +189,8 @@ impl<'a, E: Entity, D: Declaration + ?Sized> View<'a, E, D> {
         D::Role: HasPartner,
         LensOn<D, Anyone<E>>: Lens<'a, E::Model>,
     {
-        self.along(self.sight().subject().expect("a clock on an edge knows its edge"))
+        let edge = self.sight().subject().expect("a clock on an edge knows its edge");
+        Neighbor::subject(self.sight(), edge, <Anyone<E> as Who>::Place::get(self.declared.reads()))
     }
 
     /// In a change handler, the neighbour that changed, or `None` if the entity itself did.

@@ -3,6 +3,7 @@
 mod borders;
 mod decay;
 mod driving;
+mod edges;
 mod limits;
 mod names;
 mod order;
