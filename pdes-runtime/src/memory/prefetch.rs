@@ -26,6 +26,17 @@ pub(crate) fn prefetch_all<T>(array: &[T]) {
     (0..lines).for_each(|line| prefetch_line(start.wrapping_byte_add(LINE_BYTES * line)));
 }
 
+/// Asks for about `radius` elements to each side of one, in as many lines wherever it lies.
+#[inline(always)]
+pub(crate) fn prefetch_about<T>(array: &[T], index: usize, radius: usize) {
+    if index < array.len() && size_of::<T>() > 0 {
+        let (start, bytes) =
+            (array.as_ptr().wrapping_add(index).wrapping_sub(radius), 2 * radius * size_of::<T>());
+        (0..=bytes.div_ceil(LINE_BYTES))
+            .for_each(|line| prefetch_line(start.wrapping_byte_add(LINE_BYTES * line)));
+    }
+}
+
 /// Where some data lies. It is only ever a hint, and never read through.
 #[derive(Clone, Copy)]
 pub struct Block {

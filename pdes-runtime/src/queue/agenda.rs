@@ -6,7 +6,9 @@
 
 use super::calendar::Calendar;
 use super::slots::{Alarm, Slots};
-use crate::memory::{Shift, filled_with_spare, prefetch, prefetch_line, rearrange, zeros};
+use crate::memory::{
+    Shift, filled_with_spare, prefetch, prefetch_about, prefetch_line, rearrange, zeros,
+};
 use crate::numeric::vectors::{GROUP, Path, ones};
 use crate::numeric::{earlier, earliest};
 use crate::topology::layout::Layout;
@@ -179,6 +181,13 @@ impl Agenda {
     pub(crate) fn prefetch(&self, slot: usize) {
         prefetch(&self.times, slot);
         prefetch(&self.bounds, slot / BLOCK);
+    }
+
+    /// Asks for the slots within `radius` of one.
+    #[inline(always)]
+    pub(crate) fn prefetch_about(&self, slot: usize, radius: usize) {
+        prefetch_about(&self.times, slot, radius);
+        prefetch_about(&self.bounds, slot / BLOCK, radius / BLOCK);
     }
 
     /// A lower bound on the earliest time, found without sorting.

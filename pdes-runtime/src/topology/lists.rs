@@ -29,7 +29,7 @@ impl Lists {
     }
 
     #[inline]
-    pub(super) fn entities(&self) -> u32 {
+    pub(crate) fn entities(&self) -> u32 {
         self.offsets.len() as u32 - 1
     }
 

@@ -1,6 +1,6 @@
 //! Follows coming alarms through a graph's lists to the rates that they will change.
 
-use super::NEIGHBOR_BYTES;
+use super::{NEIGHBOR_BYTES, window::Window};
 use crate::kernel::clocks::Hand;
 use crate::kernel::{Kernel, each_handler};
 use crate::memory::{prefetch, prefetch_all};
@@ -23,22 +23,22 @@ pub(in crate::kernel) struct Ahead {
     next: Option<EntityId>,
     /// The states within so many places of an alarm are asked for together.
     nearby: usize,
+    /// Where there is one, it takes the place of following the edges.
+    window: Option<Window>,
 }
 
 impl Ahead {
     pub(in crate::kernel) fn new<M: Program>(shape: &Shape, states: &[M::State]) -> Self {
-        let nearby = match shape {
+        let Shape::Graph(lists) = shape else { return Self::default() };
+        if Kernel::<M>::TRAITS.watches_edges {
             // The rate of an edge reads only its ends, which are asked for anyway.
-            Shape::Graph(lists)
-                if Kernel::<M>::TRAITS.watches
-                    && !Kernel::<M>::TRAITS.watches_edges
-                    && size_of_val(states) > CACHED_STATE_BYTES =>
-            {
-                // Rates read the neighbours of the watchers, two edges away.
-                2 * lists.reach()
-            }
-            _ => 0,
-        };
+            return Self { window: Window::new::<M>(lists), ..Self::default() };
+        }
+        if !Kernel::<M>::TRAITS.watches || size_of_val(states) <= CACHED_STATE_BYTES {
+            return Self::default();
+        }
+        // Rates read the neighbours of the watchers, two edges away.
+        let nearby = 2 * lists.reach();
         let is_tight = 2 * nearby * size_of::<M::State>() <= NEIGHBOR_BYTES;
         Self { nearby: if is_tight { nearby } else { 0 }, ..Self::default() }
     }
@@ -73,6 +73,17 @@ impl<M: Program> Kernel<M> {
             reversed.prefetch_numbers(id);
             layout.prefetch_listing(layout.place(id));
             slots.prefetch_edges(layout, layout.place(id));
+        }
+        // A dispenser keeps its clocks in lists of its own.
+        if Self::TRAITS.watches_edges
+            && let Some(window) = self.ahead.window.filter(|_| self.dispenser.is_none())
+        {
+            if let Some(id) = upcoming(2) {
+                reversed.prefetch_edges(few(id));
+                self.prefetch_window(lists, id, window);
+            }
+            self.ahead.current = upcoming(0);
+            return;
         }
         if let Some(id) = upcoming(3) {
             reversed.prefetch_edges(few(id));
@@ -149,8 +160,11 @@ impl<M: Program> Kernel<M> {
                 );
                 let (all, places) = (lists.edges(id), self.world.layout.listed_places(place));
                 if clock.per_edge {
-                    prefetch(places, edge as usize);
-                    prefetch(&lists.targets, all.start + edge as usize);
+                    // A change says where the watcher's edge ends.
+                    if watching.is_none() {
+                        prefetch(places, 0);
+                        prefetch(&lists.targets, all.start);
+                    }
                     prefetch(&self.world.edge_data, all.start + edge as usize);
                 } else if !clock.neighbors.is_empty() {
                     prefetch_all(first_few(places));

@@ -2,6 +2,7 @@
 
 mod footprint;
 mod graph;
+mod window;
 
 pub(super) use footprint::Prefetching;
 pub(super) use graph::Ahead;
