@@ -4,7 +4,6 @@ use super::clocks::Hand;
 use super::event::{Action, Change, Changes, Event, Turn};
 use super::{Kernel, Mode, each_handler};
 use crate::program::declarations::reaches;
-use crate::program::sight::Known;
 use crate::program::traits::shared_by_any;
 use crate::program::{Fields, HandlerId, Program, Trigger};
 use crate::queue::key::{Count, Rank, Urgency};
@@ -189,7 +188,7 @@ impl<M: Program> Kernel<M> {
                 Trigger::Poisson(clock) if reaches(clock.neighbors, kind, change.fields) => {
                     let hand =
                         Hand { handler, id, place, edge: if clock.per_edge { edge } else { 0 } };
-                    self.refresh(turn, hand, || Known::End(change.id, change.place));
+                    self.refresh(turn, hand, || Some((change.id, change.place)));
                 }
                 Trigger::Change { neighbors, .. } if reaches(neighbors, kind, change.fields) => {
                     self.trigger(turn, change.id, id, handler, Some(edge));

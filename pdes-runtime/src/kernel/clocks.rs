@@ -6,7 +6,6 @@ use super::journal::{Deeds, Undo};
 use super::setup::Draw;
 use super::{Kernel, Mode, each_handler};
 use crate::numeric::thinning::{Attempt, Thinned};
-use crate::program::sight::Known;
 use crate::program::{HandlerId, Program, Trigger};
 use crate::queue::calendar::Timed;
 use crate::queue::key::{Count, Key, Rank, Urgency};
@@ -160,7 +159,7 @@ impl<M: Program> Kernel<M> {
                 self.wind_reels(turn);
             }
             let threshold = self.wind_thinned(hand, turn.key.time(), bound);
-            if self.rate(turn, hand, bound, || Known::Nothing) <= threshold {
+            if self.rate(turn, hand, bound, || None) <= threshold {
                 return self.count(turn, handler, false);
             }
             return self.run_handler(turn, handler.index, random, subject);

@@ -6,7 +6,7 @@ use super::{Kernel, guard};
 use crate::numeric::{after, random::Random};
 use crate::program::effects::{Breach, Effects, Promise};
 use crate::program::others::Others;
-use crate::program::sight::{Known, Sight, World};
+use crate::program::sight::{Sight, Subject, World};
 use crate::program::{HandlerId, Program, Scope, Status, Trigger};
 use crate::queue::key::Key;
 use crate::topology::EntityId;
@@ -225,8 +225,8 @@ impl<M: Program> Actor<'_, M> {
         body: impl FnOnce(&mut M::State, &mut Scope<'_, M>),
     ) -> bool {
         let Self { world, state, others } = self;
-        let known = edges.map_or(Known::Nothing, Known::Edges);
-        let sight = Sight { world, id, place, others, subject, known };
+        let subject = subject.map(|edge| Subject { edge: edge as u32, end: None });
+        let sight = Sight { world, id, place, others, subject, edges };
         let outcome = guard::catch(|| {
             let lookahead = sight.model().lookahead(handler);
             body(

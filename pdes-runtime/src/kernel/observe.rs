@@ -6,7 +6,7 @@ use crate::output::ledger::Ledger;
 use crate::output::scan::{RUN, Scan, Sheet, Used};
 use crate::picture::Canvas;
 use crate::program::others::Others;
-use crate::program::sight::{Known, Sight, World};
+use crate::program::sight::{Sight, World};
 use crate::program::{Program, Status};
 use crate::topology::layout::{Edges, Place};
 use crate::topology::pattern::Pattern;
@@ -53,11 +53,13 @@ impl Run<'_> {
                 for row in rows {
                     *reached = row;
                     let sight = Sight::new(world, place(row), Others::all(states));
-                    let known = edges.map_or(Known::Nothing, |it| {
-                        Known::Edges(Edges { id_base: sight.id.0, place_base: place(row).0, ..it })
+                    let edges = edges.map(|it| Edges {
+                        id_base: sight.id.0,
+                        place_base: place(row).0,
+                        ..it
                     });
                     let state = &states[place(row).index()];
-                    visit(target, &mut outcome, row, state, &Sight { known, ..sight });
+                    visit(target, &mut outcome, row, state, &Sight { edges, ..sight });
                 }
             }
         }
@@ -140,7 +142,7 @@ impl<M: Program> Kernel<M> {
                     let is_futile = || {
                         matches!(self.draw(hand.handler), Draw::Thinned { .. })
                             && (self.status(place) != Status::Active
-                                || self.try_rate(hand, || Known::Nothing) == Ok(0.0))
+                                || self.try_rate(hand, || None) == Ok(0.0))
                     };
                     spent &= alarm.time == f64::INFINITY || is_futile();
                 });

@@ -8,22 +8,22 @@ use crate::dispenser::Selector;
 use crate::program::declarations::reaches;
 use crate::program::effects::Breach;
 use crate::program::others::Others;
-use crate::program::sight::{Known, Sight};
+use crate::program::sight::{Sight, Subject};
 use crate::program::{Fields, HandlerId, Program, Status, Trigger};
 use crate::topology::pattern::Pattern;
 use crate::topology::{EntityId, layout::Place};
 
-/// Says what the caller of a rate knows of its edge. It is a closure, because the compiler inlines
-/// code whose panics are caught only if it has one caller: each gets a copy for its own handler.
-pub(super) trait Knowing: FnOnce() -> Known<'static> {}
+/// Says where a clock's edge ends, if the caller knows. It is a closure so that each caller has its
+/// own copy of the rate: the compiler inlines code whose panics are caught only into a sole caller.
+pub(super) trait End: FnOnce() -> Option<(EntityId, Place)> {}
 
-impl<F: FnOnce() -> Known<'static>> Knowing for F {}
+impl<F: FnOnce() -> Option<(EntityId, Place)>> End for F {}
 
 impl<M: Program> Kernel<M> {
     /// The clock's rate, or zero if that is a fault.
     #[inline(always)]
-    pub(super) fn rate(&mut self, turn: &Turn, hand: Hand, bound: f64, known: impl Knowing) -> f64 {
-        match self.try_rate(hand, known) {
+    pub(super) fn rate(&mut self, turn: &Turn, hand: Hand, bound: f64, end: impl End) -> f64 {
+        match self.try_rate(hand, end) {
             Ok(rate) if (0.0..=bound).contains(&rate) => return rate,
             Ok(rate) => self.fail(turn, hand.id, hand.handler, Breach::Rate { rate, bound }),
             Err(panic) => self.fail(turn, hand.id, hand.handler, Breach::Panic(panic)),
@@ -35,9 +35,9 @@ impl<M: Program> Kernel<M> {
     pub(super) fn try_rate(
         &self,
         Hand { handler, id, place, edge }: Hand,
-        known: impl Knowing,
+        end: impl End,
     ) -> Result<f64, String> {
-        let subject = Self::per_edge(handler).then_some(edge as usize);
+        let subject = Self::per_edge(handler).then_some(Subject { edge, end: end() });
         // In the bulk of a square lattice, loops over the neighbours unroll.
         if const { M::KINDS.len() == 1 && Self::TRAITS.watches }
             && subject.is_none()
@@ -52,7 +52,7 @@ impl<M: Program> Kernel<M> {
             place,
             others: Others::all(&self.states),
             subject,
-            known: if subject.is_some() { known() } else { Known::Nothing },
+            edges: None,
         };
         guard::catch(
             #[inline(always)]
@@ -81,13 +81,13 @@ impl<M: Program> Kernel<M> {
 
     /// Brings a clock up to date with its rate. A thinned one needs nothing.
     #[inline(always)]
-    pub(super) fn refresh(&mut self, turn: &Turn, hand: Hand, known: impl Knowing) {
+    pub(super) fn refresh(&mut self, turn: &Turn, hand: Hand, end: impl End) {
         let (Draw::RejectionFree { bound } | Draw::Dispensed { bound }) = self.draw(hand.handler)
         else {
             return;
         };
         let rate = if self.status(hand.place) == Status::Active {
-            self.rate(turn, hand, bound, known)
+            self.rate(turn, hand, bound, end)
         } else {
             0.0
         };
@@ -110,7 +110,7 @@ impl<M: Program> Kernel<M> {
 
     #[inline(never)]
     pub(super) fn refresh_apart(&mut self, turn: &Turn, hand: Hand) {
-        self.refresh(turn, hand, || Known::Nothing);
+        self.refresh(turn, hand, || None);
     }
 
     /// Draws a clock's next time afresh, from a stream named by the event and the clock.
@@ -130,7 +130,7 @@ impl<M: Program> Kernel<M> {
             if matches!(Self::declared(handler).trigger, Trigger::Poisson(clock) if clock.own.meets(written))
             {
                 for edge in 0..self.hands(handler, id) {
-                    self.refresh(turn, Hand { handler, id, place, edge }, || Known::Nothing);
+                    self.refresh(turn, Hand { handler, id, place, edge }, || None);
                 }
             }
         });

@@ -6,7 +6,6 @@ use super::setup::Draw;
 use crate::bytes::append;
 use crate::dispenser::{Dispenser, Method, Selector, Stream};
 use crate::program::effects::Promise;
-use crate::program::sight::Known;
 use crate::program::{Program, Status, spares::split_kind};
 use crate::queue::key::Count;
 use crate::queue::slots::Alarm;
@@ -264,8 +263,7 @@ impl<M: Program> Kernel<M> {
             } else if !rates.is_empty() && self.status(place) == Status::Active {
                 self.each_alarm(place, |hand, alarm| {
                     if matches!(self.draw(hand.handler), Draw::RejectionFree { .. }) {
-                        rates[alarm.slot as usize] =
-                            self.try_rate(hand, || Known::Nothing).unwrap_or(0.0);
+                        rates[alarm.slot as usize] = self.try_rate(hand, || None).unwrap_or(0.0);
                     }
                 });
             }

@@ -9,7 +9,7 @@ use crate::dispenser::{AnySelector, Dispenser, Method, Stream};
 use crate::numeric::random::Random;
 use crate::program::effects::Effects;
 use crate::program::others::Others;
-use crate::program::sight::{Known, Sight, World};
+use crate::program::sight::{Sight, World};
 use crate::program::traits::Traits;
 use crate::program::{HandlerId, Program, Scope, Trigger};
 use crate::queue::key::{Count, Key, Rank, Urgency};
@@ -131,7 +131,7 @@ impl<M: Program> Vessel<'_, M> {
             return false;
         }
         let (id, place, others) = (ID, Place(0), Others::all(&[]));
-        let sight = Sight { world, id, place, others, subject: None, known: Known::Nothing };
+        let sight = Sight { world, id, place, others, subject: None, edges: None };
         each_handler!(0, |other| {
             if let Trigger::Poisson(clock) = Kernel::<M>::declared(other).trigger
                 && !clock.per_edge

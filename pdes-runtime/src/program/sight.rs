@@ -85,31 +85,23 @@ pub struct Sight<'a, M: Program> {
     pub(crate) id: EntityId,
     pub(crate) place: Place,
     pub(crate) others: Others<'a, M::State>,
-    pub(crate) subject: Option<usize>,
-    pub(crate) known: Known<'a>,
+    pub(crate) subject: Option<Subject>,
+    /// Given where the caller knows them already, as along a line of a lattice.
+    pub(crate) edges: Option<Edges<'a>>,
 }
 
-/// What the caller knows of an entity's edges, which then need not be looked up.
+/// The edge that an event or a rate is about.
 #[derive(Clone, Copy)]
-pub(crate) enum Known<'a> {
-    Nothing,
-    /// All of them, as along a line of a lattice.
-    Edges(Edges<'a>),
-    /// Where the subject edge ends, as when a change has come along it.
-    End(EntityId, Place),
+pub(crate) struct Subject {
+    pub(crate) edge: u32,
+    /// Given where the caller knows it already, as when a change has come along the edge.
+    pub(crate) end: Option<(EntityId, Place)>,
 }
 
 impl<'a, M: Program> Sight<'a, M> {
     #[inline(always)]
     pub(crate) fn new(world: &'a World<M>, place: Place, others: Others<'a, M::State>) -> Self {
-        Self {
-            world,
-            id: world.layout.id(place),
-            place,
-            others,
-            subject: None,
-            known: Known::Nothing,
-        }
+        Self { world, id: world.layout.id(place), place, others, subject: None, edges: None }
     }
 
     /// The view of a site whose edges the caller knows already.
@@ -121,14 +113,7 @@ impl<'a, M: Program> Sight<'a, M> {
         place: Place,
         edges: Edges<'a>,
     ) -> Self {
-        Self {
-            world,
-            id,
-            place,
-            others: Others::all(states),
-            subject: None,
-            known: Known::Edges(edges),
-        }
+        Self { world, id, place, others: Others::all(states), subject: None, edges: Some(edges) }
     }
 
     /// The model.
@@ -158,24 +143,21 @@ impl<'a, M: Program> Sight<'a, M> {
     /// The edge whose clock fired or is being rated, or whose neighbour changed.
     #[inline(always)]
     pub fn subject(&self) -> Option<usize> {
-        self.subject
+        self.subject.map(|subject| subject.edge as usize)
     }
 
     /// How many edges the entity has.
     #[inline(always)]
     pub fn degree(&self) -> usize {
-        match self.known {
-            Known::Edges(edges) => edges.ids.len(),
-            _ => self.world.layout.shape.degree(self.id),
-        }
+        self.edges.map_or_else(|| self.world.layout.shape.degree(self.id), |edges| edges.ids.len())
     }
 
     /// The entity's edges. Take them once for a whole loop: finding them takes some work.
     #[inline(always)]
     pub fn links(&self) -> Links<'a, M> {
-        let edges = match self.known {
-            Known::Edges(edges) => edges,
-            _ => self.world.layout.edges(self.id, self.place),
+        let edges = match self.edges {
+            Some(edges) => edges,
+            None => self.world.layout.edges(self.id, self.place),
         };
         // One length for both lists spares a bounds check for each neighbour.
         Links {
@@ -185,14 +167,15 @@ impl<'a, M: Program> Sight<'a, M> {
         }
     }
 
-    /// Edges that include the [`subject`](Self::subject), which is given, and its index among them.
+    /// Some edges that include the [`subject`](Self::subject), which is `edge`, and its index among them.
     #[inline(always)]
-    pub(crate) fn links_with(&self, subject: usize) -> (Links<'a, M>, usize) {
-        let Known::End(id, place) = self.known else { return (self.links(), subject) };
+    pub(crate) fn links_with(&self, edge: usize) -> (Links<'a, M>, usize) {
+        let Some((id, place)) = self.subject.and_then(|it| it.end) else {
+            return (self.links(), edge);
+        };
         let edges = Edges { id_base: id.0, ids: &[0], place_base: place.0, places: &[0] };
         let data = self.edge_data();
-        let data = data.get(subject..=subject).unwrap_or(data);
-        (Links { edges, others: self.others, data }, 0)
+        (Links { edges, others: self.others, data: data.get(edge..=edge).unwrap_or(data) }, 0)
     }
 
     /// The data on its edges: one value for each, or one for all. It cannot panic, and so costs
