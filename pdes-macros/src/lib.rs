@@ -19,7 +19,8 @@ use proc_macro::TokenStream;
 /// Makes a struct a model: its parameters, tables, outputs, topology and kinds of entity.
 ///
 /// `#[model(..)]` on the struct takes `entities(..)` and `topology`, and optionally `edge`, `check`,
-/// `sampling`, `until`, `stop`, `records(..)` and `name`. Each field has one of these:
+/// `sampling`, `until`, `stop`, `records(..)`, `name` and `speculation_safe`. Each field has one
+/// of these:
 ///
 /// | Attribute | The field is |
 /// |---|---|

@@ -10,7 +10,8 @@ use std::collections::VecDeque;
     entities(Node),
     topology = Topology::complete(self.nodes),
     until = 2000.0,
-    check = self.check_memory()
+    check = self.check_memory(),
+    speculation_safe
 )]
 pub struct Cqn {
     /// How many nodes there are.

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 /// An SIR epidemic that spreads from one node over a contact network.
 #[derive(Model)]
 #[model(entities(Person), topology = self.contacts.exposure.clone(), sampling = rejection_free)]
+#[model(speculation_safe)]
 pub struct Epidemic {
     /// The network: an edge list, CSV, Matrix Market or METIS file. Without it, a small world.
     #[param]

@@ -8,7 +8,8 @@ use pdes_runtime::{ensure_memory, prelude::*};
     entities(Site),
     topology = Topology::ring(self.size),
     check = ensure_memory("parameter `size`", self.size.into()),
-    sampling = rejection_free
+    sampling = rejection_free,
+    speculation_safe
 )]
 pub struct Exclusion {
     /// Sites on the ring.

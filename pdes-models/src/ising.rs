@@ -5,6 +5,7 @@ use pdes_runtime::{math::exp, prelude::*};
 /// The Ising model on a periodic lattice, with J = 1 and one attempt per site per unit time.
 #[derive(Model)]
 #[model(entities(Site), topology = Topology::torus(vec![self.size; self.dimensions]))]
+#[model(speculation_safe)]
 pub struct Ising {
     /// Sites along each side.
     #[param(default = 256, range = 1..)]

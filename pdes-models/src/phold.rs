@@ -7,7 +7,8 @@ use pdes_runtime::{ensure_memory, prelude::*};
 #[model(
     entities(Node),
     topology = Topology::complete(self.entities),
-    check = ensure_population_fits(self.entities, self.population)
+    check = ensure_population_fits(self.entities, self.population),
+    speculation_safe
 )]
 pub struct Phold {
     /// How many entities there are.

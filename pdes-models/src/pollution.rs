@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 
 /// A puff of pollutant drifts and spreads on a periodic 3D grid of unit cells.
 #[derive(Model)]
-#[model(entities(Cell), topology = Topology::torus([self.size; 3]), until = 12.0)]
+#[model(entities(Cell), topology = Topology::torus([self.size; 3]), until = 12.0, speculation_safe)]
 pub struct Pollution {
     /// Cells along each side.
     #[param(default = 40, range = 1..)]

@@ -10,7 +10,8 @@ use pdes_runtime::{ensure_memory, prelude::*, rand::seq::index};
     topology = self.network(),
     check = ensure_calls_fit(self.customers, self.friends),
     sampling = rejection_free,
-    until = 60.0
+    until = 60.0,
+    speculation_safe
 )]
 pub struct Telecom {
     /// How many customers there are.

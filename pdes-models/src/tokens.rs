@@ -5,6 +5,7 @@ use pdes_runtime::prelude::*;
 /// Tokens queue for service on a torus, and move on to a random neighbour.
 #[derive(Model)]
 #[model(entities(Server), topology = Topology::torus([self.size; 2]), until = 1000.0)]
+#[model(speculation_safe)]
 pub struct Tokens {
     /// Servers along each side. Those at (4u, 4v) are sources.
     #[param(default = 64, range = 1..)]

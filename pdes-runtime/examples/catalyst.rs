@@ -6,6 +6,7 @@ use pdes_runtime::prelude::*;
 /// Carbon monoxide burns on a catalyst.
 #[derive(Model)]
 #[model(entities(Site), topology = Topology::torus([self.size; 2]), sampling = rejection_free)]
+#[model(speculation_safe)]
 struct Catalyst {
     /// Sites along each side.
     #[param(default = 64, range = 2..)]

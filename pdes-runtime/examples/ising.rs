@@ -4,7 +4,7 @@ use pdes_runtime::prelude::*;
 
 /// The Ising model with Glauber dynamics.
 #[derive(Model)]
-#[model(entities(Site), topology = Topology::torus([self.size; 2]))]
+#[model(entities(Site), topology = Topology::torus([self.size; 2]), speculation_safe)]
 struct Ising {
     /// Sites along each side.
     #[param(default = 256, range = 1..)]

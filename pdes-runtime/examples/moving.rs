@@ -6,7 +6,7 @@ use pdes_runtime::prelude::*;
 
 /// Aircraft that fly straight at unit speed.
 #[derive(Model)]
-#[model(entities(Sector), topology = self.sectors.topology())]
+#[model(entities(Sector), topology = self.sectors.topology(), speculation_safe)]
 struct Sky {
     /// How many aircraft there are.
     #[param(default = 1000, range = 0..=1_000_000)]

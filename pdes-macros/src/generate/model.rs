@@ -47,6 +47,8 @@ fn items(model: &Model) -> TokenStream {
     let until = model.until.as_ref().map_or(quote!(100.0), real);
     let stop = model.stop.as_ref().map_or(quote!(false), |stop| quote!(#stop));
     let stops = model.stop.is_some().then(|| quote! { const STOPS: bool = true; });
+    let speculation_safe =
+        model.speculation_safe.then(|| quote! { const SPECULATION_SAFE: bool = true; });
     let record_numbers = (0..records.len()).map(index);
     let kept = records.iter().zip(record_numbers).map(|(record, number)| {
         quote! {
@@ -73,6 +75,7 @@ fn items(model: &Model) -> TokenStream {
                 &[#(<#records as __pdes::Columns>::TYPE),*];
 
             #stops
+            #speculation_safe
             #building
 
             fn topology(&self) -> __pdes::Result<::pdes_runtime::Topology<Self::Edge>> {

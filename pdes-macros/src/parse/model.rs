@@ -22,6 +22,7 @@ pub struct Model {
     pub until: Option<Expr>,
     pub stop: Option<Expr>,
     pub records: Vec<Type>,
+    pub speculation_safe: bool,
     pub fields: Vec<ModelField>,
 }
 
@@ -71,6 +72,7 @@ const MODEL: Keys<'static> = &[
     ("stop", Shape::Value),
     ("records", Shape::List("YourRecord")),
     ("name", Shape::Value),
+    ("speculation_safe", Shape::Flag),
 ];
 const PARAM: Keys<'static> =
     &[("default", Shape::Value), ("range", Shape::Value), ("above", Shape::Value)];
@@ -123,6 +125,7 @@ pub fn model(input: &DeriveInput, errors: &mut Errors) -> Model {
         until: arguments.value("until"),
         stop: arguments.value("stop"),
         records: arguments.list("records", errors),
+        speculation_safe: arguments.key("speculation_safe").is_some(),
         fields: fields
             .into_iter()
             .map(|(ident, field)| model_field(ident, field, errors))

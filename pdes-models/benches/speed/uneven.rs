@@ -12,7 +12,7 @@ pub fn run(model: ModelType, options: &Options) -> Result<Report> {
 
 /// Sites call random neighbours, at a rate that rises from the first row to the last.
 #[derive(Model)]
-#[model(entities(Site), topology = Topology::torus([SIDE; 2]))]
+#[model(entities(Site), topology = Topology::torus([SIDE; 2]), speculation_safe)]
 pub struct Calls {}
 
 #[derive(Clone, Data)]
@@ -45,7 +45,7 @@ impl Site {
 
 /// Sites take on the warmth around them, more often the later their row. It runs by sweeps.
 #[derive(Model)]
-#[model(entities(Patch), topology = Topology::torus([SIDE; 2]))]
+#[model(entities(Patch), topology = Topology::torus([SIDE; 2]), speculation_safe)]
 pub struct Warmth {}
 
 #[derive(Entity)]

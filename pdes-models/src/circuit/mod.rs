@@ -14,7 +14,8 @@ use switch::Switch;
     entities(Link if id.0 < self.links(), Switch),
     topology = self.network(),
     until = 20.0,
-    check = self.check_memory()
+    check = self.check_memory(),
+    speculation_safe
 )]
 pub struct Circuit {
     /// Nodes, with a link between every pair.

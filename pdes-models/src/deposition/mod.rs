@@ -10,7 +10,7 @@ use std::f64::consts::{FRAC_PI_4, FRAC_PI_6};
 
 /// Off-lattice ballistic deposition of sticking balls of diameter 1.
 #[derive(Model)]
-#[model(entities(Column), topology = self.floor(), records(Landing))]
+#[model(entities(Column), topology = self.floor(), records(Landing), speculation_safe)]
 pub struct Deposition {
     /// 2 for disks that fall on a line, 3 for spheres that fall on a plane.
     #[param(default = 2, range = 2..=3)]

@@ -16,6 +16,7 @@ use start::{Lattice, side};
     topology = self.sectors.topology(),
     check = ensure_memory("parameter `count`", 400.0 * f64::from(self.count)),
     until = 50.0,
+    speculation_safe
 )]
 pub struct Disks {
     /// How many disks there are.

@@ -9,6 +9,7 @@ use std::path::PathBuf;
 /// Equal elastic balls in a gutter with a wall at each end.
 #[derive(Model)]
 #[model(entities(Ball), topology = Topology::grid([self.count()]), check = self.check_room())]
+#[model(speculation_safe)]
 pub struct Gutter {
     /// How many balls start at random, with velocities from the standard normal distribution.
     #[param(default = 100, range = 1..)]

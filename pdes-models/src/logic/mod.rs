@@ -17,7 +17,8 @@ use std::path::PathBuf;
     topology = self.wires(),
     records(Outputs<'_>),
     check = self.check_period(),
-    until = self.default_until()
+    until = self.default_until(),
+    speculation_safe
 )]
 pub struct Logic {
     /// A `.bench` file; without it, a 32-bit ripple-carry adder.

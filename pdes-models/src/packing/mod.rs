@@ -20,6 +20,7 @@ use std::f64::consts::FRAC_PI_4;
     check = ensure_memory("parameter `count`", 600.0 * f64::from(self.count)),
     // At diameter 1 the disks would be a perfect crystal, so they have jammed by then.
     until = (1.01 - self.first_diameter) / self.growth,
+    speculation_safe
 )]
 pub struct Packing {
     /// How many disks there are. A crystal takes the nearest number that fills a hexagon.

@@ -14,7 +14,8 @@ use std::path::PathBuf;
 #[derive(Model)]
 #[model(
     entities(Sector), topology = self.sectors.topology(), records(Kill), until = 1000.0,
-    check = pdes_runtime::ensure_memory("parameter `count`", f64::from(self.count) * 300.0)
+    check = pdes_runtime::ensure_memory("parameter `count`", f64::from(self.count) * 300.0),
+    speculation_safe
 )]
 pub struct Sharks {
     /// How many creatures start at random; half of them are sharks.

@@ -14,7 +14,8 @@ use station::Station;
 #[derive(Model)]
 #[model(
     entities(Station), check = self.check(),
-    topology = Topology::grid(self.cells.counts()).with_diagonals()
+    topology = Topology::grid(self.cells.counts()).with_diagonals(),
+    speculation_safe
 )]
 pub struct Wireless {
     /// Base stations, in as square a grid as their number allows.

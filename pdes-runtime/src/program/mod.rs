@@ -74,6 +74,8 @@ pub trait Program: Sized + Threaded<Itself = Self> + 'static {
     const DRAWS: bool;
     /// Whether the model has a stop condition, and so needs samples.
     const STOPS: bool = false;
+    /// Whether every handler returns or panics even on a state that never commits.
+    const SPECULATION_SAFE: bool = false;
 
     /// The parameters, with their defaults.
     fn parameters() -> Vec<Parameter>;

@@ -23,6 +23,7 @@ pub struct ModelType {
     pub(crate) draws: bool,
     pub(crate) has_stop_condition: bool,
     pub(crate) observes_neighbors: bool,
+    pub(crate) is_speculation_safe: bool,
     pub(crate) state_bytes: usize,
     parameters: fn() -> Vec<Parameter>,
     build: fn(&Parameters) -> Result<Arc<dyn Blueprint>>,
@@ -44,6 +45,7 @@ impl ModelType {
             draws: M::DRAWS,
             has_stop_condition: M::STOPS,
             observes_neighbors: M::OBSERVES_NEIGHBORS,
+            is_speculation_safe: M::SPECULATION_SAFE,
             state_bytes: size_of::<M::State>(),
             parameters: M::parameters,
             build: |parameters| {

@@ -111,6 +111,7 @@ impl AnySimulation {
         let workers = (plan.threads * self.ranks.count()) as u64;
         match (plan.backend, &plan.obstacle) {
             (Backend::Conservative, Some(obstacle)) => Some(obstacle.clone()),
+            (_, Some(obstacle)) if plan.forgoes_speculation => Some(obstacle.clone()),
             (Backend::Relaxation, Some(_)) if *undone > events / 2 => Some(format!(
                 "late inputs from other workers undid {undone} events; try fewer threads or a \
                  larger model"

@@ -73,6 +73,10 @@ impl Verify {
     /// Like [`run`](Self::run), under a watch.
     pub fn run_watched(&self, watch: &Watch) -> Result<VerifyReport> {
         let mut other = self.history(&self.options)?;
+        if other.simulation.plan().forgoes_speculation {
+            // `auto` fell back on one worker, for speed. A comparison needs several.
+            other = self.history(&self.options.clone().backend(Backend::Conservative))?;
+        }
         let plan = other.simulation.plan().clone();
         // Built without `sequential`, the reference is the same back end on one worker.
         let mut options = self.options.clone().threads(1);

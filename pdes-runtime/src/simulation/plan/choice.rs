@@ -45,20 +45,37 @@ impl Survey<'_> {
         if let [only] = built(&[Dispenser, Conservative, Relaxation])[..] {
             return only;
         }
-        let workers = options.ranks.count()
-            * options.threads.unwrap_or_else(|| self.useful_threads(options, Relaxation, outlook));
+        let workers = self.wanted_workers(options, outlook);
         // Merging each entity's letters and alarms costs what a strip saves on a sparse graph.
         let merges = self.traits.messages && (self.traits.timers || self.traits.clocks);
         let is_ample = if workers > 1 { !self.is_thin() } else { self.shape.entities() >= 256 };
         let is_conservative = is_ample && !(self.is_sparse() && merges);
         let preferred = if offers_lookahead(outlook) && is_conservative {
             [Conservative, Relaxation, Sequential]
-        } else if workers > 1 {
+        } else if workers > 1 && self.may_speculate {
             [Relaxation, Conservative, Sequential]
+        } else if workers > 1 && (offers_lookahead(outlook) || options.ranks.count() > 1) {
+            [Conservative, Relaxation, Sequential]
         } else {
+            // With no lookahead, conservative workers only take turns, which is slower than one.
             [Sequential, Conservative, Relaxation]
         };
         built(&preferred).first().copied().unwrap_or(Sequential)
+    }
+
+    /// The workers that the options ask for, or else that `relaxation` could keep busy.
+    fn wanted_workers(&self, options: &Options, outlook: &Outlook) -> usize {
+        let useful = || self.useful_threads(options, Backend::Relaxation, outlook);
+        options.ranks.count() * options.threads.unwrap_or_else(useful)
+    }
+
+    pub(super) fn forgoes_speculation(&self, options: &Options, outlook: &Outlook) -> bool {
+        let is_auto = options.backend.is_none() && options.protocol.is_none();
+        is_auto
+            && Backend::Relaxation.is_built()
+            && !self.may_speculate
+            && !offers_lookahead(outlook)
+            && self.wanted_workers(options, outlook) > 1
     }
 
     fn is_sparse(&self) -> bool {
@@ -82,11 +99,13 @@ impl Survey<'_> {
             Backend::Dispenser => Protocol::Groups,
             Backend::Conservative if outlook.sweep_rate.is_some() => Protocol::Cautious,
             Backend::Conservative
-                if offers_lookahead(outlook) || !matches!(self.shape, Shape::Grid(_)) =>
+                if self.may_speculate
+                    && !offers_lookahead(outlook)
+                    && matches!(self.shape, Shape::Grid(_)) =>
             {
-                Protocol::Window
+                Protocol::BorderZone
             }
-            Backend::Conservative => Protocol::BorderZone,
+            Backend::Conservative => Protocol::Window,
             Backend::Relaxation => Protocol::Asynchronous,
         })
     }

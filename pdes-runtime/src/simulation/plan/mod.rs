@@ -42,6 +42,10 @@ pub(crate) struct Plan {
     pub(crate) reads: bool,
     /// What leaves a conservative protocol no lookahead, and what to try.
     pub(crate) obstacle: Option<String>,
+    /// Whether pdes may choose a speculative protocol that the options do not name.
+    pub(crate) may_speculate: bool,
+    /// Whether `auto` would have run on several workers, had it been allowed to speculate.
+    pub(crate) forgoes_speculation: bool,
 }
 
 /// A model's declarations, with the values that its parameters give them.
@@ -51,6 +55,7 @@ struct Survey<'a> {
     traits: Traits,
     shape: &'a Shape,
     sampling: Sampling,
+    may_speculate: bool,
 }
 
 impl Plan {
@@ -67,7 +72,11 @@ impl Plan {
         })?;
         let (kinds, sampling) =
             (model.model_type().kinds, options.sampling.unwrap_or(model.sampling()));
-        let survey = Survey { model, kinds, traits: Traits::of(kinds), shape, sampling };
+        // Whoever builds `relaxation` as the only parallel back end has chosen it.
+        let may_speculate = model.model_type().is_speculation_safe
+            || (Backend::Relaxation.is_built() && !Backend::Conservative.is_built());
+        let traits = Traits::of(kinds);
+        let survey = Survey { model, kinds, traits, shape, sampling, may_speculate };
         survey.check_declarations()?;
         check_tuning(options)?;
         let outlook = survey.outlook();
@@ -90,6 +99,7 @@ impl Plan {
             || survey.traits.starts_by_looking
             || model.model_type().observes_neighbors;
         let obstacle = survey.obstacle(&outlook);
+        let forgoes_speculation = survey.forgoes_speculation(options, &outlook);
         Ok(Self {
             shape: shape.clone(),
             backend,
@@ -104,6 +114,8 @@ impl Plan {
             setup,
             reads,
             obstacle,
+            may_speculate,
+            forgoes_speculation,
         })
     }
 

@@ -26,7 +26,12 @@ impl Survey<'_> {
         let find = |wanted: fn(&Handler) -> bool| {
             all_handlers(self.kinds).find(|(_, handler)| wanted(handler)).map(|(id, _)| name(id))
         };
-        let relax = "use the `relaxation` back end";
+        let relax = if self.may_speculate {
+            "use the `relaxation` back end"
+        } else {
+            "allow `relaxation` with `#[model(speculation_safe)]`, if no handler can hang or abort \
+             on a state that never happens"
+        };
         Some(if let Some(handler) = find(|handler| !handler.joint.is_empty()) {
             format!(
                 "`{handler}` changes its neighbours at once, which leaves no lookahead; {relax}"

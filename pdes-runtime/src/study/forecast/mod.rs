@@ -132,6 +132,10 @@ impl Forecast {
                  ones do; switch on the feature `{backend}` to have them timed"
             )
         };
+        let unmeasured = (self.compare && !subject.may_speculate).then(|| {
+            "`relaxation` was not run for comparison, as the model is not `speculation_safe`"
+                .to_owned()
+        });
         Ok(ForecastReport {
             model: self.model.name(),
             params: subject.params.clone(),
@@ -142,7 +146,7 @@ impl Forecast {
             dependencies: levels::analyse(&history, self.model.kinds),
             recommended: Recommendation::among(&scaling),
             held_back: subject.obstacle.clone(),
-            warnings: unbuilt.map(warning).collect(),
+            warnings: unbuilt.map(warning).chain(unmeasured).collect(),
             costs,
             scaling,
         })

@@ -23,6 +23,7 @@ pub(super) struct Subject<'a> {
     pub(super) obstacle: Option<String>,
     /// The protocol that `conservative` would choose.
     pub(super) conservative: Protocol,
+    pub(super) may_speculate: bool,
     pub(super) until: f64,
     pub(super) events: u64,
     /// Where the analysed stretch starts.
@@ -71,6 +72,7 @@ impl<'a> Subject<'a> {
             partition: options.partition.as_ref().or(simulation.blueprint().partition()).cloned(),
             obstacle: simulation.plan().obstacle.clone(),
             conservative: simulation.plan().conservative,
+            may_speculate: simulation.plan().may_speculate,
             until,
             events,
             from: if skipped == 0 { 0.0 } else { from },
@@ -122,6 +124,7 @@ impl<'a> Subject<'a> {
     pub(super) fn event_costs(&self, protocol: Protocol) -> Result<[f64; 3]> {
         let [sequential, conservative] = self.serial_costs(protocol)?;
         // A lone worker knows that it is safe, and saves nothing; so it gets an idle partner.
+        // That one sends nothing, so no handler sees a state that never commits.
         let alone = self.forecast.options.clone().threads(2).partition(Partition::new(|_, _| 0));
         let speculative = self.time_protocol(Protocol::Synchronous, alone)?;
         Ok([sequential, conservative, speculative.unwrap_or(sequential)])
@@ -130,7 +133,8 @@ impl<'a> Subject<'a> {
     /// Adds the speed-up that two threads really give, from timings of its own.
     pub(super) fn measure(&self, predictions: &mut [Prediction], protocol: Protocol) -> Result<()> {
         let [sequential, conservative] = self.serial_costs(protocol)?;
-        for prediction in predictions {
+        let is_allowed = |protocol: Protocol| self.may_speculate || !protocol.speculates();
+        for prediction in predictions.iter_mut().filter(|it| is_allowed(it.protocol)) {
             let two = self.forecast.options.clone().threads(2);
             let cost = self.time_protocol(prediction.protocol, two)?;
             prediction.measured = cost.map(|cost| sequential.min(conservative) / cost);
