@@ -10,28 +10,57 @@ pub(crate) fn unwritable(path: &Path, cause: impl std::fmt::Display) -> Error {
 }
 
 /// Makes `pieces` the contents of `path`, all at once or not at all.
+#[cfg(feature = "cli")]
 pub(crate) fn replace(path: &Path, pieces: &[&[u8]]) -> Result<()> {
-    let write = |mut file: &File| pieces.iter().try_for_each(|piece| file.write_all(piece));
-    if is_stream(path) {
-        return File::create(path).and_then(|file| write(&file)).map_err(|e| unwritable(path, e));
-    }
-    let target = resolve(path);
-    let draft = draft_of(&target);
-    let outcome = create_draft(&draft).and_then(|file| {
-        if let Ok(old) = target.metadata() {
-            file.set_permissions(old.permissions())?;
+    let mut draft = Draft::create(path)?;
+    pieces.iter().try_for_each(|piece| draft.write(piece))?;
+    draft.commit()
+}
+
+/// New contents for a file. Dropped before it is committed, it leaves the file as it was.
+pub(crate) struct Draft {
+    path: PathBuf,
+    file: File,
+    /// The file to replace, unless `file` is a device or a pipe.
+    target: Option<PathBuf>,
+}
+
+impl Draft {
+    pub(crate) fn create(path: &Path) -> Result<Self> {
+        let target = (!is_stream(path)).then(|| resolve(path));
+        let file =
+            target.as_ref().map_or_else(|| File::create(path), |it| create_draft(&draft_of(it)));
+        let draft =
+            Self { path: path.to_owned(), file: file.map_err(|e| unwritable(path, e))?, target };
+        if let Some(Ok(old)) = draft.target.as_ref().map(fs::metadata) {
+            draft.file.set_permissions(old.permissions()).map_err(|e| unwritable(path, e))?;
         }
-        write(&file)?;
-        file.sync_all()?;
-        fs::rename(&draft, &target)
-    });
-    if let Err(cause) = outcome {
-        let _ = fs::remove_file(&draft);
-        return Err(unwritable(path, cause));
+        Ok(draft)
     }
-    // This makes the new name outlast a power cut, on those systems that can sync a folder.
-    let _ = target.parent().map(|folder| File::open(folder).and_then(|folder| folder.sync_all()));
-    Ok(())
+
+    pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.file.write_all(bytes).map_err(|cause| unwritable(&self.path, cause))
+    }
+
+    pub(crate) fn commit(mut self) -> Result<()> {
+        let Some(target) = &self.target else { return Ok(()) };
+        let renamed = self.file.sync_all().and_then(|()| fs::rename(draft_of(target), target));
+        renamed.map_err(|cause| unwritable(&self.path, cause))?;
+        sync_name(target);
+        self.target = None;
+        Ok(())
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        let _ = self.target.as_ref().map(|target| fs::remove_file(draft_of(target)));
+    }
+}
+
+/// Makes the name of a new file outlast a power cut, on those systems that can sync a folder.
+pub(crate) fn sync_name(path: &Path) {
+    let _ = resolve(path).parent().map(|folder| File::open(folder).and_then(|it| it.sync_all()));
 }
 
 /// Finds out whether `path` can be written, and leaves it as it is.

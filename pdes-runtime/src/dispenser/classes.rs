@@ -128,11 +128,11 @@ impl Selector for Classes {
         slot.replace(self.members.guess(self.classes.get(last)?.1, &mut random))
     }
 
-    fn order(&self) -> Vec<u32> {
-        self.members.order()
+    fn order(&self) -> Box<dyn Iterator<Item = u32> + '_> {
+        Box::new(self.members.order())
     }
 
-    fn reorder(&mut self, order: &[u32]) -> bool {
+    fn reorder(&mut self, order: &mut dyn Iterator<Item = u32>) -> bool {
         self.members.reorder(order)
     }
 }

@@ -150,11 +150,11 @@ impl Selector for Groups {
         Some(nearest.iter().rfold(nearest[TRIES - 1].0, or_later))
     }
 
-    fn order(&self) -> Vec<u32> {
-        self.members.order()
+    fn order(&self) -> Box<dyn Iterator<Item = u32> + '_> {
+        Box::new(self.members.order())
     }
 
-    fn reorder(&mut self, order: &[u32]) -> bool {
+    fn reorder(&mut self, order: &mut dyn Iterator<Item = u32>) -> bool {
         self.members.reorder(order)
     }
 }

@@ -138,15 +138,15 @@ impl Members {
     }
 
     /// The listed clocks, each list in its order.
-    pub(super) fn order(&self) -> Vec<u32> {
-        self.sets.iter().flat_map(|set| set.list.iter().copied()).collect()
+    pub(super) fn order(&self) -> impl Iterator<Item = u32> {
+        self.sets.iter().flat_map(|set| set.list.iter().copied())
     }
 
     /// Lays out the lists as they were when [`order`](Self::order) gave this. False if it did not.
-    pub(super) fn reorder(&mut self, order: &[u32]) -> bool {
+    pub(super) fn reorder(&mut self, order: &mut dyn Iterator<Item = u32>) -> bool {
         self.sets.iter_mut().for_each(|set| set.list.clear());
         self.seats.iter_mut().for_each(|seat| seat.1 = u32::MAX);
-        for &slot in order {
+        for slot in order {
             let Some(seat) = self.seats.get_mut(slot as usize).filter(|seat| seat.1 == u32::MAX)
             else {
                 return false;

@@ -32,13 +32,13 @@ pub(crate) trait Selector: Send {
     }
 
     /// The order of the selector's lists, which with the rates is all its state.
-    fn order(&self) -> Vec<u32> {
-        Vec::new()
+    fn order(&self) -> Box<dyn Iterator<Item = u32> + '_> {
+        Box::new(std::iter::empty())
     }
 
     /// Restores that order, once the rates are set. False if it does not fit them.
-    fn reorder(&mut self, order: &[u32]) -> bool {
-        order.is_empty()
+    fn reorder(&mut self, order: &mut dyn Iterator<Item = u32>) -> bool {
+        order.next().is_none()
     }
 }
 
@@ -105,11 +105,11 @@ impl Selector for AnySelector {
         each!(self, selector => selector.foresee(random))
     }
 
-    fn order(&self) -> Vec<u32> {
+    fn order(&self) -> Box<dyn Iterator<Item = u32> + '_> {
         each!(self, selector => selector.order())
     }
 
-    fn reorder(&mut self, order: &[u32]) -> bool {
+    fn reorder(&mut self, order: &mut dyn Iterator<Item = u32>) -> bool {
         each!(self, selector => selector.reorder(order))
     }
 }

@@ -40,6 +40,7 @@ mod wire;
 pub(crate) use handover::Parcel;
 pub use journal::Cancellation;
 pub(crate) use journal::{Depth, Halt, Sounding};
+pub(crate) use overlap::Part;
 pub(crate) use region::Region;
 pub(crate) use sweep::{Outset, Swept};
 

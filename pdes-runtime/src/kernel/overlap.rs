@@ -3,13 +3,41 @@
 use super::Kernel;
 use super::journal::Address;
 use super::setup::{Setup, Tracing};
-use super::snapshot::Part;
+use super::snapshot::{Content, Sink, Slices};
 use super::wire::Head;
 use crate::Result;
 use crate::program::{Program, sight::World};
 use crate::queue::key::Key;
 use crate::topology::layout::{Layout, Place};
 use crate::topology::partition::RegionId;
+use serde::Serialize;
+
+/// The records of a band of entities.
+#[derive(Clone, Debug, Default, Serialize)]
+pub(crate) struct Part {
+    #[serde(serialize_with = "crate::bytes::serialize")]
+    entities: Vec<u8>,
+    #[serde(serialize_with = "crate::bytes::serialize")]
+    letters: Vec<u8>,
+}
+
+impl Part {
+    /// Takes the part that `bytes` start with, in the room of this one.
+    pub(crate) fn take_from(&mut self, bytes: &mut &[u8]) -> postcard::Result<()> {
+        let (entities, letters): (&[u8], &[u8]) = crate::bytes::take(bytes)?;
+        entities.clone_into(&mut self.entities);
+        letters.clone_into(&mut self.letters);
+        Ok(())
+    }
+}
+
+impl Sink for Part {
+    fn put(&mut self, content: Content, record: &[u8]) -> Result<()> {
+        let list = if content == Content::Entity { &mut self.entities } else { &mut self.letters };
+        list.extend_from_slice(record);
+        Ok(())
+    }
+}
 
 impl<M: Program> Kernel<M> {
     /// A kernel of the same model over other entities, which keeps no output.
@@ -26,6 +54,8 @@ impl<M: Program> Kernel<M> {
     /// Saves some entities, in order of place, with their messages. All must be committed.
     pub(super) fn save_band(&self, places: &[Place], part: &mut Part) -> Result<()> {
         let is_in_band = |place| places.binary_search(&place).is_ok();
+        part.entities.clear();
+        part.letters.clear();
         self.save_some(&mut places.iter().copied(), &is_in_band, part)
     }
 
@@ -36,7 +66,10 @@ impl<M: Program> Kernel<M> {
         self.streaks.clear();
         self.agenda.forget_front();
         self.books.fault = None;
-        self.restore(parts, now)
+        let records = parts.iter().flat_map(|part| {
+            [(Content::Entity, &part.entities[..]), (Content::Message, &part.letters[..])]
+        });
+        self.restore(&mut Slices(records), now)
     }
 
     /// Sends packets that events from `floor` on are expected to send. The next call of

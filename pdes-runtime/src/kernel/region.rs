@@ -2,8 +2,8 @@
 //! is known of its inputs, in a few forms.
 
 use super::books::Books;
-use super::snapshot::Part;
-use super::{Depth, Halt, Kernel, Outset, Parcel, Sounding, Swept};
+use super::snapshot::Sink;
+use super::{Depth, Halt, Kernel, Outset, Parcel, Part, Sounding, Swept};
 use crate::Result;
 use crate::output::ledger::Ledger;
 use crate::picture::Canvas;
@@ -98,7 +98,7 @@ pub(crate) trait Region: Any + Send {
     fn observe(&self, time: f64) -> Result<Ledger>;
     fn draw(&self, time: f64) -> Result<Canvas>;
     fn fingerprint(&self) -> u64;
-    fn save(&self) -> Result<Part>;
+    fn save(&self, sink: &mut dyn Sink) -> Result<()>;
 }
 
 impl<M: Program> Region for Kernel<M> {
@@ -296,7 +296,7 @@ impl<M: Program> Region for Kernel<M> {
         Kernel::fingerprint(self)
     }
 
-    fn save(&self) -> Result<Part> {
-        self.save_part()
+    fn save(&self, sink: &mut dyn Sink) -> Result<()> {
+        self.save_all(sink)
     }
 }

@@ -1,10 +1,12 @@
-//! A region's committed state as bytes, which any partition can read.
+//! A region's committed state as a series of records, which any partition can read.
+//!
+//! Checkpoints of every format hold these records as they are, so their encoding cannot change.
 
 use super::Kernel;
 use super::event::{Letter, Streak, Waiting};
 use super::setup::Draw;
 use crate::bytes::append;
-use crate::dispenser::{Dispenser, Method, Selector, Stream};
+use crate::dispenser::{Method, Selector, Stream};
 use crate::program::effects::Promise;
 use crate::program::{Program, Status, spares::split_kind};
 use crate::queue::key::Count;
@@ -14,25 +16,36 @@ use crate::{Error, ErrorKind, Result};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use smallvec::SmallVec;
 
-/// The entities and messages of one region.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Part {
-    /// For each entity: its number, its state, its [`Standing`] and its waiting messages.
-    #[serde(with = "crate::bytes")]
-    entities: Vec<u8>,
-    #[serde(with = "crate::bytes")]
-    letters: Vec<u8>,
-    dispenser: Option<(Method, Stream, Vec<u32>)>,
+/// What a record holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Content {
+    /// An entity's number, its state, its [`Standing`] and its waiting messages.
+    Entity,
+    /// A pending message.
+    Message,
+    /// The dispenser's method and stream. It comes after every entity and message.
+    Dispenser,
+    /// One clock in the dispenser's lists. These come last, in the order of the lists.
+    Listed,
 }
 
-impl Part {
-    /// Takes the part that `bytes` start with, in the room of this one.
-    pub(crate) fn take_from(&mut self, bytes: &mut &[u8]) -> postcard::Result<()> {
-        let (entities, letters, dispenser): (&[u8], &[u8], _) = crate::bytes::take(bytes)?;
-        entities.clone_into(&mut self.entities);
-        letters.clone_into(&mut self.letters);
-        self.dispenser = dispenser;
-        Ok(())
+/// Takes a region's records one at a time.
+pub(crate) trait Sink {
+    fn put(&mut self, content: Content, record: &[u8]) -> Result<()>;
+}
+
+/// Gives the records of all the regions that saved.
+pub(crate) trait Source {
+    /// Some whole records, end to end. A source that fails ends early, and its owner reports why.
+    fn next_records(&mut self) -> Option<(Content, &[u8])>;
+}
+
+/// A source of records that are in memory.
+pub(crate) struct Slices<'a, I: Iterator<Item = (Content, &'a [u8])>>(pub(crate) I);
+
+impl<'a, I: Iterator<Item = (Content, &'a [u8])>> Source for Slices<'a, I> {
+    fn next_records(&mut self) -> Option<(Content, &[u8])> {
+        self.0.next()
     }
 }
 
@@ -76,25 +89,41 @@ fn take<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> Result<T> {
     crate::bytes::take(bytes).map_err(misfit)
 }
 
+fn unsaved(cause: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::Output, format!("the state cannot be saved: {cause}"))
+}
+
+/// Encodes a record in `buffer`, and hands it over.
+fn put(
+    sink: &mut dyn Sink,
+    buffer: &mut Vec<u8>,
+    content: Content,
+    record: &impl Serialize,
+) -> Result<()> {
+    buffer.clear();
+    append(buffer, record).map_err(unsaved)?;
+    sink.put(content, buffer)
+}
+
 impl<M: Program> Kernel<M> {
-    pub(super) fn save_part(&self) -> Result<Part> {
-        let mut part = Part::default();
-        self.save_some(&mut self.world.layout.own(), &|_| true, &mut part).map(|()| part)
+    /// Saves the whole region, if all of it would be read back as it is.
+    pub(super) fn save_all(&self, sink: &mut dyn Sink) -> Result<()> {
+        let mut states = self.world.layout.own().map(|place| &self.states[place.index()]);
+        states.try_for_each(M::check_state).map_err(unsaved)?;
+        let waiting = self.columns.waiting.iter().flatten().map(|waiting| &waiting.message);
+        let mut messages = waiting.chain(self.mail.iter().map(|letter| &letter.message));
+        messages.try_for_each(M::check_message).map_err(unsaved)?;
+        self.save_some(&mut self.world.layout.own(), &|_| true, sink)
     }
 
-    /// Saves the entities at `places`, and the messages whose targets are `wanted`, over `part`.
+    /// Saves the entities at `places`, and the messages whose targets are `wanted`.
     pub(super) fn save_some(
         &self,
         places: &mut dyn Iterator<Item = Place>,
         wanted: &dyn Fn(Place) -> bool,
-        part: &mut Part,
+        sink: &mut dyn Sink,
     ) -> Result<()> {
-        let layout = &self.world.layout;
-        part.entities.clear();
-        part.letters.clear();
-        let unsaved = |error| {
-            Error::new(ErrorKind::Output, format!("the state cannot be serialized: {error}"))
-        };
+        let (layout, buffer) = (&self.world.layout, &mut Vec::new());
         for place in places {
             let (id, index) = (layout.id(place), layout.own_index(place));
             let mut standing = Standing {
@@ -107,37 +136,47 @@ impl<M: Program> Kernel<M> {
             let waiting = self.columns.waiting.get(index).map_or(&[][..], Vec::as_slice);
             self.each_alarm(place, |_, alarm| standing.times.push(alarm.time));
             let state = Stored::<M>(&self.states[place.index()]);
-            append(&mut part.entities, &(id, state, standing, waiting)).map_err(unsaved)?;
+            put(sink, buffer, Content::Entity, &(id, state, standing, waiting))?;
         }
         self.mail
             .iter()
             .filter(|letter| wanted(layout.place(letter.target)))
-            .try_for_each(|letter| append(&mut part.letters, letter))
-            .map_err(unsaved)?;
-        let saved = |it: &Dispenser| (it.method, it.stream.clone(), it.selector.order());
-        part.dispenser = self.dispenser.as_ref().map(saved);
-        Ok(())
+            .try_for_each(|letter| put(sink, buffer, Content::Message, letter))?;
+        let Some(dispenser) = &self.dispenser else { return Ok(()) };
+        put(sink, buffer, Content::Dispenser, &(dispenser.method, &dispenser.stream))?;
+        dispenser.selector.order().try_for_each(|slot| put(sink, buffer, Content::Listed, &slot))
     }
 
-    /// Takes this region's share of every part. It stands in for [`start`](Self::start).
-    pub(crate) fn restore(&mut self, parts: &[Part], now: f64) -> Result<()> {
-        let mut restored = 0;
-        for part in parts {
-            let (mut entities, mut letters) = (part.entities.as_slice(), part.letters.as_slice());
-            while !entities.is_empty() {
-                let id = take(&mut entities)?;
-                self.restore_state(id, &mut entities)?;
-                restored += u64::from(self.restore_standing(id, take(&mut entities)?, now)?);
-                self.restore_waiting(id, &mut entities)?;
-            }
-            while !letters.is_empty() {
-                self.restore_letter(&mut letters, now)?;
+    /// Takes this region's share of the records. It stands in for [`start`](Self::start).
+    pub(crate) fn restore(&mut self, source: &mut dyn Source, now: f64) -> Result<()> {
+        let (mut restored, mut dispenser) = (0, None::<(Method, Stream)>);
+        while dispenser.is_none()
+            && let Some((content, mut bytes)) = source.next_records()
+        {
+            while !bytes.is_empty() {
+                match content {
+                    Content::Entity => {
+                        let id = take(&mut bytes)?;
+                        self.restore_state(id, &mut bytes)?;
+                        restored += u64::from(self.restore_standing(id, take(&mut bytes)?, now)?);
+                        self.restore_waiting(id, &mut bytes)?;
+                    }
+                    Content::Message => self.restore_letter(&mut bytes, now)?,
+                    Content::Dispenser => dispenser = Some(take(&mut bytes)?),
+                    Content::Listed => return Err(misfit("it lists clocks, but has no dispenser")),
+                }
             }
         }
         if restored != self.world.layout.own().len() as u64 {
             return Err(misfit("the entities are not the same"));
         }
-        self.restore_clocks(parts.first().and_then(|part| part.dispenser.as_ref()), now)
+        self.restore_clocks(dispenser.is_some(), now);
+        match dispenser {
+            Some((method, stream)) if self.setup.dispenser == Some(method) => {
+                self.restore_dispenser(stream, source, now)
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Reads the entity's state, into the memory of its old one if it can. That of an entity which
@@ -239,13 +278,9 @@ impl<M: Program> Kernel<M> {
 
     /// Rates follow from the state. Clocks have no memory, so those that a dispenser kept, or that
     /// one takes over, are simply drawn again.
-    fn restore_clocks(
-        &mut self,
-        saved: Option<&(Method, Stream, Vec<u32>)>,
-        now: f64,
-    ) -> Result<()> {
+    fn restore_clocks(&mut self, was_dispensed: bool, now: f64) {
         if !Self::TRAITS.clocks {
-            return Ok(());
+            return;
         }
         if let Some(dispenser) = &mut self.dispenser {
             dispenser.stream = Stream {
@@ -254,7 +289,7 @@ impl<M: Program> Kernel<M> {
                 next: None,
             };
         }
-        let redraws = saved.is_some() || self.dispenser.is_some();
+        let redraws = was_dispensed || self.dispenser.is_some();
         let mut rates = if redraws { Vec::new() } else { std::mem::take(&mut self.rates) };
         rates.fill(0.0);
         for place in self.world.layout.own() {
@@ -271,26 +306,29 @@ impl<M: Program> Kernel<M> {
         if !redraws {
             self.rates = rates;
         }
-        match saved {
-            Some((method, stream, order)) if self.setup.dispenser == Some(*method) => {
-                self.restore_dispenser(stream, order, now)
-            }
-            _ => Ok(()),
-        }
     }
 
     /// Lets the dispenser continue its own history.
-    fn restore_dispenser(&mut self, stream: &Stream, order: &[u32], now: f64) -> Result<()> {
+    fn restore_dispenser(
+        &mut self,
+        stream: Stream,
+        source: &mut dyn Source,
+        now: f64,
+    ) -> Result<()> {
         let Some(dispenser) = &mut self.dispenser else { return Ok(()) };
         let can_fire = dispenser.selector.total() > 0.0;
         let is_pending = |next: f64| next >= now && (next == f64::INFINITY || can_fire);
-        if !dispenser.selector.reorder(order)
+        let listed = std::iter::from_fn(|| {
+            let (_, mut bytes) = source.next_records()?;
+            Some(std::iter::from_fn(|| take::<u32>(&mut bytes).ok()).collect::<Vec<_>>())
+        });
+        if !dispenser.selector.reorder(&mut listed.flatten())
             || !(0.0..=now).contains(&stream.since)
             || !stream.next.is_none_or(is_pending)
         {
             return Err(misfit("the dispenser's clocks are not the model's"));
         }
-        dispenser.stream = stream.clone();
+        dispenser.stream = stream;
         Ok(())
     }
 }

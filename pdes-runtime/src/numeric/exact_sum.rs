@@ -133,6 +133,13 @@ impl From<ExactSum> for Stored {
 
 impl From<Stored> for ExactSum {
     fn from(Stored(digits, non_finite): Stored) -> Self {
+        Self::from_digits(digits, non_finite)
+    }
+}
+
+impl ExactSum {
+    /// The digit in place `k` is worth 2^(32k − 1075). `non_finite` is the sum of the other terms.
+    pub(crate) fn from_digits(digits: Vec<(u8, i64)>, non_finite: f64) -> Self {
         let mut sum = Self { non_finite, ..Self::default() };
         for (place, digit) in digits {
             sum.digits[usize::from(place).min(DIGITS - 1)] = digit.into();

@@ -19,6 +19,13 @@ impl Histogram {
         Self { width, near: Vec::new(), far: BTreeMap::new() }
     }
 
+    /// A histogram of which only each bin's number and count are known.
+    pub(crate) fn from_bins(width: f64, bins: impl Iterator<Item = (i64, u64)>) -> Self {
+        let mut histogram = Self::new(width);
+        bins.for_each(|(bin, count)| histogram.add_to(bin, count));
+        histogram
+    }
+
     #[inline]
     pub(crate) fn add(&mut self, value: f64) {
         let scaled = value / self.width;

@@ -50,7 +50,7 @@ impl Output {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-enum Account {
+pub(crate) enum Account {
     Sum {
         sum: ExactSum,
         terms: u64,
@@ -72,7 +72,7 @@ enum Account {
 
 /// One account for each of a model's outputs.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Ledger(Vec<Account>);
+pub(crate) struct Ledger(pub(crate) Vec<Account>);
 
 impl Ledger {
     pub(crate) fn new(outputs: &[Output], bin_width: impl Fn(usize) -> f64) -> Self {
@@ -107,11 +107,6 @@ impl Ledger {
             }
             other => other.post(value, time),
         }
-    }
-
-    /// Whether the two have the same accounts, as a checkpoint's must have.
-    pub(crate) fn matches(&self, other: &Self) -> bool {
-        self.0.len() == other.0.len() && self.0.iter().zip(&other.0).all(|(a, b)| a.matches(b))
     }
 
     pub(crate) fn merge(&mut self, other: &Self) {
@@ -185,7 +180,8 @@ impl Account {
         }
     }
 
-    fn matches(&self, other: &Self) -> bool {
+    /// Whether the two can be merged.
+    pub(crate) fn matches(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Histogram { bins, .. }, Self::Histogram { bins: its, .. }) => {
                 bins.width() == its.width()
@@ -195,7 +191,7 @@ impl Account {
         }
     }
 
-    fn merge(&mut self, other: &Self) {
+    pub(crate) fn merge(&mut self, other: &Self) {
         match (self, other) {
             (Self::Sum { sum, terms }, Self::Sum { sum: its_sum, terms: its_terms }) => {
                 sum.merge(its_sum);
@@ -249,7 +245,7 @@ mod tests {
         for measure in [Measure::Histogram, Measure::Shares] {
             let outputs = [Output { name: "x", doc: "", measure, hidden: false }];
             let [two, three] = [2.0, 3.0].map(|width| Ledger::new(&outputs, |_| width));
-            assert!(two.matches(&two) && !two.matches(&three));
+            assert!(two.0[0].matches(&two.0[0]) && !two.0[0].matches(&three.0[0]));
         }
     }
 }

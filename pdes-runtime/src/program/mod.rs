@@ -148,4 +148,12 @@ pub trait Program: Sized + Threaded<Itself = Self> + 'static {
     fn store<S: Serializer>(state: &Self::State, serializer: S) -> Result<S::Ok, S::Error>;
     /// Reads what [`store`](Self::store) wrote.
     fn load<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self::State, D::Error>;
+    /// Says what in the state would not be read back from a checkpoint as it is.
+    fn check_state(_state: &Self::State) -> Result<(), String> {
+        Ok(())
+    }
+    /// The same for a message.
+    fn check_message(_message: &Self::Message) -> Result<(), String> {
+        Ok(())
+    }
 }

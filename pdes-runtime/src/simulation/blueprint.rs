@@ -1,6 +1,6 @@
 //! A model with its type erased, so that only the kernel is compiled for each model.
 
-use crate::kernel::{Kernel, Region, guard, setup::Setup, snapshot::Part};
+use crate::kernel::{Kernel, Region, guard, setup::Setup, snapshot::Source};
 use crate::output::Sample;
 use crate::output::ledger::{Ledger, Measure, Output};
 use crate::program::threaded::Common;
@@ -104,12 +104,12 @@ pub(crate) trait Blueprint: Send + Sync {
     fn bin_width(&self, output: usize) -> f64;
     fn derive(&self, output: usize, sample: &Sample) -> f64;
     fn stops(&self, sample: &Sample) -> bool;
-    /// A region at time 0, or else at the time of the saved parts.
+    /// A region at time 0, or else at the time of the saved records.
     fn region(
         &self,
         layout: Layout,
         setup: Setup,
-        saved: Option<(&[Part], f64)>,
+        saved: Option<(&mut dyn Source, f64)>,
     ) -> Result<Box<dyn Region>>;
 }
 
@@ -197,13 +197,13 @@ impl<M: Program> Blueprint for Built<M> {
         &self,
         layout: Layout,
         setup: Setup,
-        saved: Option<(&[Part], f64)>,
+        saved: Option<(&mut dyn Source, f64)>,
     ) -> Result<Box<dyn Region>> {
         let world =
             World { model: self.model.clone(), edge_data: self.topology.data.clone(), layout };
         let mut kernel = Box::new(Kernel::new(world, setup)?);
         match saved {
-            Some((parts, time)) => kernel.restore(parts, time)?,
+            Some((source, time)) => kernel.restore(source, time)?,
             None => kernel.start(),
         }
         Ok(kernel)

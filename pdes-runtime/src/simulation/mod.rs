@@ -12,6 +12,7 @@ mod multiples;
 mod options;
 mod outputs;
 mod plan;
+mod records;
 mod report;
 mod snapshot;
 mod start;

@@ -3,7 +3,7 @@
 use super::blueprint::{Blueprint, ModelType, guarded};
 use super::crew::{Member, Pool};
 use super::plan::{Plan, sizing_parameter};
-use super::{AnySimulation, Options, snapshot::Snapshot, totals::Totals};
+use super::{AnySimulation, Options, records::Records, snapshot::Snapshot, totals::Totals};
 use crate::memory::{grow_heap_in_huge_pages, shed_foreign_blocks};
 use crate::numeric::digest::digest;
 use crate::protocol::{Balance, Depot, Insurance, Legs, Outlook, scheme, worker::Worker};
@@ -21,9 +21,18 @@ impl ModelType {
     }
 
     /// Continues from a snapshot, with its parameters, seed and sampling.
-    pub(crate) fn restore(&self, snapshot: &Snapshot, options: &Options) -> Result<AnySimulation> {
+    pub(crate) fn restore(
+        &self,
+        snapshot: &Snapshot,
+        records: &Records,
+        options: &Options,
+    ) -> Result<AnySimulation> {
         let options = snapshot.check(self, options)?;
-        AnySimulation::new(self.build(&snapshot.parameters), &options, Some(snapshot))
+        AnySimulation::new(
+            self.build(&snapshot.state.parameters),
+            &options,
+            Some((snapshot, records)),
+        )
     }
 
     /// Refuses what [`start`](Self::start) would refuse, short of creating any entity.
@@ -41,8 +50,9 @@ impl AnySimulation {
     pub(super) fn new(
         blueprint: Result<Arc<dyn Blueprint>>,
         options: &Options,
-        saved: Option<&Snapshot>,
+        from: Option<(&Snapshot, &Records)>,
     ) -> Result<Self> {
+        let saved = from.map(|(snapshot, _)| snapshot);
         let (started, ranks) = (Instant::now(), options.ranks.clone());
         let prepared = blueprint.and_then(|blueprint| {
             let plan = Plan::new(&*blueprint, options)?;
@@ -62,11 +72,16 @@ impl AnySimulation {
                 }
                 let region = RegionId((ranks.rank() * plan.threads + thread) as u16);
                 let layout = Layout::new(plan.shape.clone(), owners.clone(), region, plan.reads);
-                blueprint.region(
-                    layout,
-                    plan.setup.clone(),
-                    saved.map(|saved| (saved.parts.as_slice(), saved.time)),
-                )
+                match from {
+                    Some((saved, records)) => records.read(|source| {
+                        blueprint.region(
+                            layout,
+                            plan.setup.clone(),
+                            Some((source, saved.state.time)),
+                        )
+                    }),
+                    None => blueprint.region(layout, plan.setup.clone(), None),
+                }
             });
             let name_cause = |error: Error| match error.kind() {
                 ErrorKind::TooLarge => {
@@ -81,7 +96,9 @@ impl AnySimulation {
         let (regions, blueprint, plan, pool) = prepared?;
         let saving = plan.saving(options);
         let method = (options.seed, plan.sampling, plan.protocol, plan.threads, saving);
-        ranks.check_same_run(|| digest(&(blueprint.digest(), method, saved.map(|it| it.time))))?;
+        ranks.check_same_run(|| {
+            digest(&(blueprint.digest(), method, saved.map(|it| it.state.time)))
+        })?;
         let outlook = Outlook { sweep_rate: plan.sweep_rate(), ..plan.outlook };
         let (freedom, depot) = (plan.freedom(options), Arc::new(Depot::new(plan.threads)));
         let members =
@@ -96,8 +113,8 @@ impl AnySimulation {
         let (members, resumed) =
             (members.collect(), saved.map_or(Totals::past(0, 0.0, false), Snapshot::totals));
         let mut simulation = Self {
-            time: saved.map_or(0.0, |saved| saved.time),
-            edits: saved.map_or(0, |saved| saved.edits),
+            time: saved.map_or(0.0, |saved| saved.state.time),
+            edits: saved.map_or(0, |saved| saved.state.edits),
             totals: resumed.clone(),
             log: Vec::new(),
             wall_seconds: started.elapsed().as_secs_f64(),

@@ -90,7 +90,7 @@ fn a_bad_file_is_refused_with_the_cause() {
         ([&good[..], &[0]].concat(), "corrupted"),
         (flipped(good.len() / 2, 4), "corrupted"),
         (flipped(19, 0x40), "corrupted"),
-        (flipped(8, 2), "newer"),
+        (flipped(8, 4), "newer"),
     ] {
         folder.write("bad", bytes);
         folder.refuses("run voters --resume bad", cause);
@@ -99,16 +99,44 @@ fn a_bad_file_is_refused_with_the_cause() {
     folder.refuses("run voters --resume missing", "missing");
 }
 
+/// Each was written by `specimens run LINE --until TIME --checkpoint FILE`, in a version of its format.
 #[test]
-fn a_stored_checkpoint_of_format_1_resumes() {
+fn stored_checkpoints_of_every_format_resume() {
     let folder = Folder::new();
-    // Written by `cargo run -p pdes-tests --bin specimens -- run relay --set noise=1 --until 4.5
-    // --checkpoint tests/tests/command/format-1.checkpoint`.
-    folder.write("c", include_bytes!("format-1.checkpoint"));
-    assert_eq!(
-        history(&folder.report("run relay --resume c")),
-        history(&folder.report("run relay --set noise=1"))
-    );
+    for (stored, time, line) in [
+        (&include_bytes!("format-1.checkpoint")[..], 4.5, "relay --set noise=1"),
+        (
+            include_bytes!("format-1-parts.checkpoint"),
+            4.5,
+            "relay --set noise=1 --backend relaxation --threads 3",
+        ),
+        (
+            include_bytes!("format-1-dispenser.checkpoint"),
+            2.3,
+            "voters --set size=8 --protocol groups",
+        ),
+    ] {
+        folder.write("c", stored);
+        assert_eq!(pdes_runtime::Checkpoint::read(folder.0.join("c")).unwrap().time(), time);
+        let whole = history(&folder.report(&format!("run {line}")));
+        assert_eq!(history(&folder.report(&format!("run {line} --resume c"))), whole, "{line}");
+        // By way of the newest format.
+        folder.text(&format!("run {line} --resume c --until 4.75 --checkpoint c"));
+        assert_eq!(history(&folder.report(&format!("run {line} --resume c"))), whole, "{line}");
+    }
+}
+
+#[test]
+fn a_state_of_many_chunks_resumes() {
+    let folder = Folder::new();
+    for method in ["--backend conservative --threads 2", "--protocol groups"] {
+        let run = format!("run voters --set size=400 {method} --until");
+        folder.text(&format!("{run} 0.01 --checkpoint c"));
+        assert!(folder.bytes("c").len() > 1 << 20);
+        let resumed = folder.report(&format!("{run} 0.02 --resume c"));
+        assert_eq!(history(&resumed), history(&folder.report(&format!("{run} 0.02"))));
+        std::fs::remove_file(folder.0.join("c")).unwrap();
+    }
 }
 
 #[cfg(unix)]

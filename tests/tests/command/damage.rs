@@ -8,7 +8,30 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-const HEADER: usize = 24;
+/// The magic and the number of the format.
+const PREAMBLE: usize = 12;
+
+/// The tag and the contents of each chunk, as the guide describes them.
+fn chunks(file: &[u8]) -> Vec<(&[u8], Vec<u8>)> {
+    let (mut rest, mut chunks) = (&file[PREAMBLE..], Vec::new());
+    while !rest.is_empty() {
+        let length = u64::from_le_bytes(rest[4..12].try_into().unwrap()) as usize;
+        chunks.push((&rest[..4], rest[12..][..length].to_vec()));
+        rest = &rest[12 + length + 4..];
+    }
+    chunks
+}
+
+/// A file of these chunks, with the right checksums.
+fn sealed(chunks: &[(&[u8], Vec<u8>)]) -> Vec<u8> {
+    let (mut file, mut hasher) = (b"PDESCKPT\x02\0\0\0".to_vec(), crc32fast::Hasher::new());
+    for (tag, contents) in chunks {
+        let chunk = [tag, &(contents.len() as u64).to_le_bytes()[..], contents].concat();
+        hasher.update(&chunk);
+        file.extend(chunk.into_iter().chain(hasher.clone().finalize().to_le_bytes()));
+    }
+    file
+}
 
 /// Small checkpoints with clocks of each sort, messages, and a dispenser's lists.
 fn specimens(folder: &Folder) -> Vec<(ModelType, Vec<u8>)> {
@@ -42,6 +65,7 @@ fn every_cut_and_every_flipped_byte_is_refused() {
     let folder = Folder::new();
     let (model, good) = specimens(&folder).pop().unwrap();
     resume(&folder, model, &good).unwrap();
+    assert_eq!(sealed(&chunks(&good)), good);
     for at in 0..good.len() {
         let mut flipped = good.clone();
         flipped[at] ^= 1 << (at % 8);
@@ -63,6 +87,7 @@ fn no_contents_under_a_right_checksum_cause_a_panic() {
     let byte = prop_oneof![any::<u8>(), Just(0), Just(0xff), Just(0x7f)];
     let edit = (
         any::<Index>(),
+        any::<Index>(),
         prop_oneof![4 => Just(None), 1 => (0..9_usize).prop_map(Some)],
         prop::collection::vec(byte, 1..9),
     );
@@ -73,16 +98,16 @@ fn no_contents_under_a_right_checksum_cause_a_panic() {
         &inputs,
         |(which, edits)| {
             let (model, good) = &specimens[which];
-            let mut contents = good[HEADER..].to_vec();
-            // Most edits overwrite, which leaves the rest of the file in step.
-            for (at, removed, bytes) in edits {
-                let start = at.index(contents.len());
+            let mut chunks = chunks(good);
+            // Most edits overwrite, which leaves the rest of the chunk in step.
+            for (which, at, removed, bytes) in edits {
+                let which = which.index(chunks.len() - 1);
+                let contents = &mut chunks[which].1;
+                let start = at.index(contents.len() + 1);
                 let end = (start + removed.unwrap_or(bytes.len())).min(contents.len());
                 contents.splice(start..end, bytes);
             }
-            let (length, checksum) = (contents.len() as u64, crc32fast::hash(&contents));
-            let file =
-                [&good[..12], &length.to_le_bytes(), &checksum.to_le_bytes(), &contents].concat();
+            let file = sealed(&chunks);
             // The runtime reports its own panics as a worker's failure.
             let error = resume(&folder, *model, &file).err();
             prop_assert!(

@@ -6,7 +6,7 @@
 
 use crate::Result;
 use crate::bytes::take;
-use crate::kernel::{Region, snapshot::Part};
+use crate::kernel::{Part, Region};
 use crate::protocol::worker::Worker;
 use crate::queue::key::Key;
 use crate::topology::layout::{Layout, Place};

@@ -88,9 +88,9 @@ impl<'a> Subject<'a> {
         }
         let mut simulation = model.start(parameters, &plain)?;
         simulation.run_until(self.from)?;
-        let snapshot = simulation.snapshot()?.expect("a forecast runs in one process");
+        let (snapshot, records) = (simulation.snapshot()?, simulation.records()?);
         drop(simulation);
-        model.restore(&snapshot, &traced)
+        model.restore(&snapshot, &records, &traced)
     }
 
     /// The seconds that the run takes for each event, without its start.

@@ -1,0 +1,45 @@
+//! Format 2: the chunks of an archive that hold a simulation.
+//!
+//! To save something more, give it a tag of its own and read it with [`Archive::optional`], so
+//! that files without it still open. The type in a released chunk cannot change.
+
+use super::Contents;
+use super::archive::{Archive, Tag, Writer};
+use crate::simulation::records::{Records, tag_of};
+use crate::simulation::snapshot::Snapshot;
+use crate::{AnySimulation, Result};
+use std::path::Path;
+
+const STATE: Tag = Tag(*b"stat");
+const SCHEMA: Tag = Tag(*b"type");
+const TOTALS: Tag = Tag(*b"totl");
+const GOAL: Tag = Tag(*b"goal");
+
+/// Every rank takes part, and the first writes.
+pub(super) fn write(simulation: &mut AnySimulation, path: &Path, until: Option<f64>) -> Result<()> {
+    let Snapshot { state, schema, ledger } = simulation.snapshot()?;
+    let begin = || -> Result<Writer> {
+        let mut writer = Writer::create(path)?;
+        writer.value(STATE, &state)?;
+        writer.value(SCHEMA, &schema)?;
+        writer.value(TOTALS, &ledger)?;
+        writer.value(GOAL, &until)?;
+        Ok(writer)
+    };
+    let writer = (simulation.ranks.rank() == 0).then(begin).transpose();
+    simulation.ranks.agree(writer.as_ref().err())?;
+    let mut writer = writer?;
+    simulation.send_records(&mut |batch| {
+        writer.as_mut().map_or(Ok(()), |writer| writer.chunk(tag_of(batch.content), &batch.bytes))
+    })?;
+    simulation.ranks.agree(writer.map_or(Ok(()), Writer::finish).as_ref().err())
+}
+
+pub(super) fn read(archive: Archive) -> Result<Contents, String> {
+    let snapshot = Snapshot {
+        state: archive.value(STATE)?,
+        schema: archive.value(SCHEMA)?,
+        ledger: archive.value(TOTALS)?,
+    };
+    Ok(Contents { until: archive.value(GOAL)?, snapshot, records: Records::Stored(archive) })
+}

@@ -1,0 +1,107 @@
+//! Checkpoint files. Any format can be read, and the newest is written.
+
+pub(super) mod archive;
+pub(super) mod format1;
+mod format2;
+
+use super::records::Records;
+use super::snapshot::Snapshot;
+use super::{AnySimulation, ModelType, Options};
+use crate::{Backend, Error, ErrorKind, Parameters, Result};
+use archive::{Archive, Medium};
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// A saved simulation, which any back end and any number of workers can continue.
+///
+/// [`AnySimulation::save`] writes one. It keeps its file open, and reads the entities when it is resumed.
+#[derive(Clone, Debug)]
+pub struct Checkpoint {
+    path: PathBuf,
+    contents: Arc<Contents>,
+}
+
+/// What a file of any format comes to.
+#[derive(Debug)]
+struct Contents {
+    /// The time that the run was making for, if it knew.
+    until: Option<f64>,
+    snapshot: Snapshot,
+    records: Records,
+}
+
+fn refusal(path: &Path, cause: impl Display) -> Error {
+    Error::new(ErrorKind::Checkpoint, format!("cannot resume {}: {cause}", path.display()))
+}
+
+impl Checkpoint {
+    /// Reads a checkpoint. A file that is cut short, corrupted or of a newer format is refused.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let contents = decode(path).map_err(|cause| refusal(path, cause))?;
+        Ok(Self { path: path.to_owned(), contents: Arc::new(contents) })
+    }
+
+    /// The name of the saved model.
+    pub fn model(&self) -> &str {
+        &self.contents.snapshot.state.model
+    }
+
+    /// Its parameters.
+    pub fn parameters(&self) -> &Parameters {
+        &self.contents.snapshot.state.parameters
+    }
+
+    /// Its seed.
+    pub fn seed(&self) -> u64 {
+        self.contents.snapshot.state.seed
+    }
+
+    /// The time that it had reached.
+    pub fn time(&self) -> f64 {
+        self.contents.snapshot.state.time
+    }
+
+    /// The time that the saved run was making for, if it had not got there.
+    pub fn until(&self) -> Option<f64> {
+        self.contents.until.filter(|&until| until > self.time())
+    }
+
+    /// Continues the simulation, with the saved parameters, seed and sampling.
+    ///
+    /// What a dispenser saved continues on the same protocol, unless `options` name another.
+    pub fn resume(&self, model: ModelType, options: &Options) -> Result<AnySimulation> {
+        let (Contents { snapshot, records, .. }, mut options) = (&*self.contents, options.clone());
+        if options.protocol.is_none() && options.backend.is_none_or(|it| it == Backend::Dispenser) {
+            options.protocol = snapshot.state.dispenser.as_ref().and_then(|name| name.parse().ok());
+        }
+        model.restore(snapshot, records, &options).map_err(|error| match error.kind() {
+            ErrorKind::Checkpoint | ErrorKind::Parameter => refusal(&self.path, error),
+            _ => error,
+        })
+    }
+}
+
+impl AnySimulation {
+    /// Writes a [`Checkpoint`]. Until the new file is whole and on disk, the old one stays.
+    pub fn save(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        self.save_on_way_to(path.as_ref(), None)
+    }
+
+    pub(crate) fn save_on_way_to(&mut self, path: &Path, until: Option<f64>) -> Result<()> {
+        format2::write(self, path, until)
+    }
+}
+
+fn decode(path: &Path) -> Result<Contents, String> {
+    let mut medium = Medium::open(path)?;
+    match medium.format()? {
+        0 => Err("it is corrupted: there is no format 0".to_owned()),
+        1 => format1::read(medium),
+        archive::FORMAT => format2::read(Archive::open(medium)?),
+        newer => {
+            Err(format!("its format, {newer}, is newer than this program's, {}", archive::FORMAT))
+        }
+    }
+}
