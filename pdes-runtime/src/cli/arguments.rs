@@ -112,6 +112,10 @@ pub(super) struct Run {
     /// Write the bins of every histogram at each sample
     #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
     pub(super) histograms: Option<PathBuf>,
+    /// Which quantiles each histogram reports [default: 0.05,0.5,0.95]
+    #[arg(long, value_name = "Q,Q", value_delimiter = ',', help_heading = "Output")]
+    #[arg(allow_hyphen_values = true)]
+    pub(super) quantiles: Option<Vec<f64>>,
     /// Write the model's records
     #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
     pub(super) records: Option<PathBuf>,

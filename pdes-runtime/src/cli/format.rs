@@ -28,8 +28,30 @@ pub(super) fn number(value: f64) -> String {
     if !value.is_finite() || (value.fract() == 0.0 && value.abs() < 1e15) {
         return (value + 0.0).to_string();
     }
-    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    significant(value, 6)
+}
+
+fn significant(value: f64, digits: usize) -> String {
+    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    if rounded == 0.0 {
+        return "0".to_owned();
+    }
     if (1e-4..1e9).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+}
+
+/// As in `(5% 0, median 0.679, 95% 4.2)`. A quantile is good for three digits.
+pub(super) fn percentiles(quantiles: &[(f64, Option<f64>)]) -> String {
+    let known = quantiles.iter().filter_map(|&(fraction, value)| {
+        let value = significant(value?, 3);
+        let percent = significant(100.0 * fraction, 12);
+        Some(if fraction == 0.5 {
+            format!("median {value}")
+        } else {
+            format!("{percent}% {value}")
+        })
+    });
+    let text = known.collect::<Vec<_>>().join(", ");
+    if text.is_empty() { text } else { format!("({text})") }
 }
 
 /// A mean with two digits of its standard error, if it has one.

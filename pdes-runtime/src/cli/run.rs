@@ -42,6 +42,7 @@ fn single(run: Run, given: &arguments::Run, options: &Options) -> Result<()> {
     let mut run = run.until(given.method.until).sample_every(given.sample_every);
     run = given.samples.iter().fold(run, Run::samples);
     run = given.histograms.iter().fold(run, Run::histograms);
+    run = given.quantiles.iter().cloned().fold(run, Run::quantiles);
     run = given.records.iter().fold(run, Run::records);
     run = given.trace.iter().fold(run, Run::trace);
     run =

@@ -1,6 +1,6 @@
 //! Reports in words.
 
-use super::format::{columns, estimate, facts, number};
+use super::format::{columns, estimate, facts, number, percentiles};
 use crate::study::report::{EnsembleReport, Outcome};
 use crate::wording::counted;
 use crate::{Backend, Parameters, Protocol, Stop};
@@ -42,11 +42,8 @@ pub(super) fn of_run(outcome: &Outcome, with_samples: bool) -> String {
         );
     }
     let observables = report.observables.iter().map(|(name, value)| {
-        let spread = report.observables.histogram(name).and_then(|histogram| {
-            let [low, middle, high] =
-                [0.05, 0.5, 0.95].map(|at| histogram.quantile(at).map(number));
-            Some(format!("(median {}, 90% from {} to {})", middle?, low?, high?))
-        });
+        let histogram = report.observables.histogram(name);
+        let spread = histogram.map(|histogram| percentiles(&outcome.quantiles.of(histogram)));
         [name.to_owned(), number(value)].into_iter().chain(spread).collect()
     });
     tables.push(observables.collect());

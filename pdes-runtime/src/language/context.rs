@@ -224,7 +224,11 @@ impl<'a, E: Entity, D: Declaration + ?Sized> Context<'_, 'a, E, D> {
     /// Adds to a tally, moves a gauge, or puts a value in a histogram.
     #[inline(always)]
     pub fn add(&mut self, output: impl Accumulator, value: impl Number) {
-        self.scope.add(output.output(), value.real());
+        if output.is_histogram() {
+            self.scope.bin(output.output(), value.real());
+        } else {
+            self.scope.add(output.output(), value.real());
+        }
     }
 
     /// Writes a record, if the run keeps records.

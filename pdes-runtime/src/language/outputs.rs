@@ -39,6 +39,11 @@ macro_rules! accumulators {
             fn output(self) -> usize {
                 self.0
             }
+
+            #[inline(always)]
+            fn is_histogram(&self) -> bool {
+                matches!(Self::MEASURE, Measure::Histogram)
+            }
         }
 
         // These never hold. They are here to say what to write instead.

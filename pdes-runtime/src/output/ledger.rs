@@ -1,8 +1,9 @@
 //! Running totals of a model's outputs. Merging ledgers is exact, so no partition changes a bit.
 
 use super::{Histogram, Sample};
-use crate::numeric::exact_sum::ExactSum;
-use serde::{Deserialize, Serialize};
+use crate::numeric::{digest::digest, exact_sum::ExactSum};
+use serde::{Deserialize, Serialize, Serializer};
+use std::cmp::Ordering;
 
 /// An observable, as declared.
 #[derive(Clone, Copy, Debug)]
@@ -113,6 +114,18 @@ impl Ledger {
         self.0.iter_mut().zip(&other.0).for_each(|(mine, its)| mine.merge(its));
     }
 
+    /// Its share of a fingerprint.
+    pub(crate) fn digest(&self) -> u64 {
+        digest(&self.0.iter().map(Digested).collect::<Vec<_>>())
+    }
+
+    /// The index of a histogram that has been given an infinite or NaN value.
+    pub(crate) fn spoilt_histogram(&self) -> Option<usize> {
+        self.0
+            .iter()
+            .position(|it| matches!(it, Account::Histogram { bins, .. } if bins.is_spoilt()))
+    }
+
     /// The observables at `time`. `derive` computes a derived one from those before it.
     pub(crate) fn sample(
         &self,
@@ -162,13 +175,8 @@ impl Account {
                 );
                 counts[category] += 1;
             }
-            Self::Least(least) => {
-                *least =
-                    Some(least.map_or(value, |old| std::cmp::min_by(old, value, f64::total_cmp)))
-            }
-            Self::Greatest(most) => {
-                *most = Some(most.map_or(value, |old| std::cmp::max_by(old, value, f64::total_cmp)))
-            }
+            Self::Least(least) => keep_extreme(least, value, Ordering::Less),
+            Self::Greatest(most) => keep_extreme(most, value, Ordering::Greater),
             Self::Gauge { level, moment } => {
                 level.add(value);
                 moment.add(value * time);
@@ -232,6 +240,30 @@ impl Account {
             Self::Gauge { level, .. } if time == 0.0 => [level.value(); 2],
             Self::Gauge { level, moment } => [level.value(), level.value() - moment.value() / time],
             Self::Histogram { sum, bins } => [mean(sum, bins.count()); 2],
+        }
+    }
+}
+
+/// Keeps `value` if it lies on that `side` of the extreme so far. One NaN makes the extreme NaN.
+fn keep_extreme(extreme: &mut Option<f64>, value: f64, side: Ordering) {
+    if value.is_nan() {
+        *extreme = Some(f64::NAN);
+    } else if extreme.is_none_or(|old| !old.is_nan() && value.total_cmp(&old) == side) {
+        *extreme = Some(value);
+    }
+}
+
+/// An account without its quantile sketch, which a run resumed from format 1 lacks. That run must
+/// still have the fingerprint of an unbroken one.
+struct Digested<'a>(&'a Account);
+
+impl Serialize for Digested<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.0 {
+            Account::Histogram { sum, bins } => {
+                serializer.serialize_newtype_variant("Account", 4, "Histogram", &(sum, &bins.bins))
+            }
+            other => other.serialize(serializer),
         }
     }
 }

@@ -1,10 +1,12 @@
 //! What a run gives back: samples of observables, and records.
 
+mod bins;
 mod histogram;
 pub(crate) mod ledger;
 pub(crate) mod record;
 mod sample;
 pub(crate) mod scan;
+mod sketch;
 
 pub use histogram::Histogram;
 pub use record::{Cell, Row};

@@ -64,6 +64,7 @@ pub(crate) enum Breach {
     Time { time: f64, earliest: f64 },
     Silence { time: f64, until: f64 },
     Promise(f64),
+    Unbinnable { histogram: &'static str, value: f64 },
     Stranger(EntityId),
     JointWithItself,
     Rate { rate: f64, bound: f64 },
@@ -96,6 +97,12 @@ impl fmt::Display for Breach {
                 )
             }
             Self::Promise(value) => write!(f, "the promise is {value:?}, but must be at least 0"),
+            Self::Unbinnable { histogram, value } => {
+                write!(
+                    f,
+                    "it adds {value:?} to the histogram `{histogram}`, whose values must be finite"
+                )
+            }
             Self::Stranger(target) => {
                 write!(f, "it sends to entity {target}, which is not its neighbour in the topology")
             }

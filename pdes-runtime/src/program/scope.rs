@@ -149,7 +149,16 @@ impl<'a, M: Program> Scope<'a, M> {
         self.effects.status = Some(status);
     }
 
-    /// Adds to a tally or a histogram, or moves a gauge.
+    /// Puts a value in a histogram.
+    #[inline(always)]
+    pub fn bin(&mut self, output: usize, value: f64) {
+        if !value.is_finite() {
+            self.effects.refuse(Breach::Unbinnable { histogram: M::OUTPUTS[output].name, value });
+        }
+        self.add(output, value);
+    }
+
+    /// Adds to a tally, or moves a gauge.
     #[inline(always)]
     pub fn add(&mut self, output: usize, value: f64) {
         self.effects.terms.push((output, value));

@@ -1,13 +1,13 @@
 //! What a simulation shows of itself: samples, records, events and pictures.
 
 use super::{AnySimulation, blueprint::guarded};
-use crate::Result;
 use crate::kernel::books::{LogEntry, Logged};
 use crate::output::{Row, Sample};
 use crate::picture::Canvas;
 use crate::program::{HandlerId, effects::Promise};
 use crate::topology::EntityId;
 use crate::transport::Audience;
+use crate::{Error, ErrorKind, Result};
 
 /// A committed event.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,6 +43,14 @@ impl AnySimulation {
     pub fn sample(&mut self) -> Result<Sample> {
         let time = self.time;
         let ledger = self.merged(|worker| worker.region.observe(time))?;
+        if let Some(output) = ledger.spoilt_histogram() {
+            let name = self.model_type().outputs[output].name;
+            let message = format!(
+                "at time {time:?} the histogram `{name}` has a term that is infinite or NaN; \
+                 observe an `Option`, and give `None` for it"
+            );
+            return Err(Error::new(ErrorKind::Fault, message));
+        }
         let derive = |output, sample: &Sample| self.blueprint.derive(output, sample);
         guarded("a derived observable", || ledger.sample(self.model_type().outputs, time, derive))
     }
@@ -99,7 +107,7 @@ impl AnySimulation {
     pub fn fingerprint(&mut self) -> Result<u64> {
         let ledger = self.ledger()?;
         let parts = self.ask(Audience::Everyone, |worker| Ok(worker.region.fingerprint()))?;
-        Ok(parts.into_iter().fold(crate::numeric::digest::digest(&ledger), u64::wrapping_add))
+        Ok(parts.into_iter().fold(ledger.digest(), u64::wrapping_add))
     }
 
     /// The state as the entities draw it.

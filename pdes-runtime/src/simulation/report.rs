@@ -80,6 +80,13 @@ impl AnySimulation {
     pub fn report(&mut self, stop: Stop) -> Result<Report> {
         let backend = self.plan.backend;
         let has_ended = stop == Stop::Exhausted && self.totals.is_idle();
+        let observables = self.sample()?;
+        let unsketched = observables.histograms().filter(|(_, it)| !it.is_sketched());
+        let unsketched = unsketched.map(|(name, _)| {
+            format!("`{name}` has no quantiles: a checkpoint of format 1 kept only its bins")
+        });
+        let imprecise = self.totals.imprecise.then(|| IMPRECISE.to_owned());
+        let warnings = imprecise.into_iter().chain(unsketched).collect();
         Ok(Report {
             model: self.model_type().name(),
             params: self.blueprint.values(),
@@ -98,10 +105,10 @@ impl AnySimulation {
             events: self.totals.events,
             executed: self.totals.events.saturating_add(self.totals.undone),
             fingerprint: self.fingerprint()?,
-            observables: self.sample()?,
+            observables,
             figures: self.figures()?,
             held_back: self.held_back(),
-            warnings: self.totals.imprecise.then(|| IMPRECISE.to_owned()).into_iter().collect(),
+            warnings,
             wall_seconds: self.wall_seconds,
         })
     }

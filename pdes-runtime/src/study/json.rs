@@ -1,8 +1,8 @@
 //! The reports as JSON. Scripts depend on these keys. A number that is not finite becomes `null`.
 
 use super::ensemble::{EnsembleReport, Estimate, Point};
-use super::{run::Outcome, verify::VerifyReport};
-use crate::{Event, Report, Stop};
+use super::{Quantiles, run::Outcome, verify::VerifyReport};
+use crate::{Event, Histogram, Report, Stop};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
@@ -31,6 +31,12 @@ fn account(report: &Report) -> Value {
     })
 }
 
+fn histogram_json(histogram: &Histogram, quantiles: &Quantiles) -> Value {
+    let (edges, counts): (Vec<_>, Vec<_>) = histogram.bins().unzip();
+    let quantiles = object(quantiles.of(histogram));
+    json!({"width": histogram.width(), "edges": edges, "counts": counts, "quantiles": quantiles})
+}
+
 /// As `run --json` prints it.
 impl Serialize for Outcome {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -41,9 +47,7 @@ impl Serialize for Outcome {
         }
         json["observables"] = object(report.observables.iter());
         for (name, histogram) in report.observables.histograms() {
-            let (edges, counts): (Vec<_>, Vec<_>) = histogram.bins().unzip();
-            json["histograms"][name] =
-                json!({"width": histogram.width(), "edges": edges, "counts": counts});
+            json["histograms"][name] = histogram_json(histogram, &self.quantiles);
         }
         if !self.samples.times().is_empty() {
             json["samples"] =

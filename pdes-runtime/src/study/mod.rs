@@ -20,6 +20,7 @@ mod json;
 mod moments;
 #[cfg(feature = "pictures")]
 mod plots;
+mod quantiles;
 mod run;
 mod samples;
 mod sheet;
@@ -30,6 +31,7 @@ pub use dependencies::DependencyGraph;
 pub use ensemble::Ensemble;
 pub use forecast::Forecast;
 pub use horizon::Horizon;
+pub(crate) use quantiles::Quantiles;
 pub use run::Run;
 pub use verify::Verify;
 pub use watch::Watch;

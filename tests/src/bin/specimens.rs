@@ -166,10 +166,78 @@ impl Post {
     }
 }
 
+/// Separate M/M/1 queues, whose mean service time is 1.
+#[derive(Model)]
+#[model(entities(Desk), topology = Topology::ring(self.desks), until = 100.0, records(Waited))]
+struct Queues {
+    /// How many queues there are.
+    #[param(default = 1, range = 1..)]
+    desks: u32,
+    /// The rate of arrivals at each.
+    #[param(default = 0.8, range = 0.0..)]
+    load: f64,
+    /// The unit in which waits are reported.
+    #[param(default = 1.0)]
+    unit: f64,
+    /// Customers who wait or are being served.
+    #[output]
+    present: Gauge,
+    /// The time until a customer's service starts.
+    #[output(width = 0.25)]
+    wait: Bins,
+    /// Arrivals.
+    #[output]
+    came: Tally,
+    /// The time that a customer stays, by Little's law.
+    #[output(value = sample["present_mean"] * sample.time() / sample["came"])]
+    stay: Derived,
+}
+
+#[derive(Record)]
+struct Waited {
+    wait: f64,
+}
+
+#[derive(Entity)]
+#[entity(model = Queues)]
+struct Desk {
+    free_at: f64,
+}
+
+#[handlers]
+impl Desk {
+    #[poisson(rate = model.load, writes(free_at), schedules(Token))]
+    fn arrive(&mut self, cx: &mut Context<Self>) {
+        let (model, start) = (cx.model(), self.free_at.max(cx.now()));
+        let wait = (start - cx.now()) / model.unit;
+        self.free_at = start + cx.rng().exponential(1.0);
+        cx.add(model.wait, wait);
+        cx.record(Waited { wait });
+        cx.count(model.came);
+        cx.add(model.present, 1);
+        cx.schedule(self.free_at - cx.now(), Token);
+    }
+
+    #[message]
+    fn leave(&self, cx: &mut Context<Self>, _: Token) {
+        cx.add(cx.model().present, -1);
+    }
+
+    #[observe(mean)]
+    fn busy(&self, cx: &View<Self>) -> bool {
+        self.free_at > cx.now()
+    }
+}
+
 fn main() -> std::process::ExitCode {
     if std::env::var_os("SPECIMEN_ALONE").is_some() {
         return pdes_runtime::cli::run::<Decay>();
     }
-    let models = [ModelType::of::<Voters>(), ModelType::of::<Decay>(), ModelType::of::<Relay>()];
+    let models = [
+        ModelType::of::<Voters>(),
+        ModelType::of::<Decay>(),
+        ModelType::of::<Relay>(),
+        ModelType::of::<Queues>(),
+    ];
     pdes_runtime::cli::run_any(&models)
 }

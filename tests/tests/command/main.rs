@@ -4,6 +4,7 @@ mod checkpoints;
 mod damage;
 mod ensembles;
 mod output;
+mod quantiles;
 mod usage;
 mod verify;
 
@@ -62,6 +63,14 @@ impl Folder {
 
     fn read(&self, name: &str) -> String {
         String::from_utf8(self.bytes(name)).unwrap()
+    }
+
+    /// The numbers in one column of a CSV file that has no quoted cells.
+    fn column(&self, name: &str, column: &str) -> Vec<f64> {
+        let text = self.read(name);
+        let mut rows = text.lines().map(|line| line.split(','));
+        let index = rows.next().unwrap().position(|title| title == column).unwrap();
+        rows.map(|mut row| row.nth(index).unwrap().parse().unwrap()).collect()
     }
 
     fn write(&self, name: &str, contents: impl AsRef<[u8]>) {

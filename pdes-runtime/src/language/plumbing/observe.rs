@@ -86,6 +86,9 @@ pub trait OutputField {
 pub trait Accumulator {
     /// The observable's index.
     fn output(self) -> usize;
+
+    /// Whether it takes only finite values.
+    fn is_histogram(&self) -> bool;
 }
 
 /// What could follow `output +=`: nothing.

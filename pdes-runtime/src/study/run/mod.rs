@@ -2,6 +2,7 @@
 
 mod streams;
 
+use super::Quantiles;
 use super::samples::Samples;
 use super::watch::{Watch, unwatched};
 use crate::error::refuse;
@@ -31,6 +32,7 @@ pub struct Run {
     until: Option<f64>,
     sample_every: Option<f64>,
     keeps_samples: bool,
+    pub(super) quantiles: Quantiles,
     paths: Paths,
     checkpoint: Option<PathBuf>,
     checkpoint_every: Option<f64>,
@@ -46,6 +48,7 @@ pub struct Outcome {
     pub samples: Samples,
     /// The simulation where it stopped, to draw or to take further.
     pub simulation: AnySimulation,
+    pub(crate) quantiles: Quantiles,
 }
 
 impl Run {
@@ -59,6 +62,7 @@ impl Run {
             until: None,
             sample_every: None,
             keeps_samples: false,
+            quantiles: Quantiles::default(),
             paths: Paths::default(),
             checkpoint: None,
             checkpoint_every: None,
@@ -87,6 +91,11 @@ impl Run {
     /// Keeps the samples in memory, for the outcome. Given no interval, it takes 101.
     pub fn keep_samples(self) -> Self {
         Self { keeps_samples: true, ..self }
+    }
+
+    /// Which quantiles the report gives for each histogram, in place of 0.05, 0.5 and 0.95.
+    pub fn quantiles(self, fractions: impl IntoIterator<Item = f64>) -> Self {
+        Self { quantiles: fractions.into_iter().collect(), ..self }
     }
 
     /// Writes the samples as CSV. Given no interval, it takes 101.
@@ -131,6 +140,7 @@ impl Run {
     /// Like [`run`](Self::run), under a watch. Interrupted, it stops at a committed time.
     pub fn run_watched(&self, watch: &Watch) -> Result<Outcome> {
         self.check_outputs()?;
+        self.quantiles.check()?;
         let mut options = self.options.clone();
         options.records |= self.paths.records.is_some();
         if self.paths.trace.is_some() {
@@ -240,7 +250,8 @@ impl Run {
             agree(written)?;
         };
         save(&mut simulation, &mut streams)?;
-        Ok(Outcome { report: simulation.report(stop)?, samples, simulation })
+        let quantiles = self.quantiles.clone();
+        Ok(Outcome { report: simulation.report(stop)?, samples, simulation, quantiles })
     }
 }
 

@@ -13,6 +13,17 @@ struct Survey {
     /// The entity that cannot be observed.
     #[param(default = SITES)]
     broken: u32,
+    /// With the next, the reading of entity 5. The others read 1.
+    #[param(default = 1.0)]
+    numerator: f64,
+    #[param(default = 1.0)]
+    denominator: f64,
+}
+
+impl Survey {
+    fn ratio(&self) -> f64 {
+        self.numerator / self.denominator
+    }
 }
 
 #[derive(Entity)]
@@ -48,6 +59,17 @@ impl Plot {
         (self.number % 2 == 1).then_some(self.number)
     }
 
+    #[observe(min, name = "lowest")]
+    #[observe(max, name = "highest")]
+    fn reading(&self, cx: &View<Self>) -> f64 {
+        if self.number == 5 { cx.model().ratio() } else { 1.0 }
+    }
+
+    #[observe(histogram, width = 1.0)]
+    fn ratios(&self, cx: &View<Self>) -> Option<f64> {
+        Some(cx.model().ratio()).filter(|ratio| self.number == 5 && !ratio.is_nan())
+    }
+
     #[observe(max)]
     fn last(&self) -> u32 {
         self.number
@@ -62,6 +84,24 @@ fn every_term_is_added_once() {
     });
     let (sites, last) = (f64::from(SITES), f64::from(SITES - 1));
     assert_eq!(found, [sites * last, 2.0 * sites * last, last / 8.0, sites / 2.0, last]);
+}
+
+#[test]
+fn one_nan_makes_both_extremes_nan() {
+    let found = agreed(&[2], |options| {
+        let mut simulation = start::<Survey>("numerator=0 denominator=0", options).unwrap();
+        let sample = simulation.sample().unwrap();
+        ["lowest", "highest"].map(|name| sample[name].to_bits())
+    });
+    assert_eq!(found, [f64::NAN.to_bits(); 2]);
+}
+
+#[test]
+fn an_infinite_term_in_a_histogram_is_a_fault() {
+    let error = agreed(&[2], |options| {
+        start::<Survey>("denominator=0", options).unwrap().sample().unwrap_err().to_string()
+    });
+    assert!(error.contains("the histogram `ratios` has a term that is infinite"), "{error}");
 }
 
 #[test]
