@@ -118,3 +118,17 @@ fn a_request_to_stop_one_rank_stops_an_ensemble() {
     let stopped: Value = serde_json::from_slice(&job.output().stdout).unwrap();
     assert!(stopped["stop"] == "interrupted" && stopped["points"][0]["replicas"] == 2000);
 }
+
+#[test]
+fn ranks_on_one_node_share_its_memory() {
+    // The file claims more than any node has, so only the limit in the message matters.
+    let folder = Folder::new();
+    folder.write("huge.graph", "2 9000000000000000\n2\n1\n");
+    let line = "epidemic --set graph=huge.graph";
+    let gigabytes = |message: String| -> f64 {
+        message.split_once("there are ").unwrap().1.split(' ').next().unwrap().parse().unwrap()
+    };
+    let whole = gigabytes(error(2, folder.alone(line)));
+    let share = gigabytes(error(2, folder.over(4, line)));
+    assert!((4.0 * share - whole).abs() <= 0.25, "{share} of {whole}");
+}

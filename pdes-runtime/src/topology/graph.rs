@@ -6,7 +6,7 @@ use super::{
     origins::Origins,
     shape::Shape,
 };
-use crate::ensure_memory;
+use crate::capacity::ensure_memory_on_each_rank;
 use crate::memory::{grow_heap_in_huge_pages, roomy, try_make_room};
 use std::sync::Arc;
 
@@ -107,7 +107,7 @@ impl<E: Clone> Graph<E> {
 
     fn check(&self) -> Result<(), Flaw> {
         let entities = counted(self.entities.into())?;
-        if ensure_memory("", 16.0 * f64::from(entities)).is_err() {
+        if ensure_memory_on_each_rank("", 16.0 * f64::from(entities)).is_err() {
             return Err(Flaw::TooMany(entities.into()));
         }
         if let Some((from, edge)) = self.from.find(|from, edge| from.max(self.to[edge]) >= entities)

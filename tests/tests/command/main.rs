@@ -3,6 +3,8 @@
 mod checkpoints;
 mod damage;
 mod ensembles;
+#[cfg(target_os = "linux")]
+mod memory;
 mod output;
 mod quantiles;
 mod usage;

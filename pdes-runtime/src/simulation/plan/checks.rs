@@ -1,13 +1,14 @@
 //! Refuses a run that is impossible or too large, before anything is allocated.
 
 use super::{Survey, refuse};
+use crate::capacity::ensure_memory_on_each_rank;
 use crate::kernel::setup::{Draw, Setup};
 use crate::output::ledger::Measure;
 use crate::program::Trigger;
 use crate::program::traits::{all_handlers, full_name};
 use crate::simulation::{Options, blueprint::Blueprint};
 use crate::topology::MAX_ENTITIES;
-use crate::{Error, ErrorKind, Result, ensure_memory};
+use crate::{Error, ErrorKind, Result};
 
 pub(super) fn check_tuning(options: &Options) -> Result<()> {
     let tuning = &options.tuning;
@@ -118,6 +119,6 @@ impl Survey<'_> {
         let entity = self.model.model_type().state_bytes
             + extras.iter().map(|&(used, bytes)| usize::from(used) * bytes).sum::<usize>();
         let bytes = self.slots(false) * entity as f64 + slots * if is_lean { 9.0 } else { 20.0 };
-        ensure_memory(&sizing_parameter(self.model), bytes / ranks as f64)
+        ensure_memory_on_each_rank(&sizing_parameter(self.model), bytes / ranks as f64)
     }
 }

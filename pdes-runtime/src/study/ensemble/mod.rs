@@ -12,6 +12,7 @@ pub use report::{EnsembleReport, Estimate, Point};
 
 use super::run::Run;
 use super::watch::{Watch, unwatched};
+use crate::capacity;
 use crate::error::refuse;
 use crate::numeric::digest::digest;
 use crate::transport::OneProcess;
@@ -94,9 +95,14 @@ impl Ensemble {
         let (started, ranks) = (Instant::now(), &*options.ranks);
         let threads = options.threads.unwrap_or(if ranks.count() > 1 { 1 } else { cores() });
         let points = self.points(threads)?;
-        let observables = self.check(&points)?;
+        let (observables, bytes) = capacity::measure(|| self.check(&points));
+        let observables = observables?;
         let (replicas, runs) = (self.replicas as usize, points.len() * self.replicas as usize);
         let threads = threads.min(runs);
+        let threads =
+            capacity::replicas_at_once(bytes, options.threads.and(Some(threads)), threads);
+        ranks.agree(threads.as_ref().err())?;
+        let threads = threads?;
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20).build();
         let pool = pool.map_err(|cause| {
             Error::new(ErrorKind::Worker, format!("cannot start {threads} threads: {cause}"))

@@ -60,6 +60,7 @@ impl Wire {
             return Err(refuse("the library lacks MPI_THREAD_SERIALIZED"));
         }
         let world = universe.world().duplicate();
+        crate::capacity::share_node(world.split_shared(0).size() as usize);
         let incoming = vec![Vec::new(); world.size() as usize];
         Ok(Self { outgoing: BTreeMap::new(), incoming, world, _universe: universe })
     }
