@@ -4,6 +4,8 @@ pub(crate) mod digest;
 pub(crate) mod divisor;
 pub(crate) mod exact_sum;
 pub(crate) mod logarithm;
+#[cfg(test)]
+mod pinned;
 pub(crate) mod random;
 pub(crate) mod thinning;
 pub(crate) mod vectors;

@@ -92,9 +92,29 @@ fn last_byte(path: &Path) -> io::Result<u8> {
     file.read_exact(&mut byte).map(|()| byte[0])
 }
 
-/// Keeps a spreadsheet from running text as a formula.
+/// Keeps a spreadsheet from running text as a formula. A negative number or a list of numbers, as a
+/// swept parameter may be, is left for other programs to read.
 fn guarded(text: &str) -> String {
-    let formula =
-        text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err();
-    if formula { format!("'{text}") } else { text.to_owned() }
+    const SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
+    let is_number = |item: &str| item.trim_matches(' ').parse().is_ok_and(f64::is_finite);
+    let is_numeric = text.starts_with('-') && text.split(',').all(is_number);
+    let is_formula = text.starts_with(['\t', '\r', '\n']) || text.trim_start().starts_with(SIGNS);
+    if is_formula && !is_numeric { format!("'{text}") } else { text.to_owned() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::guarded;
+
+    #[test]
+    fn formulas_become_text_and_numbers_stay() {
+        for text in
+            ["=1+1", "+4412", "-inf", "-NaN", "-1+2", "-1,A1", "@SUM(A1)", " =A1", "\tx", "＝1"]
+        {
+            assert_eq!(guarded(text), format!("'{text}"));
+        }
+        for text in ["-0.4,0.2", "-0.4, -2e-3", "-7", "0.4,-0.2", "a=b", ""] {
+            assert_eq!(guarded(text), text);
+        }
+    }
 }

@@ -67,6 +67,13 @@ fn text_in_a_record_stays_text() {
 }
 
 #[test]
+fn swept_numbers_stay_numbers_and_swept_text_stays_text() {
+    let folder = Folder::new();
+    folder.text("run decay --sweep floor=+1 --sweep label=+4412 --sweep weights=-0.4,0.2;1,2 --samples s.csv");
+    assert!(folder.read("s.csv").lines().nth(1).unwrap().starts_with(r#"1,'+4412,"-0.4,0.2","#));
+}
+
+#[test]
 fn pictures_do_not_depend_on_the_back_end() {
     let folder = Folder::new();
     let pictures = EXACT.map(|backend| {

@@ -84,6 +84,13 @@ impl Row {
 
 impl Point {
     pub(super) fn new(swept: Parameters, first: &Report) -> Self {
+        // In a CSV file, `+1` would be guarded as text.
+        let is_number =
+            |name| first.params.iter().any(|(it, value)| *it == name && value.is_number());
+        let unsigned = swept.iter().map(|(name, value)| {
+            (name, value.strip_prefix('+').filter(|_| is_number(name)).unwrap_or(value))
+        });
+        let swept = unsigned.collect();
         let mut total = first.clone();
         (total.events, total.executed, total.fingerprint, total.wall_seconds) = (0, 0, 0, 0.0);
         let (seeds, stops, samples) = Default::default();
