@@ -5,10 +5,11 @@ use pdes_runtime::input::{Gate, Net, Netlist, Text};
 
 const ADDER_BITS: u32 = 32;
 
-/// A gate's level when `ones` of its `pins` are high. The clock drives inputs and flip-flops.
+/// A gate's level when `ones` of its `pins` are high, if their number settles it. The clock drives
+/// inputs and flip-flops.
 pub(super) fn level(gate: Gate, ones: usize, pins: usize) -> Option<bool> {
     Some(match gate {
-        Gate::Input | Gate::FlipFlop => return None,
+        Gate::Input | Gate::FlipFlop | Gate::Lookup => return None,
         Gate::And => ones == pins,
         Gate::Nand => ones < pins,
         Gate::Or | Gate::Buffer => ones > 0,
@@ -24,13 +25,14 @@ pub(super) fn is_controlled(gate: Gate, high: bool) -> bool {
         Gate::And | Gate::Nand => !high,
         Gate::Or | Gate::Nor => high,
         Gate::Not | Gate::Buffer => true,
-        Gate::Xor | Gate::Xnor | Gate::Input | Gate::FlipFlop => false,
+        Gate::Xor | Gate::Xnor | Gate::Input | Gate::FlipFlop | Gate::Lookup => false,
     }
 }
 
-/// How many of a net's pins are high.
-pub(super) fn ones(net: &Net, levels: &[bool]) -> usize {
-    net.inputs.iter().filter(|&&input| levels[input as usize]).count()
+/// How many of a net's pins are high. A lookup table needs to know which, and gets a bit for each.
+pub(super) fn high_pins(net: &Net, is_high: impl Fn(u32) -> bool) -> usize {
+    let high = net.inputs.iter().enumerate().filter(|&(_, &input)| is_high(input));
+    high.map(|(pin, _)| if net.gate == Gate::Lookup { 1 << pin } else { 1 }).sum()
 }
 
 /// The level at which each net settles while all inputs and flip-flops are 0.
@@ -38,7 +40,9 @@ pub(super) fn at_rest(circuit: &Netlist) -> Vec<bool> {
     let mut levels = vec![false; circuit.nets.len()];
     for &id in &circuit.order {
         let net = &circuit.nets[id as usize];
-        levels[id as usize] = level(net.gate, ones(net, &levels), net.inputs.len()) == Some(true);
+        let high = high_pins(net, |input| levels[input as usize]);
+        let level = level(net.gate, high, net.inputs.len()).or(net.table.get(high).copied());
+        levels[id as usize] = level == Some(true);
     }
     levels
 }

@@ -22,7 +22,8 @@ pub(super) struct Net {
     high: bool,
     #[init(model.circuit.nets[id.index()].inputs.len())]
     pins: usize,
-    #[init(gates::ones(&model.circuit.nets[id.index()], &model.rest))]
+    /// Their number, or for a lookup table a bit for each.
+    #[init(gates::high_pins(&model.circuit.nets[id.index()], |net| model.rest[net as usize]))]
     high_pins: usize,
     /// Until this time, one input alone settles the gate's level.
     controlled_until: f64,
@@ -58,8 +59,16 @@ impl Net {
     }
 
     #[message(writes(high_pins, controlled_until))]
-    fn edge(&mut self, edge: Edge) {
-        self.high_pins = if edge.high { self.high_pins + 1 } else { self.high_pins - 1 };
+    fn edge(&mut self, cx: &mut Context<Self>, edge: Edge) {
+        self.high_pins = if self.gate == Gate::Lookup {
+            let net = &cx.model().circuit.nets[cx.id().index()];
+            let pins = gates::high_pins(net, |input| input == cx.sender().0);
+            if edge.high { self.high_pins | pins } else { self.high_pins & !pins }
+        } else if edge.high {
+            self.high_pins + 1
+        } else {
+            self.high_pins - 1
+        };
         if gates::is_controlled(self.gate, edge.high) {
             self.controlled_until = self.controlled_until.max(edge.holds);
         }
@@ -67,8 +76,12 @@ impl Net {
 
     #[message(calls(drive), lookahead = model.delay, priority = -1)]
     fn evaluate(&mut self, cx: &mut Context<Self>, _: Evaluate) {
-        if let Some(high) = gates::level(self.gate, self.high_pins, self.pins) {
-            let model = cx.model();
+        let model = cx.model();
+        let level = match self.gate {
+            Gate::Lookup => Some(model.circuit.nets[cx.id().index()].table[self.high_pins]),
+            gate => gates::level(gate, self.high_pins, self.pins),
+        };
+        if let Some(high) = level {
             let holds = model.delayed(self.controlled_until.max(cx.now()));
             self.drive(cx, model.delayed(cx.now()), Edge { high, holds });
         }

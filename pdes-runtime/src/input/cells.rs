@@ -1,11 +1,11 @@
 //! Splits text into rows of cells, for tables and edge lists.
-//!
-//! The `csv` crate cannot split at runs of spaces, open a quote after a space, or refuse a quote
-//! that never closes and would swallow the rest of the file.
 
+use super::message::quoted;
+use super::number::Spelling;
 use super::text::{Text, is_comment};
+use super::words::split_words;
 use crate::Result;
-use std::borrow::Cow;
+use std::{borrow::Cow, io::Cursor};
 
 /// What stands between the cells of a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,40 +37,44 @@ impl Separator {
             _ => (mark == b'\t' || mark.is_ascii_punctuation()).then_some(Self::Mark(mark)),
         }
     }
-
-    fn ends_cell(self, byte: u8) -> bool {
-        match self {
-            Self::Mark(mark) => byte == mark || byte == b'\n',
-            Self::Spaces => byte.is_ascii_whitespace(),
-        }
-    }
 }
 
 /// The trimmed cells of a row, without the empty ones at its end.
 pub(super) type Cells<'a> = Vec<Cow<'a, str>>;
 
 /// A place in a file, from which rows are read.
-#[derive(Clone)]
 pub(super) struct Rows<'a> {
     text: &'a Text,
     rest: &'a str,
     line: usize,
     separator: Separator,
+    /// Absent between spaces, which are no CSV.
+    csv: Option<Csv<'a>>,
+    /// Whether a line such as `#rust,#go` is a row, and no comment.
+    has_tags: bool,
 }
 
 impl<'a> Rows<'a> {
     pub fn new(text: &'a Text, separator: Separator) -> Self {
-        let mut rows = Self { text, rest: text.as_str(), line: 1, separator };
+        let mut rows = Self::within(text, text.as_str(), separator);
         if rows.rest.lines().next().and_then(Separator::declared).is_some() {
             rows.skip_line();
         }
         rows
     }
 
+    fn within(text: &'a Text, source: &'a str, separator: Separator) -> Self {
+        let csv = match separator {
+            Separator::Mark(mark) => Some(Csv::new(source, mark)),
+            Separator::Spaces => None,
+        };
+        Self { text, rest: source, line: 1, separator, csv, has_tags: false }
+    }
+
     /// The cells of one line of `text`; none if its quotes are broken.
     pub fn split(text: &'a Text, line: &'a str, separator: Separator) -> Cells<'a> {
         let mut cells = Vec::new();
-        let read = Self { text, rest: line, line: 1, separator }.next_into(&mut cells);
+        let read = Self::within(text, line, separator).next_into(&mut cells);
         read.map_or(Vec::new(), |_| cells)
     }
 
@@ -80,6 +84,58 @@ impl<'a> Rows<'a> {
             self.skip_line();
         }
         self
+    }
+
+    /// Settles whether the lines like `#rust,#go` from here on are rows of `width` cells, or comments.
+    ///
+    /// They are rows if a later cell of some row starts with the same mark, and comments if the
+    /// first column holds numbers. Otherwise either is plausible, and they are refused.
+    pub fn telling_tags_from_comments(mut self, width: usize) -> Result<Self> {
+        let lines = || self.first_lines();
+        let cells = |source| Self::split(self.text, source, self.separator);
+        let mut suspects = lines().filter_map(|(line, source)| {
+            let untagged = cells(after_tag_mark(source)?);
+            (untagged.len() == width).then(|| (line, source, Spelling::of(&untagged[0]).is_some()))
+        });
+        let Some(first) = suspects.next() else { return Ok(self) };
+        let worded = std::iter::once(first).chain(suspects).find(|&(.., is_number)| !is_number);
+        let (line, source, is_number) = worded.unwrap_or(first);
+        let mark = &source[..1];
+        let rows = || lines().map(|(_, row)| row).filter(|row| !row.is_empty());
+        if let Separator::Mark(separator) = self.separator {
+            let has_tag = |row: &str| {
+                let mut later = row.split(char::from(separator)).skip(1).map(str::trim_ascii);
+                later.any(|cell| cell.starts_with(mark) && after_tag_mark(cell).is_some())
+            };
+            if rows().filter(|row| !is_comment(row) || after_tag_mark(row).is_some()).any(has_tag) {
+                self.has_tags = true;
+                return Ok(self);
+            }
+        }
+        let top = rows().find(|row| !is_comment(row)).map(cells).unwrap_or_default();
+        if is_number || top.first().is_some_and(|cell| Spelling::of(cell).is_some()) {
+            return Ok(self);
+        }
+        let advice = format!("put a space after the `{mark}` of a comment, or a name in quotes");
+        Err(self
+            .text
+            .error(line, format!("{} may be a comment or a row; {advice}", quoted(source))))
+    }
+
+    /// The lines from here on, trimmed, without those that go on with a quoted cell.
+    fn first_lines(&self) -> impl Iterator<Item = (usize, &'a str)> + use<'a> {
+        let mut ahead =
+            Self { line: self.line, ..Self::within(self.text, self.rest, self.separator) };
+        let mut cells = Vec::new();
+        std::iter::from_fn(move || {
+            let (line, source) = (ahead.line, ahead.rest.lines().next()?.trim_ascii());
+            if is_comment(source) || !source.contains('"') {
+                ahead.skip_line();
+            } else {
+                ahead.next_into(&mut cells).ok()?;
+            }
+            Some((line, source))
+        })
     }
 
     /// The cells of the last comment above the data, where SNAP and NumPy name the columns.
@@ -106,11 +162,18 @@ impl<'a> Rows<'a> {
     pub fn next_into(&mut self, cells: &mut Cells<'a>) -> Result<Option<usize>> {
         cells.clear();
         while !self.rest.is_empty() {
-            let line = self.line;
-            if !is_comment(self.rest.trim_start_matches([' ', '\t'])) {
-                self.read_cells(cells)?;
+            let (line, start) = (self.line, self.rest.trim_start_matches([' ', '\t']));
+            let is_tag = self.has_tags && after_tag_mark(start).is_some();
+            if !start.starts_with('\n') && (is_tag || !is_comment(start)) {
+                let rest = match &mut self.csv {
+                    Some(csv) => csv.split(self.rest, cells),
+                    None => split_words(self.rest, cells),
+                };
+                self.rest = rest.map_err(|cause| self.text.error(line, cause))?;
+                self.line += cells.iter().map(line_breaks).sum::<usize>();
             }
             self.skip_line();
+            cells.iter_mut().for_each(trim);
             while cells.pop_if(|cell| cell.is_empty()).is_some() {}
             if !cells.is_empty() {
                 return Ok(Some(line));
@@ -119,83 +182,116 @@ impl<'a> Rows<'a> {
         Ok(None)
     }
 
-    fn read_cells(&mut self, cells: &mut Cells<'a>) -> Result<()> {
-        loop {
-            self.skip_padding();
-            match self.rest.as_bytes() {
-                [] | [b'\n', ..] | [b'#' | b'%', b' ', ..] => return Ok(()),
-                [b'#', ..] if self.separator == Separator::Spaces && is_comment(self.rest) => {
-                    return Ok(());
-                }
-                [b'"', ..] => cells.push(self.quoted_cell()?),
-                _ => cells.push(Cow::Borrowed(self.plain_cell())),
-            }
-            match (self.separator, self.rest.bytes().next()) {
-                (Separator::Spaces, _) => {}
-                (Separator::Mark(mark), Some(next)) if next == mark => self.rest = &self.rest[1..],
-                _ => return Ok(()),
-            }
-        }
-    }
-
-    fn plain_cell(&mut self) -> &'a str {
-        let end = self.rest.bytes().position(|b| self.separator.ends_cell(b) || b == b'#');
-        let mut end = end.unwrap_or(self.rest.len());
-        if self.rest[end..].starts_with('#') {
-            // After a number `#` starts a comment; in `Gate #5` it is part of a name.
-            let before = &self.rest[..end];
-            let spaced = before.ends_with([' ', '\t']);
-            if !spaced || before.trim_ascii().replace(',', ".").parse::<f64>().is_err() {
-                let next = self.rest.bytes().position(|b| self.separator.ends_cell(b));
-                end = next.unwrap_or(self.rest.len());
-            }
-        }
-        let (cell, rest) = self.rest.split_at(end);
-        self.rest = rest;
-        cell.trim_ascii()
-    }
-
-    fn quoted_cell(&mut self) -> Result<Cow<'a, str>> {
-        let inside = &self.rest[1..];
-        let mut end = 0;
-        loop {
-            let unclosed = || self.text.error(self.line, "a quote opens here and never closes");
-            end += inside[end..].find('"').ok_or_else(unclosed)?;
-            if !inside[end + 1..].starts_with('"') {
-                break;
-            }
-            end += 2;
-        }
-        let (cell, after) = (&inside[..end], &inside[end + 1..]);
-        let padding = self.padding(after);
-        let next = after[padding..].bytes().next();
-        let spaced = padding > 0 && (self.separator == Separator::Spaces || next == Some(b'#'));
-        if !spaced && next.is_some_and(|byte| !self.separator.ends_cell(byte)) {
-            let cause = "a quoted cell does not end at its closing quote; close it, and write a \
-                         quote inside it as \"\"";
-            return Err(self.text.error(self.line, cause));
-        }
-        self.rest = &after[padding..];
-        self.line += cell.matches('\n').count();
-        let cell = cell.trim_ascii();
-        Ok(if cell.contains('"') { cell.replace("\"\"", "\"").into() } else { cell.into() })
-    }
-
-    fn padding(&self, text: &str) -> usize {
-        let pads =
-            |&b: &u8| b.is_ascii_whitespace() && b != b'\n' && self.separator != Separator::Mark(b);
-        text.bytes().take_while(pads).count()
-    }
-
-    fn skip_padding(&mut self) {
-        self.rest = &self.rest[self.padding(self.rest)..];
-    }
-
     fn skip_line(&mut self) {
         let end = self.rest.bytes().position(|byte| byte == b'\n');
         self.rest = end.map_or("", |end| &self.rest[end + 1..]);
         self.line += 1;
     }
+}
+
+pub(super) const UNCLOSED: &str = "a quote opens here and never closes";
+pub(super) const OVERRUN: &str = "a quoted cell does not end at its closing quote; close it, and write a quote inside it as \"\"";
+
+/// The `csv` crate's reader, beside the text that it reads. The crate accepts any quoting, even a
+/// quote that swallows the rest of the file, so each field is compared with its source.
+struct Csv<'a> {
+    reader: csv::Reader<Cursor<&'a [u8]>>,
+    record: csv::ByteRecord,
+}
+
+impl<'a> Csv<'a> {
+    fn new(source: &'a str, delimiter: u8) -> Self {
+        // Each comment or blank line makes the reader fill its buffer again.
+        const BUFFER: usize = 1024;
+        let reader = csv::ReaderBuilder::new()
+            .delimiter(delimiter)
+            .terminator(csv::Terminator::Any(b'\n'))
+            .has_headers(false)
+            .flexible(true)
+            .buffer_capacity(BUFFER)
+            .from_reader(Cursor::new(source.as_bytes()));
+        Self { reader, record: csv::ByteRecord::new() }
+    }
+
+    /// Adds the cells of the record that starts `rest`, and gives what follows the last one.
+    fn split(&mut self, mut rest: &'a str, cells: &mut Cells<'a>) -> Result<&'a str, &'static str> {
+        'record: loop {
+            let mut position = csv::Position::new();
+            position.set_byte((self.reader.get_ref().get_ref().len() - rest.len()) as u64);
+            let read = self
+                .reader
+                .seek(position)
+                .and_then(|()| self.reader.read_byte_record(&mut self.record));
+            read.map_err(|_| "this row is not CSV")?;
+            for (column, field) in self.record.iter().enumerate() {
+                rest = &rest[usize::from(column > 0)..];
+                if rest.starts_with('"') {
+                    let quotes = field.iter().filter(|&&byte| byte == b'"').count();
+                    let (source, after) =
+                        rest.split_at_checked(field.len() + quotes + 2).ok_or(UNCLOSED)?;
+                    let is_closed = source.trim_end_matches(' ').ends_with('"');
+                    cells.push(String::from_utf8_lossy(field).into_owned().into());
+                    rest = is_closed.then_some(after).ok_or(OVERRUN)?;
+                    continue;
+                }
+                let (source, after) = rest.split_at(field.len());
+                let cell = source.trim_ascii_start();
+                if cell.starts_with('"') {
+                    // After a space, the crate took the quote for a plain character.
+                    rest = rest.trim_ascii_start();
+                    continue 'record;
+                }
+                if let Some(value) = before_remark(cell) {
+                    cells.push(value.into());
+                    return Ok(rest);
+                }
+                cells.push(cell.into());
+                rest = after;
+            }
+            return Ok(rest);
+        }
+    }
+}
+
+/// What stands in a cell before a comment that runs to the end of the line, if one starts there.
+/// After a number `#` starts a comment; in `Gate #5` it is part of a name.
+fn before_remark(cell: &str) -> Option<&str> {
+    if cell.starts_with("# ") || cell.starts_with("% ") {
+        return Some("");
+    }
+    let value = &cell[..cell.bytes().position(|byte| byte == b'#')?];
+    let is_number = value.trim_ascii().replace(',', ".").parse::<f64>().is_ok();
+    (value.ends_with([' ', '\t']) && is_number).then_some(value)
+}
+
+/// What follows the mark of a comment, if a word follows at once as in `#rust`.
+fn after_tag_mark(source: &str) -> Option<&str> {
+    let word = source.strip_prefix(['#', '%']).or_else(|| source.strip_prefix("//"))?;
+    (is_comment(source) && word.starts_with(|c: char| c.is_alphanumeric() || c == '_'))
+        .then_some(word)
+}
+
+/// Only a quoted cell is copied, and only it can span lines.
+fn line_breaks(cell: &Cow<str>) -> usize {
+    match cell {
+        Cow::Borrowed(_) => 0,
+        Cow::Owned(cell) => cell.matches('\n').count(),
+    }
+}
+
+fn trim(cell: &mut Cow<str>) {
+    match cell {
+        Cow::Borrowed(cell) => *cell = cell.trim_ascii(),
+        Cow::Owned(cell) if cell.trim_ascii().len() < cell.len() => {
+            *cell = cell.trim_ascii().to_owned()
+        }
+        Cow::Owned(_) => {}
+    }
+}
+
+/// The line after the row of `cells` that starts on `line`.
+pub(super) fn line_below(line: usize, cells: &Cells) -> usize {
+    line + 1 + cells.iter().map(line_breaks).sum::<usize>()
 }
 
 /// The [key](column_key) of each cell.

@@ -22,10 +22,12 @@ mod message;
 mod netlist;
 mod network;
 mod number;
+mod source;
 mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod words;
 
 pub use config::Config;
 pub use netlist::{Gate, Net, Netlist};

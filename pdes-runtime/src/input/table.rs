@@ -1,6 +1,6 @@
 //! Tables with named columns.
 
-use super::cells::{Cells, Rows, Separator, column_key, column_keys};
+use super::cells::{Cells, Rows, Separator, column_key, column_keys, line_below};
 use super::message::{at_line, quoted, suggest};
 use super::number::{Notation, Spelling, exact};
 use super::text::Text;
@@ -55,7 +55,9 @@ impl Table {
         for column in columns {
             table.position(column)?;
         }
-        let mut rows = Rows::new(text, header.separator).starting_at(header.line);
+        let rows =
+            Rows::new(text, header.separator).starting_at(line_below(header.line, &header.cells));
+        let mut rows = rows.telling_tags_from_comments(header.cells.len())?;
         let mut cells = Vec::new();
         while let Some(line) = rows.next_into(&mut cells)? {
             // Files joined end to end repeat their header.
@@ -64,7 +66,10 @@ impl Table {
                 table.push(line, &cells);
             }
         }
-        Ok(table)
+        match table.rows().last().filter(|_| table.ends_with_totals()) {
+            Some(row) => Err(row.error("this row holds the totals of those above; remove it")),
+            None => Ok(table),
+        }
     }
 
     /// The names in the header, as the file spells them.
@@ -104,6 +109,19 @@ impl Table {
         }
     }
 
+    /// Whether the last row is headed `Total`, and a number in it is the sum of its column.
+    fn ends_with_totals(&self) -> bool {
+        let Some(last) = self.rows().last().filter(|_| self.len() > 2) else { return false };
+        let adds_up = |column: usize| {
+            let number = |row: Row| self.notation.read(row.cell(column)).ok();
+            let sum: Option<f64> = self.rows().take(self.len() - 1).map(number).sum();
+            sum.zip(number(last))
+                .is_some_and(|(sum, total)| (sum - total).abs() < 1e-6 * total.abs())
+        };
+        ["total", "totals", "grandtotal", "sum"].contains(&&*column_key(last.cell(0)))
+            && (1..self.keys.len()).any(adds_up)
+    }
+
     fn position(&self, column: &str) -> Result<usize> {
         let key = column_key(column);
         let mut matches = (0..self.keys.len()).filter(|&at| self.keys[at] == key);
@@ -132,9 +150,13 @@ impl<'a> Row<'a> {
 
     /// A cell without its quotes and the spaces around it. It may be empty.
     pub fn text(&self, column: &str) -> Result<&'a str> {
+        self.table.position(column).map(|column| self.cell(column))
+    }
+
+    fn cell(&self, column: usize) -> &'a str {
         let Table { contents, starts, rows, .. } = self.table;
-        let cell = rows[self.index].1.clone().nth(self.table.position(column)?);
-        Ok(cell.map_or("", |cell| &contents[starts[cell]..starts[cell + 1]]))
+        let cell = rows[self.index].1.clone().nth(column);
+        cell.map_or("", |cell| &contents[starts[cell]..starts[cell + 1]])
     }
 
     /// A finite number, with a decimal point or a decimal comma.

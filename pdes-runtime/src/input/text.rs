@@ -1,11 +1,8 @@
 //! A decoded file that knows its name and its line numbers.
 
-use super::{decode, message};
-use crate::{Error, Result, ensure_memory};
-use std::{fmt::Display, fs::File, io::Read, path::Path};
-
-/// The memory that a file needs for each of its bytes: its text, and what is parsed from it.
-const FOOTPRINT: f64 = 3.0;
+use super::{decode, message, source};
+use crate::{Error, Result};
+use std::{fmt::Display, path::Path};
 
 /// The text of a file, with `\n` line ends, plain spaces and no byte-order mark.
 ///
@@ -17,34 +14,21 @@ pub struct Text {
 }
 
 impl Text {
-    /// Reads a file in UTF-8, UTF-16, UTF-32 or Windows-1252.
+    /// Reads a file in UTF-8, in UTF-16 with a byte-order mark, or in a legacy code page.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        const CHUNK: u64 = 1 << 20;
-        let name = path.as_ref().display().to_string();
-        let failed = |error| message::in_file(&name, format!("cannot read the file: {error}"));
-        let mut file = File::open(path).map_err(failed)?;
-        let size = file.metadata().map_err(failed)?.len();
-        ensure_memory(&name, size as f64 * FOOTPRINT)?;
-        let mut bytes = Vec::with_capacity(size as usize);
-        // A pipe or a device has no size, and may have no end.
-        while file.by_ref().take(CHUNK).read_to_end(&mut bytes).map_err(failed)? > 0 {
-            ensure_memory(&name, bytes.len() as f64 * FOOTPRINT)?;
-            if bytes.starts_with(&[0; 4]) {
-                return Err(message::in_file(&name, "this is not a text file"));
-            }
-        }
-        Self::decode(&name, bytes)
+        let path = path.as_ref();
+        Self::decode(&path.display().to_string(), source::read_bytes(path)?)
     }
 
     /// Decodes the bytes of a file. Errors call it `name`.
     pub fn decode(name: &str, bytes: Vec<u8>) -> Result<Self> {
-        let text = decode::decode(bytes).map_err(|cause| message::in_file(name, cause))?;
+        let text = decode::decode(&bytes).map_err(|cause| message::in_file(name, cause))?;
         Ok(Self { name: name.to_owned(), text })
     }
 
     /// Text that a program holds already. Errors call it `name`.
     pub fn new(name: &str, text: &str) -> Self {
-        Self { name: name.to_owned(), text: decode::tidy(text.to_owned()) }
+        Self { name: name.to_owned(), text: decode::tidy(text) }
     }
 
     /// The name of the file.

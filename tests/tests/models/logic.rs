@@ -181,3 +181,20 @@ fn bad_input_is_refused_with_its_line() {
     assert!(error.contains("bad.txt:2"), "{error}");
     assert!(refusal(parameters("period=0.5")).contains("`period`"));
 }
+
+#[test]
+fn constants_and_lookup_tables_compute_what_they_say() {
+    // `pick` is a if s, else b. `only` is a AND NOT b, with a on two pins.
+    let bench = "INPUT(a)\nINPUT(b)\nINPUT(s)\nOUTPUT(pick)\nOUTPUT(only)\nOUTPUT(high)\nOUTPUT(late)\n\
+        high = vdd\nlow = gnd\nm = LUT 0xac ( a, b, s )\npick = XOR(m, low)\n\
+        n = LUT 0x20 ( a, b, a )\nonly = AND(n, high)\nlate = DFFRSE( a, gnd, gnd, gnd, gnd )\n";
+    let inputs = [5, 0, 7, 2, 1, 6, 3, 4].map(|k| [k & 1 != 0, k & 2 != 0, k & 4 != 0]);
+    let vectors = inputs.map(bits).join("\n");
+    let settings = Parameters::new()
+        .with("netlist", file("lookup.bench", bench))
+        .with("vectors", file("lookup.vec", &vectors));
+    let expected = inputs.iter().scan(false, |before, &[a, b, s]| {
+        Some(bits([if s { a } else { b }, a && !b, true, std::mem::replace(before, a)]))
+    });
+    assert_eq!(simulate(&settings).0, expected.collect::<Vec<_>>());
+}

@@ -26,6 +26,9 @@ pub struct Net {
     pub gate: Gate,
     /// The nets that the gate reads. One may appear twice.
     pub inputs: Vec<u32>,
+    /// The truth table of a [`Gate::Lookup`], and empty for any other. Bit k of the index is the
+    /// level of input k.
+    pub table: Vec<bool>,
     /// The line that defines it.
     pub line: usize,
 }
@@ -53,4 +56,6 @@ pub enum Gate {
     Buffer,
     /// What its one input was at the last clock edge.
     FlipFlop,
+    /// What the net's [`table`](Net::table) says. With no inputs, it is a constant.
+    Lookup,
 }

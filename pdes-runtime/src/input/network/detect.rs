@@ -1,6 +1,6 @@
 //! Tells the formats of graphs apart.
 
-use super::{edge_list, graph::Network, matrix_market, metis};
+use super::{edge_list, graph::Network, matrix_market, metis, preface::Preface};
 use crate::input::number::size;
 use crate::input::text::{Text, before_comment};
 use crate::{Error, ErrorKind, Result};
@@ -18,7 +18,7 @@ pub(super) fn parse(text: &Text) -> Result<Network> {
         .map(|(_, row)| before_comment(row).split_ascii_whitespace().collect())
         .collect();
     let whole = |row: &Vec<&str>| row.iter().all(|word| size(word).is_some());
-    if !whole(&top[0]) || !(2..=4).contains(&top[0].len()) {
+    if Preface::of(text).bipartite || !whole(&top[0]) || !(2..=4).contains(&top[0].len()) {
         return edge_list::parse(text);
     }
     if text.has_extension(&["mtx", "mm"]) && top[0].len() == 3 {

@@ -1,60 +1,128 @@
 //! Edge lists: plain, SNAP and CSV.
 
-use super::{
-    graph::Network,
-    layout::{Layout, tidy},
-    names::Register,
-};
+use super::graph::{Direction, Network};
+use super::layout::{Layout, tidy};
+use super::lookalikes::{is_matrix, starts_with_times};
+use super::names::{Names, Register};
+use super::preface::Preface;
+use super::weights::{Weights, is_missing};
 use crate::Result;
 use crate::input::cells::{Cells, Rows, Separator};
 use crate::input::message::quoted;
-use crate::input::number::{Notation, Spelling, not_a_number};
+use crate::input::number::Spelling;
 use crate::input::text::{Text, is_failed_formula};
 use crate::wording::counted;
 
 pub(super) fn parse(text: &Text) -> Result<Network> {
-    let layout = Layout::of(text)?;
-    let mut rows = Rows::new(text, layout.separator).starting_at(layout.start);
-    let mut register = Register::new(text.as_str().len());
+    let (layout, preface) = (Layout::of(text)?, Preface::of(text));
+    let rows = Rows::new(text, layout.separator).starting_at(layout.start);
+    let mut rows = rows.telling_tags_from_comments(layout.width)?;
+    // In a bipartite file, the second column has names of its own.
+    let mut registers = [(); 2].map(|()| Register::new(text.as_str().len()));
+    let sides = [0, usize::from(preface.bipartite)];
     let mut weights = Weights::new(layout.separator);
-    let (mut edges, mut cells) = (Vec::new(), Vec::new());
+    let (mut edges, mut two_way, mut cells) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut is_gephi, mut other_type) = (false, None);
     let (mut worded_rows, mut worded_line) = (0, 0);
     while let Some(line) = rows.next_into(&mut cells)? {
         if layout.header.as_ref() == Some(&cells) {
             continue;
         }
         if layout.header.is_none() {
-            tidy(text, &mut cells, layout.separator);
+            tidy(text, &mut cells, layout.separator, layout.weight.is_some());
         }
         let names = ends(&cells, &layout).map_err(|cause| text.error(line, cause))?;
-        let [Some((from, from_number)), Some((to, to_number))] = names.map(|n| register.id(n))
+        let [Some((from, from_number)), Some((to, to_number))] =
+            [0, 1].map(|end| registers[sides[end]].id(names[end]))
         else {
             return Err(text.error(line, format!("the limit is {} nodes", u32::MAX)));
         };
+        let cell = |column: usize| cells.get(column).map_or("", |cell| cell);
         if !(from_number && to_number) {
             (worded_rows, worded_line) = (worded_rows + 1, line);
+            check_third_word(cell(2), &layout).map_err(|cause| text.error(line, cause))?;
+        }
+        if preface.dynamic && cell(2).starts_with('-') {
+            let advice = "list only the edges that exist at the time that you want";
+            return Err(text
+                .error(line, format!("this row removes an edge of a dynamic network; {advice}")));
         }
         edges.push((from, to));
+        if let Some(column) = layout.kind {
+            let said = is_two_way(cell(column));
+            two_way.push(said.unwrap_or(preface.symmetric));
+            is_gephi |= said.is_some();
+            other_type =
+                other_type.or((said.is_none() && !cell(column).is_empty()).then_some(line));
+        }
         if let Some(column) = layout.weight {
-            weights.push(text, line, cells.get(column).map_or("", |cell| cell))?;
+            weights.push(text, line, cell(column))?;
         }
     }
     if edges.is_empty() {
         return Err(text.refuse("there are no edges"));
     }
-    if is_matrix(&layout, edges.len()) {
+    if let Some(line) = other_type.filter(|_| is_gephi) {
+        return Err(text.error(line, "this edge's type is neither `Directed` nor `Undirected`"));
+    }
+    let is_declared = layout.named || preface.declares;
+    if !is_declared && is_matrix(layout.header.as_ref(), &layout.sample, edges.len()) {
         let cause = "this looks like an adjacency matrix; list the edges under `source,target`";
         return Err(text.refuse(cause));
     }
     edges.shrink_to_fit();
-    let names = register.finish(&mut edges);
+    let names =
+        renumber(registers, sides, &mut edges).ok_or_else(|| text.refuse("too many nodes"))?;
     let only_gaps = !names.words().is_empty() && names.words().iter().all(|word| is_missing(word));
     if (worded_rows == 1 || only_gaps) && edges.len() > worded_rows + 1 {
         refuse_stray_word(text, worded_line)?;
     }
     let weights = layout.weight.map(|_| weights.finish(text)).transpose();
-    let symmetric = text.preface().any(|(_, comment)| declares_symmetry(comment));
-    Ok(Network { file: text.name().to_owned(), names, edges, weights, symmetric })
+    if let (false, None, Ok(Some(weights))) = (is_declared, &layout.header, &weights)
+        && starts_with_times(&names, &edges, weights)
+    {
+        let advice = "head the file `time source target`, or `source target weight`";
+        return Err(text.refuse(format!("the first column may hold times or nodes; {advice}")));
+    }
+    let direction = match layout.kind {
+        Some(_) => Direction::of_each(two_way),
+        None => Direction::of_all(preface.symmetric),
+    };
+    Ok(Network { file: text.name().to_owned(), names, edges, weights, direction })
+}
+
+/// Numbers the nodes in the order of their names, those of the first side first.
+fn renumber(
+    registers: [Register; 2],
+    sides: [usize; 2],
+    edges: &mut [(u32, u32)],
+) -> Option<Names> {
+    let [(first, from_ranks), (second, second_ranks)] = registers.map(Register::finish);
+    first.len().checked_add(second.len())?;
+    let (names, to_ranks, offset) = match sides {
+        [0, 0] => (first, &from_ranks, 0),
+        _ => (Names::Sides(Box::new([first, second])), &second_ranks, from_ranks.len() as u32),
+    };
+    for (from, to) in edges {
+        (*from, *to) = (from_ranks[*from as usize], offset + to_ranks[*to as usize]);
+    }
+    Some(names)
+}
+
+/// What a cell of the `Type` column says, if it is one of Gephi's words.
+fn is_two_way(kind: &str) -> Option<bool> {
+    let is = |word: &str| kind.eq_ignore_ascii_case(word);
+    if is("directed") { Some(false) } else { is("undirected").then_some(true) }
+}
+
+/// Between spaces, `Port Ash Birchby` is no edge from Port to Ash.
+fn check_third_word(word: &str, layout: &Layout) -> Result<(), String> {
+    let is_bare = layout.separator == Separator::Spaces && layout.header.is_none() && !layout.named;
+    if !is_bare || is_missing(word) || Spelling::of(word).is_some() {
+        return Ok(());
+    }
+    let advice = "quote a name with spaces, or name the columns in a header";
+    Err(format!("the third word, {}, is not a weight; {advice}", quoted(word)))
 }
 
 /// The names of an edge's two nodes.
@@ -84,12 +152,6 @@ fn ends<'c>(cells: &'c Cells, layout: &Layout) -> Result<[&'c str; 2], String> {
     }
 }
 
-/// Whether a cell says that it has no value.
-fn is_missing(cell: &str) -> bool {
-    let markers = ["", "-", "na", "n/a", "nan", "null", "none", "inf"];
-    is_failed_formula(cell) || markers.iter().any(|marker| cell.eq_ignore_ascii_case(marker))
-}
-
 /// A lone word among numbered nodes is a total, a gap or a slip, unless its author quoted it.
 fn refuse_stray_word(text: &Text, line: usize) -> Result<()> {
     let source = text.as_str().lines().nth(line - 1).unwrap_or_default();
@@ -99,64 +161,4 @@ fn refuse_stray_word(text: &Text, line: usize) -> Result<()> {
     let advice = "mend it, start it with `#`, or put the name in double quotes";
     let cause = format!("the nodes are numbers, but not in {}; {advice}", quoted(source));
     Err(text.error(line, cause))
-}
-
-/// Whether the rows are as many as the columns, with or without labels.
-fn is_matrix(layout: &Layout, rows: usize) -> bool {
-    match &layout.header {
-        None => layout.width > 3 && layout.width == rows,
-        Some(header) => {
-            !layout.named && header.len() > 3 && (rows..=rows + 1).contains(&header.len())
-        }
-    }
-}
-
-/// SNAP starts with `# Undirected graph`, and KONECT with `% sym`.
-fn declares_symmetry(comment: &str) -> bool {
-    let first = comment.trim_start_matches(['#', '%']).split_ascii_whitespace().next();
-    first.is_some_and(|word| word.eq_ignore_ascii_case("undirected") || word == "sym")
-}
-
-/// The weights so far. Whether `1,234` is a fraction may show only further down.
-struct Weights {
-    values: Vec<f64>,
-    notation: Notation,
-    /// The first ambiguous cell with each mark, and its line.
-    doubts: [Option<(usize, String)>; 2],
-    missing: Option<usize>,
-}
-
-impl Weights {
-    fn new(separator: Separator) -> Self {
-        let notation = Notation::new(separator);
-        Self { values: Vec::new(), notation, doubts: [None, None], missing: None }
-    }
-
-    fn push(&mut self, text: &Text, line: usize, cell: &str) -> Result<()> {
-        let Some(spelling) = Spelling::of(cell) else {
-            if !is_missing(cell) {
-                return Err(text.error(line, format!("the weight {}", not_a_number(cell))));
-            }
-            self.missing.get_or_insert(line);
-            return Ok(());
-        };
-        if let Spelling::Ambiguous(_, mark) = spelling {
-            self.doubts[mark as usize].get_or_insert_with(|| (line, cell.to_owned()));
-        }
-        self.notation.learn(spelling);
-        self.values.push(spelling.value());
-        Ok(())
-    }
-
-    fn finish(self, text: &Text) -> Result<Vec<f64>> {
-        if let Some(line) = self.missing {
-            return Err(text.error(line, "this edge has no weight"));
-        }
-        for (line, cell) in self.doubts.iter().flatten() {
-            self.notation
-                .read(cell)
-                .map_err(|cause| text.error(*line, format!("the weight {cause}")))?;
-        }
-        Ok(self.values)
-    }
 }

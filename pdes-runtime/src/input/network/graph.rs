@@ -1,9 +1,10 @@
 //! A graph as plain data.
 
 use super::names::Names;
+use crate::capacity::ensure_memory_on_each_rank;
 use crate::input::message::{in_file, quoted};
 use crate::input::text::Text;
-use crate::{Error, ErrorKind, Result, ensure_memory};
+use crate::{Error, ErrorKind, Result};
 
 /// The nodes and edges in a file.
 ///
@@ -15,7 +16,29 @@ pub struct Network {
     pub(super) names: Names,
     pub(super) edges: Vec<(u32, u32)>,
     pub(super) weights: Result<Option<Vec<f64>>>,
-    pub(super) symmetric: bool,
+    pub(super) direction: Direction,
+}
+
+/// Which edges the file says go both ways.
+#[derive(Clone, Debug)]
+pub(super) enum Direction {
+    OneWay,
+    TwoWay,
+    /// Whether each edge does.
+    Mixed(Vec<bool>),
+}
+
+impl Direction {
+    pub fn of_all(two_way: bool) -> Self {
+        if two_way { Self::TwoWay } else { Self::OneWay }
+    }
+
+    pub fn of_each(two_way: Vec<bool>) -> Self {
+        match (two_way.contains(&true), two_way.contains(&false)) {
+            (true, true) => Self::Mixed(two_way),
+            (some, _) => Self::of_all(some),
+        }
+    }
 }
 
 impl Network {
@@ -26,7 +49,7 @@ impl Network {
         const NODE_BYTES: f64 = 32.0;
         const EDGE_BYTES: f64 = 16.0;
         let cause = format!("{}:{line}: a graph of {nodes} nodes and {edges} edges", text.name());
-        ensure_memory(&cause, nodes as f64 * NODE_BYTES + edges * EDGE_BYTES)?;
+        ensure_memory_on_each_rank(&cause, nodes as f64 * NODE_BYTES + edges * EDGE_BYTES)?;
         let nodes = u32::try_from(nodes).map_err(|_| {
             Error::new(ErrorKind::TooLarge, format!("{cause}: the limit is {} nodes", u32::MAX))
         })?;
@@ -34,7 +57,7 @@ impl Network {
             return Err(text.error(line, "the header says that there are no nodes"));
         }
         let (file, names) = (text.name().to_owned(), Names::FromOne(nodes));
-        Ok(Self { file, names, edges: Vec::new(), weights: Ok(None), symmetric: false })
+        Ok(Self { file, names, edges: Vec::new(), weights: Ok(None), direction: Direction::OneWay })
     }
 
     /// The number of nodes.
@@ -58,20 +81,26 @@ impl Network {
 
     /// Whether the file says that each edge goes both ways.
     pub fn is_symmetric(&self) -> bool {
-        self.symmetric
+        matches!(self.direction, Direction::TwoWay)
+    }
+
+    /// Whether the file says that this one of the [`edges`](Self::edges) goes both ways.
+    pub fn is_two_way(&self, edge: usize) -> bool {
+        match &self.direction {
+            Direction::Mixed(two_way) => two_way[edge],
+            _ => self.is_symmetric(),
+        }
     }
 
     /// The edges in sorted order, without loops or repeats.
     ///
-    /// If `directed`, a [symmetric](Self::is_symmetric) file gives each edge in both directions.
+    /// If `directed`, a [two-way](Self::is_two_way) edge stands in both directions.
     /// If not, each edge stands once, with its lower end first.
     pub fn simple_edges(&self, directed: bool) -> Vec<(u32, u32)> {
-        let proper = self.edges.iter().filter(|(from, to)| from != to);
         let mut edges = Vec::with_capacity(self.edges.len());
-        match (directed, self.symmetric) {
-            (true, true) => edges.extend(proper.flat_map(|&(a, b)| [(a, b), (b, a)])),
-            (true, false) => edges.extend(proper),
-            (false, _) => edges.extend(proper.map(|&(a, b)| (a.min(b), a.max(b)))),
+        for (edge, &(a, b)) in self.edges.iter().enumerate().filter(|(_, (a, b))| a != b) {
+            edges.push(if directed { (a, b) } else { (a.min(b), a.max(b)) });
+            edges.extend((directed && self.is_two_way(edge)).then_some((b, a)));
         }
         edges.sort_unstable_by_key(|&(from, to)| u64::from(from) << 32 | u64::from(to));
         edges.dedup();

@@ -1,40 +1,11 @@
 //! Tells the title and the header of an edge list from its first edges.
 
+use super::columns::{is_time, named_ends, paired_ends, shared_stem};
 use crate::Result;
 use crate::input::cells::{Cells, Rows, Separator, column_key, column_keys};
 use crate::input::message::quoted;
 use crate::input::number::Spelling;
 use crate::input::text::Text;
-
-const SOURCES: [&str; 9] =
-    ["source", "src", "from", "origin", "sender", "start", "parent", "ego", "orig"];
-const TARGETS: [&str; 12] = [
-    "target",
-    "dst",
-    "to",
-    "destination",
-    "receiver",
-    "end",
-    "child",
-    "alter",
-    "dest",
-    "tgt",
-    "recipient",
-    "trg",
-];
-
-/// The columns that names like `source` and `ToNodeId` mark as the ends of an edge.
-pub(super) fn named_ends(keys: &[String]) -> Option<[usize; 2]> {
-    let column = |words: &[&str]| {
-        ["", "id", "node", "nodeid", "vertex", "name"].iter().find_map(|noun| {
-            let names = |key: &String, word: &&str| {
-                key.strip_prefix(*word) == Some(noun) || key.strip_suffix(*word) == Some(noun)
-            };
-            words.iter().find_map(|word| keys.iter().position(|key| names(key, word)))
-        })
-    };
-    Some([column(&SOURCES)?, column(&TARGETS)?])
-}
 
 /// Whether words between spaces can be the header of rows of `width` cells, and not a title.
 ///
@@ -79,7 +50,10 @@ fn above_named_nodes(
     let spaced = separator == Separator::Spaces;
     let at = rows.iter().take_while(|(_, cells)| !spaced && cells.len() == 1).count();
     let (Some((line, first)), Some((_, second))) = (rows.get(at), rows.get(at + 1)) else {
-        return Ok(None);
+        let keys = rows.get(at).map_or(Vec::new(), |(_, cells)| column_keys(cells));
+        return Ok(
+            (paired_ends(&keys).is_some() && keys.iter().any(|key| is_time(key))).then_some(at)
+        );
     };
     if first[0].is_empty() && first.len() > 2 {
         return Ok(Some(at));
@@ -93,9 +67,7 @@ fn above_named_nodes(
     }
     // Names such as `user1,user2`, unless the nodes are named like that too.
     let [from, to] = [0, 1].map(|end| column_key(&first[end]));
-    let stem = [('1', '2'), ('a', 'b')].iter().find_map(|&(one, other)| {
-        from.strip_suffix(one).filter(|&stem| to.strip_suffix(other) == Some(stem))
-    });
+    let stem = shared_stem(&from, &to);
     let paired = stem.is_some_and(|stem| !column_key(&second[0]).starts_with(stem));
     if paired || second.iter().take(first.len()).any(is_number) {
         return Ok(Some(at));

@@ -1,8 +1,9 @@
 //! Finds the separator and the columns of an edge list.
 
-use super::header;
+use super::{columns, header};
 use crate::Result;
-use crate::input::cells::{Cells, Rows, Separator, column_keys};
+use crate::input::cells::{Cells, Rows, Separator, column_keys, line_below};
+use crate::input::message::quoted;
 use crate::input::number::{Spelling, digits};
 use crate::input::text::Text;
 use std::borrow::Cow;
@@ -10,19 +11,20 @@ use std::borrow::Cow;
 /// The rows at the top that the layout is told from.
 const SAMPLE: usize = 64;
 
-const WEIGHTS: [&str; 8] =
-    ["weight", "weights", "w", "value", "count", "cost", "distance", "length"];
-
 /// Where an edge list keeps what.
 pub(super) struct Layout<'a> {
     pub separator: Separator,
     /// The line of the first edge.
     pub start: usize,
     pub header: Option<Cells<'a>>,
-    /// Whether the header says which columns hold the nodes.
+    /// The rows at the top, below the header.
+    pub sample: Vec<(usize, Cells<'a>)>,
+    /// Whether the header or a comment says which columns hold the nodes.
     pub named: bool,
     pub ends: [usize; 2],
     pub weight: Option<usize>,
+    /// Gephi's column that says whether each edge is directed.
+    pub kind: Option<usize>,
     /// The most cells that a row may have.
     pub width: usize,
 }
@@ -34,9 +36,7 @@ impl<'a> Layout<'a> {
         let above = header::find(text, separator, &rows)?;
         let top = above.and_then(|at| rows.drain(..=at).next_back());
         // Not the first sound row: the reader is to report a broken one before it.
-        let start = top.as_ref().map_or(1, |(line, cells)| {
-            line + 1 + cells.iter().map(|cell| cell.matches('\n').count()).sum::<usize>()
-        });
+        let start = top.as_ref().map_or(1, |(line, cells)| line_below(*line, cells));
         let width = rows.first().map_or(0, |(_, cells)| cells.len());
         // A title names no columns.
         let header = top.map(|(_, cells)| cells).filter(|cells| match separator {
@@ -47,9 +47,11 @@ impl<'a> Layout<'a> {
             separator,
             start,
             header: None,
+            sample: Vec::new(),
             named: false,
             ends: [0, 1],
             weight: None,
+            kind: None,
             width,
         };
         match header {
@@ -57,50 +59,80 @@ impl<'a> Layout<'a> {
                 let cause = "the header has one column of nodes, and an edge needs two";
                 return Err(text.error(start - 1, cause));
             }
-            Some(header) => layout.follow(header, &rows),
-            None => layout.infer(text, &mut rows),
+            Some(header) => {
+                layout.follow(&header, &rows).map_err(|cause| text.error(start - 1, cause))?;
+                (layout.width, layout.header) = (header.len(), Some(header));
+            }
+            None => layout.infer(text, &mut rows)?,
         }
-        Ok(layout)
+        Ok(Self { sample: rows, ..layout })
     }
 
-    /// Takes the columns from a header.
-    fn follow(&mut self, header: Cells<'a>, rows: &[(usize, Cells)]) {
-        let keys = column_keys(&header);
-        let is_weight = |at: &usize| WEIGHTS.contains(&&*keys[*at]);
-        let named = header::named_ends(&keys);
-        self.ends = named.unwrap_or_else(|| {
-            // pandas and R put the row number first, under an empty name.
-            let index = usize::from(keys[0].is_empty());
-            let is_label = |at: &usize| keys.len() > 2 && (is_weight(at) || keys[*at] == "id");
-            let mut rest = (index..keys.len()).filter(|at| !is_label(at));
-            rest.next().zip(rest.next()).map_or([index, index + 1], <[usize; 2]>::from)
-        });
+    /// Takes the columns from their names.
+    fn follow(&mut self, names: &Cells, rows: &[(usize, Cells)]) -> Result<(), String> {
+        let keys = column_keys(names);
+        self.ends = columns::ends(names)?;
+        self.named = columns::named_ends(&keys).is_some();
         let next = self.ends[0].max(self.ends[1]) + 1;
-        let numeric = !rows.is_empty() && rows.iter().all(|(_, cells)| has_number(cells, next));
-        let weight = (0..keys.len()).filter(|at| !self.ends.contains(at)).find(is_weight);
-        self.weight = weight.or(numeric.then_some(next));
-        (self.named, self.width, self.header) = (named.is_some(), keys.len(), Some(header));
+        let numeric = !rows.is_empty()
+            && keys.get(next).is_some_and(|key| !columns::is_no_weight(key))
+            && rows.iter().all(|(_, cells)| has_number(cells, next));
+        let others = || (0..keys.len()).filter(|at| !self.ends.contains(at));
+        self.weight =
+            others().find(|&at| columns::is_weight(&keys[at])).or(numeric.then_some(next));
+        self.kind = others().find(|&at| keys[at] == "type");
+        Ok(())
     }
 
     /// Takes the columns from the rows, and from a comment such as `# FromNodeId ToNodeId`.
-    fn infer(&mut self, text: &'a Text, rows: &mut [(usize, Cells<'a>)]) {
-        rows.iter_mut().for_each(|(_, cells)| tidy(text, cells, self.separator));
+    fn infer(&mut self, text: &'a Text, rows: &mut [(usize, Cells<'a>)]) -> Result<()> {
+        rows.iter_mut().for_each(|(_, cells)| tidy(text, cells, self.separator, true));
         self.width = rows.first().map_or(0, |(_, cells)| cells.len()).max(2);
-        let comment = Rows::last_comment(text, self.separator).filter(|c| c.1.len() == self.width);
-        if let Some(ends) = comment.and_then(|(_, cells)| header::named_ends(&column_keys(&cells)))
-        {
-            self.ends = ends;
+        let comment = Rows::last_comment(text, self.separator).filter(|(_, names)| {
+            let keys = column_keys(names);
+            let is_bare_pair =
+                |[first, _]: [usize; 2]| keys[first].len() == 1 || keys[first].ends_with('1');
+            let names_ends = columns::named_ends(&keys).is_some()
+                || columns::paired_ends(&keys).is_some_and(is_bare_pair);
+            names.len() == self.width && names_ends
+        });
+        if let Some((line, names)) = comment {
+            self.follow(&names, rows).map_err(|cause| text.error(line, cause))?;
+            (self.named, self.start) = (true, line + 1);
+            if self.width > 2 {
+                return Ok(());
+            }
         }
-        if !self.ends.contains(&2) && rows.iter().any(|(_, cells)| has_number(cells, 2)) {
+        // A weight with a stray separator behind it is to be refused, not passed over.
+        let is_weight =
+            |cell: &Cow<str>| cell.split([',', ';']).next().and_then(Spelling::of).is_some();
+        if rows.iter().any(|(_, cells)| has_number(cells, 2) || cells.get(2).is_some_and(is_weight))
+        {
             (self.weight, self.width) = (Some(2), self.width.max(3));
+        }
+        match rows.iter().find(|(_, cells)| cells.first().is_some_and(|it| is_unclosed(it))) {
+            Some((line, cells)) => {
+                let cause =
+                    format!("a name is cut short at {}; put it in quotes", quoted(&cells[0]));
+                Err(text.error(*line, cause))
+            }
+            None => Ok(()),
         }
     }
 }
 
-/// Whether a header is like `origin,count`. In `v,w` both are nodes.
+/// Whether a cell is the first part of a name such as `(0, 1)`.
+fn is_unclosed(cell: &str) -> bool {
+    cell.starts_with('(') && cell.matches('(').count() > cell.matches(')').count()
+}
+
+/// Whether a header is like `origin,count` or `t,i`. In `v,w` and `start,end` both are nodes.
 fn lacks_an_end(header: &Cells) -> bool {
-    header.len() == 2
-        && column_keys(header).iter().any(|key| key != "w" && WEIGHTS.contains(&&**key))
+    let keys = column_keys(header);
+    let is_weight = |key: &String| key != "w" && columns::is_weight(key);
+    keys.len() == 2
+        && columns::named_ends(&keys).is_none()
+        && (keys.iter().any(is_weight) || (columns::is_time(&keys[0]) && keys[0] != "start"))
 }
 
 fn has_number(cells: &Cells, column: usize) -> bool {
@@ -108,7 +140,12 @@ fn has_number(cells: &Cells, column: usize) -> bool {
 }
 
 /// Mends a row of a list that has no header, as people type it or NetworkX writes it.
-pub(super) fn tidy<'a>(text: &'a Text, cells: &mut Cells<'a>, separator: Separator) {
+pub(super) fn tidy<'a>(
+    text: &'a Text,
+    cells: &mut Cells<'a>,
+    separator: Separator,
+    weighted: bool,
+) {
     if separator == Separator::TAB {
         cells.retain(|cell| !cell.is_empty());
         if let [Cow::Borrowed(row)] = cells[..] {
@@ -116,7 +153,12 @@ pub(super) fn tidy<'a>(text: &'a Text, cells: &mut Cells<'a>, separator: Separat
         }
     }
     if cells.get(2).is_some_and(|cell| cell.starts_with('{')) {
-        cells.truncate(2);
+        let data = cells.split_off(2).join(" ");
+        let weight = data.split_once("'weight':").and_then(|(_, rest)| {
+            rest.trim_start().trim_start_matches("np.float64(").split([',', ' ', ')', '}']).next()
+        });
+        let weight = weight.filter(|weight| weighted && Spelling::of(weight).is_some());
+        cells.extend(weight.map(|weight| weight.to_owned().into()));
     } else if cells.len() > 2 && matches!(&*cells[1], "->" | "--") {
         cells.remove(1);
     }
@@ -126,9 +168,12 @@ pub(super) fn tidy<'a>(text: &'a Text, cells: &mut Cells<'a>, separator: Separat
 fn separator(text: &Text) -> Separator {
     let splits = |separator: &Separator| {
         let rows = Rows::new(text, *separator).sample(SAMPLE);
-        let split = rows.iter().filter(|(_, cells)| cells.len() > 1 && !is_spaced_edge(&cells[0]));
+        let split = rows.iter().filter(|(_, cells)| {
+            cells.len() > 1 && !is_spaced_edge(&cells[0]) && !is_unclosed(&cells[0])
+        });
         let split = split.count();
-        let named = |(_, cells): &(usize, Cells)| header::named_ends(&column_keys(cells)).is_some();
+        let named =
+            |(_, cells): &(usize, Cells)| columns::named_ends(&column_keys(cells)).is_some();
         (split > 0 && split * 2 >= rows.len()) || rows.iter().any(named)
     };
     let candidates = Separator::candidates(text);

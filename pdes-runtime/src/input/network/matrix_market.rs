@@ -1,6 +1,6 @@
 //! Matrix Market: the entry in row i and column j is an edge from i to j.
 
-use super::graph::{Network, numbered};
+use super::graph::{Direction, Network, numbered};
 use crate::Result;
 use crate::input::message::quoted;
 use crate::input::number::{Spelling, not_a_number, size};
@@ -76,7 +76,7 @@ pub(super) fn parse(text: &Text, banner: Option<(usize, &str)>) -> Result<Networ
         return Err(text.error(header, cause));
     }
     network.weights = Ok((parts > Some(0)).then_some(weights));
-    network.symmetric = kind.symmetric;
+    network.direction = Direction::of_all(kind.symmetric);
     Ok(network)
 }
 

@@ -1,6 +1,6 @@
 //! METIS: a header, then the neighbours of each node on a line of its own.
 
-use super::graph::{Network, numbered};
+use super::graph::{Direction, Network, numbered};
 use crate::Result;
 use crate::input::message::quoted;
 use crate::input::number::{Spelling, not_a_number, size};
@@ -72,7 +72,7 @@ pub(super) fn parse(text: &Text) -> Result<Network> {
         );
     }
     network.weights = Ok(header.weighted.then_some(weights));
-    network.symmetric = true;
+    network.direction = Direction::TwoWay;
     Ok(network)
 }
 

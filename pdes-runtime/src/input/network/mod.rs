@@ -1,13 +1,17 @@
 //! Graphs: edge lists, Matrix Market and METIS.
 
+mod columns;
 mod detect;
 mod edge_list;
 mod graph;
 mod header;
 mod layout;
+mod lookalikes;
 mod matrix_market;
 mod metis;
 mod names;
+mod preface;
+mod weights;
 
 use super::text::Text;
 use crate::Result;

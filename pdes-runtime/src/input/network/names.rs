@@ -12,13 +12,18 @@ pub(super) enum Names {
     FromOne(u32),
     /// Sorted numbers, then sorted words.
     Listed { numbers: Vec<u64>, words: Vec<Box<str>> },
+    /// The two sides of a bipartite graph, whose names start with [`SIDES`].
+    Sides(Box<[Names; 2]>),
 }
+
+const SIDES: [char; 2] = ['L', 'R'];
 
 impl Names {
     pub fn len(&self) -> u32 {
         match self {
             Self::FromOne(count) => *count,
             Self::Listed { numbers, words } => (numbers.len() + words.len()) as u32,
+            Self::Sides(sides) => sides[0].len() + sides[1].len(),
         }
     }
 
@@ -29,6 +34,18 @@ impl Names {
                 Some(number) => number.to_string(),
                 None => words[node as usize - numbers.len()].to_string(),
             },
+            Self::Sides(sides) => match node.checked_sub(sides[0].len()) {
+                None => format!("{}{}", SIDES[0], sides[0].name(node)),
+                Some(node) => format!("{}{}", SIDES[1], sides[1].name(node)),
+            },
+        }
+    }
+
+    /// The name of a node, if the file lists it as a number.
+    pub fn number(&self, node: u32) -> Option<u64> {
+        match self {
+            Self::Listed { numbers, .. } => numbers.get(node as usize).copied(),
+            Self::FromOne(_) | Self::Sides(_) => None,
         }
     }
 
@@ -42,6 +59,10 @@ impl Names {
                 let word = word.map(|at| numbers.len() + at);
                 word.or_else(|| numbers.binary_search(&number?).ok())? as u64
             }
+            Self::Sides(sides) => match name.strip_prefix(SIDES[0]) {
+                Some(name) => sides[0].find(name)?.into(),
+                None => (sides[0].len() + sides[1].find(name.strip_prefix(SIDES[1])?)?).into(),
+            },
         };
         Some(node as u32)
     }
@@ -49,7 +70,7 @@ impl Names {
     /// The names that are not numbers.
     pub fn words(&self) -> &[Box<str>] {
         match self {
-            Self::FromOne(_) => &[],
+            Self::FromOne(_) | Self::Sides(_) => &[],
             Self::Listed { words, .. } => words,
         }
     }
@@ -58,6 +79,10 @@ impl Names {
     pub fn advice(&self, unknown: &str) -> String {
         match self {
             Self::FromOne(count) => format!("the nodes are numbered 1 to {count}"),
+            Self::Sides(sides) => {
+                let (left, right) = (self.name(0), self.name(sides[0].len()));
+                format!("the two sides have names such as `{left}` and `{right}`")
+            }
             Self::Listed { numbers, words } => match numbers[..] {
                 [first, .., last] if words.is_empty() || digits(unknown).is_some() => {
                     let full = last - first == numbers.len() as u64 - 1;
@@ -71,9 +96,14 @@ impl Names {
     }
 }
 
-/// One spelling for an accented letter, which some systems write as two characters.
+/// One spelling for an accented letter, which some systems write as two characters, and for the
+/// full-width letters and digits of East Asian keyboards.
 fn composed(name: &str) -> Cow<'_, str> {
-    if name.is_ascii() { name.into() } else { name.nfc().collect() }
+    let narrow = |c: char| match c {
+        '０'..='９' | 'Ａ'..='Ｚ' | 'ａ'..='ｚ' => c.nfkc().next().unwrap_or(c),
+        _ => c,
+    };
+    if name.is_ascii() { name.into() } else { name.nfc().map(narrow).collect() }
 }
 
 /// A whole number as NumPy, pandas and R write one: `7.0`, `7.000e+00`, `1e+05`.
@@ -114,8 +144,8 @@ impl Register {
 
     /// The id of a name and whether it is a number; none once the ids have run out.
     pub fn id(&mut self, name: &str) -> Option<(u32, bool)> {
+        let name = &*composed(name);
         let number = number(name);
-        let name = &*if number.is_some() { name.into() } else { composed(name) };
         let slot = match number {
             Some(number) if number < self.small_limit => {
                 if number as usize >= self.small.len() {
@@ -136,8 +166,8 @@ impl Register {
         Some((*slot, number.is_some()))
     }
 
-    /// Sorts the names, and numbers the ends of `edges` in that order.
-    pub fn finish(self, edges: &mut [(u32, u32)]) -> Names {
+    /// Sorts the names, and gives the place of each id among them.
+    pub fn finish(self) -> (Names, Vec<u32>) {
         let mut large: Vec<_> = self.large.into_iter().collect();
         let mut words: Vec<_> = self.words.into_iter().collect();
         large.sort_unstable();
@@ -149,9 +179,6 @@ impl Register {
         for (place, id) in (0..).zip(number_ids.into_iter().chain(word_ids)) {
             rank[id as usize] = place;
         }
-        for (from, to) in edges {
-            (*from, *to) = (rank[*from as usize], rank[*to as usize]);
-        }
-        Names::Listed { numbers, words }
+        (Names::Listed { numbers, words }, rank)
     }
 }

@@ -32,7 +32,7 @@ const SAMPLES: [(&str, &str); 9] = [
     ("f.mtx", "%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n0\n2\n"),
     ("f.graph", "3 2 111 2\n1 1 1 2 7\n1 2 2 1 7 3 4\n1 3 3 2 4\n"),
     ("f.csv", "sep=,\nx,v\n1.5,-1\n\"3,25\",2\n"),
-    ("f.bench", "INPUT(a)\nOUTPUT(y)\nq = DFF(y)\ny = NAND(a, q)\n"),
+    ("f.bench", "INPUT(a)\nOUTPUT(y)\nq = DFF(y)\ny = NAND(a, q)\nc = vdd\nz = LUT 0x6 (a, c)\n"),
     ("f.vec", "b a\n01\n1,0\n"),
     ("f.toml", "size = 0x10\n[plan]\nprices = [1.5, 2]\nname = \"a\"\n"),
 ];

@@ -87,6 +87,98 @@ fn doubtful_weights_fail_only_when_asked_for() {
 }
 
 #[test]
+fn the_sides_of_a_bipartite_graph_have_their_own_nodes() {
+    let file = "% bip unweighted\n% 3 2 2\n1 2\n2 1\n2 2\n";
+    assert_eq!(arrows("f", file), "L1>R2 L2>R1 L2>R2");
+    let graph = network("f", file).unwrap();
+    assert_eq!((graph.nodes(), graph.find("R1"), graph.is_symmetric()), (4, Ok(2), true));
+    assert_refused(
+        graph.find("1"),
+        "f: there is no node `1`; the two sides have names such as `L1`",
+    );
+}
+
+#[test]
+fn times_are_not_taken_for_nodes_or_weights() {
+    for file in [
+        "t,i,j\n20,7,8\n40,8,9\n",
+        "Timestamp;a;b\n20;7;8\n40;8;9\n",
+        "date,caller,callee\n20,7,8\n40,8,9\n",
+        "# t i j\n20 7 8\n40 8 9\n",
+        "j,i,t\n8,7,20\n9,８,40\n",
+        "i,j,t\n7,8,20\n8,9,40\n",
+        "source,target,start,end\n7,8,20,30\n8,9,40,50\n",
+        "start,end,from_node,to_node\n20,30,7,8\n40,50,8,9\n",
+        "start,end\n7,8\n8,9\n",
+    ] {
+        assert_eq!((&*arrows("f", file), weights(file)), ("7>8 8>9", Ok(None)), "{file}");
+    }
+    assert_eq!(arrows("f", "s,t,capacity\n7,8,20\n8,9,40\n"), "7>8 8>9");
+}
+
+#[test]
+fn a_name_may_start_like_a_comment() {
+    let file = "source,target\n#one,#two\n# note, to self\n#two,eve\n";
+    assert_eq!(arrows("f", file), "#one>#two #two>eve");
+    assert_eq!(arrows("f", "source,target\n\"#one\",eve\n"), "#one>eve");
+    assert_eq!(arrows("f", "1,2\n#2,3\n#old,edge\n3,4\n"), "1>2 3>4");
+    assert_eq!(arrows("f", "#from to\nann bob\n#one more note\nbob eve\n"), "ann>bob bob>eve");
+}
+
+#[test]
+fn each_edge_may_have_its_own_direction() {
+    let graph = network("f", "Source,Target,Type\n1,0,Undirected\n1,2,Directed\n").unwrap();
+    assert_eq!(
+        (graph.simple_edges(true), graph.is_symmetric()),
+        (vec![(0, 1), (1, 0), (1, 2)], false)
+    );
+    assert!(network("f", "Source,Target,Type\n1,0,undirected\n").unwrap().is_symmetric());
+    assert!(!network("f", "Source,Target,Type\n1,0,friend\n").unwrap().is_symmetric());
+}
+
+#[test]
+fn a_square_list_of_edges_is_no_matrix() {
+    assert_eq!(arrows("f", "1 2 0.5\n2 3 1\n3 1 2\n"), "1>2 2>3 3>1");
+    assert_eq!(
+        arrows("f", "% asym positive\n1 2 1 5\n2 3 1 6\n3 4 1 7\n4 1 1 9\n"),
+        "1>2 2>3 3>4 4>1"
+    );
+}
+
+#[test]
+fn what_networkx_writes_is_read() {
+    assert_eq!(arrows("f", "(0,0) (0,1)\n(0,1) (1,1)\n"), "(0,0)>(0,1) (0,1)>(1,1)");
+    let file = "a b {'weight': 2, 'kind': 'x'}\nb c {'weight': 0.5}\n";
+    assert_eq!(weights(file), Ok(Some(vec![2.0, 0.5])));
+}
+
+#[test]
+fn a_file_with_two_readings_is_refused() {
+    const MATRIX: &str = "f: this looks like an adjacency matrix";
+    for (file, expected) in [
+        ("% asym dynamic\n5 6 +1 1\n5 6 -1 2\n", "f:3: this row removes an edge"),
+        (
+            "id1,id2,start,end\n1,2,50,60\n",
+            "f:1: the nodes may be `id1` and `id2`, or `start` and `end`",
+        ),
+        ("p1,p2,from,to\n1,2,50,60\n", "f:1: the nodes may be `p1` and `p2`, or `from` and `to`"),
+        ("when,i,j\n50,1,2\n", "f:1: the nodes may be `when` and `i`, or `i` and `j`"),
+        ("20 5 6\n20 6 7\n40 7 8\n100 5 8\n", "f: the first column may hold times"),
+        ("from,to\n#ann,bob\nbob,eve\n", "f:2: `#ann,bob` may be a comment or a row"),
+        ("ann bob\n#tag bob\n", "f:2: `#tag bob` may be a comment or a row"),
+        ("0 1 1\n0 0 1\n1 0 0\n", MATRIX),
+        ("0,2.5,0\n4,0,1\n0,7,0\n", MATRIX),
+        ("a,b,c\n0,1,1\n1,0,0\n1,0,0\n", MATRIX),
+        (",a,b\na,0,3\nb,3,0\n", MATRIX),
+        ("1,0,0,1\n0,1,1,0\n", MATRIX),
+        ("(0, 1) (1, 1) {}\n(1, 1) (1, 2) {}\n", "f:1: a name is cut short at `(0,`"),
+        ("San Jose Reno\nReno Las Vegas\n", "f:1: the third word, `Reno`, is not a weight"),
+    ] {
+        assert_refused(network("f", file), expected);
+    }
+}
+
+#[test]
 fn every_kind_of_matrix_is_read() {
     for (file, edges, values) in [
         ("MATRIX coordinate real general\n% c\n3 3 2\n1 2 .5\n3 1 1D1", "1>2 3>1", vec![0.5, 10.0]),
@@ -118,11 +210,15 @@ fn a_malformed_graph_is_refused_at_its_line() {
         ("0 1\n\n2\n", "f:3: an edge needs two nodes"),
         ("0 1\n1 2 3 4\n", "f:2: 4 cells, but an edge in this file has 3"),
         ("a b\nNew York b\n", "f:2: 3 cells, but an edge in this file has 2"),
-        ("Friends at school\na b\n", "f:2: 2 cells, but the first edge has 3"),
+        ("Friends at school\na b\n", "f:1: the third word, `school`, is not a weight"),
         ("\"from\" \"to\"\n\"1\" 5 6\n", "f:2: 3 cells, but an edge in this file has 2"),
         ("0 1 .5\n1 2 heavy\n", "f:2: the weight `heavy` is not a number"),
         ("0,1\n1,2\nTotal,3\n", "f:3: the nodes are numbers, but not in `Total,3`"),
         ("0,1\n1,NA\n1,2\n2,NA\n", "f:4: the nodes are numbers, but not in `2,NA`"),
+        ("t,i,j\n", "f: there are no edges"),
+        ("t,i\n20,1\n", "f:1: the header has one column of nodes"),
+        ("0 1 1.0,\n1 2 1.0,\n", "f:1: the weight `1.0,` is not a number"),
+        ("from,to,type\n0,1,Undirected\n1,2,Undirectd\n", "f:3: this edge's type is neither"),
         ("origin,count\na,5\n", "f:1: the header has one column of nodes"),
         (",2\n2,3\n", "f:1: an edge needs two nodes"),
         ("from,to\n#REF!,a\n", "f:2: a formula failed"),

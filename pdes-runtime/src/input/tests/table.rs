@@ -45,6 +45,7 @@ fn a_malformed_table_is_refused_at_its_line() {
         ("x,v,X\n1,2,3\n", "f:1: two columns are named `x`"),
         ("x,v\n1,5,2,5\n", "f:2: 4 cells, but the header has 2; with decimal commas"),
         ("x v id\n1 2 3\n1 2\n", "f:3: 2 cells, but the header has 3"),
+        ("id,x,v\na,1,2\nb,3,4\nTotal,4,6\n", "f:4: this row holds the totals"),
         ("x,v\n\n1\n", "f:3: column `v` is empty"),
         ("x,v\n1,NaN\n", "f:2: column `v`: `NaN` is not a finite number"),
         ("x,v\n1,1e999\n", "f:2: column `v`: `1e999` is not a finite number"),
@@ -56,6 +57,13 @@ fn a_malformed_table_is_refused_at_its_line() {
     ] {
         assert_refused(balls(file), expected);
     }
+}
+
+#[test]
+fn a_row_that_starts_like_a_comment_is_never_dropped_on_a_guess() {
+    let rows = |file| Table::parse(&Text::new("f", file), &["name"]).map(|table| table.len());
+    assert_eq!(rows("name,like\n#red,#blue\n# a note, of two cells\nann,bob\n"), Ok(2));
+    assert_refused(rows("name,x\n#red,1\nann,2\n"), "f:2: `#red,1` may be a comment or a row");
 }
 
 #[test]

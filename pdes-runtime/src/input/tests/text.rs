@@ -14,11 +14,11 @@ proptest! {
         mark in select(&["", "\u{feff}"][..]),
     ) {
         let saved = format!("{mark}{}", lines.join(end));
-        let files: [Vec<u8>; 4] = [
+        let marked = || "\u{feff}".encode_utf16().chain(saved.encode_utf16());
+        let files: [Vec<u8>; 3] = [
             saved.bytes().collect(),
-            saved.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            saved.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            "\u{feff}".chars().chain(saved.chars()).flat_map(|c| u32::from(c).to_le_bytes()).collect(),
+            marked().flat_map(u16::to_le_bytes).collect(),
+            marked().flat_map(u16::to_be_bytes).collect(),
         ];
         for file in files {
             prop_assert_eq!(decoded(&file), lines.join("\n"));
@@ -29,7 +29,12 @@ proptest! {
 #[test]
 fn legacy_bytes_and_invisible_characters_are_made_plain() {
     assert_eq!(decoded(b"Z\xfcrich \x80\xa05\x1a"), "Zürich € 5");
-    assert_eq!(decoded(b"Z\xc3\xbcrich,Z\xfcrich"), "Zürich,Zürich");
+    for (page, names) in [
+        (encoding_rs::WINDOWS_1251, "Москва,Новосибирск\nКазань,Самара"),
+        (encoding_rs::SHIFT_JIS, "東京,大阪\nさいたま,横浜"),
+    ] {
+        assert_eq!(decoded(&page.encode(names).0), names);
+    }
     assert_eq!(decoded(b"a\x0bb"), "a b");
     assert_eq!(decoded("a\u{200b}\u{202f}b\n\u{feff}c".as_bytes()), "a b\nc");
 }
@@ -42,12 +47,10 @@ fn lines_keep_their_numbers() {
 
 #[test]
 fn what_is_not_text_is_named() {
-    let refused =
-        |bytes: &[u8], expected| assert_refused(Text::decode("f", bytes.into()), expected);
-    refused(b"\x1f\x8b\x08\0", "f: this is a gzip archive");
-    refused(b"PK\x03\x04\x14\0", "f: this is a workbook");
-    refused(b"\x7fELF\x02\x01\x01\0\0\0\0\0\x03", "f: this is not a text file");
-    refused(b"\xff\xfea\0b", "f: this UTF-16 text is damaged");
+    let utf32 = b"\xff\xfe\0\0a\0\0\0b\0\0\0";
+    for bytes in [&b"PK\x03\x04\x14\0\x08"[..], b"a\0b\0", b"\xff\xfea\0b", utf32] {
+        assert_refused(Text::decode("f", bytes.into()), "f: this is not plain text");
+    }
     assert_refused(Text::read("no-such-file.csv"), "no-such-file.csv: cannot read the file");
     assert_refused(Text::read("."), ".: cannot read the file");
 }

@@ -1,0 +1,28 @@
+//! Fetches the bytes of a file. Every reader gets them here.
+
+use super::message::in_file;
+use crate::Result;
+use crate::capacity::ensure_memory_on_each_rank;
+use std::{fs::File, io::Read, path::Path};
+
+/// The memory that a file needs for each of its bytes: its text, and what is parsed from it.
+const FOOTPRINT: f64 = 3.0;
+
+/// The bytes of the file at `path`, as they are stored.
+pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    const CHUNK: u64 = 1 << 20;
+    let name = path.display().to_string();
+    let failed = |error| in_file(&name, format!("cannot read the file: {error}"));
+    let mut file = File::open(path).map_err(failed)?;
+    let size = file.metadata().map_err(failed)?.len();
+    ensure_memory_on_each_rank(&name, size as f64 * FOOTPRINT)?;
+    let mut bytes = Vec::with_capacity(size as usize);
+    // A pipe or a device has no size, and may have no end.
+    while file.by_ref().take(CHUNK).read_to_end(&mut bytes).map_err(failed)? > 0 {
+        ensure_memory_on_each_rank(&name, bytes.len() as f64 * FOOTPRINT)?;
+        if bytes.starts_with(&[0; 4]) {
+            return Err(in_file(&name, "this is not plain text"));
+        }
+    }
+    Ok(bytes)
+}
