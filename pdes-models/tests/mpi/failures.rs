@@ -56,11 +56,20 @@ fn bad_usage_and_unwritable_files_are_reported_as_by_one_process() {
         (2, "ising --set size=0"),
         (2, "ising --samples missing/samples.csv"),
         (1, "ising --set size=8 --until 1 --samples /dev/full"),
-        (1, "ising --set size=8 --until 1 --checkpoint /dev/full"),
         (1, "ising --set size=8 --until 1 --sweep field=0,1,2 --samples /dev/full"),
     ] {
         assert_eq!(error(status, folder.over(3, line)), error(status, folder.alone(line)));
     }
+    let unsaved =
+        folder.over(3, "ising --set size=8 --until 1 --checkpoint /dev/full --json").output();
+    let unsaved = unsaved.unwrap();
+    assert_eq!(unsaved.status.code(), Some(1));
+    assert_eq!(serde_json::from_slice::<Value>(&unsaved.stdout).unwrap()["time"], 1.0);
+    assert_eq!(
+        String::from_utf8_lossy(&unsaved.stderr).matches("error:").count(),
+        1,
+        "{unsaved:?}"
+    );
     let output = folder.over(3, "ising --threads many").output().unwrap();
     assert_eq!(output.status.code(), Some(2));
     assert_eq!(String::from_utf8_lossy(&output.stderr).matches("error:").count(), 1, "{output:?}");
@@ -103,7 +112,7 @@ fn a_request_to_stop_one_rank_stops_and_saves_them_all() {
     job.wait_for(&folder.path("saved"));
     job.signal(1, "TERM");
     let output = job.output();
-    assert!(output.status.success(), "{output:?}");
+    assert_eq!(output.status.code(), Some(128 + 15), "{output:?}");
     let stopped: Value = serde_json::from_slice(&output.stdout).unwrap();
     assert!(stopped["stop"] == "interrupted" && stopped["time"] == assert_resumes(&folder));
 }

@@ -141,12 +141,15 @@ pub(super) struct Run {
     #[arg(help_heading = "Ensembles", conflicts_with_all = SINGLE)]
     pub(super) sweep: Vec<(String, String)>,
 
-    /// Save the state at the end, and on Ctrl-C
+    /// Save the state at the end, and on Ctrl-C or another signal to stop
     #[arg(long, value_name = "FILE", help_heading = "Checkpoints")]
     pub(super) checkpoint: Option<PathBuf>,
     /// Also save it at each multiple of this model time
     #[arg(long, value_name = "DT", help_heading = "Checkpoints", requires = "checkpoint")]
     pub(super) checkpoint_every: Option<f64>,
+    /// Let --checkpoint replace a checkpoint that this run did not resume
+    #[arg(long, help_heading = "Checkpoints", requires = "checkpoint")]
+    pub(super) overwrite: bool,
     /// Continue from a checkpoint, with its parameters and seed
     #[arg(long, value_name = "FILE", help_heading = "Checkpoints")]
     pub(super) resume: Option<PathBuf>,

@@ -1,7 +1,7 @@
 //! Checks, before a run, that its output can be written and will destroy nothing that it needs.
 
 use super::{arguments, settings::swept_values};
-use crate::disk::{probe, resolve};
+use crate::disk::{is_stream, lead_to_one, probe};
 use crate::{Checkpoint, Error, ErrorKind, Parameters, Result};
 use std::path::Path;
 
@@ -21,6 +21,10 @@ pub(super) fn check_run(
     let named = [("--config", &given.settings.config), ("--resume", &given.resume)];
     let named =
         named.into_iter().filter_map(|(option, path)| Some((option.to_owned(), path.as_deref()?)));
+    check(&outputs(given), &named.chain(files).collect::<Vec<_>>())
+}
+
+fn outputs(given: &arguments::Run) -> Vec<(&'static str, Option<&Path>)> {
     let outputs = [
         ("--samples", &given.samples),
         ("--histograms", &given.histograms),
@@ -30,8 +34,13 @@ pub(super) fn check_run(
         ("--image", &given.image),
         ("--checkpoint", &given.checkpoint),
     ];
-    let inputs: Vec<_> = named.chain(files).collect();
-    check(&outputs.map(|(option, path)| (option, path.as_deref())), &inputs)
+    outputs.map(|(option, path)| (option, path.as_deref())).into()
+}
+
+/// Whether all that the run writes goes to standard output.
+pub(super) fn only_prints(given: &arguments::Run) -> bool {
+    let mut paths = outputs(given).into_iter().filter_map(|(_, path)| path);
+    paths.all(|path| lead_to_one(path, Path::new("/dev/stdout")))
 }
 
 /// `outputs` and `inputs` each pair a file with the option or parameter that names it.
@@ -44,8 +53,9 @@ pub(super) fn check(outputs: &[(&str, Option<&Path>)], inputs: &[(String, &Path)
         };
         // A run may carry on in the checkpoint that it resumes, which is replaced atomically.
         let continues = |other: &str| (option, other) == ("--checkpoint", "--resume");
-        if let Some((other, _)) =
-            taken.iter().find(|(name, file)| !continues(name) && same(path, file))
+        if let Some((other, _)) = taken
+            .iter()
+            .find(|(name, file)| !continues(name) && !is_stream(path) && lead_to_one(path, file))
         {
             return Err(refuse(format!("that would overwrite the file of {other}")));
         }
@@ -53,17 +63,4 @@ pub(super) fn check(outputs: &[(&str, Option<&Path>)], inputs: &[(String, &Path)
         taken.push((option, path));
     }
     Ok(())
-}
-
-/// Whether two paths lead to one ordinary file, through whatever links.
-fn same(a: &Path, b: &Path) -> bool {
-    match (a.metadata(), b.metadata()) {
-        (Ok(a), Ok(_)) if !a.is_file() => false,
-        #[cfg(unix)]
-        (Ok(a), Ok(b)) => {
-            use std::os::unix::fs::MetadataExt;
-            (a.dev(), a.ino()) == (b.dev(), b.ino())
-        }
-        _ => resolve(a) == resolve(b),
-    }
 }

@@ -15,6 +15,8 @@ mod resume;
 mod run;
 mod settings;
 mod summary;
+#[cfg(unix)]
+mod system;
 mod verify;
 
 use crate::study::DependencyGraph;
@@ -22,6 +24,7 @@ use crate::wording::suggest;
 use crate::{Error, ErrorKind, Model, ModelType, Mpi, Result};
 use arguments::{Arguments, Format, Job};
 use clap::{Arg, CommandFactory, FromArgMatches};
+use interrupt::Ending;
 use std::process::ExitCode;
 
 /// The command line for one model: `fn main() -> ExitCode { cli::run::<MyModel>() }`.
@@ -97,12 +100,15 @@ fn main(models: Models) -> ExitCode {
     };
     // MPI ends only after the message is out: `mpirun` kills every rank once one has failed.
     let outcome = match &mpi {
-        Ok(Some(mpi)) => mpi.leave(dispatch(models, &job, name.as_ref(), Some(mpi))),
+        Ok(Some(mpi)) => {
+            let own = dispatch(models, &job, name.as_ref(), Some(mpi));
+            mpi.leave(own.clone().map(drop)).and(own)
+        }
         Ok(None) => dispatch(models, &job, name.as_ref(), None),
         Err(error) => Err(error.clone()),
     };
     match outcome {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(ending) => ExitCode::from(ending.exit_status()),
         Err(error) => {
             console::tell("error", &error);
             ExitCode::from(error.exit_status())
@@ -110,14 +116,14 @@ fn main(models: Models) -> ExitCode {
     }
 }
 
-fn dispatch(models: Models, job: &Job, name: Option<&String>, mpi: Option<&Mpi>) -> Result<()> {
+fn dispatch(models: Models, job: &Job, name: Option<&String>, mpi: Option<&Mpi>) -> Result<Ending> {
     let model = || models.find(name);
-    match job {
+    let done = match job {
         Job::List => console::print(&match models {
             Models::Many(models) if name.is_none() => list::models(models),
             _ => list::model(model()?),
         }),
-        Job::Run(given) => run::run(model()?, given, mpi),
+        Job::Run(given) => return run::run(model()?, given, mpi),
         Job::Verify(given) => verify::verify(model()?, given),
         Job::Graph(given) => {
             let graph = DependencyGraph::new(model()?, &given.settings.parameters(model()?)?)?;
@@ -128,5 +134,6 @@ fn dispatch(models: Models, job: &Job, name: Option<&String>, mpi: Option<&Mpi>)
         }
         Job::Forecast(given) => forecast::forecast(model()?, given),
         Job::Horizon(given) => horizon::horizon(given),
-    }
+    };
+    done.map(|()| Ending::Done)
 }

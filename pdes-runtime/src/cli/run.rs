@@ -1,18 +1,18 @@
 //! The `run` subcommand.
 
-use super::interrupt::watched;
+use super::interrupt::{Ending, Listener};
 use super::settings::swept_values;
 use super::{arguments, console, destinations, resume, summary};
 use crate::disk::replace;
 use crate::error::refuse;
 use crate::picture::Plot;
 use crate::study::{Ensemble, Run};
-use crate::{Checkpoint, ModelType, Mpi, Options, Parameters, Result, Stop};
+use crate::{Checkpoint, ModelType, Mpi, Options, Parameters, Result};
 use std::collections::BTreeSet;
 
 const IMAGE_PIXELS: u32 = 1024;
 
-pub(super) fn run(model: ModelType, given: &arguments::Run, mpi: Option<&Mpi>) -> Result<()> {
+pub(super) fn run(model: ModelType, given: &arguments::Run, mpi: Option<&Mpi>) -> Result<Ending> {
     if given.image.is_some() && !model.draws {
         let mend = "give one of its entities a #[draw] method";
         return refuse(format!("--image: `{}` does not draw itself; {mend}", model.name()));
@@ -38,7 +38,7 @@ pub(super) fn run(model: ModelType, given: &arguments::Run, mpi: Option<&Mpi>) -
     single(run, given, &options)
 }
 
-fn single(run: Run, given: &arguments::Run, options: &Options) -> Result<()> {
+fn single(run: Run, given: &arguments::Run, options: &Options) -> Result<Ending> {
     let mut run = run.until(given.method.until).sample_every(given.sample_every);
     run = given.samples.iter().fold(run, Run::samples);
     run = given.histograms.iter().fold(run, Run::histograms);
@@ -47,20 +47,26 @@ fn single(run: Run, given: &arguments::Run, options: &Options) -> Result<()> {
     run = given.trace.iter().fold(run, Run::trace);
     run =
         given.checkpoint.iter().fold(run, Run::checkpoint).checkpoint_every(given.checkpoint_every);
+    if given.overwrite {
+        run = run.overwrite();
+    }
     // Samples that go to no file are shown; those that go only to a file need no memory.
     let is_shown = given.sample_every.is_some() && given.samples.is_none() && given.plot.is_none();
     let is_sampled = given.sample_every.is_some() || given.samples.is_some();
     if given.plot.is_some() || is_shown || (given.json && is_sampled) {
         run = run.keep_samples();
     }
-    let mut outcome = watched(|watch| run.run_watched(watch))?;
+    let listener = Listener::start(destinations::only_prints(given));
+    let (mut outcome, saved) = listener.watched(|watch| run.run_and_save(watch))?;
+    let ending = listener.ending(outcome.report.stop, &*options.ranks)?;
 
     let report = &outcome.report;
     console::warn(&report.warnings);
-    if report.stop == Stop::Interrupted {
+    if ending != Ending::Done {
         let advice = given
             .checkpoint
             .as_ref()
+            .filter(|_| saved.is_ok())
             .map(|path| format!("; continue with --resume {}", path.display()));
         console::tell(
             "interrupted",
@@ -75,7 +81,7 @@ fn single(run: Run, given: &arguments::Run, options: &Options) -> Result<()> {
         let canvas = outcome.simulation.draw()?;
         if writes(options) { replace(path, &[&canvas.to_png(IMAGE_PIXELS)?]) } else { Ok(()) }
     });
-    printed.and(plotted).and(drawn)
+    saved.and(printed).and(plotted).and(drawn).and(Ok(ending))
 }
 
 fn ensemble(
@@ -83,7 +89,7 @@ fn ensemble(
     given: &arguments::Run,
     parameters: &Parameters,
     options: &Options,
-) -> Result<()> {
+) -> Result<Ending> {
     let ensemble = Ensemble::new(model, parameters, options).replicas(given.replicas.unwrap_or(1));
     let mut ensemble = ensemble.until(given.method.until).sample_every(given.sample_every);
     ensemble =
@@ -93,17 +99,19 @@ fn ensemble(
     if shows_time || given.sample_every.is_some() {
         ensemble = ensemble.keep_samples();
     }
-    let report = watched(|watch| ensemble.run_watched(watch))?;
+    let listener = Listener::start(destinations::only_prints(given));
+    let report = listener.watched(|watch| ensemble.run_watched(watch))?;
+    let ending = listener.ending(report.stop, &*options.ranks)?;
 
     console::warn(report.points.iter().flat_map(|point| point.warnings()).collect::<BTreeSet<_>>());
-    if report.stop == Stop::Interrupted {
+    if ending != Ending::Done {
         console::tell(
             "interrupted",
             "the results hold only the runs before the first unfinished one",
         );
     }
     let printed = console::print_report(&report, given.json, summary::of_ensemble);
-    printed.and(save_plot(given, options, || report.plot()))
+    printed.and(save_plot(given, options, || report.plot())).and(Ok(ending))
 }
 
 /// Of several ranks, only the first writes files.

@@ -24,6 +24,8 @@ pub use blueprint::ModelType;
 #[cfg(feature = "studies")]
 pub(crate) use blueprint::guarded;
 pub use checkpoint::Checkpoint;
+#[cfg(feature = "studies")]
+pub(crate) use checkpoint::progress::{Mark, Progress, Spacing};
 pub use cluster::Mpi;
 pub(crate) use multiples::multiples;
 pub use options::Options;

@@ -1,62 +1,71 @@
 //! CSV files that are written as a run goes.
 
-use crate::disk::{is_stream, unwritable};
-use crate::error::refuse;
+use crate::disk::{Checksum, Locked, is_stream, sync_name, unwritable};
 use crate::{Cell, Result};
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 pub(super) struct Sheet {
     path: PathBuf,
     /// `None` once the reader of a pipe has gone.
-    writer: Option<csv::Writer<File>>,
+    writer: Option<csv::Writer<Outlet>>,
+    /// `None` for a device or a pipe.
+    lock: Option<Locked>,
+}
+
+/// A file, with the checksum of all that it holds.
+struct Outlet {
+    file: File,
+    contents: Checksum,
+}
+
+impl Write for Outlet {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes).inspect(|&written| self.contents.add(&bytes[..written]))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
 }
 
 impl Sheet {
     pub(super) fn create(path: &Path, header: &[String]) -> Result<Self> {
-        let mut sheet = Self::new(path, File::create(path))?;
+        let mut sheet = Self::carry_on(path, Checksum::default())?;
         sheet.row(header.iter().cloned().map(Cell::Text))?;
         Ok(sheet)
     }
 
-    /// Carries on a file whose first column is the time, after its first `kept` bytes.
-    pub(super) fn carry_on(path: &Path, header: &[String], kept: u64) -> Result<Self> {
-        if kept == 0 {
-            return Self::create(path, header);
+    /// Carries on after the first bytes of a file, and drops the rest.
+    pub(super) fn carry_on(path: &Path, kept: Checksum) -> Result<Self> {
+        let failed = |cause| unwritable(path, cause);
+        // Windows cannot shorten a file that is open for appending.
+        let file = File::options().write(true).create(true).truncate(false).open(path);
+        let (mut file, mut lock) = (file.map_err(failed)?, None);
+        if !is_stream(path) {
+            lock = Some(hold(file.try_clone().map_err(failed)?, path)?);
+            file.set_len(kept.length).and_then(|()| file.seek(SeekFrom::End(0))).map_err(failed)?;
         }
-        let file = File::options().append(true).open(path);
-        Self::new(path, file.and_then(|file| file.set_len(kept).map(|()| file)))
+        let writer = Some(csv::Writer::from_writer(Outlet { file, contents: kept }));
+        Ok(Self { path: path.to_owned(), writer, lock })
     }
 
-    /// How many bytes of the file hold its header and whole rows from before `time`. A killed run
-    /// leaves rows from after its last checkpoint, the last of them perhaps cut short.
-    pub(super) fn bytes_before(path: &Path, header: &[String], time: f64) -> Result<u64> {
-        let length = path.metadata().map_or(0, |found| found.len());
-        if time == 0.0 || length == 0 || is_stream(path) {
-            return Ok(0);
-        }
-        let mut reader = csv::Reader::from_path(path).map_err(|cause| unwritable(path, cause))?;
-        let header: Vec<String> = header.iter().map(|name| guarded(name)).collect();
-        if !reader.headers().is_ok_and(|found| *found == header) {
-            let advice =
-                "its columns are not this run's, so it cannot be continued; name a new file";
-            return refuse(format!("{}: {advice}", path.display()));
-        }
-        let (mut kept, mut row) = (reader.position().byte(), csv::StringRecord::new());
-        let ends_whole = last_byte(path).is_ok_and(|byte| byte == b'\n');
-        while reader.read_record(&mut row).unwrap_or(false)
-            && row[0].parse().is_ok_and(|at: f64| at < time)
-            && (ends_whole || reader.position().byte() < length)
-        {
-            kept = reader.position().byte();
-        }
-        Ok(kept)
+    /// Refuses a file that a live run is writing, and leaves it as it is.
+    pub(super) fn check_free(path: &Path) -> Result<()> {
+        let file = path.is_file().then(|| File::open(path).ok()).flatten();
+        file.map_or(Ok(()), |file| hold(file, path).map(drop))
     }
 
-    fn new(path: &Path, file: io::Result<File>) -> Result<Self> {
-        let file = file.map_err(|cause| unwritable(path, cause))?;
-        Ok(Self { path: path.to_owned(), writer: Some(csv::Writer::from_writer(file)) })
+    /// Puts the rows so far on the disk, and returns their checksum. A device or a pipe has none.
+    pub(super) fn sync(&mut self) -> Result<Option<Checksum>> {
+        self.flush()?;
+        let (Some(writer), Some(Locked(file))) = (&self.writer, &self.lock) else {
+            return Ok(None);
+        };
+        file.sync_data().map_err(|cause| unwritable(&self.path, cause))?;
+        sync_name(&self.path);
+        Ok(Some(writer.get_ref().contents))
     }
 
     pub(super) fn row(&mut self, cells: impl IntoIterator<Item = Cell>) -> Result<()> {
@@ -73,7 +82,7 @@ impl Sheet {
 
     fn attempt(
         &mut self,
-        write: impl FnOnce(&mut csv::Writer<File>) -> csv::Result<()>,
+        write: impl FnOnce(&mut csv::Writer<Outlet>) -> csv::Result<()>,
     ) -> Result<()> {
         let Some(Err(cause)) = self.writer.as_mut().map(write) else { return Ok(()) };
         match cause.kind() {
@@ -86,15 +95,14 @@ impl Sheet {
     }
 }
 
-fn last_byte(path: &Path) -> io::Result<u8> {
-    let (mut file, mut byte) = (File::open(path)?, [0]);
-    file.seek(SeekFrom::End(-1))?;
-    file.read_exact(&mut byte).map(|()| byte[0])
+/// A lock on Windows would keep readers out too, and a file is often read as it grows.
+fn hold(file: File, path: &Path) -> Result<Locked> {
+    if cfg!(unix) { Locked::new(file, path) } else { Ok(Locked(file)) }
 }
 
 /// Keeps a spreadsheet from running text as a formula. A negative number or a list of numbers, as a
 /// swept parameter may be, is left for other programs to read.
-fn guarded(text: &str) -> String {
+pub(super) fn guarded(text: &str) -> String {
     const SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
     let is_number = |item: &str| item.trim_matches(' ').parse().is_ok_and(f64::is_finite);
     let is_numeric = text.starts_with('-') && text.split(',').all(is_number);

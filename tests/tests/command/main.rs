@@ -7,6 +7,9 @@ mod ensembles;
 mod memory;
 mod output;
 mod quantiles;
+mod sequels;
+#[cfg(unix)]
+mod signals;
 mod usage;
 mod verify;
 
@@ -59,6 +62,15 @@ impl Folder {
         assert!(out.is_empty() && err.contains(cause), "{line}\n{out}{err}");
     }
 
+    /// Runs a command whose standard output has no reader. It must end quietly.
+    #[track_caller]
+    fn runs_unread(&self, line: &str) {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output = self.command(line).stdout(writer).output().unwrap();
+        assert!(output.status.success() && output.stderr.is_empty(), "{line}: {output:?}");
+    }
+
     fn bytes(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.0.join(name)).unwrap()
     }
@@ -78,6 +90,11 @@ impl Folder {
     fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
         std::fs::write(self.0.join(name), contents).unwrap();
     }
+}
+
+/// What must not depend on where a run was broken.
+fn history(report: &Value) -> [Value; 4] {
+    ["time", "events", "fingerprint", "observables"].map(|key| report[key].clone())
 }
 
 fn numbers(list: &Value) -> Vec<f64> {

@@ -7,8 +7,9 @@ fn every_sample_comes_once_and_changes_nothing() {
     let folder = Folder::new();
     for backend in EXACT.into_iter().chain(["--backend dispenser"]) {
         let run = format!("run relay {backend} --until 10");
-        let report =
-            folder.report(&format!("{run} --sample-every 3 --checkpoint c --checkpoint-every 1.7"));
+        let report = folder.report(&format!(
+            "{run} --sample-every 3 --checkpoint c --checkpoint-every 1.7 --overwrite"
+        ));
         assert_eq!(numbers(&report["samples"]["time"]), [0.0, 3.0, 6.0, 9.0]);
         assert_eq!(numbers(&report["samples"]["passes"]), [0.0, 16.0, 40.0, 64.0]);
         assert_eq!(
@@ -17,7 +18,8 @@ fn every_sample_comes_once_and_changes_nothing() {
         );
 
         let run = format!("run voters {backend}");
-        let watched = format!("{run} --sample-every 0.7 --checkpoint c --checkpoint-every 1.1");
+        let watched =
+            format!("{run} --sample-every 0.7 --checkpoint c --checkpoint-every 1.1 --overwrite");
         assert_eq!(folder.report(&watched)["fingerprint"], folder.report(&run)["fingerprint"]);
     }
 }

@@ -1,7 +1,6 @@
 //! Describing models, setting parameters, and the ways in which a command ends.
 
 use crate::Folder;
-use std::process::Stdio;
 
 #[test]
 fn list_describes_the_models() {
@@ -95,11 +94,23 @@ fn a_fault_ends_with_status_1() {
 fn a_closed_pipe_is_no_failure() {
     let folder = Folder::new();
     for line in ["list", "--help", "graph relay", "run decay", "run decay --json"] {
-        let (reader, writer) = std::io::pipe().unwrap();
-        drop(reader);
-        let output = folder.command(line).stdout(writer).stderr(Stdio::piped()).output().unwrap();
-        assert!(output.status.success() && output.stderr.is_empty(), "{line}: {output:?}");
+        folder.runs_unread(line);
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_run_that_nobody_reads_stops_unless_it_writes_a_file() {
+    let folder = Folder::new();
+    for line in [
+        "run relay --until 1e15",
+        "run relay --until 1e15 --sample-every 1e4 --samples /dev/stdout",
+        "run relay --until 1e15 --replicas 2",
+        "run relay --until 2e4 --sample-every 2e4 --samples s.csv",
+    ] {
+        folder.runs_unread(line);
+    }
+    assert!(folder.read("s.csv").ends_with("\n20000.0,159992.0\n"));
 }
 
 #[test]

@@ -2,8 +2,8 @@
 //!
 //! The types here are that value's, and never change. Their conversions follow the live types.
 
-use super::Contents;
 use super::archive::{BAD_CHECKSUM, Medium, PREAMBLE, malformed};
+use super::{Contents, Progress};
 use crate::kernel::snapshot::Content;
 use crate::numeric::{digest::digest, exact_sum::ExactSum};
 use crate::output::{Histogram, ledger};
@@ -132,7 +132,8 @@ impl File {
             batches.push(Batch { content: Content::Listed, bytes: listed });
         }
         let snapshot = Snapshot { state, schema: self.schema, ledger };
-        Ok(Contents { until: self.until, snapshot, records: Records::Held(batches) })
+        let progress = Progress { until: self.until, ..Progress::default() };
+        Ok(Contents { progress, snapshot, records: Records::Held(batches) })
     }
 }
 

@@ -3,8 +3,8 @@
 //! To save something more, give it a tag of its own and read it with [`Archive::optional`], so
 //! that files without it still open. The type in a released chunk cannot change.
 
-use super::Contents;
 use super::archive::{Archive, Tag, Writer};
+use super::{Contents, Progress};
 use crate::simulation::records::{Records, tag_of};
 use crate::simulation::snapshot::Snapshot;
 use crate::{AnySimulation, Result};
@@ -13,17 +13,21 @@ use std::path::Path;
 const STATE: Tag = Tag(*b"stat");
 const SCHEMA: Tag = Tag(*b"type");
 const TOTALS: Tag = Tag(*b"totl");
-const GOAL: Tag = Tag(*b"goal");
+const PROGRESS: Tag = Tag(*b"prog");
 
 /// Every rank takes part, and the first writes.
-pub(super) fn write(simulation: &mut AnySimulation, path: &Path, until: Option<f64>) -> Result<()> {
+pub(super) fn write(
+    simulation: &mut AnySimulation,
+    path: &Path,
+    progress: &Progress,
+) -> Result<()> {
     let Snapshot { state, schema, ledger } = simulation.snapshot()?;
     let begin = || -> Result<Writer> {
         let mut writer = Writer::create(path)?;
         writer.value(STATE, &state)?;
         writer.value(SCHEMA, &schema)?;
         writer.value(TOTALS, &ledger)?;
-        writer.value(GOAL, &until)?;
+        writer.value(PROGRESS, progress)?;
         Ok(writer)
     };
     let writer = (simulation.ranks.rank() == 0).then(begin).transpose();
@@ -41,5 +45,5 @@ pub(super) fn read(archive: Archive) -> Result<Contents, String> {
         schema: archive.value(SCHEMA)?,
         ledger: archive.value(TOTALS)?,
     };
-    Ok(Contents { until: archive.value(GOAL)?, snapshot, records: Records::Stored(archive) })
+    Ok(Contents { progress: archive.value(PROGRESS)?, snapshot, records: Records::Stored(archive) })
 }

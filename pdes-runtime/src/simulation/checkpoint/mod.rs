@@ -3,12 +3,15 @@
 pub(super) mod archive;
 pub(super) mod format1;
 mod format2;
+pub(super) mod progress;
 
 use super::records::Records;
 use super::snapshot::Snapshot;
 use super::{AnySimulation, ModelType, Options};
+use crate::disk::Claim;
 use crate::{Backend, Error, ErrorKind, Parameters, Result};
 use archive::{Archive, Medium};
+use progress::Progress;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -25,8 +28,7 @@ pub struct Checkpoint {
 /// What a file of any format comes to.
 #[derive(Debug)]
 struct Contents {
-    /// The time that the run was making for, if it knew.
-    until: Option<f64>,
+    progress: Progress,
     snapshot: Snapshot,
     records: Records,
 }
@@ -65,7 +67,23 @@ impl Checkpoint {
 
     /// The time that the saved run was making for, if it had not got there.
     pub fn until(&self) -> Option<f64> {
-        self.contents.until.filter(|&until| until > self.time())
+        self.contents.progress.until.filter(|&until| until > self.time())
+    }
+
+    #[cfg(feature = "studies")]
+    pub(crate) fn progress(&self) -> &Progress {
+        &self.contents.progress
+    }
+
+    #[cfg(feature = "studies")]
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Whether the file at `path` starts as a checkpoint of any format does.
+    #[cfg(feature = "studies")]
+    pub(crate) fn is_at(path: &Path) -> bool {
+        path.is_file() && Medium::open(path).and_then(|mut medium| medium.format()).is_ok()
     }
 
     /// Continues the simulation, with the saved parameters, seed and sampling.
@@ -85,12 +103,17 @@ impl Checkpoint {
 
 impl AnySimulation {
     /// Writes a [`Checkpoint`]. Until the new file is whole and on disk, the old one stays.
+    ///
+    /// A path at which another run is saving its checkpoints is refused.
     pub fn save(&mut self, path: impl AsRef<Path>) -> Result<()> {
-        self.save_on_way_to(path.as_ref(), None)
+        let claim = if self.ranks.rank() == 0 { Claim::new(path.as_ref()) } else { Ok(None) };
+        self.ranks.agree(claim.as_ref().err())?;
+        self.save_with(path.as_ref(), &Progress { files: Some(Vec::new()), ..Progress::default() })
     }
 
-    pub(crate) fn save_on_way_to(&mut self, path: &Path, until: Option<f64>) -> Result<()> {
-        format2::write(self, path, until)
+    /// The first rank must have a [`Claim`] on the path.
+    pub(crate) fn save_with(&mut self, path: &Path, progress: &Progress) -> Result<()> {
+        format2::write(self, path, progress)
     }
 }
 

@@ -1,12 +1,14 @@
 //! One run, from its start or a checkpoint to its end, with the files that it writes on the way.
 
+mod sequel;
 mod streams;
 
 use super::Quantiles;
 use super::samples::Samples;
 use super::watch::{Watch, unwatched};
+use crate::disk::{Claim, lead_to_one};
 use crate::error::refuse;
-use crate::simulation::multiples;
+use crate::simulation::{Progress, Spacing, multiples};
 use crate::transport::Audience;
 use crate::{
     AnySimulation, Checkpoint, ModelType, Options, Parameters, Report, Result, Stop, Tracing,
@@ -36,6 +38,7 @@ pub struct Run {
     paths: Paths,
     checkpoint: Option<PathBuf>,
     checkpoint_every: Option<f64>,
+    overwrites: bool,
 }
 
 /// What a [`Run`] found.
@@ -66,13 +69,14 @@ impl Run {
             paths: Paths::default(),
             checkpoint: None,
             checkpoint_every: None,
+            overwrites: false,
         }
     }
 
     /// A run from a checkpoint; unless told otherwise, to where the saved run was going.
     ///
-    /// Its files keep their rows from before the checkpoint's time, so they end up as an unbroken
-    /// run would have written them.
+    /// It carries on the saved run's files, at the same time between samples, so they end up as an
+    /// unbroken run would have written them. Another run's file is refused.
     pub fn resume(model: ModelType, checkpoint: Checkpoint, options: &Options) -> Self {
         let run = Self::new(model, checkpoint.parameters(), options);
         Self { saved: Some(checkpoint), ..run }
@@ -123,6 +127,8 @@ impl Run {
     }
 
     /// Saves a checkpoint when the run ends or is interrupted.
+    ///
+    /// The run is refused if a live one saves there, or if a checkpoint that it did not resume is there.
     pub fn checkpoint(self, path: impl Into<PathBuf>) -> Self {
         Self { checkpoint: Some(path.into()), ..self }
     }
@@ -132,6 +138,11 @@ impl Run {
         Self { checkpoint_every: interval.into(), ..self }
     }
 
+    /// Lets the run replace a checkpoint that it did not resume.
+    pub fn overwrite(self) -> Self {
+        Self { overwrites: true, ..self }
+    }
+
     /// Makes the run.
     pub fn run(&self) -> Result<Outcome> {
         self.run_watched(&unwatched)
@@ -139,8 +150,17 @@ impl Run {
 
     /// Like [`run`](Self::run), under a watch. Interrupted, it stops at a committed time.
     pub fn run_watched(&self, watch: &Watch) -> Result<Outcome> {
+        let (outcome, saved) = self.run_and_save(watch)?;
+        saved.and(Ok(outcome))
+    }
+
+    /// Like [`run_watched`](Self::run_watched), but a failure to write the last rows or the last
+    /// checkpoint comes beside the outcome, and does not cost it.
+    pub fn run_and_save(&self, watch: &Watch) -> Result<(Outcome, Result<()>)> {
         self.check_outputs()?;
         self.quantiles.check()?;
+        let claim = self.claim_checkpoint();
+        self.options.ranks.agree(claim.as_ref().err())?;
         let mut options = self.options.clone();
         options.records |= self.paths.records.is_some();
         if self.paths.trace.is_some() {
@@ -170,14 +190,38 @@ impl Run {
         }
     }
 
+    /// Takes the checkpoint's path for this run, unless that would destroy another's work.
+    fn claim_checkpoint(&self) -> Result<Option<Claim>> {
+        let path = self.checkpoint.as_ref().filter(|_| self.options.ranks.rank() == 0);
+        let Some(path) = path else { return Ok(None) };
+        let claim = Claim::new(path)?;
+        let is_resumed = self.saved.as_ref().is_some_and(|saved| lead_to_one(saved.path(), path));
+        if !self.overwrites && !is_resumed && Checkpoint::is_at(path) {
+            let advice = "continue it with --resume, or replace it with --overwrite";
+            return refuse(format!("{}: it holds a checkpoint; {advice}", path.display()));
+        }
+        Ok(claim)
+    }
+
+    /// The time between samples that this run is told, or takes over from the saved one.
+    fn given_spacing(&self) -> Option<Spacing> {
+        let saved = self.saved.as_ref().map(Checkpoint::progress);
+        let inherited = saved.and_then(|saved| match saved.files {
+            Some(_) => saved.spacing,
+            None => saved.until.and_then(default_interval).map(Spacing::Written),
+        });
+        let applies = |it: &Spacing| matches!(it, Spacing::Chosen(_)) || self.paths.takes_samples();
+        self.sample_every.map(Spacing::Chosen).or(inherited.filter(applies))
+    }
+
     /// The time between samples, if the run takes any.
     fn interval(&self, until: f64) -> Result<Option<f64>> {
         let is_sampled = self.keeps_samples || self.paths.takes_samples();
-        let interval = match self.sample_every {
-            None if !is_sampled && !self.model.has_stop_condition => return Ok(None),
-            None if until == 0.0 || until.is_infinite() => 1.0,
-            None => until / DEFAULT_INTERVALS,
-            Some(interval) => interval,
+        let is_needed = is_sampled || self.sample_every.is_some() || self.model.has_stop_condition;
+        let interval = match self.given_spacing() {
+            _ if !is_needed => return Ok(None),
+            Some(Spacing::Chosen(interval) | Spacing::Written(interval)) => interval,
+            None => default_interval(until).unwrap_or(1.0),
         };
         if self.keeps_samples && until.is_finite() && interval > 0.0 {
             // A number costs most as an item of the JSON report.
@@ -187,14 +231,27 @@ impl Run {
         Ok(Some(interval))
     }
 
-    fn finish(&self, mut simulation: AnySimulation, until: f64, watch: &Watch) -> Result<Outcome> {
+    fn finish(
+        &self,
+        mut simulation: AnySimulation,
+        until: f64,
+        watch: &Watch,
+    ) -> Result<(Outcome, Result<()>)> {
         simulation.check_until(until)?;
         let (from, ranks) = (simulation.time(), &*self.options.ranks);
         let times = |what, every: Option<f64>| {
             every.map(|every| multiples(what, every, from..=until)).transpose()
         };
+        let interval = self.interval(until)?;
+        // The saved run's last sample may stand for a multiple that differs from it by rounding.
+        let had_sampled = self.saved.as_ref().is_some_and(|saved| saved.progress().has_sampled);
+        let is_at_start = |at: f64| had_sampled && at <= from * (1.0 + 1e-14);
+        let sample_times = times("samples", interval)?.into_iter().flatten();
         let mut sample_times =
-            times("samples", self.interval(until)?)?.into_iter().flatten().peekable();
+            sample_times.map(|at| if is_at_start(at) { from } else { at }).peekable();
+        let is_written = self.paths.takes_samples() && until > 0.0;
+        let spacing =
+            self.given_spacing().or(interval.filter(|_| is_written).map(Spacing::Written));
         let save_times = times("checkpoints", self.checkpoint_every)?;
         let mut save_times = save_times.into_iter().flatten().filter(|&at| at > from).peekable();
 
@@ -205,21 +262,29 @@ impl Run {
         let agree = |own: Result<()>| ranks.agree(own.as_ref().err());
         let (mut streams, mut samples) = (Streams::default(), Samples::default());
         let paths = if ranks.rank() == 0 { &self.paths } else { &Paths::default() };
-        agree(Streams::open(paths, &simulation).map(|opened| streams = opened))?;
-        // The files are flushed first, so that they always reach as far as the checkpoint.
-        let save = |simulation: &mut AnySimulation, streams: &mut Streams| {
-            agree(streams.drain(simulation).and_then(|()| streams.flush()))?;
-            self.checkpoint
-                .as_ref()
-                .map_or(Ok(()), |path| simulation.save_on_way_to(path, Some(until)))
+        agree(
+            Streams::open(paths, &simulation, self.saved.as_ref()).map(|opened| streams = opened),
+        )?;
+        // The files reach the disk first, since the checkpoint counts on them.
+        let save = |simulation: &mut AnySimulation, streams: &mut Streams, sampled_at| {
+            let drained = streams.drain(simulation);
+            let Some(path) = &self.checkpoint else {
+                return agree(drained.and_then(|()| streams.flush()));
+            };
+            let marks = drained.and_then(|()| streams.sync());
+            ranks.agree(marks.as_ref().err())?;
+            let (until, has_sampled) = (Some(until), sampled_at == Some(simulation.time()));
+            simulation.save_with(path, &Progress { until, spacing, has_sampled, files: marks.ok() })
         };
 
         let (mut goal, mut flushed) = (from, Instant::now());
+        let mut sampled_at = had_sampled.then_some(from);
         let stop = loop {
             let now = simulation.time();
             if sample_times.next_if_eq(&now).is_some() {
                 let sample = simulation.sample()?;
                 agree(streams.sample(&sample))?;
+                sampled_at = Some(now);
                 if self.keeps_samples {
                     samples.push(&sample);
                 }
@@ -235,7 +300,7 @@ impl Run {
             } else if any(Ok(watch((now - from) / (until - from)).is_break()))? {
                 break Stop::Interrupted;
             } else if save_times.next_if_eq(&now).is_some() {
-                save(&mut simulation, &mut streams)?;
+                save(&mut simulation, &mut streams, sampled_at)?;
             }
             if now == goal {
                 goal = sample_times.peek().copied().unwrap_or(next_goal(now, until));
@@ -249,10 +314,14 @@ impl Run {
             ran?;
             agree(written)?;
         };
-        save(&mut simulation, &mut streams)?;
+        let saved = save(&mut simulation, &mut streams, sampled_at);
         let quantiles = self.quantiles.clone();
-        Ok(Outcome { report: simulation.report(stop)?, samples, simulation, quantiles })
+        Ok((Outcome { report: simulation.report(stop)?, samples, simulation, quantiles }, saved))
     }
+}
+
+fn default_interval(until: f64) -> Option<f64> {
+    (until > 0.0 && until.is_finite()).then_some(until / DEFAULT_INTERVALS)
 }
 
 /// Where to run next. An endless run looks for its end at set times, so that it always finds the same.

@@ -1,7 +1,9 @@
 //! The files of samples, histograms, records and events that one run writes as it goes.
 
+use super::sequel::Target;
+use crate::simulation::Mark;
 use crate::study::sheet::Sheet;
-use crate::{AnySimulation, Cell, Result, Sample};
+use crate::{AnySimulation, Cell, Checkpoint, Result, Sample};
 use std::path::PathBuf;
 
 #[derive(Clone, Debug, Default)]
@@ -18,12 +20,28 @@ impl Paths {
     }
 }
 
+/// An open file.
+struct Stream {
+    role: &'static str,
+    name: String,
+    sheet: Sheet,
+    /// The time of a sample that it held when the run was resumed.
+    sampled_at: Option<f64>,
+}
+
+impl Stream {
+    /// Its sheet, unless that has the sample already.
+    fn lacking(&mut self, sample: &Sample) -> Option<&mut Sheet> {
+        (self.sampled_at != Some(sample.time())).then_some(&mut self.sheet)
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Streams {
-    samples: Option<Sheet>,
-    histograms: Option<Sheet>,
-    records: Option<Sheet>,
-    trace: Option<Sheet>,
+    samples: Option<Stream>,
+    histograms: Option<Stream>,
+    records: Option<Stream>,
+    trace: Option<Stream>,
     /// The fields of all types of record, each name once.
     fields: Vec<&'static str>,
     several_types: bool,
@@ -31,7 +49,11 @@ pub(super) struct Streams {
 
 impl Streams {
     /// A resumed run carries on the files that it finds.
-    pub(super) fn open(paths: &Paths, simulation: &AnySimulation) -> Result<Self> {
+    pub(super) fn open(
+        paths: &Paths,
+        simulation: &AnySimulation,
+        saved: Option<&Checkpoint>,
+    ) -> Result<Self> {
         let model = simulation.model_type();
         let (mut fields, several_types) = (Vec::new(), model.records.len() > 1);
         for &field in model.records.iter().flat_map(|record| record.columns) {
@@ -50,19 +72,28 @@ impl Streams {
 
         // Every file is checked before any is changed.
         let mut checked = Vec::new();
-        for (path, header) in [
-            (&paths.samples, samples),
-            (&paths.records, records),
-            (&paths.trace, trace),
-            (&paths.histograms, bins),
+        for (role, path, header) in [
+            ("samples", &paths.samples, samples),
+            ("records", &paths.records, records),
+            ("trace", &paths.trace, trace),
+            ("histograms", &paths.histograms, bins),
         ] {
-            let kept =
-                path.as_ref().map(|path| Sheet::bytes_before(path, &header, simulation.time()));
-            checked.push((path.as_ref().zip(kept.transpose()?), header));
+            let check = |path| -> Result<_> {
+                let target = Target { role, path, header };
+                Sheet::check_free(path)?;
+                Ok((saved.map_or(Ok(None), |saved| target.kept(saved))?, target))
+            };
+            checked.push(path.as_deref().map(check).transpose()?);
         }
-        let open = |index: usize| {
-            let (file, header) = &checked[index];
-            file.map(|(path, kept)| Sheet::carry_on(path, header, kept)).transpose()
+        let sampled_at = saved.filter(|it| it.progress().has_sampled).map(Checkpoint::time);
+        let open = |index: usize| -> Result<Option<Stream>> {
+            let Some((kept, target)) = &checked[index] else { return Ok(None) };
+            let sheet = match *kept {
+                Some(kept) => Sheet::carry_on(target.path, kept)?,
+                None => Sheet::create(target.path, &target.header)?,
+            };
+            let (role, name) = (target.role, target.name());
+            Ok(Some(Stream { role, name, sheet, sampled_at: kept.and(sampled_at) }))
         };
         Ok(Self {
             samples: open(0)?,
@@ -75,7 +106,7 @@ impl Streams {
     }
 
     pub(super) fn sample(&mut self, sample: &Sample) -> Result<()> {
-        if let Some(sheet) = &mut self.histograms {
+        if let Some(sheet) = self.histograms.as_mut().and_then(|it| it.lacking(sample)) {
             for (name, histogram) in sample.histograms() {
                 for (from, count) in histogram.bins() {
                     let (time, to) = (sample.time(), from + histogram.width());
@@ -84,12 +115,13 @@ impl Streams {
             }
         }
         let values = [sample.time()].into_iter().chain(sample.iter().map(|(_, value)| value));
-        self.samples.as_mut().map_or(Ok(()), |sheet| sheet.row(values.map(Cell::Real)))
+        let sheet = self.samples.as_mut().and_then(|it| it.lacking(sample));
+        sheet.map_or(Ok(()), |sheet| sheet.row(values.map(Cell::Real)))
     }
 
     /// Writes what has been committed since the last call.
     pub(super) fn drain(&mut self, simulation: &mut AnySimulation) -> Result<()> {
-        if let Some(sheet) = &mut self.records {
+        if let Some(Stream { sheet, .. }) = &mut self.records {
             for row in simulation.take_records() {
                 let name = self.several_types.then(|| row.name.into());
                 let cells = self.fields.iter().map(|field| {
@@ -101,7 +133,7 @@ impl Streams {
                 )?;
             }
         }
-        if let Some(sheet) = &mut self.trace {
+        if let Some(Stream { sheet, .. }) = &mut self.trace {
             for event in simulation.take_events() {
                 let place = [event.time.into(), event.entity.into(), event.kind.into()];
                 let deed = [event.handler.into(), event.ran.into(), event.state.into()];
@@ -111,10 +143,23 @@ impl Streams {
         Ok(())
     }
 
-    pub(super) fn flush(&mut self) -> Result<()> {
+    fn all(&mut self) -> impl Iterator<Item = &mut Stream> {
         [&mut self.samples, &mut self.histograms, &mut self.records, &mut self.trace]
             .into_iter()
             .flatten()
-            .try_for_each(Sheet::flush)
+    }
+
+    pub(super) fn flush(&mut self) -> Result<()> {
+        self.all().try_for_each(|stream| stream.sheet.flush())
+    }
+
+    /// Puts every row on the disk, and says how far each file reaches.
+    pub(super) fn sync(&mut self) -> Result<Vec<Mark>> {
+        let mut marks = Vec::new();
+        for Stream { role, name, sheet, .. } in self.all() {
+            let mark = |contents| Mark { role: (*role).to_owned(), name: name.clone(), contents };
+            marks.extend(sheet.sync()?.map(mark));
+        }
+        Ok(marks)
     }
 }

@@ -1,7 +1,15 @@
 //! Writes files so that a kill or a full disk leaves the old contents whole.
 
+mod checksum;
+mod lock;
+
+pub(crate) use checksum::Checksum;
+pub(crate) use lock::Claim;
+#[cfg(feature = "studies")]
+pub(crate) use lock::Locked;
+
 use crate::{Error, ErrorKind, Result};
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -75,14 +83,36 @@ pub(crate) fn probe(path: &Path) -> io::Result<()> {
     } else if path.to_string_lossy().ends_with(std::path::is_separator) {
         return Err(io::ErrorKind::IsADirectory.into());
     }
-    let draft = draft_of(&resolve(path));
-    create_draft(&draft)?;
-    fs::remove_file(draft)
+    // The draft itself may be a live run's.
+    let trial = resolve(path).with_added_extension(format!("pdes-{}", std::process::id()));
+    create_draft(&trial)?;
+    fs::remove_file(trial)
 }
 
 /// Whether `path` is a device or a pipe, which must be written to and never replaced.
 pub(crate) fn is_stream(path: &Path) -> bool {
     path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+/// Whether the two are of one file, on those systems that can tell.
+pub(crate) fn same_file(a: &Metadata, b: &Metadata) -> Option<bool> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::MetadataExt;
+        Some((a.dev(), a.ino()) == (b.dev(), b.ino()))
+    }
+    #[cfg(not(unix))]
+    {
+        let _ = (a, b);
+        None
+    }
+}
+
+/// Whether two paths lead to one file, through whatever links.
+#[cfg(feature = "studies")]
+pub(crate) fn lead_to_one(a: &Path, b: &Path) -> bool {
+    let found = a.metadata().ok().zip(b.metadata().ok());
+    found.and_then(|(a, b)| same_file(&a, &b)).unwrap_or_else(|| resolve(a) == resolve(b))
 }
 
 /// The file that `path` leads to through any links, whether or not it exists yet.
