@@ -32,16 +32,17 @@ mod capacity;
 mod disk;
 mod dispenser;
 mod error;
-mod kernel;
+mod execute;
 mod language;
 mod memory;
 mod names;
 mod numeric;
 mod output;
 mod program;
-mod protocol;
 mod queue;
+mod region;
 mod simulation;
+mod sync;
 mod topology;
 mod transport;
 mod wording;
@@ -61,7 +62,6 @@ pub mod study;
 
 pub use capacity::ensure_memory;
 pub use error::{Error, ErrorKind, Result};
-pub use kernel::{Cancellation, setup::Tracing};
 pub use language::{
     Address, AnyKind, Bins, Context, Data, Derived, Entity, Gauge, Model, Neighbor, Neighbors,
     Tally, Timer, View,
@@ -70,10 +70,11 @@ pub use numeric::random::Random;
 pub use output::{Cell, Histogram, Row, Sample};
 pub use pdes_macros::{Choice, Data, Entity, Model, Record, handlers};
 pub use program::{Parameter, Parameters, Sampling};
-pub use protocol::{Backend, Borders, Protocol, Saving, Tuning};
+pub use region::{setup::Tracing, undo::Cancellation};
 pub use simulation::{
     AnySimulation, Checkpoint, Event, ModelType, Mpi, Options, Report, Simulation, Stop,
 };
+pub use sync::{Backend, Borders, Protocol, Saving, Tuning};
 pub use topology::{EntityId, Graph, Partition, Topology};
 pub use {libm as math, rand, rand_distr, serde, smallvec};
 

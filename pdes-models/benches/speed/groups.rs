@@ -2,17 +2,13 @@
 
 use crate::baselines::{ising, phold};
 use crate::timing::{Case, race};
-use crate::uneven::{self, Calls, Warmth};
-use pdes_runtime::{
-    Backend, Borders, ModelType, Options, Protocol, Report, Result, Sampling, Saving,
-};
+use pdes_runtime::{Backend, Options, Protocol, Report, Result, Sampling, Saving};
 
 type Group = fn() -> Result<()>;
 
-pub const ALL: [(&str, Group); 6] = [
+pub const ALL: [(&str, Group); 5] = [
     ("kernels", kernels),
     ("threads", threads),
-    ("borders", borders),
     ("saving", saving),
     ("auto", auto),
     ("opaque", opaque),
@@ -115,29 +111,7 @@ fn threads() -> Result<()> {
     Ok(())
 }
 
-/// Borders that move against borders that stay, where the work is uneven.
-fn borders() -> Result<()> {
-    let (calls, warmth) = (ModelType::of::<Calls>(), ModelType::of::<Warmth>());
-    for (name, model, backend) in [
-        ("messages", calls, Backend::Conservative),
-        ("messages", calls, Backend::Relaxation),
-        ("sweeps", warmth, Backend::Conservative),
-    ] {
-        let [fixed, adaptive] = &race(2, |index| {
-            let mut options = on(backend, 2);
-            options.tuning.borders = [Borders::Fixed, Borders::Adaptive][index];
-            uneven::run(model, &options)
-        })?[..] else {
-            unreachable!()
-        };
-        assert_eq!(fixed.value.fingerprint, adaptive.value.fingerprint);
-        let gain = fixed.seconds / adaptive.seconds;
-        println!("  {name:9} {backend:12} {gain:5.2}× fixed borders");
-    }
-    Ok(())
-}
-
-/// Saving only near the rim against saving every event.
+/// Saving only near the boundary against saving every event.
 fn saving() -> Result<()> {
     for case in [DISKS, SHARKS, COLD_ISING] {
         let [full, adaptive] = &race(2, |index| {

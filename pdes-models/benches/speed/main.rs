@@ -6,7 +6,6 @@ mod baselines;
 mod groups;
 #[path = "../common/timing.rs"]
 mod timing;
-mod uneven;
 
 fn main() -> pdes_runtime::Result<()> {
     let chosen: Vec<String> =

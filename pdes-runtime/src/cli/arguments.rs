@@ -81,11 +81,11 @@ pub(super) struct Tuning {
     /// relaxation, border-zone: the most uncommitted events that a worker holds
     #[arg(long, value_name = "N", default_value_t = crate::Tuning::default().optimism)]
     pub(super) optimism: usize,
-    /// synchronous: how far beyond its rim a worker simulates to guess its inputs [default: adapts]
-    #[arg(long, value_name = "EDGES")]
+    /// No effect
+    #[arg(long, hide = true, value_name = "EDGES")]
     pub(super) overlap: Option<u32>,
-    /// window, cautious, asynchronous: whether entities pass between threads; adaptive, fixed or random
-    #[arg(long, value_name = "KIND", default_value_t = crate::Tuning::default().borders)]
+    /// No effect
+    #[arg(long, hide = true, value_name = "KIND", default_value_t = crate::Tuning::default().borders)]
     pub(super) borders: Borders,
     /// asynchronous: which events are saved so that they can be undone; adaptive, full or random
     #[arg(long, value_name = "KIND", default_value_t = crate::Tuning::default().saving)]

@@ -3,6 +3,7 @@
 
 use super::console;
 use crate::Result;
+use crate::simulation::is_any_run_stuck;
 use crate::study::Watch;
 use crate::transport::{Audience, Ranks};
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -70,6 +71,14 @@ impl Listener {
             }
             thread::sleep(GRACE);
             fatal.store(true, Relaxed);
+            // A run with a stuck handler never reaches a committed time at which to stop.
+            while !is_any_run_stuck() {
+                thread::sleep(TICK);
+            }
+            console::tell("error", "a handler is stuck, so the run ends without saving");
+            std::process::exit(
+                Ending::Signal(self.signal.load(Relaxed) as u8).exit_status().into(),
+            );
         };
         thread::Builder::new().spawn(keep_watch).map(drop)
     }

@@ -125,7 +125,7 @@ impl Members {
         list[position]
     }
 
-    /// Asks for what [`guess`](Self::guess) will read.
+    /// Prefetches what [`guess`](Self::guess) will read.
     #[inline(always)]
     pub(super) fn prefetch_guess(&self, set: SetId, random: &mut Random) {
         let list = &self.sets[set as usize].list;

@@ -15,14 +15,14 @@ use serde::{Deserialize, Serialize};
 /// How many events ahead the guess at a pick begins.
 pub(crate) const FORESIGHT: usize = 7;
 
-/// Chooses a clock with probability in proportion to its rate. Clocks are the agenda's slots.
+/// Chooses a clock with probability in proportion to its rate. Clocks are the slots of the clock queue.
 pub(crate) trait Selector: Send {
     fn set(&mut self, slot: u32, rate: f64);
     fn total(&mut self) -> f64;
     /// Never a clock of rate zero. [`total`](Self::total) was called last, and is positive.
     fn pick(&mut self, random: &mut Random) -> u32;
 
-    /// Asks for the memory that setting a clock will touch.
+    /// Prefetches the memory that setting a clock will touch.
     fn prefetch(&self, _slot: usize) {}
 
     /// Given the generator of the pick [`FORESIGHT`] events from now, a guess at the pick two
@@ -124,6 +124,18 @@ pub(crate) struct Stream {
     pub(crate) next: Option<f64>,
 }
 
+impl Stream {
+    pub(crate) fn new(random: Random, since: f64) -> Self {
+        Self { random, since, next: None }
+    }
+
+    /// The stream has no memory, so it may start again from any event.
+    #[inline(always)]
+    pub(crate) fn restart(&mut self, time: f64) {
+        (self.since, self.next) = (time, None);
+    }
+}
+
 pub(crate) struct Dispenser {
     pub(crate) method: Method,
     pub(crate) selector: AnySelector,
@@ -139,6 +151,20 @@ impl Dispenser {
             Method::Groups => AnySelector::Groups(groups::Groups::new(slots)),
         };
         Self { method, selector, stream }
+    }
+
+    /// The time of the next arrival. `imprecise` is set if its wait is too short to move the time.
+    #[inline(always)]
+    pub(crate) fn next_arrival(&mut self, imprecise: &mut bool) -> f64 {
+        let (total, stream) = (self.selector.total(), &mut self.stream);
+        if let Some(time) = stream.next {
+            return time;
+        }
+        let mut time = stream.since + stream.random.exponential(1.0) / total.abs();
+        if time == stream.since {
+            (time, *imprecise) = (time.next_up(), true);
+        }
+        *stream.next.insert(time)
     }
 }
 

@@ -2,24 +2,14 @@
 
 /// An empty vector for an array that events reach at random, where page walks would dominate.
 pub(crate) fn roomy<T>(capacity: usize) -> Vec<T> {
-    roomy_with_spare(capacity, 0)
-}
-
-/// Like [`roomy`], with addresses for `spare` more items. They take no memory until they are used.
-pub(crate) fn roomy_with_spare<T>(len: usize, spare: usize) -> Vec<T> {
-    let mut array = Vec::with_capacity(len + spare);
-    advise_huge_pages(&mut array.spare_capacity_mut()[..len]);
+    let mut array = Vec::with_capacity(capacity);
+    advise_huge_pages(array.spare_capacity_mut());
     array
 }
 
 /// Like [`roomy`], full of `value`.
 pub(crate) fn filled<T: Clone>(value: T, len: usize) -> Vec<T> {
-    filled_with_spare(value, len, 0)
-}
-
-/// Like [`roomy_with_spare`], full of `value`.
-pub(crate) fn filled_with_spare<T: Clone>(value: T, len: usize, spare: usize) -> Vec<T> {
-    let mut array = roomy_with_spare(len, spare);
+    let mut array = roomy(len);
     array.resize(len, value);
     array
 }

@@ -1,9 +1,9 @@
-//! Asks for data to be brought into the cache before it is needed.
+//! Prefetches data: brings it into the cache before it is needed.
 
 pub(crate) const LINE_BYTES: usize = 64;
 
-/// Asks for an element, or the first 12 lines of it, to be brought into the cache. An index out of
-/// range asks for nothing, since an unmapped address costs a page walk each time.
+/// Prefetches an element, or the first 12 lines of it. An index out of
+/// range prefetches nothing, since an unmapped address costs a page walk each time.
 #[inline(always)]
 pub(crate) fn prefetch<T>(array: &[T], index: usize) {
     let Some(element) = array.get(index).map(std::ptr::from_ref) else { return };
@@ -17,24 +17,13 @@ pub(crate) fn prefetch<T>(array: &[T], index: usize) {
     }
 }
 
-/// Asks for all the elements.
+/// Prefetches all the elements.
 #[inline(always)]
 pub(crate) fn prefetch_all<T>(array: &[T]) {
     let (start, bytes) = (array.as_ptr(), size_of_val(array));
     let lines =
         if bytes == 0 { 0 } else { (start.addr() % LINE_BYTES + bytes).div_ceil(LINE_BYTES) };
     (0..lines).for_each(|line| prefetch_line(start.wrapping_byte_add(LINE_BYTES * line)));
-}
-
-/// Asks for about `radius` elements to each side of one, in as many lines wherever it lies.
-#[inline(always)]
-pub(crate) fn prefetch_about<T>(array: &[T], index: usize, radius: usize) {
-    if index < array.len() && size_of::<T>() > 0 {
-        let (start, bytes) =
-            (array.as_ptr().wrapping_add(index).wrapping_sub(radius), 2 * radius * size_of::<T>());
-        (0..=bytes.div_ceil(LINE_BYTES))
-            .for_each(|line| prefetch_line(start.wrapping_byte_add(LINE_BYTES * line)));
-    }
 }
 
 /// Where some data lies. It is only ever a hint, and never read through.
@@ -51,7 +40,7 @@ impl Block {
         Self { start: std::ptr::from_ref(value).cast(), bytes: size_of_val(value) }
     }
 
-    /// Asks for the lines at both ends, where lists are mostly read and grown.
+    /// Prefetches the lines at both ends, where lists are mostly read and grown.
     #[inline(always)]
     pub(crate) fn prefetch_ends(self) {
         if self.bytes > 0 {
@@ -64,7 +53,7 @@ impl Block {
     }
 }
 
-/// Asks for the cache line at any address.
+/// Prefetches the cache line at any address.
 #[inline(always)]
 #[allow(unsafe_code, unused_variables)]
 pub(crate) fn prefetch_line<T>(address: *const T) {

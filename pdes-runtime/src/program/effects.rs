@@ -3,7 +3,7 @@
 use super::Program;
 use super::{SpareMessages, spares::Spares};
 use crate::output::Cell;
-use crate::topology::EntityId;
+use crate::topology::{EntityId, layout::Place};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -151,6 +151,8 @@ pub(crate) struct Effects<M: Program> {
     pub(crate) nudged: bool,
     pub(crate) breach: Option<Breach>,
     pub(crate) recording: bool,
+    /// Room for the list of those who watch a change, with their edges.
+    pub(crate) watchers: Vec<(EntityId, Place, u32)>,
 }
 
 impl<M: Program> Effects<M> {
@@ -168,6 +170,7 @@ impl<M: Program> Effects<M> {
             nudged: false,
             breach: None,
             recording,
+            watchers: Vec::new(),
         }
     }
 

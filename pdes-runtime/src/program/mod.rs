@@ -3,9 +3,11 @@
 //! The macros implement [`Program`] for a model. The typed language wraps [`Sight`] and [`Scope`],
 //! which themselves check only what a run alone can show.
 
+pub(crate) mod constants;
 pub(crate) mod declarations;
 pub(crate) mod effects;
 pub(crate) mod others;
+pub(crate) mod panics;
 pub(crate) mod parameters;
 pub(crate) mod scope;
 pub(crate) mod sight;

@@ -4,7 +4,7 @@
 use super::declarations::{Fields, Handler, HandlerId, Kind, Trigger};
 
 /// The most kinds that a model may have.
-const MAX_KINDS: usize = 64;
+pub(crate) const MAX_KINDS: usize = 64;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Traits {
@@ -25,6 +25,12 @@ pub(crate) struct Traits {
     pub(crate) watches_edges: bool,
     /// Events read or write neighbours directly, and not only through messages.
     pub(crate) coupled: bool,
+    /// Some handler has a clock for each edge.
+    pub(crate) edge_clocks: bool,
+    /// The clocks do not all have one priority.
+    pub(crate) ranked_clocks: bool,
+    /// There are start handlers.
+    pub(crate) starts: bool,
     /// Start handlers read neighbours.
     pub(crate) starts_by_looking: bool,
 }
@@ -44,14 +50,23 @@ impl Traits {
             watches: false,
             watches_edges: false,
             coupled: false,
+            edge_clocks: false,
+            ranked_clocks: false,
+            starts: false,
             starts_by_looking: false,
         };
-        let (mut kind, mut index) = (0, 0);
+        let (mut kind, mut index, mut clock_priority) = (0, 0, None);
         while kind < kinds.len() {
             if index == kinds[kind].handlers.len() {
                 (kind, index) = (kind + 1, 0);
             } else {
-                all.include(&kinds[kind].handlers[index]);
+                let handler = &kinds[kind].handlers[index];
+                all.include(handler);
+                if let Trigger::Poisson(_) = handler.trigger
+                    && let Some(other) = clock_priority.replace(handler.priority)
+                {
+                    all.ranked_clocks |= other != handler.priority;
+                }
                 index += 1;
             }
         }
@@ -66,11 +81,15 @@ impl Traits {
         self.retires |= handler.retires;
         self.joint |= !handler.joint.is_empty();
         match handler.trigger {
-            Trigger::Start => return self.starts_by_looking |= !handler.reads.is_empty(),
+            Trigger::Start => {
+                self.starts = true;
+                return self.starts_by_looking |= !handler.reads.is_empty();
+            }
             Trigger::Message { guarded, .. } => self.guards |= guarded,
             Trigger::Timer => self.timers = true,
             Trigger::Poisson(clock) => {
                 self.clocks = true;
+                self.edge_clocks |= clock.per_edge;
                 self.watches |= !clock.neighbors.is_empty();
                 self.watches_edges |= !clock.neighbors.is_empty() && clock.per_edge;
             }

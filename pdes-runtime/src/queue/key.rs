@@ -191,6 +191,18 @@ impl Key {
         (self.descent.rank.who >> Self::DEPTH_SHIFT) as u32
     }
 
+    /// Whether it belongs to a start or an edit, or to what an edit has triggered.
+    #[inline(always)]
+    pub(crate) const fn is_outside(&self) -> bool {
+        self.root.who >> 32 == Urgency::OUTSIDE.0 as u64
+    }
+
+    /// Whether it is that of a start handler.
+    #[inline(always)]
+    pub(crate) const fn is_start(&self) -> bool {
+        self.is_outside() && self.root.count.0 >> 61 == 1
+    }
+
     /// The event's own rank.
     #[inline(always)]
     pub(crate) const fn rank(&self) -> Rank {

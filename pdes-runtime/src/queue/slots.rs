@@ -1,17 +1,17 @@
 //! Numbers the timers and clocks of a region.
 
 use super::calendar::Timed;
-use super::key::{Count, Key, Rank, Urgency};
+use super::key::{Count, Rank, Urgency};
 use crate::memory::prefetch;
 use crate::numeric::random::Random;
-use crate::program::HandlerId;
+use crate::program::{Handler, HandlerId, Kind, Trigger, traits::all_handlers};
 use crate::topology::layout::{Layout, Place};
 use crate::topology::{EntityId, shape::Shape};
 use std::ops::Range;
 
 /// One timer or clock, and a time for it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Alarm {
+pub(crate) struct ClockEvent {
     pub(crate) time: f64,
     pub(crate) slot: u32,
     pub(crate) entity: EntityId,
@@ -20,20 +20,15 @@ pub(crate) struct Alarm {
     pub(crate) urgency: Urgency,
 }
 
-impl Alarm {
+impl ClockEvent {
     /// The generator from which an event draws this clock's next time.
     #[inline(always)]
     pub(crate) fn stream(&self, event: &Random) -> Random {
         event.fork(self.rank().label(self.entity))
     }
-
-    #[inline(always)]
-    pub(crate) fn key(&self) -> Key {
-        Key::root(self.time, self.rank())
-    }
 }
 
-impl Timed for Alarm {
+impl Timed for ClockEvent {
     #[inline(always)]
     fn time(&self) -> f64 {
         self.time
@@ -65,13 +60,15 @@ pub(crate) struct Slots {
 const SIGNPOST: usize = 16;
 
 impl Slots {
-    /// `handlers` gives each handler with its priority and, if it has slots, whether one for each edge.
-    pub(crate) fn new(
-        layout: &Layout,
-        handlers: impl Iterator<Item = (HandlerId, i8, Option<bool>)>,
-    ) -> Self {
+    pub(crate) fn new(layout: &Layout, kinds: &'static [Kind]) -> Self {
         let (mut lanes, mut edge_starts, mut end) = (Vec::new(), Vec::new(), 0);
-        for (handler, priority, per_edge) in handlers {
+        for (handler, &Handler { trigger, priority, .. }) in all_handlers(kinds) {
+            // Only timers and clocks have slots.
+            let per_edge = match trigger {
+                Trigger::Timer => Some(false),
+                Trigger::Poisson(clock) => Some(clock.per_edge),
+                _ => None,
+            };
             if per_edge == Some(true) && edge_starts.is_empty() {
                 edge_starts = Self::edge_starts(layout, &layout.shape);
             }
@@ -122,38 +119,29 @@ impl Slots {
         lane.slots.start as u32 + within
     }
 
-    /// Asks for where the slots of an owned entity's edges start.
+    /// Prefetches where the slots of an owned entity's edges start.
     #[inline(always)]
     pub(crate) fn prefetch_edges(&self, layout: &Layout, place: Place) {
         prefetch(&self.edge_starts, layout.own_index(place));
     }
 
-    /// In each lane, the slots of the owned entities with these indices.
-    pub(crate) fn of_rows(
-        &self,
-        layout: &Layout,
-        rows: Range<usize>,
-    ) -> impl Iterator<Item = Range<usize>> {
-        self.lanes.iter().map(move |lane| {
-            let slot = |row| self.slot(layout, lane, lane.per_edge, layout.own_place(row), 0);
-            if lane.slots.is_empty() {
-                0..0
-            } else {
-                slot(rows.start) as usize..slot(rows.end) as usize
-            }
-        })
-    }
-
     /// Whose slot this is.
     #[inline(always)]
-    pub(crate) fn alarm(&self, layout: &Layout, slot: usize, time: f64) -> Alarm {
+    pub(crate) fn event(&self, layout: &Layout, slot: u32, time: f64) -> ClockEvent {
+        let slot = slot as usize;
         let lane = &self.lanes[self.lanes.partition_point(|lane| lane.slots.end <= slot)];
-        self.alarm_in(layout, lane, slot, time)
+        self.event_in(layout, lane, slot, time)
     }
 
     /// The same, given its lane.
     #[inline(always)]
-    pub(crate) fn alarm_in(&self, layout: &Layout, lane: &Lane, slot: usize, time: f64) -> Alarm {
+    pub(crate) fn event_in(
+        &self,
+        layout: &Layout,
+        lane: &Lane,
+        slot: usize,
+        time: f64,
+    ) -> ClockEvent {
         let within = (slot - lane.slots.start) as u32;
         let (place, edge) = if lane.per_edge {
             let post = |k: usize| self.signposts.get(within as usize / SIGNPOST + k);
@@ -166,7 +154,7 @@ impl Slots {
             (Place(within), 0)
         };
         let handler = lane.handler.index as u16;
-        Alarm {
+        ClockEvent {
             time,
             slot: slot as u32,
             entity: layout.id(place),

@@ -1,10 +1,10 @@
 //! Moves a simulation forward.
 
-use super::{AnySimulation, Stop, crew::Member, multiples, totals::Totals};
+use super::{AnySimulation, Stop, multiples, totals::Totals};
 use crate::error::refuse;
-use crate::kernel::setup::Tracing;
 use crate::numeric::after;
-use crate::protocol::sweep_once;
+use crate::region::Activity;
+use crate::region::setup::Tracing;
 use crate::transport::Audience;
 use crate::{Result, Sample};
 use std::ops::ControlFlow;
@@ -105,18 +105,15 @@ impl AnySimulation {
     /// Makes some of the attempts before `end`, and returns how many a second. The rest must follow.
     fn time_a_sweep(&mut self, end: f64) -> Result<f64> {
         let Totals { events, next_time, .. } = self.totals;
-        self.work(end, |Member { worker, scheme }| {
-            // There may be an earlier fault than the one that it met.
-            if sweep_once(worker)? { Ok(()) } else { scheme.run(worker) }
-        })?;
+        self.work(end, |member| member.probe(end))?;
         self.totals.next_time = next_time;
         Ok(self.totals.events.wrapping_sub(events) as f64 / self.totals.seconds)
     }
 
     /// Runs the events of the next instant that has any, and returns its time.
     pub fn step(&mut self) -> Result<Option<f64>> {
-        let next = self.ask(Audience::Everyone, |worker| {
-            Ok(worker.region.floor().time().min(worker.region.next_time()))
+        let next = self.ask(Audience::Everyone, |region| {
+            Ok(region.first_key().time().min(region.time_bound()))
         })?;
         let time = next.into_iter().fold(f64::INFINITY, f64::min);
         if time == f64::INFINITY {
@@ -127,10 +124,12 @@ impl AnySimulation {
 
     /// Whether nothing can ever change again.
     pub fn is_exhausted(&mut self) -> Result<bool> {
-        Ok(self
-            .ask(Audience::Everyone, |worker| Ok(worker.region.is_spent()))?
-            .into_iter()
-            .all(|spent| spent))
+        Ok(self.activity()? < Activity::Alive)
+    }
+
+    pub(super) fn activity(&mut self) -> Result<Activity> {
+        let each = self.ask(Audience::Everyone, |region| Ok(region.activity()))?;
+        Ok(each.into_iter().fold(Activity::Idle, Activity::max))
     }
 
     pub(crate) fn check_until(&self, until: f64) -> Result<()> {
@@ -142,7 +141,7 @@ impl AnySimulation {
 
     fn advance(&mut self, until: f64) -> Result<()> {
         if until > self.totals.next_time || self.failure.is_some() {
-            self.work(until, |member| member.scheme.run(&mut member.worker))?;
+            self.work(until, |member| member.run(until))?;
         }
         self.time = if until < f64::INFINITY {
             until + 0.0

@@ -1,11 +1,13 @@
 //! A simulation of any model: what it holds, and how it sets its workers a task.
 
 use super::blueprint::{Blueprint, ModelType};
-use super::crew::{Member, Pool};
+use super::crew::Pool;
+use super::watchdog::Watchdog;
 use super::{plan::Plan, totals::Totals};
-use crate::kernel::books::Logged;
 use crate::output::ledger::Ledger;
-use crate::protocol::worker::Worker;
+use crate::region::AnyRegion;
+use crate::region::outputs::Logged;
+use crate::sync::Member;
 use crate::transport::{Audience, Ranks};
 use crate::{Error, ErrorKind, Result};
 use serde::{Serialize, de::DeserializeOwned};
@@ -22,7 +24,7 @@ pub struct AnySimulation {
     pub(super) plan: Plan,
     pub(super) ranks: Arc<dyn Ranks>,
     pub(super) pool: Pool,
-    pub(super) members: Vec<Member>,
+    pub(super) members: Vec<Box<dyn Member>>,
     pub(super) time: f64,
     pub(super) totals: Totals,
     /// What had happened before the checkpoint that this run resumed.
@@ -33,6 +35,7 @@ pub struct AnySimulation {
     /// The model time that the next call of `run_toward` covers.
     pub(super) stride: Option<f64>,
     pub(super) failure: Option<Error>,
+    pub(super) _watchdog: Option<Watchdog>,
 }
 
 impl AnySimulation {
@@ -60,13 +63,12 @@ impl AnySimulation {
     pub(super) fn work(
         &mut self,
         until: f64,
-        job: impl Fn(&mut Member) -> Result<()> + Sync,
+        job: impl Fn(&mut dyn Member) -> Result<()> + Sync,
     ) -> Result<()> {
         self.failure.clone().map_or(Ok(()), Err)?;
-        let started = Instant::now();
+        let (started, swept_to) = (Instant::now(), self.plan.sweep_rate().map(|_| until));
         let totals = self.pool.cooperate(&mut self.members, |member| {
-            member.worker.begin(until);
-            job(member).map(|()| Totals::of(&mut member.worker, until, started))
+            job(member).map(|()| Totals::of(member.region_mut(), swept_to, started))
         });
         let outcome = self.take_stock(totals);
         self.wall_seconds += started.elapsed().as_secs_f64();
@@ -80,10 +82,7 @@ impl AnySimulation {
             .into_iter()
             .fold(self.resumed.clone(), Totals::and);
         if self.totals.logged > 0 {
-            let own = self
-                .members
-                .iter_mut()
-                .flat_map(|member| std::mem::take(&mut member.worker.region.books().log));
+            let own = self.members.iter_mut().flat_map(|member| member.region_mut().take_log());
             let mut log = self.ranks.gather(Ok(own.collect()), Audience::FirstRank)?;
             log.retain(|logged| {
                 self.totals.fault.as_ref().is_none_or(|fault| logged.key < fault.key)
@@ -97,21 +96,22 @@ impl AnySimulation {
             .map_or(Ok(()), |fault| Err(Error::new(ErrorKind::Fault, &fault.message)))
     }
 
-    /// Every worker's answer, in order.
+    /// Every region's answer, in order.
     pub(super) fn ask<T: Serialize + DeserializeOwned + Send>(
         &mut self,
         audience: Audience,
-        question: impl Fn(&mut Worker) -> Result<T> + Sync,
+        question: impl Fn(&mut dyn AnyRegion) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         self.failure.clone().map_or(Ok(()), Err)?;
-        let answers = self.pool.map(self.members.iter_mut(), |member| question(&mut member.worker));
+        let answers =
+            self.pool.map(self.members.iter_mut(), |member| question(member.region_mut()));
         self.ranks.gather(answers, audience)
     }
 
     /// The sum of every worker's `ledger`.
     pub(super) fn merged(
         &mut self,
-        ledger: impl Fn(&mut Worker) -> Result<Ledger> + Sync,
+        ledger: impl Fn(&mut dyn AnyRegion) -> Result<Ledger> + Sync,
     ) -> Result<Ledger> {
         let mut ledgers = self.ask(Audience::Everyone, ledger)?;
         let mut all = ledgers.swap_remove(0);
@@ -121,7 +121,7 @@ impl AnySimulation {
 
     /// What the handlers have added to the outputs so far.
     pub(super) fn ledger(&mut self) -> Result<Ledger> {
-        self.merged(|worker| Ok(worker.region.books().ledger.clone()))
+        self.merged(|region| Ok(region.ledger().clone()))
     }
 }
 

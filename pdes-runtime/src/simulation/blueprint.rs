@@ -1,11 +1,15 @@
-//! A model with its type erased, so that only the kernel is compiled for each model.
+//! A model with its type erased, so that only regions and executors are compiled for each model.
 
-use crate::kernel::{Kernel, Region, guard, setup::Setup, snapshot::Source};
+use crate::execute::Executors;
 use crate::output::Sample;
 use crate::output::ledger::{Ledger, Measure, Output};
+use crate::program::panics;
 use crate::program::threaded::Common;
 use crate::program::{HandlerId, Kind, Parameter, Parameters, Program, RecordType, Sampling};
 use crate::program::{sight::World, traits::Traits};
+use crate::region::{
+    AnyRegion, Region, event::outside, records::Source, restore::restore, setup::Setup,
+};
 use crate::topology::layout::Layout;
 use crate::topology::{Flaw, Partition, Topology, shape::Shape};
 use crate::{Error, ErrorKind, Model, Result};
@@ -25,6 +29,7 @@ pub struct ModelType {
     pub(crate) observes_neighbors: bool,
     pub(crate) is_speculation_safe: bool,
     pub(crate) state_bytes: usize,
+    pub(super) executors: Executors,
     parameters: fn() -> Vec<Parameter>,
     build: fn(&Parameters) -> Result<Arc<dyn Blueprint>>,
 }
@@ -47,6 +52,7 @@ impl ModelType {
             observes_neighbors: M::OBSERVES_NEIGHBORS,
             is_speculation_safe: M::SPECULATION_SAFE,
             state_bytes: size_of::<M::State>(),
+            executors: const { Executors::of::<M>() },
             parameters: M::parameters,
             build: |parameters| {
                 blueprint(Arc::new(Common(guarded("building the model", || {
@@ -110,7 +116,7 @@ pub(crate) trait Blueprint: Send + Sync {
         layout: Layout,
         setup: Setup,
         saved: Option<(&mut dyn Source, f64)>,
-    ) -> Result<Box<dyn Region>>;
+    ) -> Result<Box<dyn AnyRegion>>;
 }
 
 impl dyn Blueprint {
@@ -140,7 +146,7 @@ pub(super) fn blueprint<M: Program>(model: Arc<Common<M>>) -> Result<Arc<dyn Blu
 
 /// Runs a piece of the model's own code, and reports a panic as a fault.
 pub(crate) fn guarded<T>(doing: &str, work: impl FnOnce() -> T) -> Result<T> {
-    guard::quietly(work)
+    panics::quietly(work)
         .map_err(|panic| Error::new(ErrorKind::Fault, format!("{doing} panicked: {panic}")))
 }
 
@@ -198,14 +204,14 @@ impl<M: Program> Blueprint for Built<M> {
         layout: Layout,
         setup: Setup,
         saved: Option<(&mut dyn Source, f64)>,
-    ) -> Result<Box<dyn Region>> {
+    ) -> Result<Box<dyn AnyRegion>> {
         let world =
             World { model: self.model.clone(), edge_data: self.topology.data.clone(), layout };
-        let mut kernel = Box::new(Kernel::new(world, setup)?);
+        let mut region = Box::new(Region::new(world, setup)?);
         match saved {
-            Some((source, time)) => kernel.restore(source, time)?,
-            None => kernel.start(),
+            Some((source, time)) => restore(&mut region, source, time)?,
+            None => outside::start(&mut region),
         }
-        Ok(kernel)
+        Ok(region)
     }
 }

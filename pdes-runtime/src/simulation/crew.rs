@@ -1,15 +1,9 @@
 //! The workers of this process, and the threads that they run on.
 
-use crate::kernel::guard;
-use crate::protocol::{Scheme, worker::Worker};
+use crate::program::panics;
+use crate::sync::Member;
 use crate::transport::threads::abandoned;
 use crate::{Error, ErrorKind, Result};
-
-/// A worker with its side of the protocol.
-pub(super) struct Member {
-    pub(super) worker: Worker,
-    pub(super) scheme: Box<dyn Scheme>,
-}
 
 /// One thread for each member but the first, which runs on the caller's.
 pub(super) struct Pool {
@@ -73,23 +67,23 @@ impl Pool {
     }
 
     /// Freeing a large region takes a while, so the threads share that too.
-    pub(super) fn dismiss(&self, members: Vec<Member>) {
+    pub(super) fn dismiss(&self, members: Vec<Box<dyn Member>>) {
         self.run(members.into_iter().map(|member| Box::new(|| drop(member)) as _).collect());
     }
 
     /// Like [`map`](Self::map), for work in which members wait for one another.
     pub(super) fn cooperate<T: Send>(
         &self,
-        members: &mut [Member],
-        work: impl Fn(&mut Member) -> Result<T> + Sync,
+        members: &mut [Box<dyn Member>],
+        work: impl Fn(&mut dyn Member) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         self.map(members.iter_mut(), |member| {
-            caught(|| work(member)).inspect_err(|_| member.worker.abandon())
+            caught(|| work(&mut **member)).inspect_err(|_| member.abandon())
         })
     }
 }
 
 fn caught<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
-    guard::quietly(work)
+    panics::quietly(work)
         .map_err(|panic| Error::new(ErrorKind::Worker, format!("a worker panicked: {panic}")))?
 }

@@ -24,6 +24,6 @@ impl AnySimulation {
 
     /// What the first worker's entities have promised; empty if the model promises nothing.
     pub(crate) fn promises(&self) -> &[Promise] {
-        self.members[0].worker.region.promises()
+        self.members[0].region().promises()
     }
 }

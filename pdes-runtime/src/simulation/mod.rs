@@ -18,6 +18,7 @@ mod snapshot;
 mod start;
 mod totals;
 mod typed;
+mod watchdog;
 
 pub use any::AnySimulation;
 pub use blueprint::ModelType;
@@ -34,3 +35,5 @@ pub use outputs::Event;
 pub(crate) use plan::looks;
 pub use report::{Report, Stop};
 pub use typed::Simulation;
+#[cfg(feature = "cli")]
+pub(crate) use watchdog::is_any_run_stuck;

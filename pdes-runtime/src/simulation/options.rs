@@ -1,9 +1,9 @@
 //! How to run a model.
 
 use super::Mpi;
-use crate::kernel::setup::Tracing;
 use crate::program::Sampling;
-use crate::protocol::{Backend, Protocol, Tuning};
+use crate::region::setup::Tracing;
+use crate::sync::{Backend, Protocol, Tuning};
 use crate::topology::Partition;
 use crate::transport::{OneProcess, Ranks};
 use std::sync::Arc;

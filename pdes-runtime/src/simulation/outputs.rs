@@ -1,10 +1,10 @@
 //! What a simulation shows of itself: samples, records, events and pictures.
 
 use super::{AnySimulation, blueprint::guarded};
-use crate::kernel::books::{LogEntry, Logged};
 use crate::output::{Row, Sample};
 use crate::picture::Canvas;
 use crate::program::{HandlerId, effects::Promise};
+use crate::region::outputs::{LogEntry, Logged};
 use crate::topology::EntityId;
 use crate::transport::Audience;
 use crate::{Error, ErrorKind, Result};
@@ -42,7 +42,7 @@ impl AnySimulation {
     /// The observables now.
     pub fn sample(&mut self) -> Result<Sample> {
         let time = self.time;
-        let ledger = self.merged(|worker| worker.region.observe(time))?;
+        let ledger = self.merged(|region| region.observe(time))?;
         if let Some(output) = ledger.spoilt_histogram() {
             let name = self.model_type().outputs[output].name;
             let message = format!(
@@ -106,14 +106,14 @@ impl AnySimulation {
     /// A digest of the whole committed state, pending events included.
     pub fn fingerprint(&mut self) -> Result<u64> {
         let ledger = self.ledger()?;
-        let parts = self.ask(Audience::Everyone, |worker| Ok(worker.region.fingerprint()))?;
+        let parts = self.ask(Audience::Everyone, |region| Ok(region.fingerprint()))?;
         Ok(parts.into_iter().fold(ledger.digest(), u64::wrapping_add))
     }
 
     /// The state as the entities draw it.
     pub fn draw(&mut self) -> Result<Canvas> {
         let (time, mut all) = (self.time, Canvas::default());
-        self.ask(Audience::FirstRank, |worker| worker.region.draw(time))?
+        self.ask(Audience::FirstRank, |region| region.draw(time))?
             .into_iter()
             .for_each(|canvas| all.merge(canvas));
         Ok(all)

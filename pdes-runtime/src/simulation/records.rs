@@ -3,8 +3,8 @@
 
 use super::AnySimulation;
 use super::checkpoint::archive::{Archive, Chunk, Tag};
-use crate::kernel::guard;
-use crate::kernel::snapshot::{Content, Sink, Slices, Source};
+use crate::program::panics;
+use crate::region::records::{Content, Sink, Slices, Source};
 use crate::transport::{Audience, Ranks};
 use crate::{Error, ErrorKind, Result};
 use serde::{Deserialize, Serialize};
@@ -122,8 +122,8 @@ impl AnySimulation {
         let ranks = &*self.ranks;
         let batch_bytes = (ROUND_BYTES / ranks.count()).max(LEAST_BATCH_BYTES);
         let mut sender = Sender { ranks, receive, open: None, batch_bytes, has_failed: false };
-        let mut regions = self.members.iter().map(|member| &member.worker.region);
-        let saved = guard::quietly(|| regions.try_for_each(|region| region.save(&mut sender)));
+        let mut regions = self.members.iter().map(|member| member.region());
+        let saved = panics::quietly(|| regions.try_for_each(|region| region.save(&mut sender)));
         let saved = saved.unwrap_or_else(|panic| {
             Err(Error::new(ErrorKind::Output, format!("saving the state panicked: {panic}")))
         });

@@ -5,7 +5,8 @@ use crate::Result;
 use crate::names::named;
 use crate::output::Sample;
 use crate::program::Sampling;
-use crate::protocol::{Backend, Protocol};
+use crate::region::Activity;
+use crate::sync::{Backend, Protocol};
 use crate::transport::Audience;
 use serde_json::Value;
 
@@ -52,7 +53,7 @@ pub struct Report {
     pub stop: Stop,
     /// Committed events since time 0, rejected attempts included.
     pub events: u64,
-    /// Those, and the events that were undone or run only for a guess.
+    /// Those, and the events that were undone.
     pub executed: u64,
     /// A digest of the whole committed state, pending events included.
     pub fingerprint: u64,
@@ -79,7 +80,7 @@ impl AnySimulation {
     /// The account of the run so far, which has stopped for the reason given.
     pub fn report(&mut self, stop: Stop) -> Result<Report> {
         let backend = self.plan.backend;
-        let has_ended = stop == Stop::Exhausted && self.totals.is_idle();
+        let has_ended = stop == Stop::Exhausted && self.activity()? == Activity::Idle;
         let observables = self.sample()?;
         let unsketched = observables.histograms().filter(|(_, it)| !it.is_sketched());
         let unsketched = unsketched.map(|(name, _)| {
@@ -131,22 +132,20 @@ impl AnySimulation {
     }
 
     fn figures(&mut self) -> Result<Vec<(String, f64)>> {
-        let undoes = self.plan.setup.speculates;
+        let undoes = self.plan.protocol.is_some_and(Protocol::speculates);
         let is_parallel = matches!(self.plan.backend, Backend::Conservative | Backend::Relaxation);
         let own = self.members.iter_mut().map(|member| {
-            let (mut figures, waited) =
-                (member.scheme.figures(), member.worker.waited.as_secs_f64());
-            let books = member.worker.region.books();
+            let (mut figures, waited) = (member.figures(), member.waited().as_secs_f64());
+            let (statistics, outbox) = (member.region().statistics(), member.region_mut().outbox());
             if undoes {
-                figures.push(("redone", books.undone as f64 / books.events.max(1) as f64));
-                figures.push(("rollbacks", books.rollbacks as f64));
-                figures.push(("cancellations", books.cancellations as f64));
+                figures
+                    .push(("redone", statistics.undone as f64 / statistics.events.max(1) as f64));
+                figures.push(("rollbacks", statistics.rollbacks as f64));
+                figures.push(("cancellations", outbox.anti_messages() as f64));
             }
             if is_parallel {
-                figures.extend([
-                    ("packets", books.outbox.packets as f64),
-                    ("waiting", waited / self.wall_seconds),
-                ]);
+                figures.push(("packets", outbox.packets() as f64));
+                figures.push(("waiting", waited / self.wall_seconds));
             }
             figures.into_iter().map(|(name, value)| (name.to_owned(), value)).collect::<Vec<_>>()
         });

@@ -99,7 +99,7 @@ impl AnySimulation {
 
     /// Gives the saved totals to one region.
     pub(super) fn adopt_ledger(&mut self, saved: &Snapshot) -> Result<()> {
-        let ledger = &mut self.members[0].worker.region.books().ledger;
+        let ledger = self.members[0].region().ledger();
         if ledger.0.len() != saved.ledger.0.len()
             || !ledger.0.iter().zip(&saved.ledger.0).all(|(a, b)| a.matches(b))
         {
@@ -109,7 +109,7 @@ impl AnySimulation {
             ));
         }
         if self.ranks.rank() == 0 {
-            ledger.merge(&saved.ledger);
+            self.members[0].region_mut().add_to_ledger(&saved.ledger);
         }
         Ok(())
     }

@@ -1,12 +1,13 @@
 //! Builds a simulation's regions and workers, at time 0 or from a snapshot.
 
 use super::blueprint::{Blueprint, ModelType, guarded};
-use super::crew::{Member, Pool};
+use super::crew::Pool;
 use super::plan::{Plan, sizing_parameter};
+use super::watchdog::Watchdog;
 use super::{AnySimulation, Options, records::Records, snapshot::Snapshot, totals::Totals};
 use crate::memory::{grow_heap_in_huge_pages, shed_foreign_blocks};
 use crate::numeric::digest::digest;
-use crate::protocol::{Balance, Depot, Insurance, Legs, Outlook, scheme, worker::Worker};
+use crate::sync::{Assembly, Lookahead, Tuning};
 use crate::topology::layout::Layout;
 use crate::topology::partition::{Owners, RegionId};
 use crate::transport::threads::cores;
@@ -99,19 +100,22 @@ impl AnySimulation {
         ranks.check_same_run(|| {
             digest(&(blueprint.digest(), method, saved.map(|it| it.state.time)))
         })?;
-        let outlook = Outlook { sweep_rate: plan.sweep_rate(), ..plan.outlook };
-        let (freedom, depot) = (plan.freedom(options), Arc::new(Depot::new(plan.threads)));
+        let mut assembly = Assembly {
+            executors: blueprint.model_type().executors,
+            protocol: plan.protocol,
+            lookahead: Lookahead { sweep_rate: plan.sweep_rate(), ..plan.lookahead },
+            tuning: Tuning { saving, ..options.tuning },
+            seed: options.seed,
+            ranks: ranks.count(),
+            pulses: Vec::new(),
+        };
+        let connected = regions.into_iter().zip(ranks.connect(plan.threads)?);
         let members =
-            regions.into_iter().zip(ranks.connect(plan.threads)?).map(|(region, transport)| {
-                let worker = Worker::new(region, transport, outlook);
-                let mut balance = Balance::new(freedom, options.seed, &depot, &worker);
-                let scheme =
-                    scheme(plan.protocol, &options.tuning, options.seed, &worker, &mut balance);
-                let insurance = Insurance::new(saving, options.seed, ranks.count(), &worker);
-                Member { scheme: Legs::around(scheme, balance, insurance, options.seed), worker }
-            });
-        let (members, resumed) =
-            (members.collect(), saved.map_or(Totals::past(0, 0.0, false), Snapshot::totals));
+            connected.map(|(region, transport)| assembly.member(region, transport)).collect();
+        // A lone worker meets only states that do happen.
+        let is_watched = !assembly.pulses.is_empty() && plan.threads * ranks.count() > 1;
+        let watchdog = || Watchdog::start(blueprint.model_type().kinds, assembly.pulses);
+        let resumed = saved.map_or(Totals::past(0, 0.0, false), Snapshot::totals);
         let mut simulation = Self {
             time: saved.map_or(0.0, |saved| saved.state.time),
             edits: saved.map_or(0, |saved| saved.state.edits),
@@ -120,6 +124,7 @@ impl AnySimulation {
             wall_seconds: started.elapsed().as_secs_f64(),
             stride: None,
             failure: None,
+            _watchdog: is_watched.then(watchdog).flatten(),
             blueprint,
             plan,
             ranks,
@@ -129,7 +134,8 @@ impl AnySimulation {
         };
         saved.map_or(Ok(()), |saved| simulation.adopt_ledger(saved))?;
         // What the start handlers sent must reach its regions before anyone looks.
-        simulation.work(simulation.time, |member| member.worker.close::<()>(None))?;
+        let now = simulation.time;
+        simulation.work(now, |member| member.flush(now))?;
         Ok(simulation)
     }
 }

@@ -1,7 +1,7 @@
 //! The counts that the workers add up at every pause.
 
-use crate::kernel::books::Fault;
-use crate::protocol::worker::Worker;
+use crate::region::AnyRegion;
+use crate::region::outputs::{Fault, Statistics};
 use serde::{Deserialize, Serialize};
 use std::time::Instant;
 
@@ -33,25 +33,13 @@ impl Totals {
         }
     }
 
-    pub(super) fn of(worker: &mut Worker, now: f64, started: Instant) -> Self {
-        let next_time =
-            if worker.outlook.sweep_rate.is_some() { now } else { worker.region.next_time() };
-        let books = worker.region.books();
-        let (undone, logged, fault) = (books.undone, books.log.len(), books.fault.clone());
+    /// Sweeps keep no queue, so after them the next event is only known not to be before their end.
+    pub(super) fn of(region: &mut dyn AnyRegion, swept_to: Option<f64>, started: Instant) -> Self {
+        let next_time = swept_to.unwrap_or_else(|| region.time_bound());
+        let Statistics { events, undone, last_time, imprecise, .. } = region.statistics();
+        let (logged, fault) = (region.log_len(), region.fault().cloned());
         let seconds = started.elapsed().as_secs_f64();
-        Self {
-            undone,
-            next_time,
-            seconds,
-            logged,
-            fault,
-            ..Self::past(books.events, books.last_time, books.imprecise)
-        }
-    }
-
-    /// Whether not even an attempt is pending.
-    pub(super) fn is_idle(&self) -> bool {
-        self.next_time == f64::INFINITY
+        Self { events, undone, last_time, imprecise, next_time, seconds, logged, fault }
     }
 
     pub(super) fn and(self, other: Self) -> Self {

@@ -3,8 +3,8 @@
 use super::blueprint::blueprint;
 use super::{AnySimulation, Options};
 use crate::error::refuse;
-use crate::kernel::Kernel;
 use crate::program::threaded::Common;
+use crate::region::{Region, event::outside};
 use crate::topology::EntityId;
 use crate::{Entity, Error, Model, Result};
 use std::any::Any;
@@ -64,7 +64,7 @@ impl<M: Model> Simulation<M> {
 
     /// The index of the member of this process that owns the entity.
     fn owner(&self, id: EntityId) -> Result<usize> {
-        let layout = self.any.members[0].worker.region.layout();
+        let layout = self.any.members[0].region().layout();
         if self.any.ranks.count() > 1 {
             return refuse("entities cannot be read or edited in a run over several ranks");
         }
@@ -77,8 +77,8 @@ impl<M: Model> Simulation<M> {
     /// The entity with this number, which must be of kind `E`.
     pub fn entity<E: Entity<Model = M>>(&self, id: impl Into<EntityId>) -> Result<&E> {
         let id = id.into();
-        let region: &dyn Any = &*self.any.members[self.owner(id)?].worker.region;
-        match region.downcast_ref::<Kernel<M>>().and_then(|kernel| E::of(kernel.state(id))) {
+        let region: &dyn Any = self.any.members[self.owner(id)?].region();
+        match region.downcast_ref::<Region<M>>().and_then(|region| E::of(region.state(id))) {
             Some(entity) => Ok(entity),
             None => refuse(format!("entity {id} is not a `{}`", std::any::type_name::<E>())),
         }
@@ -100,12 +100,12 @@ impl<M: Model> Simulation<M> {
         let (id, now, edits) = (id.into(), self.any.time, self.any.edits);
         self.entity::<E>(id)?;
         let owner = self.owner(id)?;
-        let region: &mut dyn Any = &mut *self.any.members[owner].worker.region;
-        if let Some(kernel) = region.downcast_mut::<Kernel<M>>() {
-            kernel.edit(id, now, edits, |state| E::of_mut(state).map_or((), edit));
+        let region: &mut dyn Any = self.any.members[owner].region_mut();
+        if let Some(region) = region.downcast_mut::<Region<M>>() {
+            outside::edit(region, id, now, edits, |state| E::of_mut(state).map_or((), edit));
         }
         self.any.edits += 1;
-        self.any.work(now, |member| member.worker.settle_edits(now))
+        self.any.work(now, |member| member.settle_edits(now))
     }
 }
 

@@ -81,7 +81,7 @@ impl Lists {
         all.get(all.len() * 9 / 10).map_or(0, |&most| most as usize)
     }
 
-    /// Asks for what [`edges`](Self::edges) reads.
+    /// Prefetches what [`edges`](Self::edges) reads.
     #[inline(always)]
     pub(crate) fn prefetch_edges(&self, id: EntityId) {
         prefetch_ends(&self.offsets, id);

@@ -1,6 +1,5 @@
 //! Who neighbours whom, and how that is split among regions.
 
-pub(crate) mod blocks;
 mod cut;
 mod graph;
 pub(crate) mod grid;
@@ -34,6 +33,12 @@ impl EntityId {
     #[inline(always)]
     pub const fn index(self) -> usize {
         self.0 as usize
+    }
+
+    /// A hash whose high bits are the good ones.
+    #[inline(always)]
+    pub(crate) const fn scrambled(self) -> u32 {
+        self.0.wrapping_mul(0x9e37_79b1)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Which region owns each entity.
 
-use super::{EntityId, blocks::Blocks, cut, lists::Lists, shape::Shape};
+use super::{EntityId, cut, lists::Lists, shape::Shape};
 use crate::{Error, ErrorKind, Result};
 use std::{fmt, ops::Range, sync::Arc};
 
@@ -85,7 +85,7 @@ impl Owners {
         })
     }
 
-    /// Blocks need no search and few tables, and their borders can move. Only a much narrower cut
+    /// Blocks need no search and few tables. Only a much narrower cut
     /// is worth more.
     fn searched(shape: &Shape, lists: &Lists, regions: usize) -> Self {
         let starts = equal_blocks(shape, regions);
@@ -157,7 +157,10 @@ fn is_narrow(cut: usize, lists: &Lists) -> bool {
 
 /// Where each block starts, and the last ends.
 fn equal_blocks(shape: &Shape, regions: usize) -> Vec<u32> {
-    let (unit, units) = Blocks::units_of(shape);
+    let (unit, units) = match shape {
+        Shape::Grid(grid) => (grid.layer_size(), grid.layers()),
+        _ => (1, shape.entities()),
+    };
     let start = |region| (u64::from(units) * region / regions as u64) as u32 * unit;
     (0..=regions as u64).map(start).collect()
 }

@@ -23,13 +23,13 @@ impl<const N: usize> Pattern<N> {
 
     /// The places around each site, given one of them.
     #[inline(always)]
-    pub(crate) fn window(mut self, site: u32) -> Window<N> {
+    pub(crate) fn neighborhood(mut self, site: u32) -> Neighborhood<N> {
         let places = self.places.map(|offset| site.wrapping_add(offset));
         let first = places.into_iter().fold(site, u32::min);
         let last = places.into_iter().fold(site, u32::max) - first;
         // The minimum changes nothing, but lets the compiler drop each neighbour's bounds check.
         self.places = places.map(|place| (place - first).min(last));
-        Window { pattern: self, own: (site - first).min(last), last }
+        Neighborhood { pattern: self, own: (site - first).min(last), last }
     }
 
     #[inline(always)]
@@ -50,14 +50,14 @@ impl<const N: usize> Pattern<N> {
 
 /// The least run of places that holds a site and its neighbours, numbered from its start.
 #[derive(Clone, Copy)]
-pub(crate) struct Window<const N: usize> {
+pub(crate) struct Neighborhood<const N: usize> {
     pattern: Pattern<N>,
     own: u32,
     last: u32,
 }
 
-impl<const N: usize> Window<N> {
-    /// How many places the window has before its site, and in all.
+impl<const N: usize> Neighborhood<N> {
+    /// How many places it has before its site, and in all.
     #[inline(always)]
     pub(crate) fn reach(&self) -> (usize, usize) {
         (self.own as usize, self.last as usize + 1)

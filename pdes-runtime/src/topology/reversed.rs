@@ -67,7 +67,7 @@ impl Reversed<'_> {
         }
     }
 
-    /// Asks for what [`numbers`](Self::numbers) reads.
+    /// Prefetches what [`numbers`](Self::numbers) reads.
     #[inline(always)]
     pub(crate) fn prefetch_numbers(self, id: EntityId) {
         prefetch_ends(self.offsets(), id);

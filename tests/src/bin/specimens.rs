@@ -117,6 +117,7 @@ enum Vice {
     HashOrder,
     OwnGenerator,
     Panic,
+    Loop,
 }
 
 #[derive(Clone, Data)]
@@ -149,6 +150,9 @@ impl Post {
             }
             Vice::OwnGenerator => GENERATOR.lock().unwrap().below(1 << 30) as u64,
             Vice::Panic => panic!("dropped the token"),
+            Vice::Loop => loop {
+                std::thread::park();
+            },
         };
         cx.count(cx.model().passes);
         cx.send(cx.neighbor(1), 1.0, token);

@@ -99,8 +99,6 @@ fn events_allocate_nothing_and_memory_stays_flat() {
         }
     }
     let bounded_lag = base.clone().protocol(Protocol::BoundedLag);
-    let mut overlapping = base.clone().protocol(Protocol::Synchronous);
-    overlapping.tuning.overlap = Some(1);
     for (name, settings, span) in OTHER_MODELS {
         let relaxed = base.clone().protocol(Protocol::Asynchronous);
         for way in [base.clone().backend(Backend::Sequential), relaxed] {
@@ -110,10 +108,6 @@ fn events_allocate_nothing_and_memory_stays_flat() {
         if ["logic", "tokens"].contains(&name) {
             failures.extend(check(name, settings, &bounded_lag, span));
         }
-        // Each window copies a band of entities.
-        if ["disks", "exclusion"].contains(&name) {
-            failures.extend(check(name, settings, &overlapping, 2.0 * span));
-        }
     }
     for model in heaps::MODELS.map(|model| model()) {
         let settings = Parameters::default();
@@ -121,7 +115,7 @@ fn events_allocate_nothing_and_memory_stays_flat() {
         for &protocol in Protocol::ALL {
             let mut way = base.clone().protocol(protocol);
             // Every entry of a journal has lists of its own, which must all grow in the warm-up.
-            (way.tuning.optimism, way.tuning.overlap) = (48, Some(1));
+            way.tuning.optimism = 48;
             failures.extend(watch(model, &settings, &way, 1000.0));
         }
     }

@@ -3,6 +3,7 @@
 use crate::{EXACT, Folder, history};
 use serde_json::Value;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU};
+use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
@@ -85,6 +86,19 @@ fn an_interrupt_stops_at_a_committed_time_and_saves() {
         assert_eq!(report["stop"], "interrupted");
         assert_eq!(report["time"], assert_resumes(&folder));
     }
+}
+
+#[test]
+fn a_stuck_speculative_handler_is_named_and_one_signal_ends_the_run() {
+    let folder = Folder::new();
+    let mut command = folder.command("run relay --set vice=loop --backend relaxation --threads 2");
+    let mut live = Live(command.stderr(Stdio::piped()).spawn().unwrap());
+    let mut lines = BufReader::new(live.0.stderr.take().unwrap()).lines().map(Result::unwrap);
+    let warning = lines.next().unwrap();
+    assert!(warning.contains("entity 2, handler `Post::pass`, time 3.0"), "{warning}");
+    live.send(SIGTERM);
+    assert!(lines.any(|line| line.contains("ends without saving")));
+    assert_eq!(live.0.wait().unwrap().code(), Some(128 + SIGTERM));
 }
 
 const ENDLESS: &str = "run relay --until 1e9 --checkpoint c --checkpoint-every 20 --json";

@@ -1,8 +1,8 @@
 use pdes_models::telecom::Telecom;
-use pdes_runtime::{Backend, Options, Partition, Sampling, Simulation};
+use pdes_runtime::{Backend, Options, Partition, Sampling, Simulation, Stop};
 use pdes_tests::{
-    assert_mean, assert_one_history, bundled, each_sampler, expectation, master_equation,
-    parameters, refusal, run, sequential,
+    assert_mean, assert_one_history, bundled, each_sampler, exact_ways, expectation,
+    master_equation, parameters, refusal, run, sequential,
 };
 use std::collections::BTreeSet;
 
@@ -129,4 +129,19 @@ fn a_large_market_is_the_same_on_every_kind_of_region() {
     let [exact, dispensed] =
         [expected, outcome(&Options::new().backend(Backend::Dispenser))].map(|it| it.0 as f64);
     assert!((exact - dispensed).abs() < 5.0 * (exact + dispensed).sqrt(), "{exact}, {dispensed}");
+}
+
+#[test]
+fn a_market_whose_bounds_are_all_zero_ends_at_one_time_on_every_back_end() {
+    let (settings, thinned) =
+        ("customers=2 friends=0 switching=0", Options::new().sampling(Sampling::Thinned));
+    let ending = |options: &Options| {
+        let mut simulation = bundled("telecom").start(&parameters(settings), options).unwrap();
+        (simulation.run_until(3.0).unwrap(), simulation.time())
+    };
+    let expected = ending(&thinned.clone().backend(Backend::Sequential));
+    assert_eq!(expected, (Stop::Exhausted, 0.0));
+    for way in exact_ways(&thinned, &[1, 2]) {
+        assert_eq!(ending(&way), expected, "{:?} on {:?} threads", way.protocol, way.threads);
+    }
 }

@@ -44,7 +44,7 @@ pub(super) struct Arranger<T> {
     rank_sorter: Sorter<u128>,
 }
 
-/// Origins are mostly spread evenly, so a crowd takes linear time.
+/// Origins are mostly spread evenly, so many ranks take linear time.
 fn sort_ranks(ranks: &mut Vec<u128>, sorter: &mut Sorter<u128>) {
     if ranks.len() <= FEW_RANKS {
         return ranks.sort_unstable();

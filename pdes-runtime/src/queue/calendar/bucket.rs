@@ -1,29 +1,13 @@
 //! A list in chunks of one size, which all buckets share, so that memory follows the length.
 
-use super::Timed;
 use crate::memory::{prefetch_all, prefetch_line};
-use crate::numeric::earlier;
 use std::mem;
 
 pub(super) const CHUNK: usize = 32;
-/// A bucket of more items than this is a crowd.
-const CROWD: usize = 8192;
 
 pub(super) struct Bucket<T> {
     tail: Vec<T>,
     full: Vec<Vec<T>>,
-    survey: Survey,
-}
-
-/// The earliest time in the first chunks, so that a crowd that waits is read only once.
-#[derive(Clone, Copy)]
-struct Survey {
-    chunks: usize,
-    first: f64,
-}
-
-impl Survey {
-    const BLANK: Self = Self { chunks: 0, first: f64::INFINITY };
 }
 
 /// What emptied buckets have left for others.
@@ -40,11 +24,11 @@ impl<T> Default for Spare<T> {
 
 impl<T> Default for Bucket<T> {
     fn default() -> Self {
-        Self { tail: Vec::new(), full: Vec::new(), survey: Survey::BLANK }
+        Self { tail: Vec::new(), full: Vec::new() }
     }
 }
 
-impl<T: Timed> Bucket<T> {
+impl<T> Bucket<T> {
     #[inline(always)]
     pub(super) fn push(&mut self, item: T, spare: &mut Spare<T>) {
         if self.tail.len() == self.tail.capacity() {
@@ -53,7 +37,7 @@ impl<T: Timed> Bucket<T> {
         self.tail.push(item);
     }
 
-    /// Asks for the cache line in which the next push will end.
+    /// Prefetches the cache line in which the next push will end.
     #[inline(always)]
     pub(super) fn prefetch_room(&self) {
         prefetch_line(self.tail.as_ptr().wrapping_add(self.tail.len() + 1).wrapping_byte_sub(1));
@@ -68,14 +52,6 @@ impl<T: Timed> Bucket<T> {
                 self.full = spare.lists.pop().unwrap_or_default();
             }
             self.full.push(full);
-            if self.is_crowd() {
-                // The chunk is in the cache now. After a removal the rest are not, and may never be asked for.
-                if self.full.len() - self.survey.chunks <= CROWD / CHUNK + 1 {
-                    self.catch_up();
-                }
-                // A crowd will soon want another.
-                prefetch_all(spare.chunks.last_mut().map_or(&[], |next| next.spare_capacity_mut()));
-            }
         }
     }
 
@@ -84,28 +60,9 @@ impl<T: Timed> Bucket<T> {
         self.full.len() * CHUNK + self.tail.len()
     }
 
-    #[inline(always)]
-    pub(super) fn is_crowd(&self) -> bool {
-        self.most() > CROWD
-    }
-
-    /// The earliest time; infinite if it is empty.
-    pub(super) fn first_time(&mut self) -> f64 {
-        self.catch_up();
-        self.tail.iter().map(T::time).fold(self.survey.first, earlier)
-    }
-
-    #[inline(never)]
-    fn catch_up(&mut self) {
-        let times = self.full[self.survey.chunks..].iter().flatten().map(T::time);
-        self.survey =
-            Survey { chunks: self.full.len(), first: times.fold(self.survey.first, earlier) };
-    }
-
     /// Gives away the chunks, the oldest first.
     #[inline(always)]
     fn empty(&mut self, mut take: impl FnMut(Vec<T>)) {
-        self.survey = Survey::BLANK;
         let mut full = self.full.drain(..);
         while let Some(chunk) = full.next() {
             prefetch_all(full.as_slice().first().unwrap_or(&self.tail));
@@ -151,23 +108,8 @@ impl<T: Timed> Bucket<T> {
     }
 
     pub(super) fn remove(&mut self, wanted: impl Fn(&T) -> bool) -> Option<T> {
-        self.survey = Survey::BLANK;
         let mut chunks = std::iter::once(&mut self.tail).chain(self.full.iter_mut().rev());
         chunks.find_map(|chunk| chunk.iter().position(&wanted).map(|at| chunk.swap_remove(at)))
-    }
-
-    #[inline]
-    pub(super) fn extract(&mut self, wanted: impl Fn(&T) -> bool, mut take: impl FnMut(T)) {
-        self.survey = Survey::BLANK;
-        for chunk in self.full.iter_mut().chain([&mut self.tail]) {
-            // A bit for each item, so that the search has no branch to guess.
-            let mut found =
-                chunk.iter().rfold(0u64, |found, item| found << 1 | u64::from(wanted(item)));
-            while let Some(last) = found.checked_ilog2() {
-                take(chunk.swap_remove(last as usize));
-                found ^= 1 << last;
-            }
-        }
     }
 
     /// Takes over the emptied bucket's list of chunks, which saves growing another.

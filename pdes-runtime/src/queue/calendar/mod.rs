@@ -6,13 +6,10 @@
 
 mod arranger;
 mod bucket;
-mod piles;
 mod year;
 
-pub(crate) use piles::Piles;
-
 use crate::numeric::earlier;
-use crate::queue::key::Rank;
+use crate::queue::key::{Key, Rank};
 use arranger::Arranger;
 use bucket::{Bucket, CHUNK, Spare};
 use std::collections::{BinaryHeap, binary_heap::PeekMut};
@@ -26,6 +23,11 @@ const MOST_UNFILED: usize = 64;
 pub(crate) trait Timed {
     fn time(&self) -> f64;
     fn rank(&self) -> Rank;
+
+    #[inline(always)]
+    fn key(&self) -> Key {
+        Key::root(self.time(), self.rank())
+    }
 
     #[inline(always)]
     fn order(&self, other: &Self) -> Ordering {
@@ -142,7 +144,7 @@ impl<T: Timed> Calendar<T> {
     }
 
     fn file_late(&mut self, item: T) {
-        let crowd = if self.sorted {
+        let waiting = if self.sorted {
             self.clear_until = self.clear_until.min(item.time());
             self.late.push(Earliest(item));
             self.late.len()
@@ -151,7 +153,7 @@ impl<T: Timed> Calendar<T> {
             self.open.len()
         };
         self.late_arrivals += 1;
-        if crowd > 2 * CHUNK && self.late_arrivals > self.len / 2 + LEAST_BUCKETS {
+        if waiting > 2 * CHUNK && self.late_arrivals > self.len / 2 + LEAST_BUCKETS {
             let all = self.heap_up();
             self.begin_year(all);
             self.open_next();
@@ -182,6 +184,12 @@ impl<T: Timed> Calendar<T> {
             self.find_first(sift);
         }
         self.open.last()
+    }
+
+    /// The first item, if no work is needed to find it.
+    #[inline(always)]
+    pub(crate) fn ready(&self) -> Option<&T> {
+        self.open.last().filter(|last| last.time() < self.clear_until)
     }
 
     /// Takes out the item that [`peek`](Self::peek) has just given.
@@ -233,13 +241,9 @@ impl<T: Timed> Calendar<T> {
         self.open.iter().nth_back(after)
     }
 
-    /// The earliest time, found without sorting, and without opening a crowd.
+    /// The earliest time, found without sorting.
     pub(crate) fn first_time(&mut self) -> f64 {
         if self.len > 0 && self.open.is_empty() && self.late.is_empty() {
-            self.find_next();
-            if let Some(first) = self.crowd_time() {
-                return first;
-            }
             self.open_next();
         }
         let unsorted = if self.sorted { self.open.len().saturating_sub(1) } else { 0 };
@@ -251,9 +255,6 @@ impl<T: Timed> Calendar<T> {
     /// Moves everything before `end` to the end of `taken`, bucket after bucket.
     pub(crate) fn take_before(&mut self, end: f64, taken: &mut Vec<T>) {
         self.file();
-        if self.crowd_time().is_some_and(|first| first >= end) {
-            return;
-        }
         let (before, all) = (self.len, self.len + taken.len());
         while taken.len() < all {
             while let Some(late) = self.late.peek_mut().filter(|late| late.0.time() < end) {
@@ -316,23 +317,12 @@ impl<T: Timed> Calendar<T> {
         found
     }
 
-    /// Takes out every wanted item, in no particular order.
-    pub(crate) fn extract(&mut self, wanted: impl Fn(&T) -> bool, mut take: impl FnMut(T)) {
-        self.file();
-        let mut take = |item| {
-            self.len -= 1;
-            take(item);
-        };
-        self.open.extract_if(.., |item| wanted(item)).for_each(&mut take);
-        let mut late = mem::take(&mut self.late).into_vec();
-        late.extract_if(.., |late| wanted(&late.0)).for_each(|late| take(late.0));
-        self.late = late.into();
-        self.buckets.iter_mut().for_each(|bucket| bucket.extract(&wanted, &mut take));
-    }
-
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &T> {
-        let opened = self.open.iter().chain(self.late.iter().map(|late| &late.0));
-        opened.chain(&self.unfiled).chain(self.buckets.iter().flat_map(Bucket::iter))
+    /// Visits every item, in no particular order.
+    #[inline(never)]
+    pub(crate) fn for_each(&self, visit: &mut dyn FnMut(&T)) {
+        self.open.iter().chain(&self.unfiled).for_each(&mut *visit);
+        self.late.iter().for_each(|late| visit(&late.0));
+        self.buckets.iter().for_each(|bucket| bucket.iter().for_each(&mut *visit));
     }
 
     /// Takes out everything, in no particular order.

@@ -56,7 +56,8 @@ fn behaves_as_an_ordered_set_at_every_scale() {
             }
             assert_eq!(calendar.len(), set.len());
         }
-        assert_eq!(calendar.iter().copied().collect::<BTreeSet<_>>(), set);
+        calendar.for_each(&mut |item| assert!(set.remove(item)));
+        assert!(set.is_empty());
     }
 }
 
@@ -70,48 +71,4 @@ fn a_long_queue_is_filed_once_and_comes_out_in_order() {
     assert!(calendar.buckets.len() > LEAST_BUCKETS + 1);
     assert_eq!(calendar.buckets.last().unwrap().iter().count(), 0);
     assert!(std::iter::from_fn(|| calendar.peek().copied().and_then(|_| calendar.pop())).eq(all));
-}
-
-#[test]
-fn crowds_are_dealt_into_piles_whole_and_in_time() {
-    const PILES: usize = 5;
-    let (mut random, mut calendar, mut set) = (Random::new(3), Calendar::new(), BTreeSet::new());
-    let (mut piles, mut serials, mut dealt) = (Piles::default(), 0.., 0);
-    for step in 0..40 {
-        // Every third crowd is smeared, so that only part of it is due.
-        let (now, smear) = (f64::from(step), if step % 3 == 2 { 1e-6 } else { 0.0 });
-        for _ in 0..2 {
-            for serial in serials.by_ref().take(9000) {
-                let delay = if serial % 100 == 0 { 3.0 } else { smear };
-                let item = ((now + delay * random.uniform()).to_bits(), serial);
-                calendar.push(item);
-                set.insert(item);
-            }
-            assert_eq!(calendar.first_time(), set.first().unwrap().time());
-        }
-        if step % 4 == 1 {
-            let first = set.pop_first().unwrap();
-            assert_eq!(calendar.remove(first.time(), |item| *item == first), Some(first));
-        }
-        for end in [now, now + 5e-8, now + 6e-7, now + 1.0] {
-            let mut taken = Vec::new();
-            assert_eq!(calendar.first_time(), set.first().unwrap().time());
-            if calendar.crowd_before(end).is_some() {
-                calendar.deal_before(end, &mut piles, PILES, |item| item.1 as usize % PILES);
-                for pile in 0..PILES {
-                    let start = taken.len();
-                    calendar.take_pile(&mut piles, pile, &mut taken);
-                    assert!(taken[start..].iter().all(|item| item.1 as usize % PILES == pile));
-                }
-                dealt += 1;
-            } else {
-                calendar.take_before(end, &mut taken);
-            }
-            taken.sort_unstable();
-            let rest = set.split_off(&(end.to_bits(), 0));
-            assert_eq!(taken, Vec::from_iter(mem::replace(&mut set, rest)));
-            assert_eq!(calendar.len(), set.len());
-        }
-    }
-    assert!(dealt > 0, "no crowd was dealt");
 }

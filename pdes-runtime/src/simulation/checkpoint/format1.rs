@@ -4,9 +4,9 @@
 
 use super::archive::{BAD_CHECKSUM, Medium, PREAMBLE, malformed};
 use super::{Contents, Progress};
-use crate::kernel::snapshot::Content;
 use crate::numeric::{digest::digest, exact_sum::ExactSum};
 use crate::output::{Histogram, ledger};
+use crate::region::records::Content;
 use crate::simulation::records::{Batch, Records};
 use crate::simulation::snapshot::{Snapshot, State};
 use crate::{ModelType, Sampling};

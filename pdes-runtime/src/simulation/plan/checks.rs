@@ -2,10 +2,10 @@
 
 use super::{Survey, refuse};
 use crate::capacity::ensure_memory_on_each_rank;
-use crate::kernel::setup::{Draw, Setup};
 use crate::output::ledger::Measure;
 use crate::program::Trigger;
 use crate::program::traits::{all_handlers, full_name};
+use crate::region::setup::{Draw, Setup};
 use crate::simulation::{Options, blueprint::Blueprint};
 use crate::topology::MAX_ENTITIES;
 use crate::{Error, ErrorKind, Result};

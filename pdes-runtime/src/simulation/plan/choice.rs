@@ -1,9 +1,9 @@
 //! Chooses the back end, the protocol and the number of threads.
 
-use super::{Survey, offers_lookahead, refuse};
+use super::{Survey, refuse};
 use crate::Result;
-use crate::protocol::{Backend, Borders, Outlook, Protocol};
 use crate::simulation::Options;
+use crate::sync::{Backend, Lookahead, Protocol};
 use crate::topology::partition::{Partition, splits_into_blocks};
 use crate::topology::shape::Shape;
 use crate::transport::threads::{MAX_THREADS, cores};
@@ -11,7 +11,7 @@ use crate::transport::threads::{MAX_THREADS, cores};
 const MAX_WORKERS: usize = 4096;
 
 impl Survey<'_> {
-    pub(super) fn backend(&self, options: &Options, outlook: &Outlook) -> Result<Backend> {
+    pub(super) fn backend(&self, options: &Options, lookahead: &Lookahead) -> Result<Backend> {
         let backend = match (options.backend, options.protocol) {
             (Some(backend), Some(protocol)) if protocol.backend() != backend => {
                 return refuse(format!(
@@ -21,7 +21,7 @@ impl Survey<'_> {
             }
             (Some(backend), _) => backend,
             (None, Some(protocol)) => protocol.backend(),
-            (None, None) => self.best_backend(options, outlook),
+            (None, None) => self.best_backend(options, lookahead),
         };
         if !backend.is_built() {
             return refuse(format!(
@@ -37,7 +37,7 @@ impl Survey<'_> {
         Ok(backend)
     }
 
-    fn best_backend(&self, options: &Options, outlook: &Outlook) -> Backend {
+    fn best_backend(&self, options: &Options, lookahead: &Lookahead) -> Backend {
         use Backend::{Conservative, Dispenser, Relaxation, Sequential};
         let built = |choices: &[Backend]| {
             choices.iter().copied().filter(|backend| backend.is_built()).collect::<Vec<_>>()
@@ -45,16 +45,16 @@ impl Survey<'_> {
         if let [only] = built(&[Dispenser, Conservative, Relaxation])[..] {
             return only;
         }
-        let workers = self.wanted_workers(options, outlook);
-        // Merging each entity's letters and alarms costs what a strip saves on a sparse graph.
+        let workers = self.wanted_workers(options, lookahead);
+        // Merging each entity's messages and clocks costs what a strip saves on a sparse graph.
         let merges = self.traits.messages && (self.traits.timers || self.traits.clocks);
         let is_ample = if workers > 1 { !self.is_thin() } else { self.shape.entities() >= 256 };
         let is_conservative = is_ample && !(self.is_sparse() && merges);
-        let preferred = if offers_lookahead(outlook) && is_conservative {
+        let preferred = if lookahead.exists() && is_conservative {
             [Conservative, Relaxation, Sequential]
         } else if workers > 1 && self.may_speculate {
             [Relaxation, Conservative, Sequential]
-        } else if workers > 1 && (offers_lookahead(outlook) || options.ranks.count() > 1) {
+        } else if workers > 1 && (lookahead.exists() || options.ranks.count() > 1) {
             [Conservative, Relaxation, Sequential]
         } else {
             // With no lookahead, conservative workers only take turns, which is slower than one.
@@ -64,18 +64,18 @@ impl Survey<'_> {
     }
 
     /// The workers that the options ask for, or else that `relaxation` could keep busy.
-    fn wanted_workers(&self, options: &Options, outlook: &Outlook) -> usize {
-        let useful = || self.useful_threads(options, Backend::Relaxation, outlook);
+    fn wanted_workers(&self, options: &Options, lookahead: &Lookahead) -> usize {
+        let useful = || self.useful_threads(options, Backend::Relaxation, lookahead);
         options.ranks.count() * options.threads.unwrap_or_else(useful)
     }
 
-    pub(super) fn forgoes_speculation(&self, options: &Options, outlook: &Outlook) -> bool {
+    pub(super) fn forgoes_speculation(&self, options: &Options, lookahead: &Lookahead) -> bool {
         let is_auto = options.backend.is_none() && options.protocol.is_none();
         is_auto
             && Backend::Relaxation.is_built()
             && !self.may_speculate
-            && !offers_lookahead(outlook)
-            && self.wanted_workers(options, outlook) > 1
+            && !lookahead.exists()
+            && self.wanted_workers(options, lookahead) > 1
     }
 
     fn is_sparse(&self) -> bool {
@@ -87,7 +87,7 @@ impl Survey<'_> {
         self.is_sparse() && self.shape.entities() < 512
     }
 
-    pub(super) fn protocol(&self, backend: Backend, outlook: &Outlook) -> Option<Protocol> {
+    pub(super) fn protocol(&self, backend: Backend, lookahead: &Lookahead) -> Option<Protocol> {
         let slots: f64 = self.clocks().map(|(.., clock)| self.slots(clock.per_edge)).sum();
         Some(match backend {
             Backend::Sequential => return None,
@@ -97,10 +97,10 @@ impl Survey<'_> {
             }
             Backend::Dispenser if slots <= 512.0 => Protocol::Tree,
             Backend::Dispenser => Protocol::Groups,
-            Backend::Conservative if outlook.sweep_rate.is_some() => Protocol::Cautious,
+            Backend::Conservative if lookahead.sweep_rate.is_some() => Protocol::Cautious,
             Backend::Conservative
                 if self.may_speculate
-                    && !offers_lookahead(outlook)
+                    && !lookahead.exists()
                     && matches!(self.shape, Shape::Grid(_)) =>
             {
                 Protocol::BorderZone
@@ -114,35 +114,24 @@ impl Survey<'_> {
         options.partition.as_ref().or(self.model.partition())
     }
 
-    /// Whether a run of `relaxation` could hand every entity to one thread.
-    fn can_fold(&self, options: &Options) -> bool {
-        self.partition(options).map_or(!matches!(self.shape, Shape::Graph(_)), Partition::is_blocks)
-            && options.protocol.is_none_or(|protocol| protocol == Protocol::Asynchronous)
-            && options.tuning.borders != Borders::Fixed
-    }
-
     /// As many threads as have enough entities each to repay their synchronisation.
-    fn useful_threads(&self, options: &Options, backend: Backend, outlook: &Outlook) -> usize {
+    fn useful_threads(&self, options: &Options, backend: Backend, lookahead: &Lookahead) -> usize {
         // The size of the state stands in for the cost of an event.
         let state_bytes = self.model.model_type().state_bytes;
         let each = match (backend, self.shape) {
-            _ if outlook.sweep_rate.is_some() && state_bytes <= 16 => 1024,
+            _ if lookahead.sweep_rate.is_some() && state_bytes <= 16 => 1024,
             _ if self.is_thin() => return 1,
-            _ if offers_lookahead(outlook) => 96,
-            // Where nothing reads neighbours, a late event undoes little.
+            _ if lookahead.exists() => 96,
+            // Where nothing reads neighbours, a straggler undoes little.
             (Backend::Relaxation, Shape::Grid(_)) if state_bytes > 256 && !self.traits.coupled => {
                 128
             }
             (Backend::Relaxation, Shape::Grid(_)) if state_bytes > 256 => {
                 (self.shape.entities() as usize / 2).clamp(288, 512)
             }
-            // However long a stretch of a line is, only its ends are on the rim.
+            // However long a stretch of a line is, only its ends are on the boundary.
             (Backend::Relaxation, Shape::Grid(grid)) if grid.dimensions == 1 => 448,
             (Backend::Relaxation, Shape::Grid(_)) => 1024,
-            // Whether a second thread pays here depends on the run, which folds if it does not.
-            (Backend::Relaxation, shape) if shape.is_dense() && self.can_fold(options) => {
-                (shape.entities() as usize / 2).clamp(192, 512)
-            }
             (Backend::Relaxation, shape) if shape.is_dense() => 512,
             (Backend::Relaxation, _) => return self.threads_for_blocks(options),
             _ => return 1,
@@ -167,7 +156,7 @@ impl Survey<'_> {
         &self,
         options: &Options,
         backend: Backend,
-        outlook: &Outlook,
+        lookahead: &Lookahead,
     ) -> Result<usize> {
         let ranks = options.ranks.count();
         match options.threads {
@@ -181,7 +170,7 @@ impl Survey<'_> {
             _ if matches!(backend, Backend::Sequential | Backend::Dispenser) => Ok(1),
             Some(threads) => Ok(threads),
             None if ranks > 1 => Ok(1),
-            None => Ok(self.useful_threads(options, backend, outlook)),
+            None => Ok(self.useful_threads(options, backend, lookahead)),
         }
     }
 }

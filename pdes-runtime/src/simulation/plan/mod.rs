@@ -11,19 +11,14 @@ pub(crate) use obstacle::looks;
 use super::Options;
 use super::blueprint::{Blueprint, guarded};
 use crate::error::refuse;
-use crate::kernel::setup::{Draw, Setup};
+use crate::execute::sweep;
 use crate::program::traits::{Traits, all_handlers};
 use crate::program::{Clock, Handler, HandlerId, Kind, Sampling, Trigger};
-use crate::protocol::{Backend, Borders, Freedom, Outlook, Protocol, Saving};
-use crate::topology::{EntityId, Flaw, shape::Shape};
-use crate::transport::threads::cores;
+use crate::region::setup::{Draw, Setup};
+use crate::sync::{Backend, Lookahead, Protocol, Saving};
+use crate::topology::{Flaw, shape::Shape};
 use crate::{Error, ErrorKind, Result};
 use checks::{check_tuning, too_many};
-
-/// On a graph with greater degrees than this, a sweep finds too few attempts due.
-const SWEEP_DEGREE: usize = 32;
-/// With more entities than this, it is not worth moving them all to try one thread.
-const FOLDS_UP_TO: u32 = 16_384;
 
 #[derive(Clone)]
 pub(crate) struct Plan {
@@ -36,7 +31,7 @@ pub(crate) struct Plan {
     /// The model's own length of a run.
     pub(crate) until: f64,
     pub(crate) sampling: Sampling,
-    pub(crate) outlook: Outlook,
+    pub(crate) lookahead: Lookahead,
     pub(crate) setup: Setup,
     /// Whether anything reads neighbours, so that regions need ghosts.
     pub(crate) reads: bool,
@@ -79,18 +74,17 @@ impl Plan {
         let survey = Survey { model, kinds, traits, shape, sampling, may_speculate };
         survey.check_declarations()?;
         check_tuning(options)?;
-        let outlook = survey.outlook();
-        let backend = survey.backend(options, &outlook)?;
-        let protocol = options.protocol.or_else(|| survey.protocol(backend, &outlook));
-        let threads = survey.threads(options, backend, &outlook)?;
+        let lookahead = survey.lookahead();
+        let backend = survey.backend(options, &lookahead)?;
+        let protocol = options.protocol.or_else(|| survey.protocol(backend, &lookahead));
+        let threads = survey.threads(options, backend, &lookahead)?;
         let draws =
             all_handlers(kinds).map(|(id, handler)| survey.draw(id, handler, backend)).collect();
         let setup = Setup {
             seed: options.seed,
             draws,
             dispenser: protocol.and_then(Protocol::method),
-            lookahead: outlook.lookahead,
-            speculates: protocol.is_some_and(Protocol::speculates),
+            lookahead: lookahead.least,
             records: options.records,
             tracing: options.tracing,
         };
@@ -98,19 +92,19 @@ impl Plan {
         let reads = survey.traits.coupled
             || survey.traits.starts_by_looking
             || model.model_type().observes_neighbors;
-        let obstacle = survey.obstacle(&outlook);
-        let forgoes_speculation = survey.forgoes_speculation(options, &outlook);
+        let obstacle = survey.obstacle(&lookahead);
+        let forgoes_speculation = survey.forgoes_speculation(options, &lookahead);
         Ok(Self {
             shape: shape.clone(),
             backend,
             protocol,
             conservative: survey
-                .protocol(Backend::Conservative, &outlook)
+                .protocol(Backend::Conservative, &lookahead)
                 .unwrap_or(Protocol::Window),
             threads,
             until: model.until(),
             sampling,
-            outlook,
+            lookahead,
             setup,
             reads,
             obstacle,
@@ -123,25 +117,6 @@ impl Plan {
     pub(crate) fn attempt_rate(&self) -> f64 {
         let bound = |draw: &Draw| if let Draw::Thinned { bound } = draw { *bound } else { 0.0 };
         self.setup.draws.iter().map(bound).sum()
-    }
-
-    /// What becomes of the borders in this run.
-    pub(super) fn freedom(&self, options: &Options) -> Freedom {
-        // The end of a leg costs sweeps too much, and only `cautious` does without. A thread
-        // with no core of its own cannot be timed.
-        let can_move = self.protocol.is_some_and(Protocol::lets_borders_move)
-            && (self.sweep_rate().is_none() || self.protocol == Some(Protocol::Cautious))
-            && options.ranks.count() == 1;
-        let borders = match options.tuning.borders {
-            Borders::Adaptive if self.threads > cores() => Borders::Fixed,
-            borders if can_move => borders,
-            _ => Borders::Fixed,
-        };
-        // Whoever asks for so many threads gets them.
-        let is_open = options.threads.is_none() && self.shape.entities() <= FOLDS_UP_TO;
-        let may_fold = self.protocol == Some(Protocol::Asynchronous)
-            && (is_open || borders == Borders::Random);
-        Freedom { borders, may_fold }
     }
 
     /// Which events this run saves.
@@ -157,7 +132,7 @@ impl Plan {
             self.protocol,
             Some(Protocol::Window | Protocol::BoundedLag | Protocol::Cautious)
         );
-        self.outlook.sweep_rate.filter(|_| sweeps)
+        self.lookahead.sweep_rate.filter(|_| sweeps)
     }
 }
 
@@ -196,48 +171,22 @@ impl Survey<'_> {
         }
     }
 
-    fn outlook(&self) -> Outlook {
-        let handler_lookahead =
+    fn lookahead(&self) -> Lookahead {
+        let of_handlers =
             self.senders().map(|id| self.model.lookahead(id)).fold(f64::INFINITY, f64::min);
         let apart = !self.traits.coupled;
-        Outlook {
-            lookahead: if apart { handler_lookahead + self.shape.least_delay() } else { 0.0 },
-            handler_lookahead,
+        Lookahead {
+            least: if apart { of_handlers + self.shape.least_delay() } else { 0.0 },
+            of_handlers,
             promises: apart && self.traits.promises,
-            sweep_rate: self
-                .can_sweep(self.sampling)
-                .then(|| self.clocks().filter_map(|(id, ..)| self.model.bound(id)).sum()),
+            sweep_rate: self.sweep_rate(self.sampling),
             joint: self.traits.joint,
         }
     }
 
-    fn can_sweep(&self, sampling: Sampling) -> bool {
-        let Traits { coupled, messages, timers, joint, change_handlers, retires, promises, .. } =
-            self.traits;
-        let Some((_, first, _)) = self.clocks().next() else { return false };
-        let is_plain = |(id, handler, clock): (HandlerId, &Handler, Clock)| {
-            self.model.bound(id).is_some() && !clock.per_edge && handler.priority == first.priority
-        };
-        coupled
-            && sampling == Sampling::Thinned
-            && !(messages || timers || joint || change_handlers || retires || promises)
-            && self.clocks().all(is_plain)
-            && self.is_sparse_and_symmetric()
+    /// The total bound of each entity, if the model can be swept under this sampling.
+    fn sweep_rate(&self, sampling: Sampling) -> Option<f64> {
+        let rate = || sweep::attempt_rate(self.kinds, self.shape, |id| self.model.bound(id));
+        (sampling == Sampling::Thinned).then(rate).flatten()
     }
-
-    fn is_sparse_and_symmetric(&self) -> bool {
-        match self.shape {
-            Shape::Grid(_) => true,
-            Shape::Complete(size) => *size as usize <= SWEEP_DEGREE,
-            Shape::Graph(lists) => (0..self.shape.entities()).map(EntityId).all(|id| {
-                let ends = |id| &lists.targets[lists.edges(id)];
-                ends(id).len() <= SWEEP_DEGREE
-                    && ends(id).iter().all(|&other| ends(EntityId(other)).contains(&id.0))
-            }),
-        }
-    }
-}
-
-fn offers_lookahead(outlook: &Outlook) -> bool {
-    outlook.lookahead > 0.0 || outlook.promises || outlook.sweep_rate.is_some()
 }

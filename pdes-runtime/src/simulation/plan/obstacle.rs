@@ -1,9 +1,9 @@
 //! Names the handler that leaves a conservative protocol no lookahead, and what to try.
 
-use super::{Survey, offers_lookahead};
+use super::Survey;
 use crate::program::traits::{all_handlers, full_name};
 use crate::program::{Clock, Handler, Sampling, Trigger};
-use crate::protocol::Outlook;
+use crate::sync::Lookahead;
 
 /// Whether an event of the handler, or the rate or change that sets it off, depends on neighbours.
 pub(crate) fn looks(handler: &Handler) -> bool {
@@ -18,8 +18,8 @@ pub(crate) fn looks(handler: &Handler) -> bool {
 }
 
 impl Survey<'_> {
-    pub(super) fn obstacle(&self, outlook: &Outlook) -> Option<String> {
-        if offers_lookahead(outlook) {
+    pub(super) fn obstacle(&self, lookahead: &Lookahead) -> Option<String> {
+        if lookahead.exists() {
             return None;
         }
         let name = |id| full_name(self.kinds, id);
@@ -37,7 +37,7 @@ impl Survey<'_> {
                 "`{handler}` changes its neighbours at once, which leaves no lookahead; {relax}"
             )
         } else if let Some(handler) = find(looks) {
-            let mend = if self.can_sweep(Sampling::Thinned) {
+            let mend = if self.sweep_rate(Sampling::Thinned).is_some() {
                 "use `thinned` sampling"
             } else {
                 "send the change as a message with a lookahead"

@@ -19,14 +19,14 @@ pub(super) fn replay(protocol: Protocol, history: &History, split: &Split) -> Lo
 
 /// A window ends when something sent in it could arrive. If that is at once, one region leads.
 fn windows(history: &History, split: &Split) -> Load {
-    let (nodes, outlook) = (&history.nodes, history.outlook);
-    let mut promises = if outlook.promises { history.promises.clone() } else { Vec::new() };
+    let (nodes, lookahead) = (&history.nodes, history.lookahead);
+    let mut promises = if lookahead.promises { history.promises.clone() } else { Vec::new() };
     let ids = (0..promises.len() as u32).map(EntityId);
     let rim: Vec<_> = ids.filter(|&id| split.is_on_rim(id)).collect();
     let (mut supersteps, mut next) = (Supersteps::new(split, Work::Safe), 0);
     while let Some(first) = nodes.get(next) {
-        let mut end = after(first.time, outlook.lookahead);
-        if outlook.promises {
+        let mut end = after(first.time, lookahead.least);
+        if lookahead.promises {
             end = promised(rim.iter().map(|id| promises[id.index()]), first.time, end);
         }
         let leader = split.regions[next];
@@ -42,7 +42,7 @@ fn windows(history: &History, split: &Split) -> Load {
             }
         }
         // Promises take an exchange of their own.
-        supersteps.close(1 + u64::from(outlook.promises));
+        supersteps.close(1 + u64::from(lookahead.promises));
         next += length;
     }
     supersteps.load()

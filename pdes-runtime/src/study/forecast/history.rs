@@ -2,8 +2,8 @@
 
 use crate::error::refuse;
 use crate::program::{HandlerId, Kind, effects::Promise, traits::Traits};
-use crate::protocol::Outlook;
 use crate::simulation::looks;
+use crate::sync::Lookahead;
 use crate::topology::{EntityId, shape::Shape};
 use crate::{AnySimulation, Event, Result};
 use std::collections::HashMap;
@@ -28,7 +28,7 @@ pub(super) struct Node {
 
 pub(super) struct History {
     pub(super) shape: Shape,
-    pub(super) outlook: Outlook,
+    pub(super) lookahead: Lookahead,
     /// Whether events read neighbours, so that changes must be passed on.
     pub(super) coupled: bool,
     /// Each entity's promise at the start; empty if the model makes none.
@@ -65,7 +65,7 @@ impl History {
         let (plan, kinds) = (simulation.plan(), simulation.model_type().kinds);
         let mut history = Self {
             shape: plan.shape.clone(),
-            outlook: plan.outlook,
+            lookahead: plan.lookahead,
             coupled: Traits::of(kinds).coupled,
             promises: simulation.promises().to_vec(),
             nodes: Vec::new(),

@@ -8,6 +8,7 @@ mod table;
 use super::grid::{Boundary, Grid};
 use super::partition::{Owners, RegionId};
 use super::{EntityId, shape::Shape};
+use smallvec::SmallVec;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 use table::Table;
@@ -39,8 +40,7 @@ pub(crate) struct Layout {
     pub(crate) region: RegionId,
     pub(crate) has_loops: bool,
     /// Whether an edge joins the region to another.
-    pub(crate) has_rim: bool,
-    reads: bool,
+    pub(crate) has_boundary: bool,
     entities: u32,
     /// Without a table, places are the numbers from this one on, wrapping.
     start: u32,
@@ -55,7 +55,11 @@ pub(crate) struct Layout {
     table: Option<Table>,
     /// `0..entities` twice over, of which a slice is the neighbours in a complete graph.
     everyone: OnceLock<Vec<u32>>,
+    boundary: OnceLock<Vec<Place>>,
 }
+
+/// Room for the regions that hold an entity.
+pub(crate) type Holders = SmallVec<[RegionId; 8]>;
 
 impl Layout {
     /// `reads` says whether entities read their neighbours, and so need ghosts on a complete graph.
@@ -63,10 +67,9 @@ impl Layout {
         let entities = shape.entities();
         let mut layout = Self {
             has_loops: shape.has_loops(),
-            has_rim: false,
+            has_boundary: false,
             shape: shape.clone(),
             region,
-            reads,
             entities,
             start: 0,
             held: entities,
@@ -76,6 +79,7 @@ impl Layout {
             slab: false,
             table: None,
             everyone: OnceLock::new(),
+            boundary: OnceLock::new(),
             owners,
         };
         match (&shape, layout.owners.block(region)) {
@@ -91,15 +95,11 @@ impl Layout {
             (Shape::Grid(grid), Some(block)) => layout.cut_slab(grid, block),
             _ => layout.tabulate(),
         }
-        layout.has_rim = match layout.table {
+        layout.has_boundary = match layout.table {
             None => layout.interior.len() < layout.own.len(),
             Some(_) => layout.own().any(|place| !layout.is_interior(place)),
         };
         layout
-    }
-
-    pub(crate) fn with_owners(&self, owners: Arc<Owners>) -> Self {
-        Self::new(self.shape.clone(), owners, self.region, self.reads)
     }
 
     fn span(&mut self, start: u32, held: u32, own: Range<u32>, interior: Range<u32>) {
@@ -137,10 +137,6 @@ impl Layout {
         self.own.clone()
     }
 
-    pub(crate) fn ghosts(&self) -> impl Iterator<Item = Place> + use<> {
-        (0..self.own.start).chain(self.own.end..self.held).map(Place)
-    }
-
     /// The index of an owned entity in arrays that leave out the ghosts.
     #[inline(always)]
     pub(crate) fn own_index(&self, place: Place) -> usize {
@@ -169,17 +165,19 @@ impl Layout {
     pub(crate) fn is_interior(&self, place: Place) -> bool {
         match &self.table {
             None => self.interior.contains(&place.0),
-            Some(table) => table.on_rim.get(place.index()) == Some(&false),
+            Some(table) => table.on_boundary.get(place.index()) == Some(&false),
         }
     }
 
     /// The owned entities that an edge joins to another region.
-    pub(crate) fn rim(&self) -> Vec<Place> {
-        if self.table.is_none() && !self.interior.is_empty() {
-            let sides = [self.own.start..self.interior.start, self.interior.end..self.own.end];
-            return sides.into_iter().flatten().map(Place).collect();
-        }
-        self.own().filter(|&place| !self.is_interior(place)).collect()
+    pub(crate) fn boundary(&self) -> &[Place] {
+        self.boundary.get_or_init(|| {
+            if self.table.is_none() && !self.interior.is_empty() {
+                let sides = [self.own.start..self.interior.start, self.interior.end..self.own.end];
+                return sides.into_iter().flatten().map(Place).collect();
+            }
+            self.own().filter(|&place| !self.is_interior(place)).collect()
+        })
     }
 
     #[inline(always)]
@@ -260,9 +258,43 @@ impl Layout {
         &twice[id.index() + 1..id.index() + self.entities as usize]
     }
 
-    /// Visits the other regions that hold `id`, some of them more than once.
+    /// Fills `list` with the owned entities that have `id` as a neighbour, once for each edge. Each
+    /// comes with its place and, if that is wanted, with its edge that leads to `id`.
     #[inline]
-    pub(crate) fn each_holder(&self, id: EntityId, mut visit: impl FnMut(RegionId)) {
+    pub(crate) fn list_owned_watchers(
+        &self,
+        id: EntityId,
+        with_edges: bool,
+        list: &mut Vec<(EntityId, Place, u32)>,
+    ) {
+        list.clear();
+        let mut add = |id, edge| {
+            let place = self.place(id);
+            if self.owns(place) {
+                list.push((id, place, edge));
+            }
+        };
+        if with_edges {
+            self.shape.each_edge_to(id, add);
+        } else {
+            self.shape.each_watcher(id, |id| add(id, 0));
+        }
+    }
+
+    /// The other regions that hold the entity. The list is the caller's, as moving a new one would stall.
+    pub(crate) fn holders<'a>(&self, id: EntityId, holders: &'a mut Holders) -> &'a [RegionId] {
+        holders.clear();
+        self.each_holder(id, |region| {
+            if !holders.contains(&region) {
+                holders.push(region);
+            }
+        });
+        holders
+    }
+
+    /// Visits those, some of them more than once.
+    #[inline]
+    fn each_holder(&self, id: EntityId, mut visit: impl FnMut(RegionId)) {
         if let Some(table) = &self.table {
             let place = table.places[id.index()] as usize;
             let listed = table.first_holders[place]..table.first_holders[place + 1];
@@ -290,12 +322,12 @@ impl Layout {
     /// For each region, whether an edge joins it to this one.
     pub(crate) fn adjacent(&self) -> Vec<bool> {
         let mut adjacent = vec![false; self.owners.regions()];
-        let mut rim = self.rim();
+        let mut boundary = self.boundary();
         let is_held_everywhere = self.table.is_none() && self.lattice().is_none();
         if is_held_everywhere || matches!(self.shape, Shape::Complete(_)) {
-            rim.truncate(1);
+            boundary = &boundary[..boundary.len().min(1)];
         }
-        for id in rim.into_iter().map(|place| self.id(place)) {
+        for id in boundary.iter().map(|&place| self.id(place)) {
             self.each_holder(id, |region| adjacent[region.index()] = true);
             self.shape.each_neighbor(id, |other, _| adjacent[self.owners.of(other).index()] = true);
         }

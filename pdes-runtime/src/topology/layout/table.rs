@@ -8,11 +8,11 @@ use crate::topology::{EntityId, lists::starts, partition::RegionId};
 pub(super) struct Table {
     pub(super) ids: Vec<EntityId>,
     pub(super) places: Vec<u32>,
-    /// The places of each owned entity's neighbours. In a block of numbers only the rim has any,
+    /// The places of each owned entity's neighbours. In a block of numbers only the boundary has any,
     /// as the others' follow from their numbers.
     offsets: Vec<usize>,
     neighbors: Vec<u32>,
-    pub(super) on_rim: Vec<bool>,
+    pub(super) on_boundary: Vec<bool>,
     /// The other regions that hold each place's entity, side by side.
     pub(super) first_holders: Vec<usize>,
     pub(super) holders: Vec<RegionId>,
@@ -42,19 +42,14 @@ impl Layout {
         Edges { place_base, places, ..edges }
     }
 
-    /// How many edges it took to work out this layout.
-    pub(crate) fn tabulated_edges(&self) -> f64 {
-        if self.table.is_some() { self.shape.edges() } else { 0.0 }
-    }
-
-    /// Asks for where an owned entity's neighbours are listed, if they are.
+    /// Prefetches where an owned entity's neighbours are listed, if they are.
     #[inline(always)]
     pub(crate) fn prefetch_listing(&self, place: Place) {
         if let Some(table) = &self.table {
             if self.own_ids.is_empty() {
                 prefetch(&table.offsets, place.index());
             } else {
-                prefetch(&table.on_rim, place.index());
+                prefetch(&table.on_boundary, place.index());
             }
         }
     }
@@ -71,8 +66,8 @@ impl Layout {
         let owned = ids.len();
         let mut places = vec![u32::MAX; self.entities as usize];
         (0..).zip(&ids).for_each(|(place, id)| places[id.index()] = place);
-        let mut on_rim = vec![false; owned];
-        for (place, on_rim) in on_rim.iter_mut().enumerate() {
+        let mut on_boundary = vec![false; owned];
+        for (place, on_boundary) in on_boundary.iter_mut().enumerate() {
             self.shape.each_neighbor(
                 ids[place],
                 #[inline(always)]
@@ -82,7 +77,7 @@ impl Layout {
                         *place = ids.len() as u32;
                         ids.push(neighbor);
                     }
-                    *on_rim |= *place as usize >= owned;
+                    *on_boundary |= *place as usize >= owned;
                 },
             );
         }
@@ -108,9 +103,9 @@ impl Layout {
         holders.dedup();
         let first_holders = starts(ids.len() as u32, holders.iter().map(|&(place, _)| place));
         for &(place, _) in holders.iter().take_while(|&&(place, _)| (place as usize) < owned) {
-            on_rim[place as usize] = true;
+            on_boundary[place as usize] = true;
         }
-        let listed = |place: usize| on_rim[place] || self.own_ids.is_empty();
+        let listed = |place: usize| on_boundary[place] || self.own_ids.is_empty();
         let degree = |place| if listed(place) { self.shape.degree(ids[place]) } else { 0 };
         let (mut offsets, mut neighbors) = (roomy(owned + 1), roomy((0..owned).map(degree).sum()));
         offsets.push(0);
@@ -123,6 +118,6 @@ impl Layout {
         self.span(0, ids.len() as u32, 0..owned as u32, 0..0);
         let holders = holders.into_iter().map(|(_, region)| region).collect();
         self.table =
-            Some(Table { ids, places, offsets, neighbors, on_rim, first_holders, holders });
+            Some(Table { ids, places, offsets, neighbors, on_boundary, first_holders, holders });
     }
 }

@@ -1,6 +1,5 @@
 //! The ways in which a simulator is known to go wrong, each on every back end.
 
-mod borders;
 mod consent;
 mod decay;
 mod driving;

@@ -1,10 +1,10 @@
 //! A sweep runs attempts far out of order, so a fault can bring the end to before some of them.
-//! Borders move, and a first sweep is timed, while the sites are at different times.
+//! A first sweep is timed while the sites are at different times.
 
 use super::start;
 use crate::unless_stuck;
 use pdes_runtime::prelude::*;
-use pdes_runtime::{Backend, Borders, Error, Protocol};
+use pdes_runtime::{Backend, Error, Protocol};
 
 #[derive(Model)]
 #[model(entities(Cell), topology = Topology::torus([12, 12]), records(Blink))]
@@ -53,10 +53,13 @@ struct Voting {
 
 impl Voting {
     fn lattice(&self) -> Topology {
-        let plain =
-            if self.open { Topology::grid(&self.sides) } else { Topology::torus(&self.sides) };
-        if self.diagonals { plain.with_diagonals() } else { plain }
+        lattice(&self.sides, self.open, self.diagonals)
     }
+}
+
+fn lattice(sides: &[u32], is_open: bool, has_diagonals: bool) -> Topology {
+    let plain = if is_open { Topology::grid(sides) } else { Topology::torus(sides) };
+    if has_diagonals { plain.with_diagonals() } else { plain }
 }
 
 #[derive(Entity)]
@@ -84,29 +87,82 @@ impl Voter {
     }
 }
 
-fn restless(threads: usize) -> Options {
-    let mut options = Options::new().protocol(Protocol::Cautious).threads(threads);
-    options.tuning.borders = Borders::Random;
-    options
+/// Three clocks of different bounds, of which one may be zero.
+#[derive(Model)]
+#[model(entities(Patch), topology = self.lattice())]
+struct Meadow {
+    #[param(default = [24, 24])]
+    sides: Vec<u32>,
+    #[param(default = false)]
+    open: bool,
+    #[param(default = false)]
+    diagonals: bool,
+    #[param(default = 0.3)]
+    wind: f64,
+    #[output]
+    sprouts: Tally,
+}
+
+impl Meadow {
+    fn lattice(&self) -> Topology {
+        lattice(&self.sides, self.open, self.diagonals)
+    }
+}
+
+#[derive(Entity)]
+#[entity(model = Meadow)]
+struct Patch {
+    #[shared]
+    #[init(rng.chance(0.5))]
+    green: bool,
+}
+
+#[handlers]
+impl Patch {
+    #[poisson(rate = 1.0, when = self.green, writes(green))]
+    fn die(&mut self) {
+        self.green = false;
+    }
+
+    #[rate(of = sprout, bound = 2.0, reads(neighbors.green))]
+    fn vigour(&self, cx: &View<Self>) -> f64 {
+        let parents = cx.neighbors().filter(|patch| patch.green).count();
+        2.0 * parents as f64 / cx.neighbors().count() as f64
+    }
+
+    #[poisson(writes(green))]
+    fn sprout(&mut self, cx: &mut Context<Self>) {
+        self.green = true;
+        cx.count(cx.model().sprouts);
+    }
+
+    #[poisson(rate = model.wind, writes(green))]
+    fn sow(&mut self, cx: &mut Context<Self>) {
+        self.green = cx.rng().chance(0.5);
+    }
+}
+
+fn cautious(threads: usize) -> Options {
+    Options::new().protocol(Protocol::Cautious).threads(threads)
+}
+
+/// Asserts that sweeps on each of these numbers of threads give the history of `sequential`.
+fn assert_kept<M: Model>(settings: &str, until: f64, threads: &[usize]) {
+    let outcome = |options: &Options| {
+        let mut simulation = start::<M>(settings, options).unwrap();
+        simulation.run_until(until).unwrap();
+        (simulation.events(), simulation.fingerprint().unwrap())
+    };
+    let expected = outcome(&Options::new().backend(Backend::Sequential));
+    for &threads in threads {
+        assert_eq!(outcome(&cautious(threads)), expected, "{settings} on {threads}");
+    }
 }
 
 #[test]
-fn borders_move_between_sweeps_and_keep_the_history() {
-    // The second is large enough for sweeps to follow one another.
-    for (size, until) in [("", 40.0), ("sides=200,1500", 5.0)] {
-        let report = |options: &Options| {
-            let mut simulation = start::<Voting>(size, options).unwrap();
-            let stop = simulation.run_until(until).unwrap();
-            simulation.report(stop).unwrap()
-        };
-        let expected = report(&Options::new().backend(Backend::Sequential));
-        for threads in [2, 5] {
-            let found = report(&restless(threads));
-            assert!(found.figure("moves") > Some(3.0), "{size} on {threads}");
-            assert_eq!(found.fingerprint, expected.fingerprint, "{size} on {threads}");
-            assert_eq!(found.observables, expected.observables, "{size} on {threads}");
-        }
-    }
+fn sweeps_that_follow_one_another_keep_the_history() {
+    assert_kept::<Voting>("sides=200,1500", 5.0, &[2, 5]);
+    assert_kept::<Meadow>("sides=200,1500 wind=0", 1.5, &[2]);
 }
 
 #[test]
@@ -116,15 +172,8 @@ fn lattices_of_every_build_keep_the_history() {
     let kinds = ["open=true", "open=false", "diagonals=true", "open=true diagonals=true"];
     for settings in all.into_iter().flat_map(|sides| kinds.map(|it| format!("sides={sides} {it}")))
     {
-        let outcome = |options: &Options| {
-            let mut simulation = start::<Voting>(&settings, options).unwrap();
-            simulation.run_until(3.0).unwrap();
-            (simulation.events(), simulation.fingerprint().unwrap())
-        };
-        let expected = outcome(&Options::new().backend(Backend::Sequential));
-        for options in [Options::new().protocol(Protocol::Window).threads(1), restless(2)] {
-            assert_eq!(outcome(&options), expected, "{settings} on {:?}", options.protocol);
-        }
+        assert_kept::<Voting>(&settings, 3.0, &[1, 2]);
+        assert_kept::<Meadow>(&settings, 1.0, &[1, 2]);
     }
 }
 
@@ -167,6 +216,6 @@ fn every_attempt_before_a_fault_runs() {
                 assert!(found == expected, "seed {seed}: {protocol} on {threads}");
             }
         }
-        assert!(outcome(restless(3)) == expected, "seed {seed} with moving borders");
+        assert!(outcome(cautious(3)) == expected, "seed {seed} on three threads");
     }
 }

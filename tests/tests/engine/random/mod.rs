@@ -14,7 +14,7 @@ use crate::unless_stuck;
 use case::Case;
 use history::{Run, compare};
 use models::{Mail, Mixture, Post, Scripted, Spins, Tangle};
-use pdes_runtime::{Backend, Borders, Options, Partition, Protocol, Random, Saving, Tracing};
+use pdes_runtime::{Backend, Options, Partition, Protocol, Random, Saving, Tracing};
 use pdes_tests::exact_ways;
 use shape::pick;
 use std::ops::Range;
@@ -41,7 +41,7 @@ fn ways(base: &Options, rng: &mut Random) -> Vec<Options> {
                 scatter.fork((entity.0 / run).into()).below(workers)
             })
         });
-        if way.tuning.borders == Borders::Random || run == 0 && rng.chance(0.3) {
+        if run == 0 && rng.chance(0.3) {
             way.partition = Some(Partition::blocks());
         }
         way

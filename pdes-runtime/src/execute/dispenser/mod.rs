@@ -1,0 +1,97 @@
+//! Events from the dispenser's one stream, with timers and messages merged in.
+
+mod well_mixed;
+
+use super::Way;
+use crate::dispenser::{FORESIGHT, Selector};
+use crate::program::Program;
+use crate::program::constants::Constants;
+use crate::queue::calendar::Timed;
+use crate::queue::key::Key;
+use crate::region::event::{Current, handler, next};
+use crate::region::{Region, prefetch};
+use crate::topology::{EntityId, shape::Shape};
+
+#[derive(Default)]
+pub(super) struct Dispensing {
+    /// Guesses at the entities of the next events, for prefetching.
+    coming: [Option<EntityId>; FORESIGHT - 2],
+}
+
+impl<M: Program> Way<M> for Dispensing {
+    fn new(_: &Region<M>) -> Self {
+        Self::default()
+    }
+
+    fn advance(&mut self, region: &mut Region<M>, limit: &Key, stop_at: u64) {
+        let until = limit.time();
+        while region.outputs.fault.is_none() && region.outputs.statistics.events < stop_at {
+            if const { well_mixed::suits(M::KINDS) } && well_mixed::applies(region) {
+                well_mixed::run(region, until);
+                if region.outputs.fault.is_some() {
+                    return;
+                }
+            }
+            let arrival = region.clocks.next_arrival(&mut region.outputs.statistics.imprecise);
+            let mut queued = None;
+            if const { M::HAS_MESSAGES || M::HAS_TIMERS || M::HAS_CHANGE_HANDLERS } {
+                queued = next::lead(region).filter(|&(time, _)| time <= arrival);
+            }
+            let time = queued.map_or(arrival, |(time, _)| time);
+            let Some(dispenser) = region.clocks.dispenser_mut().filter(|_| time < until) else {
+                return;
+            };
+            dispenser.stream.restart(time);
+            match queued {
+                Some((_, source))
+                    if const { M::HAS_MESSAGES || M::HAS_TIMERS || M::HAS_CHANGE_HANDLERS } =>
+                {
+                    next::run_first(region, source, |_, _, _| None);
+                }
+                _ => {
+                    let slot = dispenser.selector.pick(&mut dispenser.stream.random);
+                    fire(region, slot, time);
+                    self.prefetch(region);
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn fire<M: Program>(region: &mut Region<M>, slot: u32, time: f64) {
+    let layout = &region.world.layout;
+    let due = region.clocks.queue.slots.event(layout, slot, time);
+    let event = &mut Current::new(&region.seed, due.key(), due.entity, layout.place(due.entity));
+    let clock = event.clock(region.entities.handler(event.place, due.handler), due.edge);
+    handler::run(region, event, clock.handler.index, clock.subject::<M>());
+}
+
+impl Dispensing {
+    /// Prefetches for a coming event. The selector guesses it from totals that are an event old, so
+    /// that it need not wait for the new ones.
+    #[inline(always)]
+    fn prefetch<M: Program>(&mut self, region: &mut Region<M>) {
+        // An event takes three draws, the last two for its pick.
+        const DRAWS: u64 = 3 * FORESIGHT as u64 - 2;
+        if region.prefetcher.is_on()
+            && let Some(dispenser) = region.clocks.dispenser_mut()
+            && let Some(slot) = dispenser.selector.foresee(dispenser.stream.random.skipped(DRAWS))
+        {
+            let layout = &region.world.layout;
+            let entity = region.clocks.queue.slots.event(layout, slot, 0.0).entity;
+            prefetch::clock(region, slot, layout.place(entity));
+            if M::WATCHES && matches!(layout.shape, Shape::Graph(_)) {
+                self.prefetch_on_graph(region, entity);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn prefetch_on_graph<M: Program>(&mut self, region: &mut Region<M>, furthest: EntityId) {
+        while prefetch::next_watcher(region) {}
+        self.coming.rotate_left(1);
+        self.coming[FORESIGHT - 3] = Some(furthest);
+        prefetch::on_graph(region, |_, after| self.coming[after]);
+    }
+}

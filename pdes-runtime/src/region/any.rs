@@ -1,0 +1,175 @@
+//! A region with its model's type erased. None of these methods runs an event.
+
+use super::event::{ghosts, next};
+use super::image::Image;
+use super::outbox::Outbox;
+use super::outputs::{Fault, Logged, Statistics};
+use super::records::{self, Sink};
+use super::{Activity, PARALLEL, Region, fingerprint, scan};
+use crate::Result;
+use crate::numeric::{after, earlier};
+use crate::output::ledger::Ledger;
+use crate::picture::Canvas;
+use crate::program::constants::Constants;
+use crate::program::{Program, effects::Promise};
+use crate::queue::key::Key;
+use crate::topology::EntityId;
+use crate::topology::layout::{Layout, Place};
+use std::any::Any;
+
+pub(crate) trait AnyRegion: Any + Send {
+    fn layout(&self) -> &Layout;
+    /// The size of an entity, without what it keeps on the heap.
+    fn state_bytes(&self) -> usize;
+
+    /// The key of the earliest pending event, and its entity. That is another region's if the event
+    /// only updates ghosts.
+    fn first_event(&mut self) -> Option<(Key, EntityId)>;
+    /// A lower bound on the time of the next event, which is cheaper to find.
+    fn time_bound(&mut self) -> f64;
+    /// The time of the earliest timer or clock of an owned entity.
+    fn clock_time(&self, place: Place) -> f64;
+    /// What each owned entity has promised; empty if the model promises nothing.
+    fn promises(&self) -> &[Promise];
+    /// A limit that no packet from here will fall before, given the same of packets to here.
+    fn promise(&mut self, input: Key) -> Key;
+    fn activity(&mut self) -> Activity;
+
+    fn outbox(&mut self) -> &mut Outbox;
+    /// Sends what observers in other regions read of this one, where events have not done so.
+    fn refresh_ghosts(&mut self);
+
+    fn statistics(&self) -> Statistics;
+    fn fault(&self) -> Option<&Fault>;
+    /// What the handlers have added to the outputs.
+    fn ledger(&self) -> &Ledger;
+    /// Adds totals from before a checkpoint to those.
+    fn add_to_ledger(&mut self, saved: &Ledger);
+    /// Takes out the records and traced events, in no particular order.
+    fn take_log(&mut self) -> Vec<Logged>;
+    fn log_len(&self) -> usize;
+    /// Drops those whose times are not `wanted`.
+    fn retain_log(&mut self, wanted: &dyn Fn(f64) -> bool);
+
+    fn observe(&self, time: f64) -> Result<Ledger>;
+    fn draw(&self, time: f64) -> Result<Canvas>;
+    fn fingerprint(&self) -> u64;
+    fn save(&self, sink: &mut dyn Sink) -> Result<()>;
+}
+
+impl dyn AnyRegion {
+    /// The key of the earliest pending event.
+    pub(crate) fn first_key(&mut self) -> Key {
+        self.first_event().map_or(Key::NEVER, |(key, _)| key)
+    }
+}
+
+impl<M: Program> AnyRegion for Region<M> {
+    fn layout(&self) -> &Layout {
+        &self.world.layout
+    }
+
+    fn state_bytes(&self) -> usize {
+        size_of::<M::State>()
+    }
+
+    fn first_event(&mut self) -> Option<(Key, EntityId)> {
+        next::first(self).map(|first| (first.key, first.entity))
+    }
+
+    fn time_bound(&mut self) -> f64 {
+        next::time_bound(self).min(self.clocks.next_arrival(&mut self.outputs.statistics.imprecise))
+    }
+
+    fn clock_time(&self, place: Place) -> f64 {
+        let first = self.clocks.first(&self.world.layout, self.entities.kind(place), place);
+        first.map_or(f64::INFINITY, |due| due.time)
+    }
+
+    fn promises(&self) -> &[Promise] {
+        &self.entities.columns.promises
+    }
+
+    fn promise(&mut self, input: Key) -> Key {
+        if !self.world.layout.has_boundary {
+            return Key::NEVER;
+        }
+        if !M::IS_COUPLED && (self.setup.lookahead > 0.0 || M::HAS_PROMISES) {
+            let now = next::time_bound(self).min(input.time());
+            let mut earliest = after(now, self.setup.lookahead);
+            if M::HAS_PROMISES {
+                earliest = earliest.max(earliest_arrival(&self.world.layout, self.promises(), now));
+            }
+            if earliest > now {
+                return Key::at(earliest);
+            }
+        }
+        next::first_key(self).next().min(input)
+    }
+
+    fn activity(&mut self) -> Activity {
+        Activity::of(self)
+    }
+
+    fn outbox(&mut self) -> &mut Outbox {
+        &mut self.outbox
+    }
+
+    fn refresh_ghosts(&mut self) {
+        if const { PARALLEL && M::OBSERVES_NEIGHBORS && !M::IS_COUPLED } {
+            for k in 0..self.world.layout.boundary().len() {
+                ghosts::send_state(self, self.world.layout.boundary()[k], 0.0);
+            }
+        }
+    }
+
+    fn statistics(&self) -> Statistics {
+        self.outputs.statistics
+    }
+
+    fn fault(&self) -> Option<&Fault> {
+        self.outputs.fault.as_ref()
+    }
+
+    fn ledger(&self) -> &Ledger {
+        &self.outputs.ledger
+    }
+
+    fn add_to_ledger(&mut self, saved: &Ledger) {
+        self.outputs.ledger.merge(saved);
+    }
+
+    fn take_log(&mut self) -> Vec<Logged> {
+        std::mem::take(&mut self.outputs.log)
+    }
+
+    fn log_len(&self) -> usize {
+        self.outputs.log.len()
+    }
+
+    fn retain_log(&mut self, wanted: &dyn Fn(f64) -> bool) {
+        self.outputs.retain_log(wanted);
+    }
+
+    fn observe(&self, time: f64) -> Result<Ledger> {
+        scan::observe(self, time)
+    }
+
+    fn draw(&self, time: f64) -> Result<Canvas> {
+        scan::draw(self, time)
+    }
+
+    fn fingerprint(&self) -> u64 {
+        fingerprint::fingerprint(&Image::of(self))
+    }
+
+    fn save(&self, sink: &mut dyn Sink) -> Result<()> {
+        records::save(&Image::of(self), sink)
+    }
+}
+
+/// The earliest that a message from the boundary can arrive, if no event comes before `now`.
+fn earliest_arrival(layout: &Layout, promises: &[Promise], now: f64) -> f64 {
+    let promised = layout.boundary().iter().map(|&place| promises[layout.own_index(place)]);
+    promised.map(|promise| promise.earliest_arrival(now)).fold(f64::INFINITY, earlier)
+}

@@ -1,0 +1,169 @@
+//! The timers and Poisson clocks of a region: when each is due, and the rate that it was drawn at.
+
+use super::setup::{DISPENSER_STREAM, Draw, Setup};
+use crate::dispenser::{Dispenser, Stream};
+use crate::memory::filled;
+use crate::numeric::random::Random;
+use crate::program::constants::{Constants, each_handler};
+use crate::program::{HandlerId, Program, Trigger};
+use crate::queue::calendar::Timed;
+use crate::queue::clock_queue::ClockQueue;
+use crate::queue::key::{Count, Key, Rank, Urgency};
+use crate::queue::slots::{ClockEvent, Slots};
+use crate::topology::EntityId;
+use crate::topology::layout::{Layout, Place};
+use smallvec::SmallVec;
+use std::marker::PhantomData;
+
+pub(crate) struct Clocks<M> {
+    pub(crate) queue: ClockQueue,
+    /// By slot, the rate at which a rejection-free time was drawn. Empty if no clock is drawn so.
+    pub(crate) rates: Vec<f64>,
+    /// If there is one, it keeps the Poisson clocks, and the queue keeps only timers.
+    dispenser: Option<Dispenser>,
+    draws: Vec<Draw>,
+    follows_rates: bool,
+    model: PhantomData<fn(M)>,
+}
+
+/// One timer or clock of an owned entity.
+#[derive(Clone, Copy)]
+pub(crate) struct ClockId {
+    pub(crate) handler: HandlerId,
+    pub(crate) id: EntityId,
+    pub(crate) place: Place,
+    /// Zero unless the handler has a clock for each edge.
+    pub(crate) edge: u32,
+}
+
+impl ClockId {
+    /// The key of its event, if it is due at `time`.
+    #[inline(always)]
+    pub(crate) fn key<M: Program>(self, time: f64) -> Key {
+        let urgency = Urgency::of(M::declared(self.handler).priority);
+        Key::root(time, Rank::new(urgency, self.id, Count::handler(self.handler.index, self.edge)))
+    }
+
+    /// The edge that its handler and its rate are about.
+    #[inline(always)]
+    pub(crate) fn subject<M: Program>(self) -> Option<u32> {
+        M::is_per_edge(self.handler).then_some(self.edge)
+    }
+}
+
+impl<M: Program> Clocks<M> {
+    pub(super) fn new(layout: &Layout, setup: &Setup, seed: &Random) -> Self {
+        let slots = Slots::new(layout, M::KINDS);
+        let stream = Stream::new(seed.fork(DISPENSER_STREAM), 0.0);
+        let dispenser = setup.dispenser.map(|method| Dispenser::new(method, slots.len(), stream));
+        let keeps_rates = setup.draws.iter().any(|it| matches!(it, Draw::RejectionFree { .. }));
+        Self {
+            rates: filled(0.0, if keeps_rates { slots.len() } else { 0 }),
+            queue: ClockQueue::new(slots, M::HAS_TIMERS || dispenser.is_none()),
+            follows_rates: keeps_rates || dispenser.is_some(),
+            dispenser,
+            draws: setup.draws.clone(),
+            model: PhantomData,
+        }
+    }
+
+    /// Whether some clock must hear of every change to its rate, which a thinned one need not.
+    #[inline(always)]
+    pub(crate) fn follows_rates(&self) -> bool {
+        M::HAS_CLOCKS && self.follows_rates
+    }
+
+    #[inline(always)]
+    pub(crate) fn dispenser(&self) -> Option<&Dispenser> {
+        self.dispenser.as_ref().filter(|_| cfg!(feature = "dispenser"))
+    }
+
+    #[inline(always)]
+    pub(crate) fn dispenser_mut(&mut self) -> Option<&mut Dispenser> {
+        self.dispenser.as_mut().filter(|_| cfg!(feature = "dispenser"))
+    }
+
+    /// The time of the dispenser's next arrival; infinite if there is none.
+    #[inline(always)]
+    pub(crate) fn next_arrival(&mut self, imprecise: &mut bool) -> f64 {
+        match self.dispenser_mut() {
+            Some(dispenser) if M::HAS_CLOCKS => dispenser.next_arrival(imprecise),
+            _ => f64::INFINITY,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn draw(&self, handler: HandlerId) -> Draw {
+        if M::HAS_CLOCKS { self.draws[M::lane(handler)] } else { Draw::None }
+    }
+
+    /// How many timers or clocks the handler has at this entity.
+    #[inline(always)]
+    pub(crate) fn count(layout: &Layout, handler: HandlerId, id: EntityId) -> u32 {
+        match M::declared(handler).trigger {
+            Trigger::Poisson(clock) if clock.per_edge => layout.shape.degree(id) as u32,
+            Trigger::Poisson(_) | Trigger::Timer => 1,
+            _ => 0,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn slot(&self, layout: &Layout, clock: ClockId) -> u32 {
+        let (slots, ClockId { handler, place, edge, .. }) = (&self.queue.slots, clock);
+        slots.slot(layout, &slots.lanes[M::lane(handler)], M::is_per_edge(handler), place, edge)
+    }
+
+    /// The queue's entry for the clock, if it were due at `time`.
+    #[inline(always)]
+    pub(crate) fn event(&self, layout: &Layout, clock: ClockId, time: f64) -> ClockEvent {
+        let (slot, ClockId { handler, id, edge, .. }) = (self.slot(layout, clock), clock);
+        let urgency = Urgency::of(M::declared(handler).priority);
+        ClockEvent { time, slot, entity: id, edge, handler: handler.index as u16, urgency }
+    }
+
+    /// Visits the timers and clocks of an entity of this kind, in order of handler and then of edge.
+    #[inline(always)]
+    pub(crate) fn each(
+        &self,
+        layout: &Layout,
+        kind: usize,
+        place: Place,
+        mut visit: impl FnMut(ClockId, ClockEvent),
+    ) {
+        let id = layout.id(place);
+        each_handler!(TimersAndClocks of kind, |handler| {
+            for edge in 0..Self::count(layout, handler, id) {
+                let clock = ClockId { handler, id, place, edge };
+                let event = self.event(layout, clock, 0.0);
+                visit(clock, ClockEvent { time: self.queue.time(event.slot), ..event });
+            }
+        });
+    }
+
+    /// The same as a list, for callers that are not on the path of every event.
+    #[inline(never)]
+    pub(crate) fn list(
+        &self,
+        layout: &Layout,
+        kind: usize,
+        place: Place,
+    ) -> SmallVec<[(ClockId, ClockEvent); 4]> {
+        let mut list = SmallVec::new();
+        self.each(layout, kind, place, |clock, due| list.push((clock, due)));
+        list
+    }
+
+    /// The earliest of them.
+    #[inline(always)]
+    pub(crate) fn first(&self, layout: &Layout, kind: usize, place: Place) -> Option<ClockEvent> {
+        let mut first: Option<ClockEvent> = None;
+        self.each(layout, kind, place, |_, event| {
+            // As bits, negative times come after infinity.
+            let is_set = event.time.to_bits() < f64::INFINITY.to_bits();
+            if is_set && first.is_none_or(|first| event.order(&first).is_lt()) {
+                first = Some(event);
+            }
+        });
+        first
+    }
+}

@@ -1,0 +1,178 @@
+//! Prefetches the memory that coming events will touch, in a region that is too large for the cache.
+//! Nothing here changes a history.
+
+mod graph;
+
+pub(crate) use graph::{next_watcher, on_graph};
+
+use super::Region;
+use crate::dispenser::Selector;
+use crate::memory::{Block, cache_bytes, prefetch};
+use crate::program::constants::Constants;
+use crate::program::{HandlerId, Program, sight::World};
+use crate::topology::layout::{Edges, Place};
+use crate::topology::shape::Shape;
+
+// How many times the cache a region must take for prefetching to pay, as measured on the bundled models.
+const IN_STRIPS: f64 = 3.0 / 16.0;
+/// In strict order it costs more to find the coming events.
+const IN_ORDER: f64 = 1.0;
+const WITH_NEIGHBORS: f64 = 2.0;
+const THROUGH_LISTS: f64 = 6.0;
+
+/// Where only one entity in so many keeps something on the heap, few events reach it.
+const RARE_HEAP: usize = 16;
+/// A clock's time and its rate.
+const SLOT_BYTES: usize = 16;
+/// Of neighbours that take more than this, a handler is likely to read only a small part.
+const NEIGHBOR_BYTES: usize = 2048;
+/// In strict order, how many events ahead memory is prefetched.
+const AHEAD: usize = 4;
+
+pub(crate) struct Prefetcher {
+    is_on: bool,
+    is_on_in_strips: bool,
+    graph: graph::Progress,
+}
+
+impl Prefetcher {
+    /// For a region with these states, and so many timers and clocks.
+    pub(super) fn new<M: Program>(world: &World<M>, states: &[M::State], slots: usize) -> Self {
+        let edges = size_of_val(world.edge_data.as_slice()) / world.layout.owners.regions();
+        let (mut bytes, mut blocks) = (size_of_val(states) + SLOT_BYTES * slots + edges, 0);
+        for state in states {
+            M::blocks(state, &mut |block| (bytes, blocks) = (bytes + block.bytes, blocks + 1));
+        }
+        let caches = bytes as f64 / cache_bytes() as f64;
+        let needed = match world.layout.shape {
+            // The processor cannot look ahead through a pointer, so a heap gains in any model.
+            _ if blocks * RARE_HEAP > states.len() => IN_STRIPS,
+            Shape::Graph(_) if M::WATCHES => THROUGH_LISTS,
+            _ if M::IS_COUPLED => WITH_NEIGHBORS,
+            _ => IN_ORDER,
+        };
+        let graph = graph::Progress::new::<M>(&world.layout.shape, states);
+        Self { is_on: caches > needed, is_on_in_strips: caches > IN_STRIPS, graph }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_on(&self) -> bool {
+        self.is_on
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_on_in_strips(&self) -> bool {
+        self.is_on_in_strips
+    }
+}
+
+/// Prefetches for the messages that follow the first.
+#[inline(always)]
+pub(super) fn for_messages<M: Program>(region: &mut Region<M>) {
+    if region.prefetcher.is_on {
+        while let Some(target) = region.pending.messages.announce(AHEAD).map(|it| it.target) {
+            entity(region, region.world.layout.place(target));
+        }
+        heap(region, || {
+            Some(region.world.layout.place(region.pending.messages.upcoming(2)?.target))
+        });
+    }
+}
+
+/// Prefetches for the timers and clocks that follow the first.
+#[inline(always)]
+pub(super) fn for_clocks<M: Program>(region: &mut Region<M>) {
+    #[inline(never)]
+    fn look_ahead<M: Program>(region: &mut Region<M>) {
+        while let Some(&due) = region.clocks.queue.announce(AHEAD) {
+            clock(region, due.slot, region.world.layout.place(due.entity));
+        }
+        on_graph(region, |region, after| Some(region.clocks.queue.upcoming(after)?.entity));
+        heap(region, || Some(region.world.layout.place(region.clocks.queue.upcoming(2)?.entity)));
+    }
+    if region.prefetcher.is_on {
+        look_ahead(region);
+    }
+}
+
+/// Prefetches what any event at the entity touches.
+#[inline(always)]
+pub(crate) fn entity<M: Program>(region: &Region<M>, place: Place) {
+    let (columns, row) = (&region.entities.columns, region.world.layout.own_index(place));
+    prefetch(&region.entities.states, place.index());
+    if M::HAS_MESSAGES {
+        columns.sent.prefetch(row);
+    }
+    if M::HAS_PROMISES {
+        columns.promises.prefetch(row);
+    }
+    if M::HAS_MESSAGES && M::HAS_TIMERS {
+        // The first timer or clock, which a message may well set.
+        region.clocks.queue.prefetch(place.index());
+    }
+}
+
+/// Prefetches what an entity keeps on the heap. Its state must have been prefetched a while ago.
+#[inline(always)]
+pub(crate) fn heap<M: Program>(region: &Region<M>, place: impl FnOnce() -> Option<Place>) {
+    if M::HAS_HEAP_STATE
+        && region.prefetcher.is_on
+        && let Some(state) = place().and_then(|place| region.entities.states.get(place.index()))
+    {
+        M::blocks(state, &mut Block::prefetch_ends);
+    }
+}
+
+/// Prefetches what a timer or clock touches: its own data and, on a lattice, that of the lines beside it.
+#[inline(always)]
+pub(crate) fn clock<M: Program>(region: &Region<M>, slot: u32, place: Place) {
+    let (slot, states) = (slot as usize, &region.entities.states);
+    entity(region, place);
+    let Some(grid) = region.world.layout.lattice().filter(|_| M::IS_COUPLED) else {
+        return self::slot(region, slot);
+    };
+    let redraws_neighbors = M::WATCHES && region.clocks.follows_rates();
+    if redraws_neighbors {
+        // The two cover the slot between them.
+        self::slot(region, slot.saturating_sub(1));
+        self::slot(region, slot + 1);
+    } else {
+        self::slot(region, slot);
+    }
+    let strides = [grid.sides[0] as usize, grid.sides[0] as usize * grid.sides[1] as usize];
+    for step in strides[..grid.dimensions - 1].iter().flat_map(|&it| [it, it.wrapping_neg()]) {
+        prefetch(states, place.index().wrapping_add(step));
+        if redraws_neighbors {
+            prefetch(states, place.index().wrapping_add(step).wrapping_add(step));
+            self::slot(region, slot.wrapping_add(step));
+        }
+    }
+}
+
+/// Prefetches the states that a handler at this site of a lattice can read.
+#[inline(always)]
+pub(crate) fn site<M: Program>(
+    region: &Region<M>,
+    handler: HandlerId,
+    place: Place,
+    edges: &Edges<'_>,
+) {
+    prefetch(&region.entities.states, place.index());
+    if M::declared(handler).looks() && edges.places.len() * size_of::<M::State>() <= NEIGHBOR_BYTES
+    {
+        for offset in edges.places {
+            prefetch(&region.entities.states, edges.place_at(*offset).index());
+        }
+    }
+}
+
+#[inline(always)]
+fn slot<M: Program>(Region { clocks, .. }: &Region<M>, slot: usize) {
+    match clocks.dispenser() {
+        Some(dispenser) => dispenser.selector.prefetch(slot),
+        None => {
+            clocks.queue.prefetch(slot);
+            prefetch(&clocks.rates, slot);
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! A worker with its side of a protocol, as a simulation sees it.
+
+use super::worker::Worker;
+use super::{Figures, Scheme};
+use crate::Result;
+use crate::execute::Executor;
+use crate::region::AnyRegion;
+use std::time::Duration;
+
+/// Every member of a run must make the same calls of the methods that return a `Result`.
+pub(crate) trait Member: Send {
+    fn region(&self) -> &dyn AnyRegion;
+    fn region_mut(&mut self) -> &mut dyn AnyRegion;
+
+    /// Runs and commits every event before `until`.
+    fn run(&mut self, until: f64) -> Result<()>;
+    /// Runs enough of those to be timed. Only [`run`](Self::run) may follow.
+    fn probe(&mut self, until: f64) -> Result<()>;
+    /// Exchanges what the start handlers have sent.
+    fn flush(&mut self, now: f64) -> Result<()>;
+    /// Runs what edits from outside have triggered.
+    fn settle_edits(&mut self, now: f64) -> Result<()>;
+    /// Tells the others not to wait for this one any more.
+    fn abandon(&mut self);
+
+    fn figures(&self) -> Figures;
+    /// How long it has waited for others.
+    fn waited(&self) -> Duration;
+}
+
+pub(super) struct Paired<S: Scheme> {
+    pub(super) worker: Worker<S::Executor>,
+    pub(super) scheme: S,
+}
+
+impl<S: Scheme> Member for Paired<S> {
+    fn region(&self) -> &dyn AnyRegion {
+        self.worker.executor.region()
+    }
+
+    fn region_mut(&mut self) -> &mut dyn AnyRegion {
+        self.worker.region()
+    }
+
+    fn run(&mut self, until: f64) -> Result<()> {
+        self.worker.begin(until);
+        self.scheme.run(&mut self.worker)
+    }
+
+    fn probe(&mut self, until: f64) -> Result<()> {
+        self.worker.begin(until);
+        self.scheme.probe(&mut self.worker)
+    }
+
+    fn flush(&mut self, now: f64) -> Result<()> {
+        self.worker.begin(now);
+        self.worker.close::<()>(None)
+    }
+
+    fn settle_edits(&mut self, now: f64) -> Result<()> {
+        self.worker.settle_edits(now)
+    }
+
+    fn abandon(&mut self) {
+        self.worker.abandon();
+    }
+
+    fn figures(&self) -> Figures {
+        self.scheme.figures()
+    }
+
+    fn waited(&self) -> Duration {
+        self.worker.waited
+    }
+}
