@@ -18,6 +18,7 @@
 mod cells;
 mod config;
 mod decode;
+mod gzip;
 mod message;
 mod netlist;
 mod network;
@@ -31,6 +32,6 @@ mod words;
 
 pub use config::Config;
 pub use netlist::{Gate, Net, Netlist};
-pub use network::Network;
+pub use network::{Contacts, Network};
 pub use table::{Row, Table};
 pub use text::Text;

@@ -5,8 +5,11 @@ use crate::Result;
 use crate::capacity::ensure_memory_on_each_rank;
 use std::{fs::File, io::Read, path::Path};
 
-/// The memory that a file needs for each of its bytes: its text, and what is parsed from it.
-const FOOTPRINT: f64 = 3.0;
+/// Refuses a file of so many `bytes`, unless its text and what is parsed from it fit in memory.
+pub(super) fn ensure_room(name: &str, bytes: u64) -> Result<()> {
+    const FOOTPRINT: f64 = 3.0;
+    ensure_memory_on_each_rank(name, bytes as f64 * FOOTPRINT)
+}
 
 /// The bytes of the file at `path`, as they are stored.
 pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
@@ -15,11 +18,11 @@ pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let failed = |error| in_file(&name, format!("cannot read the file: {error}"));
     let mut file = File::open(path).map_err(failed)?;
     let size = file.metadata().map_err(failed)?.len();
-    ensure_memory_on_each_rank(&name, size as f64 * FOOTPRINT)?;
+    ensure_room(&name, size)?;
     let mut bytes = Vec::with_capacity(size as usize);
     // A pipe or a device has no size, and may have no end.
     while file.by_ref().take(CHUNK).read_to_end(&mut bytes).map_err(failed)? > 0 {
-        ensure_memory_on_each_rank(&name, bytes.len() as f64 * FOOTPRINT)?;
+        ensure_room(&name, bytes.len() as u64)?;
         if bytes.starts_with(&[0; 4]) {
             return Err(in_file(&name, "this is not plain text"));
         }

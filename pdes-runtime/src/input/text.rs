@@ -1,6 +1,6 @@
 //! A decoded file that knows its name and its line numbers.
 
-use super::{decode, message, source};
+use super::{decode, gzip, message, source};
 use crate::{Error, Result};
 use std::{fmt::Display, path::Path};
 
@@ -14,7 +14,8 @@ pub struct Text {
 }
 
 impl Text {
-    /// Reads a file in UTF-8, in UTF-16 with a byte-order mark, or in a legacy code page.
+    /// Reads a file in UTF-8, in UTF-16 with a byte-order mark, or in a legacy code page. It may
+    /// be packed with gzip.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         Self::decode(&path.display().to_string(), source::read_bytes(path)?)
@@ -22,6 +23,7 @@ impl Text {
 
     /// Decodes the bytes of a file. Errors call it `name`.
     pub fn decode(name: &str, bytes: Vec<u8>) -> Result<Self> {
+        let bytes = gzip::unpack(name, bytes)?;
         let text = decode::decode(&bytes).map_err(|cause| message::in_file(name, cause))?;
         Ok(Self { name: name.to_owned(), text })
     }
@@ -69,7 +71,9 @@ impl Text {
     }
 
     pub(super) fn has_extension(&self, extensions: &[&str]) -> bool {
-        let own = Path::new(&self.name).extension().unwrap_or_default();
+        let own = Path::new(self.name.strip_suffix(".gz").unwrap_or(&self.name))
+            .extension()
+            .unwrap_or_default();
         extensions.iter().any(|extension| own.eq_ignore_ascii_case(extension))
     }
 }

@@ -23,6 +23,11 @@ pub(super) fn is_time(key: &str) -> bool {
     is_among(TIMES, key) || is_among("t start starttime", key)
 }
 
+/// Whether a column of times counts in units that a finer one beside it would divide.
+pub(super) fn is_coarse(key: &str) -> bool {
+    is_among("date day year hour", key)
+}
+
 /// Whether a column's name says that it holds no weights, if it is not one of the nodes'.
 pub(super) fn is_no_weight(key: &str) -> bool {
     is_time(key) || is_among(LABELS, key) && key != "duration"

@@ -1,11 +1,12 @@
 //! Edge lists: plain, SNAP and CSV.
 
+use super::attributes::Attributes;
 use super::graph::{Direction, Network};
 use super::layout::{Layout, tidy};
 use super::lookalikes::{is_matrix, starts_with_times};
 use super::names::{Names, Register};
+use super::numbers::{Numbers, is_missing};
 use super::preface::Preface;
-use super::weights::{Weights, is_missing};
 use crate::Result;
 use crate::input::cells::{Cells, Rows, Separator};
 use crate::input::message::quoted;
@@ -13,14 +14,17 @@ use crate::input::number::Spelling;
 use crate::input::text::{Text, is_failed_formula};
 use crate::wording::counted;
 
-pub(super) fn parse(text: &Text) -> Result<Network> {
-    let (layout, preface) = (Layout::of(text)?, Preface::of(text));
+/// The graph, and the time of each edge if the layout has times.
+pub(super) fn parse(text: &Text, layout: &Layout) -> Result<(Network, Vec<f64>)> {
+    let preface = Preface::of(text);
     let rows = Rows::new(text, layout.separator).starting_at(layout.start);
     let mut rows = rows.telling_tags_from_comments(layout.width)?;
     // In a bipartite file, the second column has names of its own.
     let mut registers = [(); 2].map(|()| Register::new(text.as_str().len()));
     let sides = [0, usize::from(preface.bipartite)];
-    let mut weights = Weights::new(layout.separator);
+    let [mut weights, mut times] =
+        ["weight", "time"].map(|noun| Numbers::new(noun, layout.separator));
+    let mut attributes = Attributes::default();
     let (mut edges, mut two_way, mut cells) = (Vec::new(), Vec::new(), Vec::new());
     let (mut is_gephi, mut other_type) = (false, None);
     let (mut worded_rows, mut worded_line) = (0, 0);
@@ -31,7 +35,7 @@ pub(super) fn parse(text: &Text) -> Result<Network> {
         if layout.header.is_none() {
             tidy(text, &mut cells, layout.separator, layout.weight.is_some());
         }
-        let names = ends(&cells, &layout).map_err(|cause| text.error(line, cause))?;
+        let names = ends(&cells, layout).map_err(|cause| text.error(line, cause))?;
         let [Some((from, from_number)), Some((to, to_number))] =
             [0, 1].map(|end| registers[sides[end]].id(names[end]))
         else {
@@ -40,14 +44,22 @@ pub(super) fn parse(text: &Text) -> Result<Network> {
         let cell = |column: usize| cells.get(column).map_or("", |cell| cell);
         if !(from_number && to_number) {
             (worded_rows, worded_line) = (worded_rows + 1, line);
-            check_third_word(cell(2), &layout).map_err(|cause| text.error(line, cause))?;
+            check_third_word(cell(2), layout).map_err(|cause| text.error(line, cause))?;
         }
         if preface.dynamic && cell(2).starts_with('-') {
             let advice = "list only the edges that exist at the time that you want";
             return Err(text
                 .error(line, format!("this row removes an edge of a dynamic network; {advice}")));
         }
+        for (column, name) in
+            layout.attributes.iter().take_while(|(column, _)| *column < cells.len())
+        {
+            attributes.set(name, edges.len(), line, cell(*column));
+        }
         edges.push((from, to));
+        if let Some(column) = layout.time {
+            times.push(text, line, cell(column))?;
+        }
         if let Some(column) = layout.kind {
             let said = is_two_way(cell(column));
             two_way.push(said.unwrap_or(preface.symmetric));
@@ -88,7 +100,9 @@ pub(super) fn parse(text: &Text) -> Result<Network> {
         Some(_) => Direction::of_each(two_way),
         None => Direction::of_all(preface.symmetric),
     };
-    Ok(Network { file: text.name().to_owned(), names, edges, weights, direction })
+    let (separator, plain) = (layout.separator, Network::new(text, names, edges));
+    let network = Network { weights, direction, edge_attributes: attributes, separator, ..plain };
+    Ok((network, times.finish(text)?))
 }
 
 /// Numbers the nodes in the order of their names, those of the first side first.

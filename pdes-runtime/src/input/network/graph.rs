@@ -1,10 +1,12 @@
 //! A graph as plain data.
 
+use super::attributes::{Attribute, Attributes};
 use super::names::Names;
 use crate::capacity::ensure_memory_on_each_rank;
+use crate::input::cells::Separator;
 use crate::input::message::{in_file, quoted};
 use crate::input::text::Text;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Graph, Result};
 
 /// The nodes and edges in a file.
 ///
@@ -14,9 +16,15 @@ use crate::{Error, ErrorKind, Result};
 pub struct Network {
     pub(super) file: String,
     pub(super) names: Names,
+    /// Where labels name the nodes: their ids, and the node of each.
+    pub(super) ids: Option<(Names, Vec<u32>)>,
     pub(super) edges: Vec<(u32, u32)>,
     pub(super) weights: Result<Option<Vec<f64>>>,
     pub(super) direction: Direction,
+    pub(super) node_attributes: Attributes,
+    pub(super) edge_attributes: Attributes,
+    /// It tells which decimal mark is usual.
+    pub(super) separator: Separator,
 }
 
 /// Which edges the file says go both ways.
@@ -42,6 +50,21 @@ impl Direction {
 }
 
 impl Network {
+    /// A graph of one-way edges, with no weights or attributes.
+    pub(super) fn new(text: &Text, names: Names, edges: Vec<(u32, u32)>) -> Self {
+        Self {
+            file: text.name().to_owned(),
+            names,
+            ids: None,
+            edges,
+            weights: Ok(None),
+            direction: Direction::OneWay,
+            node_attributes: Attributes::default(),
+            edge_attributes: Attributes::default(),
+            separator: Separator::Spaces,
+        }
+    }
+
     /// A graph with no edges yet whose nodes are named from 1, if the sizes that the header on
     /// `line` claims are possible. They allocate nothing.
     pub(super) fn claimed(text: &Text, line: usize, nodes: u64, edges: f64) -> Result<Self> {
@@ -56,8 +79,7 @@ impl Network {
         if nodes == 0 {
             return Err(text.error(line, "the header says that there are no nodes"));
         }
-        let (file, names) = (text.name().to_owned(), Names::FromOne(nodes));
-        Ok(Self { file, names, edges: Vec::new(), weights: Ok(None), direction: Direction::OneWay })
+        Ok(Self::new(text, Names::FromOne(nodes), Vec::new()))
     }
 
     /// The number of nodes.
@@ -116,13 +138,80 @@ impl Network {
         self.names.name(node)
     }
 
-    /// The node that the file calls `name`. The error suggests a similar name.
+    /// The node with this name, or else with this id or label. The error suggests a similar name.
     pub fn find(&self, name: &str) -> Result<u32> {
         let name = name.trim();
-        self.names.find(name).ok_or_else(|| {
-            let advice = self.names.advice(name);
-            in_file(&self.file, format!("there is no node {}; {advice}", quoted(name)))
-        })
+        let by_id =
+            || self.ids.as_ref().and_then(|(ids, nodes)| Some(nodes[ids.find(name)? as usize]));
+        if let Some(node) = self.names.find(name).or_else(by_id) {
+            return Ok(node);
+        }
+        let labels = self.node_attributes.get("label").into_iter().flat_map(Attribute::values);
+        let mut nodes = labels.filter(|&(.., label)| label == name).map(|(node, ..)| node as u32);
+        let cause = match (nodes.next(), nodes.next()) {
+            (Some(node), None) => return Ok(node),
+            (Some(one), Some(other)) => {
+                let [label, one, other] = [name, &self.name(one), &self.name(other)].map(quoted);
+                format!(
+                    "several nodes have the label {label}; give an id, such as {one} or {other}"
+                )
+            }
+            (None, _) => format!("there is no node {}; {}", quoted(name), self.names.advice(name)),
+        };
+        Err(in_file(&self.file, cause))
+    }
+
+    /// The names of the nodes' attributes, in order.
+    pub fn node_attributes(&self) -> impl Iterator<Item = &str> {
+        self.node_attributes.names()
+    }
+
+    /// The names of the edges' attributes, in order.
+    pub fn edge_attributes(&self) -> impl Iterator<Item = &str> {
+        self.edge_attributes.names()
+    }
+
+    /// Each node's value of an attribute, if it has one. It is an error that no node has one.
+    pub fn node_texts(&self, attribute: &str) -> Result<Vec<Option<&str>>> {
+        let attribute = self.node_attributes.require(&self.file, "nodes", attribute)?;
+        Ok(attribute.texts(self.nodes() as usize))
+    }
+
+    /// Like [`node_texts`](Self::node_texts), as numbers. Any other value is refused with its line.
+    pub fn node_numbers(&self, attribute: &str) -> Result<Vec<Option<f64>>> {
+        let attribute = self.node_attributes.require(&self.file, "nodes", attribute)?;
+        attribute.numbers(&self.file, self.nodes() as usize, self.separator)
+    }
+
+    /// Like [`node_texts`](Self::node_texts), for each of the [`edges`](Self::edges).
+    pub fn edge_texts(&self, attribute: &str) -> Result<Vec<Option<&str>>> {
+        Ok(self.edge_attributes.require(&self.file, "edges", attribute)?.texts(self.edges.len()))
+    }
+
+    /// Like [`node_numbers`](Self::node_numbers), for each of the [`edges`](Self::edges).
+    pub fn edge_numbers(&self, attribute: &str) -> Result<Vec<Option<f64>>> {
+        let attribute = self.edge_attributes.require(&self.file, "edges", attribute)?;
+        attribute.numbers(&self.file, self.edges.len(), self.separator)
+    }
+
+    /// A model's graph, with loops and parallel edges. `describe` gives the data and the delay for
+    /// the number of each of the [`edges`](Self::edges).
+    ///
+    /// If `directed`, only the [two-way](Self::is_two_way) edges go both ways; if not, all do.
+    pub fn graph<E: Clone>(
+        &self,
+        directed: bool,
+        mut describe: impl FnMut(usize) -> (E, f64),
+    ) -> Graph<E> {
+        let mut graph = Graph::new(self.nodes());
+        for (edge, &(from, to)) in self.edges.iter().enumerate() {
+            let (data, delay) = describe(edge);
+            match directed && !self.is_two_way(edge) {
+                true => graph.arc(from, to, data, delay),
+                false => graph.link(from, to, data, delay),
+            }
+        }
+        graph
     }
 }
 

@@ -1,6 +1,6 @@
 //! Finds the separator and the columns of an edge list.
 
-use super::{columns, header};
+use super::{columns, header, preface::Preface, timing};
 use crate::Result;
 use crate::input::cells::{Cells, Rows, Separator, column_keys, line_below};
 use crate::input::message::quoted;
@@ -23,6 +23,10 @@ pub(super) struct Layout<'a> {
     pub named: bool,
     pub ends: [usize; 2],
     pub weight: Option<usize>,
+    /// The other columns that have a name.
+    pub attributes: Vec<(usize, String)>,
+    /// The column of times, in a list of contacts.
+    pub time: Option<usize>,
     /// Gephi's column that says whether each edge is directed.
     pub kind: Option<usize>,
     /// The most cells that a row may have.
@@ -31,6 +35,22 @@ pub(super) struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     pub fn of(text: &'a Text) -> Result<Self> {
+        Self::find(text, false)
+    }
+
+    /// The layout of a list in which each edge has a time.
+    pub fn of_contacts(text: &'a Text) -> Result<Self> {
+        let layout = Self::find(text, true)?;
+        if layout.time.is_none() && !layout.sample.is_empty() {
+            let advice = "name the columns in a first line, such as `time source target`";
+            return Err(
+                text.refuse(format!("it is not clear which column holds the times; {advice}"))
+            );
+        }
+        Ok(Self { weight: None, attributes: Vec::new(), ..layout })
+    }
+
+    fn find(text: &'a Text, is_timed: bool) -> Result<Self> {
         let separator = separator(text);
         let mut rows = Rows::new(text, separator).sample(SAMPLE);
         let above = header::find(text, separator, &rows)?;
@@ -51,6 +71,8 @@ impl<'a> Layout<'a> {
             named: false,
             ends: [0, 1],
             weight: None,
+            attributes: Vec::new(),
+            time: None,
             kind: None,
             width,
         };
@@ -64,6 +86,11 @@ impl<'a> Layout<'a> {
                 (layout.width, layout.header) = (header.len(), Some(header));
             }
             None => layout.infer(text, &mut rows)?,
+        }
+        if !is_timed {
+            layout.time = None;
+        } else if layout.header.is_none() && !layout.named {
+            layout.infer_time(text);
         }
         Ok(Self { sample: rows, ..layout })
     }
@@ -81,7 +108,23 @@ impl<'a> Layout<'a> {
         self.weight =
             others().find(|&at| columns::is_weight(&keys[at])).or(numeric.then_some(next));
         self.kind = others().find(|&at| keys[at] == "type");
+        self.time = others()
+            .filter(|&at| columns::is_time(&keys[at]))
+            .min_by_key(|&at| columns::is_coarse(&keys[at]));
+        let named = others().filter(|&at| !keys[at].is_empty());
+        self.attributes = named.map(|at| (at, names[at].to_string())).collect();
         Ok(())
+    }
+
+    /// Takes the columns of a list of contacts from its rows.
+    fn infer_time(&mut self, text: &'a Text) {
+        let rows = Rows::new(text, self.separator).starting_at(self.start).sample(timing::SAMPLE);
+        let names = match Preface::of(text).declares && self.width == 4 {
+            true => vec!["source", "target", "weight", "time"],
+            false => timing::name_columns(&rows).map_or(Vec::new(), Vec::from),
+        };
+        let names: Cells = names.into_iter().map(Cow::Borrowed).collect();
+        self.named = !names.is_empty() && self.follow(&names, &rows).is_ok();
     }
 
     /// Takes the columns from the rows, and from a comment such as `# FromNodeId ToNodeId`.

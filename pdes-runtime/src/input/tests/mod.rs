@@ -1,12 +1,14 @@
 //! Each reader on files as people save them, on malformed ones, and on arbitrary bytes.
 
 mod config;
+mod contacts;
+mod declared;
 mod netlist;
 mod network;
 mod table;
 mod text;
 
-use super::{Config, Netlist, Network, Table, Text};
+use super::{Config, Contacts, Netlist, Network, Table, Text};
 use crate::{ErrorKind, Result};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -25,7 +27,12 @@ fn assert_refused<T: std::fmt::Debug>(result: Result<T>, expected: &str) {
     assert_eq!(error.kind(), ErrorKind::Input);
 }
 
-const SAMPLES: [(&str, &str); 9] = [
+const SAMPLES: [(&str, &str); 14] = [
+    ("f", declared::GML),
+    ("f", declared::GRAPHML),
+    ("f", declared::PAJEK),
+    ("f", "*Vertices 3 1\n*Matrix\n1 0\n*Edgeslist\n1 2 3\n"),
+    ("f", "20 1 2 a\n40 2 3 b\n"),
     ("f.txt", "# Undirected graph\n0\t1\n1\t2\n2\t0\n"),
     ("f.csv", "Title\nsource;target;weight\n\"a\";b;0,5\nb;c;1.234\n"),
     ("f.mtx", "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 .5\n3 2 1\n"),
@@ -47,7 +54,15 @@ fn read_as_everything(name: &str, bytes: Vec<u8>) {
                 assert!(network.edges().iter().all(|&(a, b)| a.max(b) < network.nodes()));
                 let weights = network.weights().ok().flatten();
                 assert!(weights.is_none_or(|weights| weights.len() == network.edges().len()));
+                // A header may claim millions of nodes, whose values would take long to list.
+                for name in network.node_attributes().filter(|_| network.nodes() < 1000) {
+                    assert_eq!(network.node_texts(name).unwrap().len(), network.nodes() as usize);
+                }
+                for name in network.edge_attributes() {
+                    assert_eq!(network.edge_texts(name).unwrap().len(), network.edges().len());
+                }
             }),
+            Contacts::parse(&text).map(|it| assert_eq!(it.times.len(), it.network.edges().len())),
             Table::parse(&text, &["x", "v"]).and_then(|table| {
                 table.rows().try_for_each(|row| row.number("x").and(row.whole::<u8>("v")).map(drop))
             }),
@@ -67,7 +82,7 @@ fn read_as_everything(name: &str, bytes: Vec<u8>) {
 
 fn splinter() -> impl Strategy<Value = Vec<u8>> {
     const MEANINGFUL: &str =
-        "\" \n \r \t , ; # % 0 1 - . = ( ) [ { é 4294967296 18446744073709551615";
+        "\" \n \r \t , ; # % 0 1 - . = ( ) [ ] { < > / & * \\ é 4294967296 18446744073709551615";
     let meaningful = select(MEANINGFUL.split(' ').chain([" ", ""]).collect::<Vec<_>>());
     prop_oneof![4 => meaningful.prop_map(Vec::from), 1 => any::<u8>().prop_map(|byte| vec![byte])]
 }

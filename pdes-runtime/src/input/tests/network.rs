@@ -3,18 +3,18 @@ use std::collections::BTreeSet;
 
 const MATRIX: &str = "%%MatrixMarket matrix";
 
-fn network(name: &str, file: &str) -> Result<Network> {
+pub(super) fn network(name: &str, file: &str) -> Result<Network> {
     Network::parse(&Text::new(name, &file.replace("MATRIX", MATRIX)))
 }
 
 /// The edges by name, as in `a>b b>c`.
-fn arrows(name: &str, file: &str) -> String {
+pub(super) fn arrows(name: &str, file: &str) -> String {
     let network = network(name, file).unwrap_or_else(|error| panic!("{error}\n{file}"));
     let arrow = |&(a, b): &(u32, u32)| format!("{}>{}", network.name(a), network.name(b));
     network.edges().iter().map(arrow).collect::<Vec<_>>().join(" ")
 }
 
-fn weights(file: &str) -> Result<Option<Vec<f64>>> {
+pub(super) fn weights(file: &str) -> Result<Option<Vec<f64>>> {
     Ok(network("f", file).unwrap().weights()?.map(<[f64]>::to_vec))
 }
 
@@ -224,7 +224,7 @@ fn a_malformed_graph_is_refused_at_its_line() {
         ("from,to\n#REF!,a\n", "f:2: a formula failed"),
         ("person,friend\nann,bob\n", "f:1: `person,friend` may be a header or an edge"),
         ("0,1,0,1\n1,0,1,0\n0,1,0,1\n1,0,1,0\n", "f: this looks like an adjacency matrix"),
-        ("*Vertices 3\n1 a\n", "f:1: this looks like Pajek"),
+        ("digraph {\na -> b\n}", "f:1: this looks like DOT"),
         ("MATRIX coordinate reel general\n", "f:1: unknown word `reel`"),
         ("MATRIX coordinate real general\n2 3 1\n", "f:2: the matrix is 2 by 3"),
         ("MATRIX coordinate real general\n2 2 1\n1 2\n", "f:3: expected 3 numbers"),

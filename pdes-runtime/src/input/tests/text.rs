@@ -55,6 +55,29 @@ fn what_is_not_text_is_named() {
     assert_refused(Text::read("."), ".: cannot read the file");
 }
 
+fn packed(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+    std::io::Write::write_all(&mut encoder, bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn gzip_is_unpacked_within_its_limit() {
+    assert_eq!(decoded(&[packed(b"1 2\r\n"), packed(b"2 3\r\n")].concat()), "1 2\n2 3\n");
+    let matrix = Text::decode("f.mtx.gz", packed(b"5 5 1\n4 2\n")).unwrap();
+    assert_eq!(Network::parse(&matrix).unwrap().nodes(), 5);
+
+    let mut damaged = packed(b"1 2\n2 3\n");
+    assert_refused(Text::decode("f", damaged[..20].into()), "f: this gzip file is damaged");
+    damaged[12] ^= 1;
+    assert_refused(Text::decode("f", damaged), "f: this gzip file is damaged");
+
+    // Ten gigabytes, of which under a hundredth is unpacked.
+    let error = Text::decode("f", packed(&vec![b' '; 1_000_000]).repeat(10_000)).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::TooLarge);
+    assert!(error.to_string().starts_with("f: it unpacks to more than 200 times"), "{error}");
+}
+
 #[test]
 fn a_file_is_read_from_disk() {
     let path = std::env::temp_dir().join(format!("pdes-input-{}.txt", std::process::id()));

@@ -1,4 +1,4 @@
-//! The column of weights in an edge list.
+//! A column of numbers in an edge list: its weights or its times.
 
 use crate::Result;
 use crate::input::cells::Separator;
@@ -11,8 +11,10 @@ pub(super) fn is_missing(cell: &str) -> bool {
     is_failed_formula(cell) || markers.iter().any(|marker| cell.eq_ignore_ascii_case(marker))
 }
 
-/// The weights so far. Whether `1,234` is a fraction may show only further down.
-pub(super) struct Weights {
+/// The numbers so far. Whether `1,234` is a fraction may show only further down.
+pub(super) struct Numbers {
+    /// What each is, such as `weight`.
+    noun: &'static str,
     values: Vec<f64>,
     notation: Notation,
     /// The first ambiguous cell with each mark, and its line.
@@ -20,16 +22,16 @@ pub(super) struct Weights {
     missing: Option<usize>,
 }
 
-impl Weights {
-    pub fn new(separator: Separator) -> Self {
+impl Numbers {
+    pub fn new(noun: &'static str, separator: Separator) -> Self {
         let notation = Notation::new(separator);
-        Self { values: Vec::new(), notation, doubts: [None, None], missing: None }
+        Self { noun, values: Vec::new(), notation, doubts: [None, None], missing: None }
     }
 
     pub fn push(&mut self, text: &Text, line: usize, cell: &str) -> Result<()> {
         let Some(spelling) = Spelling::of(cell) else {
             if !is_missing(cell) {
-                return Err(text.error(line, format!("the weight {}", not_a_number(cell))));
+                return Err(text.error(line, format!("the {} {}", self.noun, not_a_number(cell))));
             }
             self.missing.get_or_insert(line);
             return Ok(());
@@ -44,12 +46,12 @@ impl Weights {
 
     pub fn finish(self, text: &Text) -> Result<Vec<f64>> {
         if let Some(line) = self.missing {
-            return Err(text.error(line, "this edge has no weight"));
+            return Err(text.error(line, format!("this edge has no {}", self.noun)));
         }
         for (line, cell) in self.doubts.iter().flatten() {
             self.notation
                 .read(cell)
-                .map_err(|cause| text.error(*line, format!("the weight {cause}")))?;
+                .map_err(|cause| text.error(*line, format!("the {} {cause}", self.noun)))?;
         }
         Ok(self.values)
     }
