@@ -5,7 +5,7 @@ mod arrays;
 mod caches;
 mod prefetch;
 
-pub(crate) use allocator::{grow_heap_in_huge_pages, shed_foreign_blocks};
+pub(crate) use allocator::shed_foreign_blocks;
 pub(crate) use arrays::{filled, make_room, roomy, try_make_room, zeros};
 pub(crate) use caches::cache_bytes;
 pub use prefetch::Block;

@@ -5,12 +5,11 @@ use super::crew::Pool;
 use super::plan::{Plan, sizing_parameter};
 use super::watchdog::Watchdog;
 use super::{AnySimulation, Options, records::Records, snapshot::Snapshot, totals::Totals};
-use crate::memory::{grow_heap_in_huge_pages, shed_foreign_blocks};
+use crate::memory::shed_foreign_blocks;
 use crate::numeric::digest::digest;
 use crate::sync::{Assembly, Lookahead, Tuning};
 use crate::topology::layout::Layout;
 use crate::topology::partition::{Owners, RegionId};
-use crate::transport::threads::cores;
 use crate::{Error, ErrorKind, Parameters, Result};
 use std::sync::Arc;
 use std::time::Instant;
@@ -66,10 +65,6 @@ impl AnySimulation {
             let regions = pool.map(0..plan.threads, |thread| {
                 if thread > 0 {
                     shed_foreign_blocks();
-                }
-                // A sweep has only arrays, and leaves some of those untouched.
-                if plan.sweep_rate().is_none() && thread < cores() {
-                    grow_heap_in_huge_pages();
                 }
                 let region = RegionId((ranks.rank() * plan.threads + thread) as u16);
                 let layout = Layout::new(plan.shape.clone(), owners.clone(), region, plan.reads);

@@ -7,7 +7,7 @@ use super::{
     shape::Shape,
 };
 use crate::capacity::ensure_memory_on_each_rank;
-use crate::memory::{grow_heap_in_huge_pages, roomy, try_make_room};
+use crate::memory::{roomy, try_make_room};
 use std::sync::Arc;
 
 /// So many edges show how many more are likely to come.
@@ -58,7 +58,6 @@ impl Graph {
 impl<E: Clone> Graph<E> {
     /// A graph with no edges yet.
     pub fn new(entities: u32) -> Self {
-        grow_heap_in_huge_pages();
         Self {
             entities,
             from: Origins::default(),

@@ -1,11 +1,11 @@
 //! Moves bytes between workers. A transport knows no protocol and no model.
 
+mod affinity;
 mod mailbox;
 #[cfg(feature = "mpi")]
 mod mpi;
-mod patience;
 mod ranks;
-mod seats;
+mod spin;
 pub(crate) mod threads;
 
 pub(crate) use ranks::{Audience, OneProcess, Ranks};

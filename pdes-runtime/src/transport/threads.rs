@@ -1,6 +1,6 @@
 //! Workers in one process.
 
-use super::{Transport, mailbox::Mailbox, patience::Patience, seats::seats};
+use super::{Transport, affinity::Affinity, mailbox::Mailbox, spin::SpinWait};
 use crate::topology::partition::RegionId;
 use crate::{Error, ErrorKind, Result};
 use std::sync::{Arc, OnceLock};
@@ -11,7 +11,7 @@ pub(crate) struct Threads {
     mailboxes: Arc<[Mailbox]>,
     own: usize,
     /// None with more workers than cores, where spinning only keeps the awaited worker waiting.
-    patience: Option<Patience>,
+    spin: Option<SpinWait>,
 }
 
 pub(crate) fn cores() -> usize {
@@ -19,11 +19,13 @@ pub(crate) fn cores() -> usize {
     *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from))
 }
 
+/// One transport for each worker. The first is for the caller's own thread.
 pub(crate) fn connect(threads: usize) -> Vec<Threads> {
     let mailboxes: Arc<[Mailbox]> = (0..threads).map(|_| Mailbox::new(threads)).collect();
-    let patience = seats(threads).map(|seat| (threads <= cores()).then(|| Patience::new(seat)));
-    let connect = |(own, patience)| Threads { mailboxes: mailboxes.clone(), own, patience };
-    patience.enumerate().map(connect).collect()
+    let spins =
+        Affinity::of_workers(threads).map(|it| (threads <= cores()).then(|| SpinWait::new(it)));
+    let connect = |(own, spin)| Threads { mailboxes: mailboxes.clone(), own, spin };
+    spins.enumerate().map(connect).collect()
 }
 
 /// The error of a worker that stops only because another has failed.
@@ -33,8 +35,8 @@ pub(crate) fn abandoned() -> Error {
 
 impl Transport for Threads {
     fn send(&mut self, to: RegionId, parts: [&[u8]; 2]) -> Result<()> {
-        if let Some(patience) = &self.patience {
-            patience.seat.show();
+        if let Some(spin) = &self.spin {
+            spin.affinity.publish();
         }
         self.mailboxes[to.index()].put(self.own, parts);
         Ok(())
@@ -42,7 +44,7 @@ impl Transport for Threads {
 
     fn receive(&mut self, inboxes: &mut [Vec<u8>], wait: bool) -> Result<()> {
         let mailbox = &self.mailboxes[self.own];
-        if wait && !self.patience.as_mut().is_some_and(|it| it.spin_until(|| mailbox.has_news())) {
+        if wait && !self.spin.as_mut().is_some_and(|it| it.spin_until(|| mailbox.has_news())) {
             mailbox.sleep();
         }
         mailbox.take(inboxes);
