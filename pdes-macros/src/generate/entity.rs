@@ -2,13 +2,15 @@
 
 use super::compound::{Compound, Part, each};
 use super::facts::Fact;
-use super::fragments::{Check, alias, index, reuse_imports, scoped, variable, while_building};
+use super::fragments::{
+    Check, alias, index, reuse_imports, scoped, stated, variable, while_building,
+};
 use super::{observables, stray, vouched};
 use crate::parse::{Entity, EntityField};
 use crate::tokens::{at, local, mention, name, text, without_self};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
-use syn::{Type, parse_quote};
+use syn::{Generics, Type, parse_quote};
 
 pub fn entity(mut entity: Entity) -> TokenStream {
     let (ident, (_, arguments, _)) = (&entity.ident, entity.generics.split_for_impl());
@@ -20,7 +22,7 @@ pub fn entity(mut entity: Entity) -> TokenStream {
 
 fn items(entity: &Entity) -> TokenStream {
     let Entity { ident, generics, fields, .. } = entity;
-    let (parameters, arguments, bounds) = generics.split_for_impl();
+    let (parameters, arguments, _) = generics.split_for_impl();
     let this = quote!(#ident #arguments);
     let parts = |keep: fn(&EntityField) -> bool| -> Vec<Part<'_>> {
         let kept = fields.iter().filter(|field| keep(field));
@@ -70,6 +72,8 @@ fn items(entity: &Entity) -> TokenStream {
     let (shared_ty, create, observing) = (shared_part.ty(), create(entity), observing(entity));
     let holds = quote!(<Self::Model as __pdes::Holds<Self>>);
     let ((model, aliases), (sharing, sharing_struct)) = (model(entity, &this), sharing(entity));
+    let assuming = assuming_model(entity, &this);
+    let bounds = &assuming.where_clause;
     quote! {
         #imports
         #aliases
@@ -80,7 +84,7 @@ fn items(entity: &Entity) -> TokenStream {
         #whole_impl
 
         impl #parameters ::pdes_runtime::Entity for #this #bounds {
-            type Model = #model;
+            type Model = <#model as __pdes::Threaded>::Itself;
             type Index = #holds::Index;
 
             #[inline(always)]
@@ -146,6 +150,18 @@ fn items(entity: &Entity) -> TokenStream {
             #observing
         }
     }
+}
+
+/// The entity's generics, if it has any, with the runtime's `SharesPart` for its model.
+fn assuming_model(Entity { generics, model, .. }: &Entity, this: &TokenStream) -> Generics {
+    let mut generics = generics.clone();
+    if !generics.params.is_empty() {
+        // The full check of the model depends on this entity, and so would be a cycle.
+        let (is_model, model) = (stated(&alias("__Model", model)), without_self(model, this));
+        let bound = parse_quote!(#this: __pdes::SharesPart<__pdes::After<#is_model, #model>>);
+        generics.make_where_clause().predicates.push(bound);
+    }
+    generics
 }
 
 /// Copies each part of the variable `from` into the memory of that of `into`.

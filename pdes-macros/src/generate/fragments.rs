@@ -98,8 +98,7 @@ impl Check<'_> {
         ty: impl ToTokens,
         check: impl FnOnce(TokenStream) -> TokenStream,
     ) -> TokenStream {
-        let (stated, fact) =
-            (format_ident!("{alias}Stated"), self.fact.checked(self.generics, &self.earlier));
+        let (stated, fact) = (stated(alias), self.fact.checked(self.generics, &self.earlier));
         let ty = quote_spanned!(at(&ty)=> __pdes::After<#stated, #ty>);
         let check = witnessed(self.generics, &self.owner, check(ty));
         quote! {
@@ -107,6 +106,11 @@ impl Check<'_> {
             type #alias = __pdes::Checked<#stated, #check>;
         }
     }
+}
+
+/// The alias that [`Check::generic`] defines beside `alias`, which fails only with the fact.
+pub fn stated(alias: &Ident) -> Ident {
+    format_ident!("{alias}Stated")
 }
 
 /// The `where` clause of `generics`, made to prove anything if the check in `alias` failed.

@@ -8,7 +8,7 @@ use crate::parse::{Model, type_name};
 use crate::tokens::{at, without_self};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
-use syn::{Type, WherePredicate, parse_quote};
+use syn::{Generics, Type, WherePredicate, parse_quote};
 
 pub struct Kinds<'a> {
     pub model: &'a Model,
@@ -27,8 +27,33 @@ pub struct Kinds<'a> {
     pub message: Compound<'a>,
 }
 
+/// The alias that fails if the `k`th kind is not sound.
+fn kind_check(k: usize, kind: &Type) -> Ident {
+    alias(&format!("__Kind{k}"), kind)
+}
+
+/// The model's generics, if it has any, with the runtime's `SharesPart` for each part of each kind.
+pub fn assuming_kinds(model: &Model) -> Generics {
+    let (ident, (_, arguments, _)) = (&model.ident, model.generics.split_for_impl());
+    let (this, mut generics) = (quote!(#ident #arguments), model.generics.clone());
+    if !generics.params.is_empty() {
+        for (k, rule) in model.kinds.iter().enumerate() {
+            let (check, kind) = (kind_check(k, &rule.kind), without_self(&rule.kind, &this));
+            let kind = quote!(__pdes::After<#check, #kind>);
+            let bound = parse_quote! {
+                #this: __pdes::SharesPart<#kind>
+                    + __pdes::SharesPart<<#kind as __pdes::Anatomy>::Shared>
+                    + __pdes::SharesPart<__pdes::MessageOf<#kind>>
+            };
+            generics.make_where_clause().predicates.push(bound);
+        }
+    }
+    generics
+}
+
 impl<'a> Kinds<'a> {
-    pub fn new(model: &'a Model) -> Self {
+    /// `generics` are those of [`assuming_kinds`].
+    pub fn new(model: &'a Model, generics: &'a Generics) -> Self {
         let (ident, (_, arguments, _)) = (&model.ident, model.generics.split_for_impl());
         let mut types: Vec<_> = model.kinds.iter().map(|rule| rule.kind.clone()).collect();
         let (mut tags, mut aliases, mut listed) = (Vec::new(), TokenStream::new(), types.clone());
@@ -37,8 +62,7 @@ impl<'a> Kinds<'a> {
             let own = type_name(kind).filter(|name| !tags.contains(*name));
             let mut tag = own.cloned().unwrap_or_else(|| format_ident!("Kind{k}"));
             tag.set_span(at(&kind));
-            let [written, complete] =
-                ["Listed", "Kind"].map(|it| alias(&format!("__{it}{k}"), &kind));
+            let (written, complete) = (alias(&format!("__Listed{k}"), &kind), kind_check(k, kind));
             if model.generics.params.is_empty() {
                 let check = quote!(<#written as __pdes::HasBlock>::CHECK);
                 aliases.extend(quote! {
@@ -70,7 +94,7 @@ impl<'a> Kinds<'a> {
         aliases.extend(Fact::HasKinds(own).state(&model.generics, &checks));
         let [state, shared, message] = ["States", "SharedParts", "Messages"].map(|part| {
             let name = format_ident!("__{}{part}", ident, span = at(ident));
-            Compound::new(name, &model.generics, &this)
+            Compound::new(name, generics, &this)
         });
         let numbers = (0..types.len()).map(index).collect();
         Self { model, types, listed, aliases, checks, tags, numbers, state, shared, message }
@@ -109,12 +133,12 @@ impl<'a> Kinds<'a> {
 
     fn membership(&self, k: usize) -> TokenStream {
         let (kind, tag, this) = (&self.types[k], &self.tags[k], &self.state.owner);
-        let (parameters, _, bounds) = self.model.generics.split_for_impl();
+        let (parameters, _, bounds) = self.state.generics.split_for_impl();
         let (state, shared, message) = (&self.state.ident, &self.shared.ident, &self.message.ident);
         let place = (0..k).fold(quote!(__pdes::First), |place, _| quote!(__pdes::Next<#place>));
         let none = self.otherwise(quote!(None));
         let (written, if_sound) =
-            (&self.listed[k], unless_failed(&self.model.generics, &self.checks[k]));
+            (&self.listed[k], unless_failed(self.state.generics, &self.checks[k]));
         quote! {
             #[diagnostic::do_not_recommend]
             impl #parameters __pdes::Lists<#written> for #this #bounds {}
@@ -150,7 +174,7 @@ impl<'a> Kinds<'a> {
     /// Sends to an entity of any kind, where every kind handles the message.
     fn routes(&self) -> TokenStream {
         let Self { types, numbers, .. } = self;
-        let mut generics = self.model.generics.clone();
+        let mut generics = self.state.generics.clone();
         generics.params.push(parse_quote!(__T));
         let handles = |it| -> WherePredicate { parse_quote!(#it: __pdes::Handles<__T, Of = Self>) };
         generics.make_where_clause().predicates.extend(types.iter().map(handles));

@@ -1,7 +1,8 @@
 //! `#[derive(Model)]`: the model's own share of `Program`.
 
 use super::fragments::{index, real, scoped};
-use super::{dispatch, kinds::Kinds, observables, parameters, vouched};
+use super::kinds::{Kinds, assuming_kinds};
+use super::{dispatch, observables, parameters, vouched};
 use crate::parse::{Model, ModelField};
 use crate::tokens::{at, is_generic, local, placed_at, text, without_self};
 use proc_macro2::TokenStream;
@@ -24,10 +25,10 @@ fn is_shared(ty: &TokenStream) -> TokenStream {
 }
 
 fn items(model: &Model) -> TokenStream {
-    let Model { ident, generics, name, doc, records, .. } = model;
-
+    let Model { ident, name, doc, records, .. } = model;
+    let generics = &assuming_kinds(model);
     let (parameters, arguments, bounds) = generics.split_for_impl();
-    let kinds = Kinds::new(model);
+    let kinds = Kinds::new(model, generics);
     let (state_types, dispatching) = (kinds.definitions(), dispatch::items(&kinds));
     let (building, outputs) = (parameters::items(model), outputs(model, &kinds.types));
     let plurality = kinds.plurality();

@@ -25,7 +25,7 @@ pub use parameters::{Parameter, Parameters};
 pub use scope::Scope;
 pub use sight::{Birth, Links, Sight};
 pub use spare_messages::{Recycled, SpareMessages};
-pub use threaded::Threaded;
+pub use threaded::{ThreadSafe, Threaded};
 
 use crate::Result;
 use crate::output::Sample;
@@ -48,7 +48,7 @@ crate::names::named! {
 
 /// A model, as the kernel runs it. `handler` is always an index among the handlers of the state's
 /// own kind, and `output` an index into [`OUTPUTS`](Self::OUTPUTS).
-pub trait Program: Sized + Threaded<Itself = Self> + 'static {
+pub trait Program: Sized + ThreadSafe + 'static {
     /// One entity: the user's struct, or an enum of them.
     type State: Send + Sync + 'static;
     /// The shared fields of one entity, owned.

@@ -1,16 +1,18 @@
-//! `Send` and `Sync` for a modeler's types, proved in one place for each.
-//!
-//! As supertraits they would be proved again, and refused again, at every line of generated code.
-#![allow(unsafe_code)]
+//! `Send` and `Sync` for a modeler's types, with one compile error for a type that lacks them.
 
-use crate::language::plumbing::{Tagged, Whole};
 use std::ops::Deref;
 
-/// With `Itself = Self`, a type that is `Send` and `Sync`.
+/// The one place where a type is proved to be `Send` and `Sync`.
 pub trait Threaded {
-    /// `Self`.
+    /// `Self`, or an unknown type if the check of a field has failed.
     type Itself: Send + Sync;
 }
+
+/// Implies `Send + Sync`. As plain supertraits, those would be refused again at every generated
+/// `impl`, whereas the compiler says nothing of a bound on an unknown type.
+pub trait ThreadSafe: Threaded<Itself = Self> + Threaded<Itself: Send + Sync> {}
+
+impl<T: Threaded<Itself = T> + Threaded<Itself: Send + Sync>> ThreadSafe for T {}
 
 /// A model, as workers share it. It has its own cache lines, which no worker's writes disturb.
 #[derive(Debug)]
@@ -25,14 +27,3 @@ impl<M> Deref for Common<M> {
         &self.0
     }
 }
-
-macro_rules! as_their_contents {
-    ($($wrapper:ident),*) => {$(
-        // SAFETY: it holds only a `T`, which is its own `Itself`, and so is `Send`.
-        unsafe impl<T: Threaded<Itself = T>> Send for $wrapper<T> {}
-        // SAFETY: and `Sync`.
-        unsafe impl<T: Threaded<Itself = T>> Sync for $wrapper<T> {}
-    )*};
-}
-
-as_their_contents!(Common, Whole, Tagged);

@@ -56,7 +56,7 @@ pub trait Model: Program {
 )]
 pub trait Entity: Sized + 'static {
     /// The model that it belongs to.
-    type Model: Model;
+    type Model: Model + Send + Sync;
 
     #[doc(hidden)]
     type Index: Index;

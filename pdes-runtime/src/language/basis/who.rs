@@ -13,7 +13,7 @@ pub struct AnyKind<M>(PhantomData<M>);
 /// A kind of entity, or [`AnyKind`].
 pub trait Who: 'static {
     /// Its model.
-    type Of: Program;
+    type Of: Program + Send + Sync;
     /// Where a handler's declarations for it are.
     type Place: Index;
     /// Whether every entity of the model is one.

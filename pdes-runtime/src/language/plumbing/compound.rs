@@ -38,10 +38,16 @@ pub trait Enum: Sized + Threaded<Itself = Self> {
 }
 
 /// A [`Struct`] as [`Data`](crate::Data).
-pub struct Whole<T>(pub T);
+///
+/// The field is a `T`. Named this way, it is not refused a second time for lacking `Send` or `Sync`.
+pub struct Whole<T: Threaded>(pub T::Itself);
 
 /// An [`Enum`] as [`Data`](crate::Data).
-pub struct Tagged<T>(pub T);
+pub struct Tagged<T: Threaded>(pub T::Itself);
+
+impl<T: Threaded> Threaded for Tagged<T> {
+    type Itself = Self;
+}
 
 impl<T: Struct> Clone for Whole<T> {
     #[inline(always)]

@@ -5,7 +5,7 @@ use super::{anatomy::Anatomy, compound::Whole};
 use crate::language::basis::Model;
 use crate::output::{ledger::Output, scan::Scan};
 use crate::picture::Canvas;
-use crate::program::{Birth, Handler, Kind, Program, Scope, Sight};
+use crate::program::{Birth, Handler, Kind, Program, Scope, Sight, Threaded};
 
 /// A model's enums of shared fields and of messages, as far as they concern `K`.
 #[diagnostic::on_unimplemented(
@@ -83,7 +83,7 @@ pub trait Handlers<Unit = ()>: Anatomy {
     /// `Self`, checked to be a kind of entity.
     type Kind;
     /// A message together with the handler that receives it.
-    type Message: crate::Data + crate::program::Recycled;
+    type Message: crate::Data + crate::program::Recycled + Threaded;
 
     /// The handlers and their declarations.
     const HANDLERS: &'static [Handler];
@@ -176,6 +176,10 @@ pub fn wrap<K: Handlers<Model: Wraps<K>>>(message: K::Message) -> <K::Model as P
 /// The message type of a kind that handles none.
 #[derive(Clone, serde::Serialize, serde::Deserialize)]
 pub enum NoMessage {}
+
+impl Threaded for NoMessage {
+    type Itself = Self;
+}
 
 /// Reports a state and a message, or two states, of different kinds. Typed addresses rule it out.
 #[cold]

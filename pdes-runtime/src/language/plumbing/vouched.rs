@@ -5,6 +5,7 @@
 
 use super::saved::Saved;
 use crate::language::basis::Data;
+use crate::program::Threaded;
 
 /// `T`, the type of the field at this place, can be saved.
 pub trait SavesField<T, const PLACE: usize>:
@@ -22,6 +23,26 @@ pub trait SavesMessage<T, const PLACE: usize>:
 pub trait SharesField<T, const PLACE: usize>:
     Shares<T, It = T> + Shares<T, It: Send + Sync>
 {
+}
+
+/// `T`, which is a generic model, kind, set of shared fields or enum of messages, is `Send + Sync`.
+///
+/// The macro that implements [`Threaded`] for `T` proves that. The others assume it by this bound.
+pub trait SharesPart<T: Threaded>:
+    Names<T::Itself, It = T::Itself> + Names<T::Itself, It: Send + Sync>
+{
+}
+
+impl<Owner, T: Threaded> SharesPart<T> for Owner {}
+
+/// Names any type as an associated type, for [`SharesPart`].
+pub trait Names<T> {
+    /// `T`.
+    type It;
+}
+
+impl<Owner, T> Names<T> for Owner {
+    type It = T;
 }
 
 /// Names `T` as an associated type, since only bounds on those follow from a supertrait.

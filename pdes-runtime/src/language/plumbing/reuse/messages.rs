@@ -1,7 +1,7 @@
 //! What generated enums of messages need in order to be [`Recycled`].
 
 use crate::language::plumbing::{NoMessage, Tagged};
-use crate::program::{Recycled, SpareMessages};
+use crate::program::{Recycled, SpareMessages, Threaded};
 
 /// Reads the number of one of so many variants. A lone variant has no tag.
 #[inline(always)]
@@ -9,7 +9,7 @@ pub fn take_tag(bytes: &mut &[u8], variants: usize) -> Option<usize> {
     if variants == 1 { Some(0) } else { crate::bytes::take(bytes).ok() }
 }
 
-impl<T: Recycled> Recycled for Tagged<T> {
+impl<T: Recycled + Threaded<Itself = T>> Recycled for Tagged<T> {
     #[inline(always)]
     fn give_to(self, spare: &mut SpareMessages) {
         self.0.give_to(spare);
