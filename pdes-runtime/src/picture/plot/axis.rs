@@ -1,18 +1,23 @@
 //! The range of an axis, and its ticks.
+//!
+//! The axes of `plotters` would label every tick of a range such as 0 to 10⁻⁷ as zero, and put no
+//! tick on a logarithmic range within one decade.
 
-use super::Scale;
+use super::{Scale, printable};
+use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
 /// Beyond this, the span of an axis would overflow.
 const LARGEST: f64 = 1e300;
 
 /// Maps values to positions on the page.
+#[derive(Clone)]
 pub(super) struct Axis<'a> {
     scale: &'a Scale,
     /// The ends of the range, as logarithms if the scale is logarithmic.
     low: f64,
     high: f64,
-    /// Where those ends lie on the page.
-    page: [f64; 2],
+    /// About how many ticks there is room for.
+    wanted: f64,
 }
 
 impl<'a> Axis<'a> {
@@ -21,7 +26,7 @@ impl<'a> Axis<'a> {
         scale: &'a Scale,
         values: impl Iterator<Item = f64>,
         margin: f64,
-        page: [f64; 2],
+        wanted: f64,
     ) -> Self {
         let shown =
             values.filter_map(|value| transformed(scale, value)).map(|value| (value, value));
@@ -33,19 +38,22 @@ impl<'a> Axis<'a> {
             Scale::Linear if size > 1.0 / LARGEST => size * 0.1,
             _ => 1.0,
         };
-        Self { scale, low: low - margin, high: high + margin, page }
+        Self { scale, low: low - margin, high: high + margin, wanted }
     }
 
-    /// Where `value` lies on the page, if this axis can show it.
-    pub(super) fn place(&self, value: f64) -> Option<f64> {
+    pub(super) fn shows(&self, value: f64) -> bool {
+        self.along(value).is_some()
+    }
+
+    /// How far along the axis `value` lies, from 0 to 1, if it lies on it.
+    fn along(&self, value: f64) -> Option<f64> {
         let along = (transformed(self.scale, value)? - self.low) / (self.high - self.low);
-        (-1e-9..1.0 + 1e-9)
-            .contains(&along)
-            .then(|| self.page[0] + along * (self.page[1] - self.page[0]))
+        (-1e-9..1.0 + 1e-9).contains(&along).then_some(along)
     }
 
-    /// About `wanted` round values, each with its position and its label.
-    pub(super) fn ticks(&self, wanted: f64) -> Vec<(f64, String)> {
+    /// Round values, each with its label.
+    fn ticks(&self) -> Vec<(f64, String)> {
+        let wanted = self.wanted;
         let decades = self.high - self.low;
         let ticks = match self.scale {
             Scale::Linear => even_ticks(self.low, self.high, wanted),
@@ -64,7 +72,7 @@ impl<'a> Axis<'a> {
             }
             Scale::Categories(names) => (0..).map(f64::from).zip(names.iter().cloned()).collect(),
         };
-        ticks.into_iter().filter_map(|(value, label)| Some((self.place(value)?, label))).collect()
+        ticks.into_iter().filter(|(value, _)| self.shows(*value)).collect()
     }
 }
 
@@ -92,4 +100,29 @@ fn even_ticks(low: f64, high: f64, wanted: f64) -> Vec<(f64, String)> {
     };
     let multiples = (low / step).ceil() as i64..=(high / step).floor() as i64;
     multiples.take(32).map(|n| n as f64 * step).map(|value| (value, label(value))).collect()
+}
+
+impl Ranged for Axis<'_> {
+    type FormatOption = NoDefaultFormatting;
+    type ValueType = f64;
+
+    fn map(&self, value: &f64, (from, to): (i32, i32)) -> i32 {
+        from + (self.along(*value).unwrap_or(0.0) * f64::from(to - from)).round() as i32
+    }
+
+    fn key_points<Hint: KeyPointHint>(&self, _: Hint) -> Vec<f64> {
+        self.ticks().into_iter().map(|(value, _)| value).collect()
+    }
+
+    fn range(&self) -> std::ops::Range<f64> {
+        let value = |end| if *self.scale == Scale::Logarithmic { 10_f64.powf(end) } else { end };
+        value(self.low)..value(self.high)
+    }
+}
+
+impl ValueFormatter<f64> for Axis<'_> {
+    fn format_ext(&self, value: &f64) -> String {
+        let tick = self.ticks().into_iter().find(|tick| tick.0 == *value);
+        tick.map(|(_, label)| printable(&label)).unwrap_or_default()
+    }
 }

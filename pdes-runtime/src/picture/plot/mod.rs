@@ -84,7 +84,7 @@ impl Plot {
 
     /// The text of an SVG file.
     pub fn to_svg(&self) -> String {
-        svg::Drawing(self).to_string()
+        svg::render(self)
     }
 }
 
@@ -140,6 +140,11 @@ impl Series {
     }
 }
 
+/// `plotters` escapes markup, but passes the characters that XML has no way to write.
+fn printable(text: &str) -> String {
+    text.replace(|character| matches!(character, '\0'..' ' | '\u{fffe}' | '\u{ffff}'), " ")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -167,12 +172,22 @@ mod tests {
     }
 
     #[test]
+    fn a_tiny_range_and_a_short_logarithmic_one_have_telling_ticks() {
+        let panel = Panel::new("y").series(Series::line("", [(0.0, 0.3), (7e-7, 0.9)]));
+        let svg = Plot::new("x").panel(panel.logarithmic()).to_svg();
+        for tick in ["1e-7", "6e-7", "0.4", "0.8"] {
+            assert!(svg.lines().any(|line| line == tick), "no {tick} in {svg}");
+        }
+    }
+
+    #[test]
     fn a_long_series_makes_a_small_file_that_keeps_its_peak() {
         let points = (0..200_000).map(|x| (f64::from(x), f64::from(u8::from(x == 77_777))));
         let plot =
             |points: Vec<_>| Plot::new("x").panel(Panel::new("y").series(Series::line("", points)));
         let peak_of = |svg: &str| {
-            let heights = svg.split('L').filter_map(|step| step.split_once(',')?.1.parse().ok());
+            let curve = svg.lines().find(|line| line.contains("#0072B2")).unwrap();
+            let heights = curve.split(' ').filter_map(|step| step.split_once(',')?.1.parse().ok());
             heights.fold(f64::INFINITY, f64::min)
         };
         let long = plot(points.collect()).to_svg();
