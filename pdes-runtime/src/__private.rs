@@ -1,6 +1,7 @@
 //! Every name that generated code uses.
 
-pub use crate::language::{basis::*, plumbing::*};
+pub use crate::model::{contract::*, declarations::*, diagnostics::*};
+pub use crate::model::{kinds::*, parameters::*, storage::*};
 pub use crate::numeric::logarithm::quick_ln;
 pub use crate::output::ledger::{Measure, Output};
 pub use crate::output::scan::Scan;

@@ -33,8 +33,8 @@ mod disk;
 mod dispenser;
 mod error;
 mod execute;
-mod language;
 mod memory;
+mod model;
 mod names;
 mod numeric;
 mod output;
@@ -62,7 +62,7 @@ pub mod study;
 
 pub use capacity::ensure_memory;
 pub use error::{Error, ErrorKind, Result};
-pub use language::{
+pub use model::{
     Address, AnyKind, Bins, Context, Data, Derived, Entity, Gauge, Model, Neighbor, Neighbors,
     Tally, Timer, View,
 };
@@ -78,6 +78,6 @@ pub use sync::{Backend, Borders, Protocol, Saving, Tuning};
 pub use topology::{EntityId, Graph, Partition, Topology};
 pub use {libm as math, rand, rand_distr, serde, smallvec};
 
-/// Plumbing for the macros. It is no part of the interface.
+/// What generated code uses. It is no part of the interface.
 #[doc(hidden)]
 pub mod __private;

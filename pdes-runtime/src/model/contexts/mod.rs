@@ -1,0 +1,13 @@
+//! What a modeler's methods are given: `Context`, `View`, neighbours, timers and outputs.
+
+mod context;
+mod neighbor;
+mod outputs;
+mod timer;
+mod view;
+
+pub use context::Context;
+pub use neighbor::{Neighbor, Neighbors};
+pub use outputs::{Bins, Derived, Gauge, Tally};
+pub use timer::Timer;
+pub use view::View;

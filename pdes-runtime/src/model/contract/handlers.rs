@@ -1,0 +1,182 @@
+//! What `#[handlers]` implements. The model's derive dispatches to it.
+
+use super::anatomy::Anatomy;
+use crate::model::diagnostics::{After, Checked};
+use crate::model::kinds::Model;
+use crate::model::storage::Whole;
+use crate::output::{ledger::Output, scan::Scan};
+use crate::picture::Canvas;
+use crate::program::{Birth, Handler, Kind, Program, Scope, Sight, Threaded};
+
+/// A model's enums of shared fields and of messages, as far as they concern `K`.
+#[diagnostic::on_unimplemented(
+    message = "the model `{Self}` does not list `{K}` among its entities",
+    note = "add `{K}` to `#[model(entities(..))]` on `{Self}`"
+)]
+pub trait Wraps<K: Handlers>: Model {
+    /// The shared fields, if they are of this kind.
+    fn shared(shared: &mut Self::Shared) -> Option<&mut SharedOf<K>>;
+    /// The model's form of a message for this kind.
+    fn message(message: K::Message) -> Self::Message;
+}
+
+/// The shared fields of a kind, as its model keeps them.
+pub type SharedOf<K> = Whole<<K as Anatomy>::Shared>;
+
+/// The messages of a kind.
+pub type MessageOf<K> = <K as Handlers>::Message;
+
+/// A type with a `#[handlers]` block. Unlike [`Handlers`], it can be asked of any type.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no handlers",
+    label = "each kind needs them",
+    note = "put `#[handlers]` on an `impl {Self} {{ .. }}` block, which may be empty",
+    note = "the struct itself needs `#[derive(Entity)]`"
+)]
+pub trait HasBlock {
+    /// [`Handlers::Kind`]. The block and the model both go through this.
+    type Kind;
+
+    /// See [`Checked`].
+    const CHECK: bool = true;
+    /// The same, but it fails too if the block's own check did.
+    const SOUND: Option<fn() -> Self::Kind> = None;
+}
+
+#[diagnostic::do_not_recommend]
+#[allow(
+    clippy::needless_maybe_sized,
+    reason = "a struct of no fixed size is refused once, by its derive"
+)]
+impl<K: Handlers + ?Sized> HasBlock for K {
+    type Kind = K::Kind;
+}
+
+/// `K`, if it is a kind with one block. If not, that is the only error about `K`.
+pub type KindOf<K, const CHECK: bool> = GenericKind<Checked<K, CHECK>>;
+
+/// The same for a generic kind, of which a constant cannot be asked.
+pub type GenericKind<K> = <After<OneBlockEach, K> as HasBlock>::Kind;
+
+/// Of a kind with two blocks, the compiler says only that this trait is implemented twice. So its
+/// name is the advice.
+pub trait MergeIntoOneHandlersBlock {
+    /// Once the compiler has refused two implementations, it evaluates this for no type.
+    const CHECK: bool = true;
+}
+
+impl MergeIntoOneHandlersBlock for () {}
+
+/// `()`, unless some kind has two blocks.
+pub type OneBlockEach = Checked<(), { <() as MergeIntoOneHandlersBlock>::CHECK }>;
+
+/// What `#[handlers]` knows. Each default is for a kind that has no such method.
+///
+/// No function is named as a parameter might be, or the compiler would suggest it for one.
+///
+/// It is implemented with [`OneBlockEach`] for `Unit`, so that two blocks do not clash here too.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` has no handlers",
+    label = "each kind needs them",
+    note = "put `#[handlers]` on an `impl {Self} {{ .. }}` block, which may be empty"
+)]
+pub trait Handlers<Unit = ()>: Anatomy {
+    /// `Self`, checked to be a kind of entity.
+    type Kind;
+    /// A message together with the handler that receives it.
+    type Message: crate::Data + crate::program::Recycled + Threaded;
+
+    /// The handlers and their declarations.
+    const HANDLERS: &'static [Handler];
+    /// The kind's part of the dependency graph.
+    const KIND: Kind = Kind { name: Self::NAME, fields: Self::FIELDS, handlers: Self::HANDLERS };
+    /// The observables on fields.
+    const FIELD_OUTPUTS: &'static [Output] = Self::OUTPUTS;
+    /// The observables on methods.
+    const METHOD_OUTPUTS: &'static [Output] = &[];
+    /// Whether an observable or the drawing reads neighbours.
+    const OBSERVES_NEIGHBORS: bool = false;
+    /// Whether the kind draws itself.
+    const DRAWS: bool = false;
+
+    /// The least delay of what the handler sends.
+    #[inline(always)]
+    fn lookahead_of(_: &Self::Model, _: usize) -> f64 {
+        0.0
+    }
+
+    /// The bound on the handler's rate.
+    #[inline(always)]
+    fn bound_of(_: &Self::Model, _: usize) -> Option<f64> {
+        None
+    }
+
+    /// The handler's rate.
+    #[inline(always)]
+    fn rate_of(&self, _: usize, _: &Sight<'_, Self::Model>) -> f64 {
+        0.0
+    }
+
+    /// Runs a handler that takes no message.
+    #[inline(always)]
+    fn handle(&mut self, _: usize, _: &mut Scope<'_, Self::Model>) {}
+
+    /// The handler that a message is for.
+    #[inline(always)]
+    fn receiver(_: &Self::Message) -> usize {
+        0
+    }
+
+    /// Whether the message's guard lets it in.
+    #[inline(always)]
+    fn accepts(&self, _: &Self::Model, _: &Self::Message) -> bool {
+        true
+    }
+
+    /// Runs a message handler.
+    #[inline(always)]
+    fn receive(&mut self, _: Self::Message, _: &mut Scope<'_, Self::Model>) {}
+
+    /// Adds the terms of the observables on methods.
+    #[inline(always)]
+    fn observe_methods(&self, _: &Sight<'_, Self::Model>, _: f64, _: &mut Scan<'_>) {}
+
+    /// The width of the bins of the histogram with this name, if a method declares it.
+    fn method_bin_width(_: &Self::Model, _: &str) -> Option<f64> {
+        None
+    }
+
+    /// The initial state.
+    #[inline(always)]
+    fn born(birth: &mut Birth<'_, Self::Model>) -> Whole<Self> {
+        Whole(Self::create(birth))
+    }
+
+    /// Adds the terms of all its observables.
+    #[inline(always)]
+    fn scan(&self, sight: &Sight<'_, Self::Model>, time: f64, scan: &mut Scan<'_>) {
+        self.observe(scan);
+        self.observe_methods(sight, time, scan);
+    }
+
+    /// The width of the bins of the histogram with this name, if the kind declares it.
+    fn scan_width(model: &Self::Model, name: &str) -> Option<f64> {
+        Self::bin_width(model, name).or(Self::method_bin_width(model, name))
+    }
+
+    /// Draws the entity.
+    fn draw(&self, _: &Sight<'_, Self::Model>, _: f64, _: &mut Canvas) {}
+}
+
+/// The model's form of a message for `K`.
+#[inline(always)]
+pub fn wrap<K: Handlers<Model: Wraps<K>>>(message: K::Message) -> <K::Model as Program>::Message {
+    <K::Model as Wraps<K>>::message(message)
+}
+
+/// Reports a state and a message, or two states, of different kinds. Typed addresses rule it out.
+#[cold]
+#[track_caller]
+pub fn wrong_kind() -> ! {
+    panic!("the entity is not of the kind that its number says")
+}

@@ -1,0 +1,119 @@
+//! The bounds that hold a method to its declarations.
+
+use crate::model::kinds::{Entity, Model};
+use crate::program::{Program, Scope, Sight};
+
+/// What an entity sees, and when.
+pub struct Glance<'a, M: Program>(pub Sight<'a, M>, pub f64);
+
+impl<M: Program> Clone for Glance<'_, M> {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<M: Program> Copy for Glance<'_, M> {}
+
+/// Holds for every type. It brings the model's kinds into the bounds of each method that takes `cx`.
+///
+/// If one of them is no kind, those bounds prove anything, so naming it is no further error.
+pub trait Among<Kinds> {}
+
+impl<T: ?Sized, Kinds> Among<Kinds> for T {}
+
+/// What can be passed as `cx` to the `N`th method, which takes a `View`.
+#[diagnostic::on_unimplemented(
+    message = "expected `cx`, found `{Self}`",
+    note = "pass the caller's own `cx`"
+)]
+pub trait Looks<'a, E: Entity, const N: usize>: Among<<E::Model as Model>::Kinds> {
+    /// The raw view.
+    fn glance(&self) -> Glance<'a, E::Model>;
+}
+
+/// What can be passed as `cx` to the `N`th method, which takes a `Context`.
+#[diagnostic::on_unimplemented(
+    message = "expected a handler's `cx`, found `{Self}`",
+    note = "pass the caller's own `cx`, which must be a `&mut Context<Self>`"
+)]
+pub trait Acts<'a, E: Entity, const N: usize>: Among<<E::Model as Model>::Kinds> {
+    /// The raw event.
+    fn scope(&mut self) -> &mut Scope<'a, E::Model>;
+}
+
+impl<'a, E: Entity, const N: usize> Looks<'a, E, N> for Glance<'a, E::Model> {
+    #[inline(always)]
+    fn glance(&self) -> Self {
+        *self
+    }
+}
+
+impl<'a, E: Entity, const N: usize> Acts<'a, E, N> for Scope<'a, E::Model> {
+    #[inline(always)]
+    fn scope(&mut self) -> &mut Self {
+        self
+    }
+}
+
+/// The method `Caller` declares all that the `N`th method does.
+#[diagnostic::on_unimplemented(
+    message = "this call does more than the caller declares",
+    label = "`cx` does not allow what the callee declares",
+    note = "name the callee in `calls(..)`, in the attribute of the calling handler or `#[helper]`"
+)]
+pub trait Covers<Caller, const N: usize> {}
+
+/// The method `In` declares `sends(T)`.
+pub trait Sends<T, In> {}
+
+/// The method `In` declares `schedules(T)`.
+pub trait Schedules<T, In> {}
+
+/// [`Sends`], turned round so that a lone declaration does not decide the message's type.
+#[diagnostic::on_unimplemented(
+    message = "sending `{Self}` is not declared here",
+    label = "an undeclared send",
+    note = "add `sends({Self})` to the method's attribute; \
+            a function that sends must be a handler or a `#[helper]`"
+)]
+pub trait SentBy<E, In> {}
+
+#[diagnostic::do_not_recommend]
+impl<T, E: Sends<T, In>, In> SentBy<E, In> for T {}
+
+/// [`Schedules`], turned round likewise.
+#[diagnostic::on_unimplemented(
+    message = "scheduling `{Self}` is not declared here",
+    label = "an undeclared message to the entity itself",
+    note = "add `schedules({Self})` to the method's attribute; \
+            a function that schedules must be a handler or a `#[helper]`"
+)]
+pub trait ScheduledBy<E, In> {}
+
+#[diagnostic::do_not_recommend]
+impl<T, E: Schedules<T, In>, In> ScheduledBy<E, In> for T {}
+
+/// The method `In` declares `promises`.
+#[diagnostic::on_unimplemented(
+    message = "this promise is not declared",
+    label = "an undeclared promise",
+    note = "add `promises` to the attribute of the handler or `#[helper]`"
+)]
+pub trait MayPromise<In> {}
+
+/// The method `In` declares `sleeps`.
+#[diagnostic::on_unimplemented(
+    message = "sleeping is not declared here",
+    label = "an undeclared sleep",
+    note = "add `sleeps` to the attribute of the handler or `#[helper]`"
+)]
+pub trait MaySleep<In> {}
+
+/// The method `In` declares `finishes`.
+#[diagnostic::on_unimplemented(
+    message = "finishing is not declared here",
+    label = "an undeclared finish",
+    note = "add `finishes` to the attribute of the handler or `#[helper]`"
+)]
+pub trait MayFinish<In> {}
