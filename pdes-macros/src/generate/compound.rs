@@ -1,7 +1,7 @@
 //! Generated structs and enums, which the runtime can clone and serialize from their parts.
 
+use super::bounds::threaded;
 use super::fragments::{index, saved};
-use super::vouched::threaded;
 use crate::tokens::name;
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};

@@ -5,7 +5,7 @@ use super::facts::Fact;
 use super::fragments::{
     Check, alias, index, reuse_imports, scoped, stated, variable, while_building,
 };
-use super::{observables, stray, vouched};
+use super::{bounds, observables, stray};
 use crate::parse::{Entity, EntityField};
 use crate::tokens::{at, local, mention, name, text, without_self};
 use proc_macro2::{Ident, Span, TokenStream};
@@ -15,7 +15,7 @@ use syn::{Generics, Type, parse_quote};
 pub fn entity(mut entity: Entity) -> TokenStream {
     let (ident, (_, arguments, _)) = (&entity.ident, entity.generics.split_for_impl());
     let (this, types) = (quote!(#ident #arguments), entity.fields.iter().map(|it| &it.ty));
-    let proofs = vouched::assume(&mut entity.generics, this, quote!(SavesField), types);
+    let proofs = bounds::assume(&mut entity.generics, this, quote!(SavesField), types);
     let items = items(&entity);
     scoped(quote!(#proofs #items))
 }

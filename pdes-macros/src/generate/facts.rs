@@ -1,6 +1,6 @@
 //! What each macro tells the others of a generic item: see the runtime's `DerivesModel`.
 
-use super::witness::witnessed;
+use super::stand_in::at_stand_ins;
 use crate::parse::{is_projection, is_type_parameter};
 use crate::tokens::{is_generic, mention, placed_at};
 use proc_macro2::{Ident, TokenStream};
@@ -23,7 +23,7 @@ impl<'a> Fact<'a> {
         generics.type_params().next().is_some()
     }
 
-    /// States it. Asking for it fails in silence if one of `checks` has failed.
+    /// Implements the fact's trait. Its check fails, with no further error, if one of `checks` has.
     pub fn state(self, generics: &Generics, checks: &[Ident]) -> Option<TokenStream> {
         Self::is_needed(generics).then_some(())?;
         let (subject, rest) = self.subject(generics);
@@ -40,14 +40,14 @@ impl<'a> Fact<'a> {
         })
     }
 
-    /// A type that fails unless the fact is stated, and in silence if the type `earlier` has failed.
+    /// A type that fails unless the fact is stated, and with no further error if the type `earlier` has failed.
     pub fn checked(self, generics: &Generics, earlier: impl ToTokens) -> TokenStream {
         if !Self::is_needed(generics) {
             return earlier.into_token_stream();
         }
         let ((subject, rest), fact) = (self.subject(generics), self.name());
         let subject = placed_at(quote!(__pdes::After<#earlier, #subject>), self.first());
-        let check = witnessed(&rest, quote!(()), quote!(<#subject as __pdes::#fact<_>>::CHECK));
+        let check = at_stand_ins(&rest, quote!(()), quote!(<#subject as __pdes::#fact<_>>::CHECK));
         quote!(__pdes::Checked<(), #check>)
     }
 

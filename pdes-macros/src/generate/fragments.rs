@@ -1,6 +1,6 @@
 //! Small pieces of code that several generators write.
 
-use super::{facts::Fact, witness::witnessed};
+use super::{facts::Fact, stand_in::at_stand_ins};
 use crate::analyze::SelfUse;
 use crate::tokens::{at, rewrite};
 use proc_macro2::{Ident, Span, TokenStream};
@@ -69,7 +69,7 @@ pub fn checked(ty: impl ToTokens, check: TokenStream) -> TokenStream {
 pub struct Check<'a> {
     pub generics: &'a Generics,
     pub owner: TokenStream,
-    /// What a generic type is asked first, as it can be whatever its bounds.
+    /// What is checked first of a generic type, since it does not depend on the type's bounds.
     pub fact: Fact<'a>,
     /// A type whose failure makes the check needless.
     pub earlier: TokenStream,
@@ -100,7 +100,7 @@ impl Check<'_> {
     ) -> TokenStream {
         let (stated, fact) = (stated(alias), self.fact.checked(self.generics, &self.earlier));
         let ty = quote_spanned!(at(&ty)=> __pdes::After<#stated, #ty>);
-        let check = witnessed(self.generics, &self.owner, check(ty));
+        let check = at_stand_ins(self.generics, &self.owner, check(ty));
         quote! {
             type #stated = #fact;
             type #alias = __pdes::Checked<#stated, #check>;
@@ -113,13 +113,13 @@ pub fn stated(alias: &Ident) -> Ident {
     format_ident!("{alias}Stated")
 }
 
-/// The `where` clause of `generics`, made to prove anything if the check in `alias` failed.
+/// The `where` clause of `generics`, which silences all errors under it if `alias` failed.
 pub fn unless_failed(generics: &Generics, alias: impl ToTokens) -> TokenStream {
     let given = generics.where_clause.iter().flat_map(|clause| &clause.predicates);
     quote!(where #(#given,)* #alias: ::core::marker::Sized)
 }
 
-/// The name of an alias, on which errors are as if on the user's `tokens`.
+/// The name of an alias, with a span that puts its errors on the user's `tokens`.
 pub fn alias(name: &str, tokens: impl ToTokens) -> Ident {
     let last = tokens.into_token_stream().into_iter().last();
     Ident::new(name, last.map_or_else(Span::call_site, |token| token.span()))

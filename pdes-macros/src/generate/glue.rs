@@ -4,7 +4,7 @@ use super::fragments::{index, real, scoped};
 use super::messages::{messages, owned_type};
 use super::method::{self, call};
 use super::observables::Owner;
-use super::{graph, observables, own, permissions, vouched};
+use super::{bounds, graph, observables, own, permissions};
 use crate::analyze::{constant_rate, timer_constant};
 use crate::parse::{Block, Method, Role};
 use crate::tokens::{at, is_generic, local, mention};
@@ -16,7 +16,7 @@ pub fn block(mut block: Block) -> TokenStream {
     let messages = block.methods.iter().filter(|it| it.role == Role::Message);
     let types = messages.filter_map(Method::message).map(owned_type);
     let ItemImpl { generics, self_ty, .. } = &mut block.item;
-    let proofs = vouched::assume(generics, self_ty, quote!(SavesMessage), types);
+    let proofs = bounds::assume(generics, self_ty, quote!(SavesMessage), types);
     let items = items(&block);
     quote!(#items #proofs)
 }

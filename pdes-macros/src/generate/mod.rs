@@ -1,5 +1,6 @@
 //! Writes the code. It stays thin: whatever is the same for all models lives in the runtime.
 
+mod bounds;
 mod compound;
 mod data;
 mod dispatch;
@@ -22,10 +23,9 @@ mod permissions;
 mod read_only;
 mod recycled;
 mod reuse;
+mod stand_in;
 mod stray;
 mod values;
-mod vouched;
-mod witness;
 
 pub use data::data;
 pub use entity::entity;

@@ -2,7 +2,7 @@
 
 use super::fragments::{index, real, scoped};
 use super::kinds::{Kinds, assuming_kinds};
-use super::{dispatch, observables, parameters, vouched};
+use super::{bounds, dispatch, observables, parameters};
 use crate::parse::{Model, ModelField};
 use crate::tokens::{at, is_generic, local, placed_at, text, without_self};
 use proc_macro2::TokenStream;
@@ -12,9 +12,9 @@ pub fn model(mut model: Model) -> TokenStream {
     let (ident, (_, arguments, _)) = (&model.ident, model.generics.split_for_impl());
     let this = quote!(#ident #arguments);
     let types = model.fields.iter().map(|it| &it.ty).chain(&model.edge);
-    let proofs = vouched::assume(&mut model.generics, &this, quote!(SharesField), types);
+    let proofs = bounds::assume(&mut model.generics, &this, quote!(SharesField), types);
     let types: Vec<_> = model.fields.iter().map(|it| without_self(&it.ty, &this)).collect();
-    let threaded = vouched::threaded(&model.generics, &this, types.iter(), is_shared);
+    let threaded = bounds::threaded(&model.generics, &this, types.iter(), is_shared);
     let items = items(&model);
     scoped(quote!(#proofs #threaded #items))
 }

@@ -1,6 +1,6 @@
 //! Scanned observables, of fields and of methods alike.
 
-use super::{fragments::real, witness::witnessed};
+use super::{fragments::real, stand_in::at_stand_ins};
 use crate::parse::Observable;
 use crate::tokens::at;
 use proc_macro2::{Ident, Span, TokenStream};
@@ -31,7 +31,7 @@ impl Owner<'_> {
             quote_spanned!(span=> { const PLACE: usize = #place; PLACE })
         } else {
             let agrees = quote!(__pdes::agrees(#outputs, #name, #measure));
-            let check = witnessed(self.generics, &self.this, agrees);
+            let check = at_stand_ins(self.generics, &self.this, agrees);
             let check = quote_spanned!(span=> __pdes::require_agreement(#check, #name));
             quote_spanned!(span=> { const _: () = #check; const { #place } })
         }

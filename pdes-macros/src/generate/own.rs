@@ -47,8 +47,8 @@ pub fn model(block: &Block) -> TokenStream {
     quote!(<#kind as __pdes::Entity>::Model)
 }
 
-/// The `where` clause of an implementation that needs an entity. If the type is none, the clause
-/// proves anything, and the compiler must not evaluate code under it. So the type of each function
+/// The `where` clause of an implementation that needs an entity. If the type is not one, the clause
+/// silences errors, and the compiler must not evaluate code under it. So the type of each function
 /// and list in the implementation involves the check, if need be through [`after`].
 pub fn bounds(block: &Block) -> TokenStream {
     unless_failed(&block.item.generics, quote!(__Own))

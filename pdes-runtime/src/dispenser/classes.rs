@@ -4,7 +4,10 @@ use super::members::{Members, NO_SET, SetId};
 use super::{FORESIGHT, Selector, first_past, search_past};
 use crate::numeric::random::Random;
 
+/// Entries in the cache of rates: one for each value of a byte of the hash.
 const RECENT: usize = 256;
+/// With this many classes, a new rate takes over an empty class if there is one.
+const REUSE_FROM: usize = 32;
 
 pub(crate) struct Classes {
     members: Members,
@@ -42,8 +45,8 @@ impl Classes {
         random.uniform() * self.sums[self.sums.len() - 1]
     }
 
-    /// The class in which the sums pass `target`. A search would have to wait for them, whereas
-    /// the processor runs on past the check of a guess.
+    /// The class in which the sums pass `target`. The predicted class is tried first: a search
+    /// stalls until the sums are computed, but the processor predicts this check and runs on.
     #[inline(always)]
     fn class_at(&self, target: f64) -> SetId {
         let (sums, guess) = (&self.sums, self.foreseen.classes[0]);
@@ -64,16 +67,17 @@ impl Classes {
         }
         // Rates that never recur would otherwise leave ever more empty classes.
         let empty = |class: &(f64, SetId)| self.members.len(class.1) == 0;
-        let list =
-            match (self.classes.len() >= 32).then(|| self.classes.iter().position(empty)).flatten()
-            {
-                Some(unused) => {
-                    let (old_rate, list) = self.classes.remove(unused);
-                    self.recent[cache_line(old_rate)] = (0.0, NO_SET);
-                    list
-                }
-                None => self.members.add_set(),
-            };
+        let list = match (self.classes.len() >= REUSE_FROM)
+            .then(|| self.classes.iter().position(empty))
+            .flatten()
+        {
+            Some(unused) => {
+                let (old_rate, list) = self.classes.remove(unused);
+                self.recent[cache_index(old_rate)] = (0.0, NO_SET);
+                list
+            }
+            None => self.members.add_set(),
+        };
         let (Ok(at) | Err(at)) = position(&self.classes);
         self.classes.insert(at, (rate, list));
         self.sums.resize(self.classes.len(), 0.0);
@@ -82,18 +86,18 @@ impl Classes {
 }
 
 #[inline(always)]
-fn cache_line(rate: f64) -> usize {
+fn cache_index(rate: f64) -> usize {
     (rate.to_bits().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as usize
 }
 
 impl Selector for Classes {
     #[inline(always)]
     fn set(&mut self, slot: u32, rate: f64) {
-        let line = cache_line(rate);
-        if self.recent[line].0 != rate {
-            self.recent[line] = (rate, self.find(rate));
+        let index = cache_index(rate);
+        if self.recent[index].0 != rate {
+            self.recent[index] = (rate, self.find(rate));
         }
-        self.members.move_to(slot, self.recent[line].1);
+        self.members.move_to(slot, self.recent[index].1);
     }
 
     #[inline]
@@ -120,7 +124,7 @@ impl Selector for Classes {
 
     #[inline]
     fn foresee(&mut self, mut random: Random) -> Option<u32> {
-        // Each step takes what the one before found an event ago, so that none waits for another.
+        // A pipeline: each stage takes what the one before found an event ago, so none stalls.
         let class = first_past(&self.sums, self.target(&mut random));
         let Foreseen { classes, random: earlier, slot } = &mut self.foreseen;
         let (last, mut random) = (classes[FORESIGHT - 1], std::mem::replace(earlier, random));

@@ -32,9 +32,9 @@ pub(crate) struct Groups {
 /// Guesses at the coming picks. No pick depends on them.
 #[derive(Default)]
 struct Foreseen {
-    /// The group of the furthest, and the generator of its tries.
+    /// The group of the furthest pick, and the generator of its tries.
     group: Option<(SetId, Random)>,
-    /// For the one before that, the clock of each try and the weight that it must exceed.
+    /// For the pick before that, each try's clock, and the weight that the clock must exceed.
     tries: Option<[(u32, u64); TRIES]>,
 }
 
@@ -131,7 +131,7 @@ impl Selector for Groups {
 
     #[inline(never)]
     fn foresee(&mut self, mut random: Random) -> Option<u32> {
-        // Each step reads what the one before asked for an event ago, so that none waits.
+        // A pipeline: each stage reads what the one before prefetched an event ago.
         let group = self.ordered[first_past(&self.sums, self.target(&mut random))];
         let furthest = tries(&mut random);
         for earlier in 0..TRIES as u64 {

@@ -21,15 +21,15 @@ struct Set {
 
 pub(super) struct Members {
     /// Each clock's set, and its position in the list.
-    seats: Vec<(SetId, u32)>,
+    entries: Vec<(SetId, u32)>,
     sets: Vec<Set>,
-    /// The set that has no list.
+    /// The set that holds most of the clocks, and so has no list.
     bulk: SetId,
 }
 
 impl Members {
     pub(super) fn new(slots: usize) -> Self {
-        Self { seats: filled((NO_SET, 0), slots), sets: Vec::new(), bulk: NO_SET }
+        Self { entries: filled((NO_SET, 0), slots), sets: Vec::new(), bulk: NO_SET }
     }
 
     pub(super) fn add_set(&mut self) -> SetId {
@@ -44,27 +44,27 @@ impl Members {
 
     #[inline(always)]
     pub(super) fn set_of(&self, slot: u32) -> SetId {
-        self.seats[slot as usize].0
+        self.entries[slot as usize].0
     }
 
     #[inline(always)]
     pub(super) fn move_to(&mut self, slot: u32, to: SetId) {
-        let (from, position) = self.seats[slot as usize];
+        let (from, position) = self.entries[slot as usize];
         if from == to {
             return;
         }
         if let Some(set) = self.sets.get_mut(from as usize) {
             set.len -= 1;
             if from != self.bulk {
-                self.seats[set.list[set.len as usize] as usize].1 = position;
+                self.entries[set.list[set.len as usize] as usize].1 = position;
                 set.list.swap_remove(position as usize);
             } else if set.len == 0 {
                 self.bulk = NO_SET;
             }
         }
-        self.seats[slot as usize].0 = to;
+        self.entries[slot as usize].0 = to;
         if let Some(set) = self.sets.get_mut(to as usize) {
-            self.seats[slot as usize].1 = set.len;
+            self.entries[slot as usize].1 = set.len;
             set.len += 1;
             if to != self.bulk {
                 set.list.push(slot);
@@ -72,13 +72,14 @@ impl Members {
         }
     }
 
-    /// Reconsiders whether `set` needs its list. The gap between the two limits keeps a change rare.
+    /// Drops the list of `set` if it holds over 3/4 of the clocks, and builds it again under 1/4.
+    /// The gap between the two keeps such changes rare.
     #[inline(always)]
     pub(super) fn review(&mut self, set: SetId) {
         let len = self.len(set) as usize;
-        if set == self.bulk && 4 * len < self.seats.len() {
+        if set == self.bulk && 4 * len < self.entries.len() {
             self.choose_bulk(NO_SET);
-        } else if set != self.bulk && 4 * len > 3 * self.seats.len() {
+        } else if set != self.bulk && 4 * len > 3 * self.entries.len() {
             self.choose_bulk(set);
         }
     }
@@ -87,8 +88,8 @@ impl Members {
     fn choose_bulk(&mut self, bulk: SetId) {
         let old = std::mem::replace(&mut self.bulk, bulk);
         if let Some(set) = self.sets.get_mut(old as usize) {
-            for (slot, seat) in (0..).zip(&mut self.seats).filter(|(_, seat)| seat.0 == old) {
-                seat.1 = set.list.len() as u32;
+            for (slot, entry) in (0..).zip(&mut self.entries).filter(|(_, entry)| entry.0 == old) {
+                entry.1 = set.list.len() as u32;
                 set.list.push(slot);
             }
         }
@@ -100,10 +101,10 @@ impl Members {
     pub(super) fn pick(&self, set: SetId, random: &mut Random) -> u32 {
         let mut again = random.clone();
         if set == self.bulk {
-            let mut slot = random.below(self.seats.len());
-            while self.seats[slot].0 != set {
+            let mut slot = random.below(self.entries.len());
+            while self.entries[slot].0 != set {
                 again = again.fork(0);
-                slot = again.below(self.seats.len());
+                slot = again.below(self.entries.len());
             }
             return slot as u32;
         }
@@ -112,11 +113,11 @@ impl Members {
         list.get(position).copied().unwrap_or_else(|| list[again.fork(0).below(list.len())])
     }
 
-    /// What `pick` would most likely give, without waiting for a seat to come from memory.
+    /// What `pick` would most likely give, without waiting to load the clock's entry.
     #[inline(always)]
     pub(super) fn guess(&self, set: SetId, random: &mut Random) -> u32 {
-        // Whether it is the bulk is as good as random, and known late.
-        let (list, slots) = (self.sets[set as usize].list.as_slice(), self.seats.len());
+        // A branch on whether the set is the bulk would often be mispredicted.
+        let (list, slots) = (self.sets[set as usize].list.as_slice(), self.entries.len());
         let position =
             random.below(select_unpredictable(set == self.bulk, slots, rounded(list.len())));
         let unlisted = [position.min(slots - 1) as u32];
@@ -134,7 +135,7 @@ impl Members {
 
     #[inline(always)]
     pub(super) fn prefetch(&self, slot: usize) {
-        prefetch(&self.seats, slot);
+        prefetch(&self.entries, slot);
     }
 
     /// The listed clocks, each list in its order.
@@ -145,14 +146,15 @@ impl Members {
     /// Lays out the lists as they were when [`order`](Self::order) gave this. False if it did not.
     pub(super) fn reorder(&mut self, order: &mut dyn Iterator<Item = u32>) -> bool {
         self.sets.iter_mut().for_each(|set| set.list.clear());
-        self.seats.iter_mut().for_each(|seat| seat.1 = u32::MAX);
+        self.entries.iter_mut().for_each(|entry| entry.1 = u32::MAX);
         for slot in order {
-            let Some(seat) = self.seats.get_mut(slot as usize).filter(|seat| seat.1 == u32::MAX)
+            let Some(entry) =
+                self.entries.get_mut(slot as usize).filter(|entry| entry.1 == u32::MAX)
             else {
                 return false;
             };
-            let Some(set) = self.sets.get_mut(seat.0 as usize) else { return false };
-            seat.1 = set.list.len() as u32;
+            let Some(set) = self.sets.get_mut(entry.0 as usize) else { return false };
+            entry.1 = set.list.len() as u32;
             set.list.push(slot);
         }
         let mut unlisted =
@@ -163,8 +165,8 @@ impl Members {
     }
 }
 
-/// Drawing below a rounded length keeps the position the same while the list changes a little,
-/// which is what lets a pick be foreseen.
+/// A little more than `len`, in steps of about 1/64 of it. A draw below this gives the same position
+/// while the list changes a little, so a pick can be predicted and prefetched.
 #[inline(always)]
 fn rounded(len: usize) -> usize {
     (len | ((1 << (len | 64).ilog2()) / 64 - 1)) + 1

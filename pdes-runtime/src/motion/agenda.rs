@@ -19,10 +19,10 @@ use serde::{Deserialize, Serialize};
 /// assert_eq!(agenda.alarm(2.0), f64::INFINITY);
 /// ```
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Agenda<Event: Copy>(Roster<Plan<Event>, 8>);
+pub struct Agenda<Event: Copy>(Roster<Prediction<Event>, 8>);
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-struct Plan<Event> {
+struct Prediction<Event> {
     time: f64,
     object: u32,
     event: Event,
@@ -32,20 +32,20 @@ impl<Event: Copy> Agenda<Event> {
     /// Predicts an event for an object.
     #[inline]
     pub fn add(&mut self, time: f64, object: u32, event: Event) {
-        self.0.push(Plan { time, object, event });
+        self.0.push(Prediction { time, object, event });
     }
 
     /// Drops every event of an object.
     #[inline]
     pub fn forget(&mut self, object: u32) {
-        self.0.retain(|plan| plan.object != object);
+        self.0.retain(|prediction| prediction.object != object);
     }
 
     /// Takes out the earliest event, with its object.
     #[inline]
     pub fn pop(&mut self) -> Option<(u32, Event)> {
-        let plan = self.0.swap_remove(self.first()?.0);
-        Some((plan.object, plan.event))
+        let prediction = self.0.swap_remove(self.first()?.0);
+        Some((prediction.object, prediction.event))
     }
 
     /// The time at which to set the sector's timer; infinite if nothing is predicted.
@@ -64,7 +64,7 @@ impl<Event: Copy> Agenda<Event> {
     // A sector has so few events that a scan beats keeping them in order.
     #[inline]
     fn first(&self) -> Option<(usize, f64)> {
-        let times = self.0.iter().map(|plan| plan.time).enumerate();
+        let times = self.0.iter().map(|prediction| prediction.time).enumerate();
         times.reduce(|first, next| std::hint::select_unpredictable(next.1 < first.1, next, first))
     }
 }

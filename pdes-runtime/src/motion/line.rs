@@ -79,7 +79,7 @@ impl Motion {
         if growth != 0.0 && a < 0.0 && b >= 0.0 {
             return Some(time - (b + discriminant.max(0.0).sqrt()) / a);
         }
-        // Whether a pair hits is as good as random, so the root costs less than a branch would.
+        // A branch on whether the pair hits would be mispredicted, so the root is always taken.
         let wait = c / (discriminant.sqrt() - b);
         let time = time + if wait > 0.0 { wait } else { 0.0 };
         select_unpredictable((b < 0.0) & (discriminant >= 0.0), Some(time), None)

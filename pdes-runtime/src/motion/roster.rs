@@ -22,23 +22,23 @@ use std::ops::{Deref, DerefMut};
 // In this order, the length shares a cache line with the first objects.
 #[repr(C)]
 pub struct Roster<T, const USUAL: usize> {
-    /// All the objects if there are more than usual. Otherwise it only keeps its allocation.
-    crowd: Vec<T>,
+    /// All the objects if there are more than `USUAL`. Otherwise it only keeps its allocation.
+    overflow: Vec<T>,
     len: usize,
-    /// Filled with copies of the first object ever, so that `T` needs no default.
-    usual: Option<[T; USUAL]>,
+    /// Filled with copies of the first object pushed, so that `T` needs no default.
+    inline: Option<[T; USUAL]>,
 }
 
 impl<T: Copy, const USUAL: usize> Roster<T, USUAL> {
     /// An empty list.
     pub const fn new() -> Self {
-        Self { crowd: Vec::new(), len: 0, usual: None }
+        Self { overflow: Vec::new(), len: 0, inline: None }
     }
 
     /// Adds an object at the end.
     #[inline]
     pub fn push(&mut self, object: T) {
-        match self.usual.as_mut().and_then(|usual| usual.get_mut(self.len)) {
+        match self.inline.as_mut().and_then(|inline| inline.get_mut(self.len)) {
             Some(place) => *place = object,
             None => self.make_room_for(object),
         }
@@ -47,14 +47,14 @@ impl<T: Copy, const USUAL: usize> Roster<T, USUAL> {
 
     #[cold]
     fn make_room_for(&mut self, object: T) {
-        let usual = self.usual.get_or_insert([object; USUAL]);
+        let inline = self.inline.get_or_insert([object; USUAL]);
         if self.len == USUAL {
-            self.crowd.clear();
-            self.crowd.reserve(USUAL + USUAL / 2 + 1);
-            self.crowd.extend_from_slice(usual);
+            self.overflow.clear();
+            self.overflow.reserve(USUAL + USUAL / 2 + 1);
+            self.overflow.extend_from_slice(inline);
         }
         if self.len >= USUAL {
-            self.crowd.push(object);
+            self.overflow.push(object);
         }
     }
 
@@ -75,7 +75,7 @@ impl<T: Copy, const USUAL: usize> Roster<T, USUAL> {
     /// Keeps the objects that are `wanted`, in their order.
     #[inline]
     pub fn retain(&mut self, mut wanted: impl FnMut(&T) -> bool) {
-        // Copying every object costs less than guessing wrongly which stay.
+        // Copying every object costs less than a mispredicted branch.
         let (objects, mut kept) = (&mut **self, 0);
         for index in 0..objects.len() {
             let object = objects[index];
@@ -88,15 +88,15 @@ impl<T: Copy, const USUAL: usize> Roster<T, USUAL> {
     #[inline]
     fn shorten(&mut self, len: usize) {
         if std::mem::replace(&mut self.len, len) > USUAL {
-            self.shorten_crowd();
+            self.shorten_overflow();
         }
     }
 
     #[cold]
-    fn shorten_crowd(&mut self) {
-        self.crowd.truncate(self.len);
-        if let Some(usual) = self.usual.as_mut().and_then(|usual| usual.get_mut(..self.len)) {
-            usual.copy_from_slice(&self.crowd);
+    fn shorten_overflow(&mut self) {
+        self.overflow.truncate(self.len);
+        if let Some(inline) = self.inline.as_mut().and_then(|inline| inline.get_mut(..self.len)) {
+            inline.copy_from_slice(&self.overflow);
         }
     }
 }
@@ -106,37 +106,40 @@ impl<T, const USUAL: usize> Deref for Roster<T, USUAL> {
 
     #[inline]
     fn deref(&self) -> &[T] {
-        self.usual.as_ref().and_then(|usual| usual.get(..self.len)).unwrap_or(&self.crowd)
+        self.inline.as_ref().and_then(|inline| inline.get(..self.len)).unwrap_or(&self.overflow)
     }
 }
 
 impl<T, const USUAL: usize> DerefMut for Roster<T, USUAL> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
-        self.usual.as_mut().and_then(|usual| usual.get_mut(..self.len)).unwrap_or(&mut self.crowd)
+        self.inline
+            .as_mut()
+            .and_then(|inline| inline.get_mut(..self.len))
+            .unwrap_or(&mut self.overflow)
     }
 }
 
 impl<T: Copy, const USUAL: usize> Clone for Roster<T, USUAL> {
     #[inline]
     fn clone(&self) -> Self {
-        let crowd = if self.len > USUAL { self.crowd.clone() } else { Vec::new() };
-        Self { crowd, ..*self }
+        let overflow = if self.len > USUAL { self.overflow.clone() } else { Vec::new() };
+        Self { overflow, ..*self }
     }
 
     #[inline]
     fn clone_from(&mut self, source: &Self) {
         self.len = source.len;
-        match (&mut self.usual, &source.usual) {
+        match (&mut self.inline, &source.inline) {
             (Some(own), Some(its)) if source.len <= USUAL => {
                 own[..source.len].copy_from_slice(&its[..source.len])
             }
             (own, its) => *own = *its,
         }
         if source.len > USUAL {
-            self.crowd.clone_from(&source.crowd);
+            self.overflow.clone_from(&source.overflow);
         } else {
-            self.crowd.clear();
+            self.overflow.clear();
         }
     }
 }

@@ -60,7 +60,7 @@ impl Thinned {
     }
 
     /// What an attempt's draws are made from. At time 0 the entities take successive draws of the
-    /// stream. Later times are random themselves.
+    /// stream. Later, the time of the attempt makes the bits differ.
     #[inline(always)]
     pub(crate) fn bits(&self, entity: u32, time: f64) -> u64 {
         mix(self.stream.skipped(entity.into()).identity() ^ time.to_bits())
@@ -75,7 +75,7 @@ impl Thinned {
         times
     }
 
-    /// Writes the first wait of each entity in the first row. The second is for values on their way.
+    /// Writes the first wait of each entity in the first row. The second is scratch space.
     #[inline(always)]
     pub(crate) fn first_waits<const N: usize>(
         &self,

@@ -8,7 +8,7 @@ use std::sync::{Condvar, Mutex, atomic};
 use atomic::{AtomicBool, Ordering, fence};
 use std::sync::PoisonError;
 
-/// What one sender has left. Each has its own cache lines, so senders never contend.
+/// The bytes from one sender. Each has its own cache lines, so senders never contend.
 #[derive(Default)]
 #[repr(align(128))]
 struct Slot {
@@ -23,8 +23,8 @@ pub(super) struct Mailbox {
     slots: Vec<Slot>,
     closed: AtomicBool,
     asleep: AtomicBool,
-    bed: Mutex<()>,
-    bell: Condvar,
+    sleep_lock: Mutex<()>,
+    wake_up: Condvar,
 }
 
 impl Mailbox {
@@ -33,8 +33,8 @@ impl Mailbox {
             slots: (0..senders).map(|_| Slot::default()).collect(),
             closed: AtomicBool::new(false),
             asleep: AtomicBool::new(false),
-            bed: Mutex::new(()),
-            bell: Condvar::new(),
+            sleep_lock: Mutex::new(()),
+            wake_up: Condvar::new(),
         }
     }
 
@@ -72,18 +72,19 @@ impl Mailbox {
         any
     }
 
-    pub(super) fn has_news(&self) -> bool {
+    /// Whether there are bytes to take, or a sender has failed.
+    pub(super) fn is_ready(&self) -> bool {
         self.is_closed() || self.slots.iter().any(|slot| slot.full.load(Ordering::Relaxed))
     }
 
-    /// Sleeps until there is news.
+    /// Sleeps until [`is_ready`](Self::is_ready).
     pub(super) fn sleep(&self) {
-        let mut bed = self.bed.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut guard = self.sleep_lock.lock().unwrap_or_else(PoisonError::into_inner);
         self.asleep.store(true, Ordering::Relaxed);
-        // With the fence in `wake`: either this thread sees the news, or the sender sees it asleep.
+        // With the fence in `wake`: either this thread sees the bytes, or the sender sees it asleep.
         fence(Ordering::SeqCst);
-        while !self.has_news() {
-            bed = self.bell.wait(bed).unwrap_or_else(PoisonError::into_inner);
+        while !self.is_ready() {
+            guard = self.wake_up.wait(guard).unwrap_or_else(PoisonError::into_inner);
         }
         self.asleep.store(false, Ordering::Relaxed);
     }
@@ -91,9 +92,9 @@ impl Mailbox {
     fn wake(&self) {
         fence(Ordering::SeqCst);
         if self.asleep.load(Ordering::Relaxed) {
-            // The sleeper holds this lock from its last look until it waits, so the bell is not missed.
-            drop(self.bed.lock());
-            self.bell.notify_one();
+            // The sleeper holds this lock from its last check until it waits, so no wake-up is lost.
+            drop(self.sleep_lock.lock());
+            self.wake_up.notify_one();
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::Result;
 use crate::topology::partition::RegionId;
 use std::sync::Arc;
 
-/// One worker's line to all the others. Bytes from one sender arrive in order, and whole.
+/// One worker's connection to all the others. Bytes from one sender arrive in order, and whole.
 pub(crate) trait Transport: Send {
     /// Never waits for the receiver.
     fn send(&mut self, to: RegionId, parts: [&[u8]; 2]) -> Result<()>;

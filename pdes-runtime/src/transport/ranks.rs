@@ -51,7 +51,7 @@ impl dyn Ranks {
             return own;
         }
         self.agree(own.as_ref().err())?;
-        self.pool(&own?, audience).map(|all| all.into_iter().flatten().collect())
+        self.gather_one(&own?, audience).map(|all| all.into_iter().flatten().collect())
     }
 
     /// Fails on all ranks if any has an error, with one that is a cause and not an effect.
@@ -59,7 +59,7 @@ impl dyn Ranks {
         if self.count() == 1 {
             return own.cloned().map_or(Ok(()), Err);
         }
-        let errors = self.pool(&own.cloned(), Audience::Everyone)?.into_iter().enumerate();
+        let errors = self.gather_one(&own.cloned(), Audience::Everyone)?.into_iter().enumerate();
         let errors = errors.filter_map(|(rank, error)| Some((rank, error?)));
         let cause = errors.min_by_key(|(_, error)| *error == threads::abandoned());
         cause.map_or(Ok(()), |(rank, error)| Err(on_rank(rank, error)))
@@ -71,7 +71,7 @@ impl dyn Ranks {
         if self.count() == 1 {
             return Ok(());
         }
-        let all = self.pool(&digest(), Audience::Everyone)?;
+        let all = self.gather_one(&digest(), Audience::Everyone)?;
         all.iter().position(|digest| *digest != all[0]).map_or(Ok(()), |rank| {
             let advice = "give all ranks the same options, and the same copies of the input files";
             refuse(format!("rank {rank} has a different run from rank 0; {advice}"))
@@ -79,7 +79,11 @@ impl dyn Ranks {
     }
 
     /// Each rank's value.
-    fn pool<T: Serialize + DeserializeOwned>(&self, own: &T, audience: Audience) -> Result<Vec<T>> {
+    fn gather_one<T: Serialize + DeserializeOwned>(
+        &self,
+        own: &T,
+        audience: Audience,
+    ) -> Result<Vec<T>> {
         let garbled = |error| Error::new(ErrorKind::Worker, format!("the ranks disagree: {error}"));
         let all = self.gather_bytes(postcard::to_stdvec(own).map_err(garbled)?, audience)?;
         all.into_iter().map(|bytes| postcard::from_bytes(&bytes).map_err(garbled)).collect()
@@ -100,7 +104,7 @@ impl Ranks for OneProcess {
     }
 
     fn connect(&self, threads: usize) -> Result<Vec<Box<dyn Transport>>> {
-        Ok(threads::connect(threads).into_iter().map(|line| Box::new(line) as _).collect())
+        Ok(threads::connect(threads).into_iter().map(|it| Box::new(it) as _).collect())
     }
 
     fn gather_bytes(&self, own: Vec<u8>, _: Audience) -> Result<Vec<Vec<u8>>> {

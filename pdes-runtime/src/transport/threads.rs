@@ -44,7 +44,7 @@ impl Transport for Threads {
 
     fn receive(&mut self, inboxes: &mut [Vec<u8>], wait: bool) -> Result<()> {
         let mailbox = &self.mailboxes[self.own];
-        if wait && !self.spin.as_mut().is_some_and(|it| it.spin_until(|| mailbox.has_news())) {
+        if wait && !self.spin.as_mut().is_some_and(|it| it.spin_until(|| mailbox.is_ready())) {
             mailbox.sleep();
         }
         mailbox.take(inboxes);

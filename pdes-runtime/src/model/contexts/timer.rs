@@ -15,7 +15,7 @@ impl<E> Timer<E> {
     }
 }
 
-// Derives would ask each of these traits of `E`.
+// Derives would require each of these traits of `E`.
 impl<E> Clone for Timer<E> {
     fn clone(&self) -> Self {
         *self

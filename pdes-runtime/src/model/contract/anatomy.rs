@@ -54,7 +54,7 @@ pub trait Anatomy: Entity + Struct {
     }
 }
 
-/// A kind of entity, as a constant can ask it of any type.
+/// The check that a type is a kind of entity.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a kind of entity",
     label = "expected a kind of entity",

@@ -26,7 +26,7 @@ pub type SharedOf<K> = Whole<<K as Anatomy>::Shared>;
 /// The messages of a kind.
 pub type MessageOf<K> = <K as Handlers>::Message;
 
-/// A type with a `#[handlers]` block. Unlike [`Handlers`], it can be asked of any type.
+/// A type with a `#[handlers]` block. Unlike [`Handlers`], it is a valid bound on any type.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no handlers",
     label = "each kind needs them",
@@ -39,7 +39,7 @@ pub trait HasBlock {
 
     /// See [`Checked`].
     const CHECK: bool = true;
-    /// The same, but it fails too if the block's own check did.
+    /// Like `CHECK`, but it also fails if the block's own check did.
     const SOUND: Option<fn() -> Self::Kind> = None;
 }
 
@@ -55,7 +55,7 @@ impl<K: Handlers + ?Sized> HasBlock for K {
 /// `K`, if it is a kind with one block. If not, that is the only error about `K`.
 pub type KindOf<K, const CHECK: bool> = GenericKind<Checked<K, CHECK>>;
 
-/// The same for a generic kind, of which a constant cannot be asked.
+/// The same for a generic kind, which cannot appear in a constant.
 pub type GenericKind<K> = <After<OneBlockEach, K> as HasBlock>::Kind;
 
 /// Of a kind with two blocks, the compiler says only that this trait is implemented twice. So its
@@ -72,7 +72,8 @@ pub type OneBlockEach = Checked<(), { <() as MergeIntoOneHandlersBlock>::CHECK }
 
 /// What `#[handlers]` knows. Each default is for a kind that has no such method.
 ///
-/// No function is named as a parameter might be, or the compiler would suggest it for one.
+/// The names avoid likely names of parameters, such as `rate`, or the compiler would suggest the
+/// function where a modeler forgets `model.`.
 ///
 /// It is implemented with [`OneBlockEach`] for `Unit`, so that two blocks do not clash here too.
 #[diagnostic::on_unimplemented(

@@ -2,7 +2,7 @@
 
 use crate::model::kinds::{Index, Model};
 
-/// A model that lists `K`. Unlike [`Holds`], it can be asked before `K` is known to be sound.
+/// A model that lists `K`. Unlike [`Holds`], it is a valid bound even if `K` has errors.
 #[diagnostic::on_unimplemented(
     message = "the model `{Self}` does not list `{K}` among its entities",
     label = "not the model of `{K}`",

@@ -27,7 +27,7 @@ impl<R: Columns, M: Keeps<R>> KeptBy<M> for R {
     const INDEX: usize = M::INDEX;
 }
 
-/// [`Keeps`], turned round so that a model's only record does not decide the argument's type.
+/// [`Keeps`] as a bound on the record, so that its type is not inferred from a model's only one.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not among the records of `{M}`",
     note = "put `#[derive(Record)]` on it, and list it in `#[model(records(..))]`"

@@ -1,4 +1,4 @@
-//! Whom a message can go to.
+//! Which entities a message can be sent to.
 
 use crate::EntityId;
 use crate::model::kinds::{Address, AnyKind, Anyone, Entity, Model, Who};
@@ -23,7 +23,7 @@ impl<M: Routes<T>, T> Handles<T> for AnyKind<M> {
     }
 }
 
-/// [`Handles`], turned round so that a kind's only handler does not decide the message's type.
+/// [`Handles`] as a bound on the message, so that its type is not inferred from a lone handler.
 #[diagnostic::on_unimplemented(
     message = "`{K}` does not handle messages of type `{Self}`",
     label = "the target has no handler for this",

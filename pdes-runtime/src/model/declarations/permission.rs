@@ -3,7 +3,7 @@
 use crate::model::kinds::{Entity, Model};
 use crate::program::{Program, Scope, Sight};
 
-/// What an entity sees, and when.
+/// The untyped view of an entity, and the time.
 pub struct Glance<'a, M: Program>(pub Sight<'a, M>, pub f64);
 
 impl<M: Program> Clone for Glance<'_, M> {
@@ -17,7 +17,7 @@ impl<M: Program> Copy for Glance<'_, M> {}
 
 /// Holds for every type. It brings the model's kinds into the bounds of each method that takes `cx`.
 ///
-/// If one of them is no kind, those bounds prove anything, so naming it is no further error.
+/// If a listed type is not a kind, the bounds hold an unknown type, which silences further errors.
 pub trait Among<Kinds> {}
 
 impl<T: ?Sized, Kinds> Among<Kinds> for T {}
@@ -70,7 +70,8 @@ pub trait Sends<T, In> {}
 /// The method `In` declares `schedules(T)`.
 pub trait Schedules<T, In> {}
 
-/// [`Sends`], turned round so that a lone declaration does not decide the message's type.
+/// [`Sends`] as a bound on the message. A bound on the entity would let the compiler infer the
+/// message's type from a lone declaration, and report a mismatch of types instead.
 #[diagnostic::on_unimplemented(
     message = "sending `{Self}` is not declared here",
     label = "an undeclared send",
@@ -82,7 +83,7 @@ pub trait SentBy<E, In> {}
 #[diagnostic::do_not_recommend]
 impl<T, E: Sends<T, In>, In> SentBy<E, In> for T {}
 
-/// [`Schedules`], turned round likewise.
+/// [`Schedules`] as a bound on the message, for the same reason as [`SentBy`].
 #[diagnostic::on_unimplemented(
     message = "scheduling `{Self}` is not declared here",
     label = "an undeclared message to the entity itself",

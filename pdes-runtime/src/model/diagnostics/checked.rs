@@ -1,7 +1,7 @@
 //! Types that turn one mistake into one error.
 //!
-//! The compiler keeps quiet about whatever involves a type that it could not work out. So generated
-//! code names a user's type through one of these, which fail if the type lacks something.
+//! The compiler reports no error that involves a type which it failed to resolve. So generated
+//! code names a user's type through one of these, which fail to resolve if the type has a mistake.
 
 use crate::model::kinds::{Entity, Model, OneKind};
 use std::marker::PhantomData;

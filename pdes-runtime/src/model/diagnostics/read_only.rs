@@ -5,9 +5,9 @@ use std::ops::{Index, IndexMut};
 
 /// Makes a place read-only without borrowing the fields beside it.
 ///
-/// Generated code writes `READ_ONLY[(&self.field, 0)]`. The compiler turns to `IndexMut` for any
-/// kind of write, but only while that may hold; were it plainly missing, the refusal would carry no
-/// advice. So it rests on the type of the `0`, which stays open to the end and then becomes `i32`.
+/// Generated code writes `READ_ONLY[(&self.field, 0)]`. Any write through that needs `IndexMut`.
+/// If there were no such `impl`, the error could carry no advice. So there is one, with a bound on
+/// the type of the `0`. That type is inferred last, as `i32`, and then the bound fails with advice.
 pub struct ReadOnly<'a, Of = ThisField>(PhantomData<&'a Of>);
 
 /// See [`ReadOnly`].
@@ -19,7 +19,7 @@ pub const TAKEN_APART: ReadOnly<'static, ThisPart> = ReadOnly(PhantomData);
 /// See [`TAKEN_APART`].
 pub struct ThisPart;
 
-/// Were the bound on [`ReadOnly`] itself, the compiler would give the message of `IndexMut`.
+/// Carries the failing bound. With the bound on [`ReadOnly`], the message would be `IndexMut`'s.
 pub struct ThisField;
 
 /// Never holds for `i32`.
@@ -40,7 +40,7 @@ pub trait InWrites<Zero> {}
 )]
 pub trait InWritesSelf<Zero> {}
 
-// With only one of each, the compiler would pick it.
+// Two of each, since the compiler would infer the type of the `0` from a single one.
 #[diagnostic::do_not_recommend]
 impl InWrites<u8> for ThisField {}
 #[diagnostic::do_not_recommend]

@@ -4,7 +4,7 @@ use super::read_only::ThisField;
 use crate::model::kinds::PickAKindFirstWithNarrowOrNeighborsOf as Unnarrowed;
 use std::{marker::PhantomData, ops::Deref};
 
-/// Where the search for a neighbour's field goes on to, after the declared ones.
+/// What a neighbour's declared fields dereference to, so that an undeclared one is looked up here.
 ///
 /// It finds the field in `K`, and is then refused with advice. As for
 /// [`ReadOnly`](super::ReadOnly), the refusal rests on the type of a `0`, which becomes `i32`.
@@ -40,7 +40,7 @@ impl<K, Zero, Why> Copy for Unread<K, Zero, Why> {}
 )]
 pub trait InReads<Zero> {}
 
-// With only one of these, the compiler would pick it.
+// Two, since the compiler would infer the type of the `0` from a single one.
 #[diagnostic::do_not_recommend]
 impl InReads<u8> for ThisField {}
 #[diagnostic::do_not_recommend]

@@ -37,7 +37,7 @@ impl<K> From<Address<K>> for Cell {
     }
 }
 
-// Derives would ask each of these traits of `K`.
+// Derives would require each of these traits of `K`.
 impl<K> Clone for Address<K> {
     #[inline(always)]
     fn clone(&self) -> Self {

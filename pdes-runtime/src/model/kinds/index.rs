@@ -2,8 +2,8 @@
 
 /// The lens that shows no field.
 ///
-/// A neighbour has `Why` in place of fields. The compiler's refusal of a missing field takes no
-/// note of ours, but it does name that type.
+/// A neighbour has `Why` in place of fields. The compiler's error for a missing field cannot carry
+/// a note, but it does print that type, so the type's name is the advice.
 #[derive(Clone, Copy)]
 pub struct Blind<Why>(pub(crate) Why);
 

@@ -1,4 +1,4 @@
-//! Finds what a field keeps on the heap, so that it can be asked for before an event needs it.
+//! Finds what a field keeps on the heap, so that it can be prefetched before an event needs it.
 //!
 //! An inherent method goes before a trait's, so [`Reach::blocks`] looks into the types that are
 //! named here, and any other falls back to [`Inline`].

@@ -1,4 +1,7 @@
 //! Chooses the back end, the protocol and the number of threads.
+//!
+//! The group `auto` of the `speed` benchmark checks these thresholds: it times the choice against
+//! its rivals on each bundled model.
 
 use super::{Survey, refuse};
 use crate::Result;

@@ -17,17 +17,17 @@ pub(super) fn replay(protocol: Protocol, history: &History, split: &Split) -> Lo
     }
 }
 
-/// A window ends when something sent in it could arrive. If that is at once, one region leads.
+/// A window ends when something sent in it could arrive. With no lookahead, one region runs.
 fn windows(history: &History, split: &Split) -> Load {
     let (nodes, lookahead) = (&history.nodes, history.lookahead);
     let mut promises = if lookahead.promises { history.promises.clone() } else { Vec::new() };
     let ids = (0..promises.len() as u32).map(EntityId);
-    let rim: Vec<_> = ids.filter(|&id| split.is_on_rim(id)).collect();
+    let boundary: Vec<_> = ids.filter(|&id| split.is_on_boundary(id)).collect();
     let (mut supersteps, mut next) = (Supersteps::new(split, Work::Safe), 0);
     while let Some(first) = nodes.get(next) {
         let mut end = after(first.time, lookahead.least);
         if lookahead.promises {
-            end = promised(rim.iter().map(|id| promises[id.index()]), first.time, end);
+            end = promised(boundary.iter().map(|id| promises[id.index()]), first.time, end);
         }
         let leader = split.regions[next];
         let length = if end > first.time {
@@ -48,7 +48,7 @@ fn windows(history: &History, split: &Split) -> Load {
     supersteps.load()
 }
 
-/// The earliest end of a silence, given that nothing happens before `now` or arrives before `least`.
+/// The earliest arrival that the promises allow, if no event precedes `now`; at least `least`.
 fn promised(promises: impl Iterator<Item = Promise>, now: f64, least: f64) -> f64 {
     let mut earliest = f64::INFINITY;
     for promise in promises {
@@ -76,7 +76,7 @@ fn sweeps(history: &History, split: &Split) -> Load {
     pairs.sort_unstable();
     let mut supersteps = Supersteps::new(split, Work::Safe).among_neighbors();
     for sweep in pairs.chunk_by(|a, b| a.0 == b.0) {
-        // On a rim even a rejected attempt is news, since it moves the entity's clock.
+        // On a boundary even a rejected attempt is sent, since it moves the entity's clock.
         sweep.iter().for_each(|&(_, k)| supersteps.add(split.regions[k], 1, split.borders[k]));
         supersteps.close(1);
     }

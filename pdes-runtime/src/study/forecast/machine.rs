@@ -23,10 +23,12 @@ fn failed(cause: impl std::fmt::Display) -> Error {
 }
 
 pub(super) fn measure() -> Result<Machine> {
-    let mut lines = threads::connect(2).into_iter().zip([1, 0]);
+    let mut transports = threads::connect(2).into_iter().zip([1, 0]);
     let mut side = || {
-        let (mut line, other) = lines.next().expect("there are two lines");
-        move || converse(&mut line, RegionId(other)).inspect_err(|_| line.abandon())
+        let (mut transport, other) = transports.next().expect("there are two transports");
+        move || {
+            time_supersteps(&mut transport, RegionId(other)).inspect_err(|_| transport.abandon())
+        }
     };
     let (mut ours, theirs) = (side(), side());
     std::thread::scope(|scope| {
@@ -35,7 +37,7 @@ pub(super) fn measure() -> Result<Machine> {
     })
 }
 
-fn converse(line: &mut impl Transport, other: RegionId) -> Result<Machine> {
+fn time_supersteps(transport: &mut impl Transport, other: RegionId) -> Result<Machine> {
     let (mut inboxes, mut bytes) = ([Vec::new(), Vec::new()], Vec::new());
     let mut superstep = |packets: u32| {
         bytes.clear();
@@ -43,10 +45,10 @@ fn converse(line: &mut impl Transport, other: RegionId) -> Result<Machine> {
             let packet: Packet = (k.into(), k.into(), k, k, 0.0);
             crate::bytes::append(&mut bytes, &packet).map_err(failed)?;
         }
-        line.send(other, [&bytes, &[]])?;
+        transport.send(other, [&bytes, &[]])?;
         // Both sides send the same, so each knows how much is due.
         while inboxes[other.index()].len() < bytes.len() {
-            line.receive(&mut inboxes, true)?;
+            transport.receive(&mut inboxes, true)?;
         }
         let inbox = &mut inboxes[other.index()];
         let mut rest = &inbox[..bytes.len()];

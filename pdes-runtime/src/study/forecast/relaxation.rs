@@ -9,7 +9,8 @@ use super::history::History;
 use super::split::Split;
 use super::supersteps::{Load, Supersteps, Work};
 
-/// The protocol adapts its window, so the replay takes the best of these events for each processor.
+/// The protocol adapts its window, so the replay takes the best of these widths, in events for
+/// each processor.
 const WIDTHS: [usize; 6] = [2, 8, 32, 128, 512, 2048];
 /// Finding, undoing and repeating an event costs about as much as this many events.
 const REPEAT: u32 = 2;

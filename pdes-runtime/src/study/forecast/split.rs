@@ -48,10 +48,10 @@ impl<'a> Split<'a> {
         };
         let borders = history.nodes.iter().map(|node| watchers(node.entity)).collect();
         let packets = (0..history.len()).map(|event| {
-            let letters = history.targets(event).iter();
-            let letters = letters.filter(|&&to| owners.of(to) != regions[event]).count() as u32;
+            let messages = history.targets(event).iter();
+            let messages = messages.filter(|&&to| owners.of(to) != regions[event]).count() as u32;
             let changed = history.changed(event).iter().filter(|_| history.coupled);
-            letters + changed.map(|&id| watchers(id)).max().unwrap_or(0)
+            messages + changed.map(|&id| watchers(id)).max().unwrap_or(0)
         });
         let packets = packets.collect();
         Ok(Self { shape, owners, processors, occupied, regions, packets, borders })
@@ -62,7 +62,7 @@ impl<'a> Split<'a> {
     }
 
     /// Whether the entity can send to another region.
-    pub(super) fn is_on_rim(&self, id: EntityId) -> bool {
+    pub(super) fn is_on_boundary(&self, id: EntityId) -> bool {
         if let Shape::Complete(_) = self.shape {
             return self.occupied > 1;
         }

@@ -12,9 +12,9 @@ use std::time::Instant;
 const SURVEYED: u64 = 8;
 /// The analysed stretch is placed to within about this share of its length.
 const MARKS_PER_STRETCH: u64 = 16;
-/// A timing is the least of this many runs, or of as many as start within `PATIENCE` seconds.
+/// A timing is the least of this many runs, or of as many as start within `TIME_LIMIT` seconds.
 const TRIES: usize = 5;
-const PATIENCE: f64 = 1.5;
+const TIME_LIMIT: f64 = 1.5;
 
 pub(super) struct Subject<'a> {
     forecast: &'a Forecast,
@@ -101,7 +101,7 @@ impl<'a> Subject<'a> {
             let started = Instant::now();
             simulation.run_until(self.until)?;
             least = least.min(started.elapsed().as_secs_f64());
-            if began.elapsed().as_secs_f64() > PATIENCE {
+            if began.elapsed().as_secs_f64() > TIME_LIMIT {
                 break;
             }
         }

@@ -16,7 +16,7 @@ pub(super) enum Work {
 pub(super) struct Load {
     kind: Work,
     /// How many processors take part in a barrier. Nobody would start the idle ones.
-    party: usize,
+    participants: usize,
     events: u64,
     packets: u64,
     barriers: u64,
@@ -33,13 +33,13 @@ pub(super) struct Supersteps {
 impl Supersteps {
     pub(super) fn new(split: &Split, kind: Work) -> Self {
         let kind = if split.occupied == 1 { Work::Safe } else { kind };
-        let load = Load { kind, party: split.occupied, events: 0, packets: 0, barriers: 0 };
+        let load = Load { kind, participants: split.occupied, events: 0, packets: 0, barriers: 0 };
         Self { load, open: vec![(0, 0); split.processors], active: Vec::new() }
     }
 
     /// For a protocol in which a processor waits for its neighbours only.
     pub(super) fn among_neighbors(mut self) -> Self {
-        self.load.party = self.load.party.min(3);
+        self.load.participants = self.load.participants.min(3);
         self
     }
 
@@ -81,9 +81,9 @@ impl Load {
     /// The seconds spent on `w`, on `g·h` and on `l`.
     fn parts(&self, costs: &Costs) -> [f64; 3] {
         let event = if self.kind == Work::Safe { costs.conservative } else { costs.speculative };
-        // Beyond two processors a barrier takes more hops, and a note goes to each of the others.
-        let barrier =
-            costs.l * (self.party as f64).log2() + costs.g * self.party.saturating_sub(2) as f64;
+        // Beyond two processors a barrier takes more hops, and a message goes to each of the others.
+        let barrier = costs.l * (self.participants as f64).log2()
+            + costs.g * self.participants.saturating_sub(2) as f64;
         [self.events as f64 * event, self.packets as f64 * costs.g, self.barriers as f64 * barrier]
     }
 

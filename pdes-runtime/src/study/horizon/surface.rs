@@ -15,7 +15,7 @@ pub(super) struct Surface {
     block: u32,
     clocks: Vec<f64>,
     /// The faces on which each processor's next site lies: only those neighbours can hold it up.
-    rims: Vec<Faces>,
+    boundaries: Vec<Faces>,
     /// The faces on which each processor has a neighbour that is behind it.
     behind: Vec<Faces>,
     /// Each processor's random partner, or itself. Empty if links are never checked.
@@ -46,7 +46,7 @@ impl Surface {
             dimensions: setup.dimensions,
             block: setup.block,
             clocks: vec![0.0; processors],
-            rims: (0..processors)
+            boundaries: (0..processors)
                 .map(|_| pick_site(&mut rng, setup.dimensions, setup.block))
                 .collect(),
             behind: vec![0; processors],
@@ -80,13 +80,13 @@ impl Surface {
 
     fn step(&mut self) -> usize {
         self.compare_neighbors();
-        let Self { clocks, ready, rims, .. } = self;
+        let Self { clocks, ready, boundaries, .. } = self;
         let mut rng = self.rng.clone();
         // Which processors are ready is random, so both lists are built without a branch.
         let mut count = 0;
-        for (processor, (behind, rim)) in self.behind.iter().zip(&*rims).enumerate() {
+        for (processor, (behind, boundary)) in self.behind.iter().zip(&*boundaries).enumerate() {
             ready[count] = processor as u32;
-            count += usize::from(behind & rim == 0);
+            count += usize::from(behind & boundary == 0);
         }
         if !self.partners.is_empty() {
             for index in 0..std::mem::take(&mut count) {
@@ -101,7 +101,7 @@ impl Surface {
         for &processor in &ready[..count] {
             clocks[processor as usize] += mean_wait * rng.sample::<f64, _>(Exp1);
             if self.block > 1 {
-                rims[processor as usize] = pick_site(&mut rng, self.dimensions, self.block);
+                boundaries[processor as usize] = pick_site(&mut rng, self.dimensions, self.block);
             }
         }
         self.rng = rng;

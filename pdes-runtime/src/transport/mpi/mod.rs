@@ -1,24 +1,24 @@
 //! Workers in several processes, over MPI.
 //!
 //! Every worker reads a mailbox, as in one process. Threads of one rank write to one another's
-//! directly. The rest goes through the rank's [`Office`], which has no thread of its own: whoever
-//! looks for news sorts the post for all. Gatherings are plain messages too, so no wait is inside
-//! the library, and each one ends if the rank that it waits for has left.
+//! directly. The rest goes through the rank's [`Router`], which has no thread of its own: any worker
+//! that polls delivers what has arrived for all of them. A gather is plain messages too, so no wait
+//! is inside the MPI library, and each wait ends if the rank that it waits for has left.
 
-mod office;
+mod router;
 mod wire;
 
 use super::threads::abandoned;
 use super::{Audience, Ranks, Transport, mailbox::Mailbox};
 use crate::topology::partition::RegionId;
 use crate::{Error, ErrorKind, Result};
-use office::{CrewId, Label, Office};
+use router::{GroupId, Header, Router};
 use std::sync::{Arc, Mutex, PoisonError, TryLockError};
 use std::time::{Duration, Instant};
 
-/// A wait yields for this long, and then sleeps.
-const EAGER: Duration = Duration::from_micros(200);
-const LONGEST_NAP: Duration = Duration::from_millis(2);
+/// A wait yields for this long, and then sleeps for 1/16 of the time waited, up to the longest.
+const YIELD_FOR: Duration = Duration::from_micros(200);
+const LONGEST_SLEEP: Duration = Duration::from_millis(2);
 
 /// The ranks that were started together.
 #[derive(Clone)]
@@ -26,56 +26,56 @@ pub(crate) struct World {
     rank: usize,
     count: usize,
     /// Empty once MPI has ended.
-    office: Arc<Mutex<Option<Office>>>,
+    router: Arc<Mutex<Option<Router>>>,
 }
 
 impl World {
     pub(crate) fn start() -> Result<Self> {
         let wire = wire::Wire::start()?;
         let (rank, count) = (wire.rank(), wire.ranks());
-        Ok(Self { rank, count, office: Arc::new(Mutex::new(Some(Office::new(wire)))) })
+        Ok(Self { rank, count, router: Arc::new(Mutex::new(Some(Router::new(wire)))) })
     }
 
     fn others(&self) -> impl Iterator<Item = usize> {
         (0..self.count).filter(|&rank| rank != self.rank)
     }
 
-    fn visit<T>(&self, errand: impl FnOnce(&mut Office) -> T) -> Result<T> {
-        let mut office = self.office.lock().unwrap_or_else(PoisonError::into_inner);
-        office.as_mut().map(errand).ok_or_else(ended)
+    fn with_router<T>(&self, work: impl FnOnce(&mut Router) -> T) -> Result<T> {
+        let mut router = self.router.lock().unwrap_or_else(PoisonError::into_inner);
+        router.as_mut().map(work).ok_or_else(ended)
     }
 
-    /// Sorts the post, unless another thread is at the office. Says whether any came.
-    fn sort(&self) -> Result<bool> {
-        match self.office.try_lock() {
-            Ok(mut office) => office.as_mut().map(Office::sort).ok_or_else(ended),
+    /// Delivers what has arrived, unless another thread holds the router. Says whether anything had.
+    fn poll(&self) -> Result<bool> {
+        match self.router.try_lock() {
+            Ok(mut router) => router.as_mut().map(Router::poll).ok_or_else(ended),
             Err(TryLockError::WouldBlock) => Ok(false),
             Err(TryLockError::Poisoned(_)) => Err(abandoned()),
         }
     }
 
-    /// Sorts the post until `look` finds something.
+    /// Polls until `look` finds something.
     ///
-    /// MPI cannot wake a sleeper, so this polls. Naps are a small part of the wait so far: they
+    /// MPI cannot wake a sleeper, so this polls. Sleeps are a small part of the wait so far: they
     /// add little to it, and leave the core to the awaited rank if the two share one.
     fn wait<T>(&self, mut look: impl FnMut() -> Result<Option<T>>) -> Result<T> {
         let mut quiet_since = Instant::now();
         loop {
-            let is_busy = self.sort()?;
+            let is_busy = self.poll()?;
             if let Some(found) = look()? {
                 return Ok(found);
             }
             match quiet_since.elapsed() {
                 _ if is_busy => quiet_since = Instant::now(),
-                quiet if quiet < EAGER => std::thread::yield_now(),
-                quiet => std::thread::sleep((quiet / 16).min(LONGEST_NAP)),
+                quiet if quiet < YIELD_FOR => std::thread::yield_now(),
+                quiet => std::thread::sleep((quiet / 16).min(LONGEST_SLEEP)),
             }
         }
     }
 
-    /// Waits until nothing that was sent depends on this rank's coming back to the library.
+    /// Waits until all that was sent has left, since MPI sends only while this rank is calling it.
     fn flush(&self) -> Result<()> {
-        self.wait(|| self.visit(|office| office.wire.is_flushed().then_some(())))
+        self.wait(|| self.with_router(|router| router.wire.is_flushed().then_some(())))
     }
 }
 
@@ -95,21 +95,21 @@ impl Ranks for World {
     fn connect(&self, threads: usize) -> Result<Vec<Box<dyn Transport>>> {
         let mailboxes: Arc<[Mailbox]> =
             (0..threads).map(|_| Mailbox::new(threads * self.count)).collect();
-        let crew = self.visit(|office| office.register(&mailboxes))?;
+        let group = self.with_router(|router| router.register(&mailboxes))?;
         // No frame may leave until every rank has somewhere to put it.
         self.gather_bytes(Vec::new(), Audience::Everyone)?;
-        let line =
-            |thread| Line { world: self.clone(), crew, mailboxes: mailboxes.clone(), thread };
-        Ok((0..threads).map(|thread| Box::new(line(thread)) as _).collect())
+        let endpoint =
+            |thread| Endpoint { world: self.clone(), group, mailboxes: mailboxes.clone(), thread };
+        Ok((0..threads).map(|thread| Box::new(endpoint(thread)) as _).collect())
     }
 
     fn gather_bytes(&self, mut own: Vec<u8>, audience: Audience) -> Result<Vec<Vec<u8>>> {
         let listens = |rank| audience == Audience::Everyone || rank == 0;
         let listeners = self.others().filter(|&rank| listens(rank));
-        self.visit(|office| office.post(listeners, &Label::Share, [&own, &[]]))?;
+        self.with_router(|router| router.send(listeners, &Header::Share, [&own, &[]]))?;
         let share = |rank| match rank == self.rank {
             true => Ok(std::mem::take(&mut own)),
-            false => self.wait(|| self.visit(|office| office.take_share(rank))?.transpose()),
+            false => self.wait(|| self.with_router(|router| router.take_share(rank))?.transpose()),
         };
         let shares = (0..if listens(self.rank) { self.count } else { 0 }).map(share).collect();
         self.flush().and(shares)
@@ -117,21 +117,20 @@ impl Ranks for World {
 
     fn leave(&self, outcome: Result<()>) -> Result<()> {
         let outcome = outcome.map_err(|error| super::ranks::on_rank(self.rank, error));
-        self.visit(|office| {
-            if office.farewells[self.rank].is_none() {
-                office.farewells[self.rank] = Some(outcome.clone());
-                office.post(self.others(), &Label::Farewell(outcome), [&[], &[]]);
+        self.with_router(|router| {
+            if router.exits[self.rank].is_none() {
+                router.exits[self.rank] = Some(outcome.clone());
+                router.send(self.others(), &Header::Exit(outcome), [&[], &[]]);
             }
         })?;
-        let all =
-            |office: &mut Office| office.farewells.iter().cloned().collect::<Option<Vec<_>>>();
-        let outcomes = self.wait(|| self.visit(all))?;
+        let all = |router: &mut Router| router.exits.iter().cloned().collect::<Option<Vec<_>>>();
+        let outcomes = self.wait(|| self.with_router(all))?;
         self.flush()?;
         outcomes.into_iter().collect()
     }
 
     fn shut_down(&self) {
-        self.office.lock().unwrap_or_else(PoisonError::into_inner).take();
+        self.router.lock().unwrap_or_else(PoisonError::into_inner).take();
     }
 }
 
@@ -141,16 +140,16 @@ impl std::fmt::Debug for World {
     }
 }
 
-/// One worker's end.
-struct Line {
+/// One worker's transport.
+struct Endpoint {
     world: World,
-    crew: CrewId,
+    group: GroupId,
     /// Those of this rank's threads, each with a slot for every worker of every rank.
     mailboxes: Arc<[Mailbox]>,
     thread: usize,
 }
 
-impl Transport for Line {
+impl Transport for Endpoint {
     fn send(&mut self, to: RegionId, parts: [&[u8]; 2]) -> Result<()> {
         let threads = self.mailboxes.len();
         let (rank, thread) = (to.index() / threads, to.index() % threads);
@@ -159,21 +158,21 @@ impl Transport for Line {
             self.mailboxes[thread].put(from, parts);
             return Ok(());
         }
-        let label = Label::Frame { crew: self.crew, from, thread };
-        self.world.visit(|office| office.post([rank], &label, parts))
+        let header = Header::Frame { group: self.group, from, thread };
+        self.world.with_router(|router| router.send([rank], &header, parts))
     }
 
     fn receive(&mut self, inboxes: &mut [Vec<u8>], wait: bool) -> Result<()> {
         let mailbox = &self.mailboxes[self.thread];
-        self.world.wait(|| Ok((!wait || mailbox.has_news()).then_some(())))?;
+        self.world.wait(|| Ok((!wait || mailbox.is_ready()).then_some(())))?;
         mailbox.take(inboxes);
         if mailbox.is_closed() { Err(abandoned()) } else { Ok(()) }
     }
 
     fn abandon(&mut self) {
         self.mailboxes.iter().for_each(Mailbox::close);
-        let (others, label) = (self.world.others(), Label::Abandoned(self.crew));
+        let (others, header) = (self.world.others(), Header::Abandoned(self.group));
         // If MPI has ended, nobody is waiting.
-        let _ = self.world.visit(|office| office.post(others, &label, [&[], &[]]));
+        let _ = self.world.with_router(|router| router.send(others, &header, [&[], &[]]));
     }
 }

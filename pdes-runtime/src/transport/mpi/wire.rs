@@ -14,8 +14,8 @@ use std::sync::Arc;
 /// library, so its receiver would stand idle until the sender had finished its next window.
 const SMALL_PIECE: usize = 4000;
 /// The most pieces on their way to one rank.
-const WINDOW: usize = 256;
-/// For what would not fit in a window of small pieces, such as part of a checkpoint.
+const MOST_IN_FLIGHT: usize = 256;
+/// For what would not fit in that many small pieces, such as part of a checkpoint.
 const LARGE_PIECE: usize = 1 << 20;
 /// The tag of a message's last piece, and of the others.
 const LAST: mpi::Tag = 0;
@@ -115,11 +115,12 @@ impl Wire {
 impl Outgoing {
     #[allow(unsafe_code)]
     fn launch(&mut self, world: &SimpleCommunicator, to: usize) {
-        while self.pieces.len() < WINDOW
+        while self.pieces.len() < MOST_IN_FLIGHT
             && let Some(message) = self.messages.front().cloned()
         {
             let rest = &message[self.sent..];
-            let most = if rest.len() > WINDOW * SMALL_PIECE { LARGE_PIECE } else { SMALL_PIECE };
+            let most =
+                if rest.len() > MOST_IN_FLIGHT * SMALL_PIECE { LARGE_PIECE } else { SMALL_PIECE };
             let (size, is_last) = (rest.len().min(most), rest.len() <= most);
             // SAFETY: the bytes are behind an `Arc`, so they neither move nor change, and the
             // piece gives up its share of them only once the request is complete and gone.

@@ -1,7 +1,7 @@
 //! Constants about a generic item, which the compiler works out before anything instantiates it.
 //!
 //! A constant in a type or an item cannot use generic parameters. So it is put in an `impl` with
-//! the item's generics, and asked of stand-ins: a parameter's default, or else `u32` or 1.
+//! the item's generics, and evaluated for stand-ins: a parameter's default, or else `u32` or 1.
 //! If they miss the item's bounds, the search for the constant goes on to the runtime's `Unchecked`.
 
 use crate::tokens::{is_generic, without_self};
@@ -10,7 +10,7 @@ use quote::{ToTokens, quote};
 use syn::{GenericParam, Generics};
 
 /// A constant that is `check`, a `bool`, or else `true`. `owner` is what `Self` means in the bounds.
-pub fn witnessed(generics: &Generics, owner: impl ToTokens, check: TokenStream) -> TokenStream {
+pub fn at_stand_ins(generics: &Generics, owner: impl ToTokens, check: TokenStream) -> TokenStream {
     let (parameters, arguments, bounds) = generics.split_for_impl();
     let (parameters, bounds) = (without_self(parameters, &owner), without_self(bounds, &owner));
     let (mut declared, mut used, mut stand_ins) = (Vec::new(), Vec::new(), Vec::new());
