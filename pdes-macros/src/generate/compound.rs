@@ -47,7 +47,8 @@ impl<'a> Compound<'a> {
         self.phantom().map(|_| quote!(#ident::__Generics(..) => __pdes::wrong_kind(),))
     }
 
-    fn threaded<'t>(&self, types: impl Iterator<Item = &'t TokenStream>) -> TokenStream {
+    /// Implements `Threaded`, unless one of the user's `types` in it cannot be saved.
+    pub fn threaded<'t>(&self, types: impl Iterator<Item = &'t TokenStream>) -> TokenStream {
         threaded(self.generics, self.ty(), types, |ty| saved(ty, "CHECK"))
     }
 
@@ -62,7 +63,7 @@ impl<'a> Compound<'a> {
         }
     }
 
-    /// Defines it as an enum of these variants, and implements `Enum`.
+    /// Defines it as an enum of these variants, and implements `Enum`, which needs `Threaded`.
     pub fn enumeration(&self, doc: &str, variants: &[(Ident, TokenStream)]) -> TokenStream {
         let (ident, (parameters, arguments, bounds)) =
             (&self.ident, self.generics.split_for_impl());
@@ -72,12 +73,10 @@ impl<'a> Compound<'a> {
         let [duplicate, write, read] = ["duplicate", "write_variant", "read_variant"]
             .map(|function| types.iter().map(|ty| saved(ty, function)).collect::<Vec<_>>());
         let phantom = self.phantom().map(|ty| quote!(__Generics(::core::convert::Infallible, #ty)));
-        let (never, threaded) = (self.phantom_arm(), self.threaded(types.iter()));
+        let never = self.phantom_arm();
         quote! {
             #[doc = #doc]
             pub enum #ident #parameters #bounds { #(#tags(#types),)* #phantom }
-
-            #threaded
 
             impl #parameters __pdes::Enum for #ident #arguments #bounds {
                 const NAMES: &'static [&'static str] = &[#(#names),*];

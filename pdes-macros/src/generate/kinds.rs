@@ -125,10 +125,12 @@ impl<'a> Kinds<'a> {
             tags.iter().cloned().zip(payloads).collect::<Vec<_>>()
         };
         let recycled = recycled(&self.message, &variants(&quote!(MessageOf)), Contents::Enums);
+        // Each kind checks its own fields and messages.
+        let threaded = enums.each_ref().map(|(it, ..)| it.threaded(std::iter::empty()));
         let enums = enums.map(|(it, doc, payload)| it.enumeration(doc, &variants(&payload)));
         let members = (0..types.len()).map(|k| self.membership(k));
         let routes = (types.len() > 1).then(|| self.routes());
-        quote!(#aliases #(#enums)* #recycled #(#members)* #routes)
+        quote!(#aliases #(#enums)* #(#threaded)* #recycled #(#members)* #routes)
     }
 
     fn membership(&self, k: usize) -> TokenStream {

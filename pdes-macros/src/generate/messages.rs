@@ -57,6 +57,7 @@ pub fn messages(block: &Block) -> (TokenStream, TokenStream) {
     }
     types
         .extend(events.enumeration("A message, named by the handler that receives it.", &variants));
+    types.extend(events.threaded(variants.iter().map(|(_, ty)| ty)));
     types.extend(recycled(&events, &variants, Contents::Messages));
     let (ty, message) = (events.ty(), local("message"));
     let taken = own::after(quote!(__pdes::Tagged<#ty>));
