@@ -171,7 +171,8 @@ roles! {
 
 /// Lets a struct or an enum be a message or a field, with no dependency on serde.
 ///
-/// It implements `Serialize` and `Deserialize`, and takes serde's attributes. Derive `Clone` too.
+/// It implements `Serialize` and `Deserialize`, and takes serde's attributes, but for those that
+/// would not be read back as they were saved, such as `skip`. Derive `Clone` too.
 /// The engine may copy a value field by field, as that derive does, to reuse its allocations.
 ///
 /// ```

@@ -10,6 +10,7 @@ use syn::Ident;
 
 pub fn block(block: &mut Block, errors: &mut Errors) {
     for k in 0..block.methods.len() {
+        block.methods[k].message().inspect(|message| super::saved::hashed(&message.ty, errors));
         let (method, before) = (&block.methods[k], errors.count());
         signature(method, errors);
         if !method.broken {

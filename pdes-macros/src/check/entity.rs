@@ -1,6 +1,11 @@
 //! Mistakes in an entity.
 
-use super::{bare_names::Names, building::Building, observables::observables, saved::borrowed};
+use super::{
+    bare_names::Names,
+    building::Building,
+    observables::observables,
+    saved::{borrowed, hashed},
+};
 use crate::errors::Errors;
 use crate::parse::Entity;
 use syn::{Ident, parse_quote};
@@ -21,6 +26,7 @@ pub fn entity(entity: &mut Entity, errors: &mut Errors) {
     bare_names(entity, errors);
     observables(entity.fields.iter_mut().map(|field| &mut field.observables), errors);
     for (k, field) in entity.fields.iter_mut().enumerate() {
+        hashed(&field.ty, errors);
         borrowed(&mut field.ty, errors);
         let Some(init) = &mut field.init else { continue };
         let before = errors.count();

@@ -9,7 +9,7 @@ pub fn items(kinds: &Kinds<'_>) -> TokenStream {
     let handlers: Vec<_> = kinds.types.iter().map(|it| quote!(<#it as __pdes::Handlers>)).collect();
     let [state, shared, message] = [&kinds.state, &kinds.shared, &kinds.message].map(Compound::ty);
     let parts = [by_kind, by_state, by_message].map(|items| items(kinds, &handlers));
-    let storage = storage(kinds);
+    let (storage, saved_parts) = (storage(kinds), saved_parts(kinds));
     quote! {
         type State = __pdes::Tagged<#state>;
         type Shared = __pdes::Tagged<#shared>;
@@ -21,6 +21,7 @@ pub fn items(kinds: &Kinds<'_>) -> TokenStream {
 
         #(#parts)*
         #storage
+        #saved_parts
     }
 }
 
@@ -132,6 +133,31 @@ fn by_message(kinds: &Kinds<'_>, handlers: &[TokenStream]) -> TokenStream {
                 #(#pairs => #handlers::receive(&mut it.0, message, scope),)*
                 #mismatch
             }
+        }
+    }
+}
+
+fn saved_parts(kinds: &Kinds<'_>) -> TokenStream {
+    let Kinds { tags, types, state, message, .. } = kinds;
+    let (never, never_message) = (state.phantom_arm(), message.phantom_arm());
+    let (state, message, parts) = (&state.ident, &message.ident, quote!(__pdes::SavedParts));
+    let checked = quote!(__pdes::Result<(), ::std::string::String>);
+    quote! {
+        fn probes() -> ::std::vec::Vec<__pdes::Probes> {
+            ::std::vec![#(__pdes::Probes {
+                fields: <#types as #parts>::probes(),
+                messages: <__pdes::MessageOf<#types> as #parts>::probes(),
+            }),*]
+        }
+
+        #[inline]
+        fn check_state(state: &Self::State) -> #checked {
+            match &state.0 { #(#state::#tags(it) => #parts::check_parts(&it.0),)* #never }
+        }
+
+        #[inline]
+        fn check_message(message: &Self::Message) -> #checked {
+            match &message.0 { #(#message::#tags(it) => #parts::check_parts(it),)* #never_message }
         }
     }
 }

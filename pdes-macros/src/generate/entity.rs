@@ -5,7 +5,7 @@ use super::facts::Fact;
 use super::fragments::{
     Check, alias, index, reuse_imports, scoped, stated, variable, while_building,
 };
-use super::{bounds, observables, stray};
+use super::{bounds, observables, saved_parts, stray};
 use crate::parse::{Entity, EntityField};
 use crate::tokens::{at, local, mention, name, text, without_self};
 use proc_macro2::{Ident, Span, TokenStream};
@@ -61,6 +61,8 @@ fn items(entity: &Entity) -> TokenStream {
         }
     };
     let whole_impl = whole.implement_struct(&name(ident), &all, &duplicate, None);
+    let typed: Vec<_> = all.iter().map(|part| (part.ident.clone(), part.ty.clone())).collect();
+    let saved_impl = saved_parts::of_fields(&whole, &typed);
 
     let described = fields.iter().map(|EntityField { ident, ty, shared, .. }| {
         let (name, type_name) = (name(ident), text(ty));
@@ -82,6 +84,7 @@ fn items(entity: &Entity) -> TokenStream {
         #private_struct
         #shared_impl
         #whole_impl
+        #saved_impl
 
         impl #parameters ::pdes_runtime::Entity for #this #bounds {
             type Model = <#model as __pdes::Threaded>::Itself;

@@ -43,6 +43,11 @@ pub fn entity(DeriveInput { ident, generics, .. }: &DeriveInput, error: &Type) -
             fn read<'de, __R: __pdes::Reader<'de>>(_: &mut __R) -> #error {}
         }
 
+        impl #parameters __pdes::SavedParts for #this {
+            fn probes() -> #error {}
+            fn check_parts(&self) -> #error {}
+        }
+
         impl #parameters __pdes::Anatomy for #this {
             type Shared = #error;
             type Sharing = #error;

@@ -2,7 +2,7 @@
 
 use super::method::call;
 use super::recycled::{Contents, recycled};
-use super::{compound::Compound, fragments::index, own};
+use super::{compound::Compound, fragments::index, own, saved_parts};
 use crate::parse::{Block, type_name};
 use crate::tokens::{local, name, rewrite, text, without_self};
 use proc_macro2::{Span, TokenStream};
@@ -59,6 +59,7 @@ pub fn messages(block: &Block) -> (TokenStream, TokenStream) {
         .extend(events.enumeration("A message, named by the handler that receives it.", &variants));
     types.extend(events.threaded(variants.iter().map(|(_, ty)| ty)));
     types.extend(recycled(&events, &variants, Contents::Messages));
+    types.extend(saved_parts::of_messages(&events, &variants));
     let (ty, message) = (events.ty(), local("message"));
     let taken = own::after(quote!(__pdes::Tagged<#ty>));
     let accepts = (!guards.is_empty()).then(|| {

@@ -23,6 +23,7 @@ mod permissions;
 mod read_only;
 mod recycled;
 mod reuse;
+mod saved_parts;
 mod stand_in;
 mod stray;
 mod values;

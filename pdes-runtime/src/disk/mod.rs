@@ -1,9 +1,13 @@
 //! Writes files so that a kill or a full disk leaves the old contents whole.
 
 mod checksum;
+mod inputs;
 mod lock;
 
 pub(crate) use checksum::Checksum;
+pub(crate) use inputs::Inputs;
+#[cfg(feature = "files")]
+pub(crate) use inputs::note_input;
 pub(crate) use lock::Claim;
 #[cfg(feature = "studies")]
 pub(crate) use lock::Locked;

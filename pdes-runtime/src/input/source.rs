@@ -27,5 +27,6 @@ pub(super) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
             return Err(in_file(&name, "this is not plain text"));
         }
     }
+    crate::disk::note_input(path, &bytes);
     Ok(bytes)
 }

@@ -28,6 +28,18 @@ impl Digest {
     fn opened(&mut self, word: u64) -> Result<&mut Self, Error> {
         self.word(word).map(|()| self)
     }
+
+    /// A list, a set or a map. The order of a hash table's items is no part of its value.
+    #[inline(always)]
+    fn collection<I: IntoIterator<Item: Serialize>>(&mut self, items: I) -> Result<(), Error> {
+        let mut items = items.into_iter();
+        let (least, most) = items.size_hint();
+        self.word(if most == Some(least) { least as u64 } else { u64::MAX })?;
+        if std::any::type_name::<I>().starts_with("&std::collections::hash") {
+            return self.word(items.fold(0, |sum, item| digest(&item).wrapping_add(sum)));
+        }
+        items.try_for_each(|item| item.serialize(&mut *self))
+    }
 }
 
 macro_rules! words {
@@ -155,6 +167,19 @@ impl ser::Serializer for &mut Digest {
     #[inline(always)]
     fn serialize_struct_variant(self, _: Name, i: u32, _: Name, _: usize) -> Result<Self, Error> {
         self.opened(i.into())
+    }
+
+    #[inline(always)]
+    fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Result<(), Error> {
+        self.collection(items)
+    }
+
+    #[inline(always)]
+    fn collect_map<K: Serialize, V: Serialize, I>(self, entries: I) -> Result<(), Error>
+    where
+        I: IntoIterator<Item = (K, V)>,
+    {
+        self.collection(entries)
     }
 
     fn is_human_readable(&self) -> bool {

@@ -9,6 +9,7 @@ pub(crate) mod effects;
 pub(crate) mod others;
 pub(crate) mod panics;
 pub(crate) mod parameters;
+pub(crate) mod probe;
 pub(crate) mod scope;
 pub(crate) mod sight;
 mod spare_messages;
@@ -22,6 +23,7 @@ pub use declarations::{
 };
 pub use effects::{Status, When};
 pub use parameters::{Parameter, Parameters};
+pub use probe::{Prober, Probes, TypeProbe};
 pub use scope::Scope;
 pub use sight::{Birth, Links, Sight};
 pub use spare_messages::{Recycled, SpareMessages};
@@ -150,12 +152,10 @@ pub trait Program: Sized + ThreadSafe + 'static {
     fn store<S: Serializer>(state: &Self::State, serializer: S) -> Result<S::Ok, S::Error>;
     /// Reads what [`store`](Self::store) wrote.
     fn load<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self::State, D::Error>;
+    /// For each kind, the types that it saves.
+    fn probes() -> Vec<Probes>;
     /// Says what in the state would not be read back from a checkpoint as it is.
-    fn check_state(_state: &Self::State) -> Result<(), String> {
-        Ok(())
-    }
+    fn check_state(state: &Self::State) -> Result<(), String>;
     /// The same for a message.
-    fn check_message(_message: &Self::Message) -> Result<(), String> {
-        Ok(())
-    }
+    fn check_message(message: &Self::Message) -> Result<(), String>;
 }

@@ -15,6 +15,8 @@ pub struct Parameter {
     pub default: String,
     /// The values that it takes, in words.
     pub allowed: String,
+    /// Whether its values are paths.
+    pub(crate) names_files: bool,
 }
 
 /// Values for a model's parameters, by name. Those left out take their defaults.

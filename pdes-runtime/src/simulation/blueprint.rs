@@ -1,12 +1,13 @@
 //! A model with its type erased, so that only regions and executors are compiled for each model.
 
+use crate::disk::Inputs;
 use crate::execute::Executors;
 use crate::output::Sample;
 use crate::output::ledger::{Ledger, Measure, Output};
 use crate::program::panics;
 use crate::program::threaded::Common;
 use crate::program::{HandlerId, Kind, Parameter, Parameters, Program, RecordType, Sampling};
-use crate::program::{sight::World, traits::Traits};
+use crate::program::{Probes, sight::World, traits::Traits};
 use crate::region::{
     AnyRegion, Region, event::outside, records::Source, restore::restore, setup::Setup,
 };
@@ -14,7 +15,7 @@ use crate::topology::layout::Layout;
 use crate::topology::{Flaw, Partition, Topology, shape::Shape};
 use crate::{Error, ErrorKind, Model, Result};
 use serde_json::Value;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A type of model, chosen when the program runs: an entry in a list of models.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +31,7 @@ pub struct ModelType {
     pub(crate) is_speculation_safe: bool,
     pub(crate) state_bytes: usize,
     pub(super) executors: Executors,
+    pub(super) probes: fn() -> Vec<Probes>,
     parameters: fn() -> Vec<Parameter>,
     build: fn(&Parameters) -> Result<Arc<dyn Blueprint>>,
 }
@@ -53,11 +55,12 @@ impl ModelType {
             is_speculation_safe: M::SPECULATION_SAFE,
             state_bytes: size_of::<M::State>(),
             executors: const { Executors::of::<M>() },
+            probes: M::probes,
             parameters: M::parameters,
             build: |parameters| {
-                blueprint(Arc::new(Common(guarded("building the model", || {
-                    M::build(parameters)
-                })??)))
+                let mut read = Inputs::default();
+                let model = read.read_by(|| guarded("building the model", || M::build(parameters)));
+                blueprint(Arc::new(Common(model??)), read)
             },
         }
     }
@@ -101,6 +104,8 @@ pub(crate) trait Blueprint: Send + Sync {
     fn model_type(&self) -> ModelType;
     fn model(&self) -> Arc<dyn std::any::Any + Send + Sync>;
     fn values(&self) -> Vec<(&'static str, Value)>;
+    /// The files that it has read, and those that its parameters name as they are at the first call.
+    fn inputs(&self) -> &Inputs;
     fn shape(&self) -> Result<&Shape, &Flaw>;
     fn partition(&self) -> Option<&Partition>;
     fn sampling(&self) -> Sampling;
@@ -126,6 +131,18 @@ impl dyn Blueprint {
         crate::numeric::digest::digest(&(self.model_type().name(), self.values(), shape))
     }
 
+    /// The inputs, given those that the readers of `input` have noted.
+    fn with_named_files(&self, mut inputs: Inputs) -> Inputs {
+        let parameters = self.model_type().parameters();
+        for (name, value) in self.values() {
+            if parameters.iter().any(|it| it.name == name && it.names_files) {
+                let paths = value.as_array().map_or(std::slice::from_ref(&value), Vec::as_slice);
+                paths.iter().filter_map(Value::as_str).for_each(|path| inputs.add_file(path));
+            }
+        }
+        inputs
+    }
+
     /// The names in a sample, of which the parameters can decide the number.
     pub(crate) fn observable_names(&self) -> Vec<String> {
         let outputs = self.model_type().outputs;
@@ -137,11 +154,17 @@ impl dyn Blueprint {
 struct Built<M: Program> {
     model: Arc<Common<M>>,
     topology: Topology<M::Edge>,
+    read: Inputs,
+    inputs: OnceLock<Inputs>,
 }
 
-pub(super) fn blueprint<M: Program>(model: Arc<Common<M>>) -> Result<Arc<dyn Blueprint>> {
-    let topology = guarded("building the topology", || model.topology())??;
-    Ok(Arc::new(Built { model, topology }))
+/// `read` has the files that building the model has read.
+pub(super) fn blueprint<M: Program>(
+    model: Arc<Common<M>>,
+    mut read: Inputs,
+) -> Result<Arc<dyn Blueprint>> {
+    let topology = read.read_by(|| guarded("building the topology", || model.topology()))??;
+    Ok(Arc::new(Built { model, topology, read, inputs: OnceLock::new() }))
 }
 
 /// Runs a piece of the model's own code, and reports a panic as a fault.
@@ -161,6 +184,10 @@ impl<M: Program> Blueprint for Built<M> {
 
     fn values(&self) -> Vec<(&'static str, Value)> {
         self.model.values()
+    }
+
+    fn inputs(&self) -> &Inputs {
+        self.inputs.get_or_init(|| (self as &dyn Blueprint).with_named_files(self.read.clone()))
     }
 
     fn shape(&self) -> Result<&Shape, &Flaw> {

@@ -1,9 +1,11 @@
 //! What a simulation at a committed time holds beside its records. It names no back end and no
 //! partition.
 
-use super::checkpoint::format1;
+use super::blueprint::Blueprint;
+use super::checkpoint::schema::{Description, Schema};
 use super::totals::Totals;
 use super::{AnySimulation, ModelType, Options};
+use crate::disk::Inputs;
 use crate::output::ledger::Ledger;
 use crate::program::{Parameters, Sampling};
 use crate::topology::shape::Shape;
@@ -13,7 +15,8 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug)]
 pub(crate) struct Snapshot {
     pub(super) state: State,
-    pub(super) schema: u64,
+    pub(super) schema: Schema,
+    pub(super) inputs: Inputs,
     pub(super) ledger: Ledger,
 }
 
@@ -47,11 +50,7 @@ impl Snapshot {
             let name = name.escape_debug();
             return unfit(format!("it holds the model `{name}`, not `{}`", model.name()));
         }
-        if self.schema != format1::digest_of(model) {
-            return unfit(format!(
-                "it holds another version of `{name}`, with other fields or handlers"
-            ));
-        }
+        self.schema.check(model).or_else(unfit)?;
         if options.sampling.is_some_and(|asked| asked != *sampling) {
             return unfit(format!("it was sampled as `{sampling}`, and that cannot change"));
         }
@@ -61,11 +60,15 @@ impl Snapshot {
         Ok(options.clone().seed(*seed).sampling(*sampling))
     }
 
+    pub(super) fn check_inputs(&self, blueprint: &dyn Blueprint) -> Result<()> {
+        self.inputs.check(blueprint.inputs()).or_else(unfit)
+    }
+
     pub(super) fn check_shape(&self, shape: &Shape) -> Result<()> {
         if self.state.topology == shape.digest() {
             Ok(())
         } else {
-            unfit("the topology has changed since it was saved; has an input file changed?")
+            unfit("the topology has changed since it was saved")
         }
     }
 
@@ -92,24 +95,19 @@ impl AnySimulation {
         };
         Ok(Snapshot {
             state,
-            schema: format1::digest_of(&self.model_type()),
+            schema: Schema::Full(Description::of(&self.model_type())),
+            inputs: self.blueprint.inputs().clone(),
             ledger: self.ledger()?,
         })
     }
 
     /// Gives the saved totals to one region.
     pub(super) fn adopt_ledger(&mut self, saved: &Snapshot) -> Result<()> {
-        let ledger = self.members[0].region().ledger();
-        if ledger.0.len() != saved.ledger.0.len()
-            || !ledger.0.iter().zip(&saved.ledger.0).all(|(a, b)| a.matches(b))
-        {
-            return unfit(format!(
-                "it holds another version of `{}`, with other observables",
-                saved.state.model
-            ));
-        }
+        // No handler has run yet, so the region's ledger is empty.
+        let mut totals = self.members[0].region().ledger().clone();
+        saved.schema.add_totals(&self.model_type(), &saved.ledger, &mut totals).or_else(unfit)?;
         if self.ranks.rank() == 0 {
-            self.members[0].region_mut().add_to_ledger(&saved.ledger);
+            self.members[0].region_mut().add_to_ledger(&totals);
         }
         Ok(())
     }

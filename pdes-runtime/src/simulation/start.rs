@@ -55,6 +55,7 @@ impl AnySimulation {
         let saved = from.map(|(snapshot, _)| snapshot);
         let (started, ranks) = (Instant::now(), options.ranks.clone());
         let prepared = blueprint.and_then(|blueprint| {
+            saved.map_or(Ok(()), |snapshot| snapshot.check_inputs(&*blueprint))?;
             let plan = Plan::new(&*blueprint, options)?;
             saved.map_or(Ok(()), |snapshot| snapshot.check_shape(&plan.shape))?;
             let pool = Pool::new(plan.threads)?;

@@ -54,7 +54,10 @@ impl<M: Model> Simulation<M> {
     /// A simulation of `model` at time 0.
     pub fn new(model: M, options: &Options) -> Result<Self> {
         let model = Arc::new(Common(model));
-        Ok(Self { any: AnySimulation::new(blueprint(model.clone()), options, None)?, model })
+        Ok(Self {
+            any: AnySimulation::new(blueprint(model.clone(), Default::default()), options, None)?,
+            model,
+        })
     }
 
     /// The model.

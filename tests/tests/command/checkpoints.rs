@@ -122,6 +122,16 @@ fn stored_checkpoints_of_every_format_resume() {
             2.3,
             "voters --set size=8 --protocol groups",
         ),
+        (
+            include_bytes!("format-2.checkpoint"),
+            4.5,
+            "relay --set noise=1 --backend conservative --threads 3",
+        ),
+        (
+            include_bytes!("format-2-dispenser.checkpoint"),
+            2.3,
+            "voters --set size=8 --protocol groups",
+        ),
     ] {
         folder.write("c", stored);
         assert_eq!(pdes_runtime::Checkpoint::read(folder.0.join("c")).unwrap().time(), time);

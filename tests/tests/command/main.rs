@@ -2,6 +2,7 @@
 
 mod checkpoints;
 mod damage;
+mod edits;
 mod ensembles;
 #[cfg(target_os = "linux")]
 mod memory;

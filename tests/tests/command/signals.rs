@@ -155,6 +155,27 @@ fn a_kill_at_any_moment_leaves_a_checkpoint() {
     }
 }
 
+/// The checkpoint is a large share of the whole process, so a single copy of it would show.
+#[cfg(target_os = "linux")]
+#[test]
+fn saving_and_resuming_take_little_more_memory_than_the_run() {
+    let folder = Folder::new();
+    let peak = |outputs: &str, file: &str| -> f64 {
+        let live = start(
+            &folder,
+            &format!("run voters --set size=1000 --backend sequential {outputs}"),
+            file,
+        );
+        let status = std::fs::read_to_string(format!("/proc/{}/status", live.0.id())).unwrap();
+        status.split_once("VmHWM:").unwrap().1.split_whitespace().next().unwrap().parse().unwrap()
+    };
+    let plain = peak("--until 1e9 --samples plain.csv", "plain.csv");
+    let saving = peak("--until 1e9 --checkpoint c --checkpoint-every 0.01", "c");
+    let resumed = peak("--resume c --samples resumed.csv", "resumed.csv");
+    assert!(folder.bytes("c").len() as f64 > 0.4 * 1024.0 * plain);
+    assert!(saving.max(resumed) < 1.25 * plain, "{plain} kB, {saving} saving, {resumed} resumed");
+}
+
 #[test]
 fn a_full_disk_leaves_the_last_checkpoint() {
     let folder = Folder::new();

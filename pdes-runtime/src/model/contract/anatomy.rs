@@ -1,7 +1,7 @@
 //! What `#[derive(Entity)]` implements.
 
 use crate::model::kinds::Entity;
-use crate::model::storage::Struct;
+use crate::model::storage::{SavedParts, Struct};
 use crate::output::{ledger::Output, scan::Scan};
 use crate::program::{Birth, Block, Field};
 
@@ -10,7 +10,7 @@ use crate::program::{Birth, Block, Field};
     message = "`{Self}` is not a kind of entity",
     note = "put `#[derive(Entity)]` on it"
 )]
-pub trait Anatomy: Entity + Struct {
+pub trait Anatomy: Entity + Struct + SavedParts {
     /// The shared fields, owned.
     type Shared: Struct + 'static;
     /// A struct with the same fields, whose types say which are shared.

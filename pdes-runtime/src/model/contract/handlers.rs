@@ -85,7 +85,10 @@ pub trait Handlers<Unit = ()>: Anatomy {
     /// `Self`, checked to be a kind of entity.
     type Kind;
     /// A message together with the handler that receives it.
-    type Message: crate::Data + crate::program::Recycled + Threaded;
+    type Message: crate::Data
+        + crate::program::Recycled
+        + crate::model::storage::SavedParts
+        + Threaded;
 
     /// The handlers and their declarations.
     const HANDLERS: &'static [Handler];

@@ -95,6 +95,23 @@ impl<K> Serialize for Address<K> {
 
 impl<'de, K> Deserialize<'de> for Address<K> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        EntityId::deserialize(deserializer).map(Self::new)
+        // The bytes are the number's alone, but the shape that a checkpoint records names the kind.
+        let kind = std::any::type_name::<K>();
+        deserializer.deserialize_newtype_struct(kind, Number).map(Self::new)
+    }
+}
+
+struct Number;
+
+impl<'de> serde::de::Visitor<'de> for Number {
+    type Value = EntityId;
+
+    fn expecting(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("the number of an entity")
+    }
+
+    #[inline(always)]
+    fn visit_newtype_struct<D: Deserializer<'de>>(self, number: D) -> Result<EntityId, D::Error> {
+        EntityId::deserialize(number)
     }
 }

@@ -3,7 +3,7 @@
 use crate::wording::suggest;
 use crate::{Error, ErrorKind, Parameter, Parameters, Result};
 use serde_json::Value;
-use std::{path::PathBuf, slice};
+use std::{any::type_name, path::PathBuf, slice};
 
 /// The type of a parameter. Parsing the text of [`value`](Self::value) gives the same value.
 #[diagnostic::on_unimplemented(
@@ -59,7 +59,8 @@ pub trait Param: Sized {
         limits: &[String],
     ) -> Parameter {
         let allowed = [&[Self::allowed()], limits].concat().join(", ");
-        Parameter { name, doc, default: default.to_owned(), allowed }
+        let names_files = type_name::<Self::Item>() == type_name::<PathBuf>();
+        Parameter { name, doc, default: default.to_owned(), allowed, names_files }
     }
 }
 

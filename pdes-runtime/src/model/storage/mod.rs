@@ -4,8 +4,10 @@ mod compound;
 mod heap;
 mod reuse;
 mod saved;
+mod survival;
 
 pub use compound::*;
 pub use heap::*;
 pub use reuse::*;
 pub use saved::*;
+pub use survival::*;

@@ -2,7 +2,7 @@
 
 use super::compound::{Payload, Reader};
 use crate::model::kinds::Data;
-use crate::program::SpareMessages;
+use crate::program::{Prober, SpareMessages};
 use serde::de::DeserializeOwned;
 use serde::ser::{Serialize, SerializeStruct, Serializer};
 
@@ -32,6 +32,10 @@ pub trait Saved: Sized {
     fn take_with(bytes: &mut &[u8], spare: &mut SpareMessages, read: Read<Self>) -> Option<Self>;
     /// The digest of the value.
     fn digest(&self) -> u64;
+    /// Shows the prober how it is read.
+    fn probe(prober: Prober<'_>);
+    /// Says how a checkpoint would change it. `name` is that of its field or its handler.
+    fn check_saving(&self, name: &str, are_alike: fn(&Self, &Self) -> bool) -> Result<(), String>;
     /// Writes it as a field.
     fn write_field<W: SerializeStruct>(
         &self,
@@ -83,6 +87,15 @@ impl<T: Data> Saved for T {
     #[inline(always)]
     fn digest(&self) -> u64 {
         crate::numeric::digest::digest(self)
+    }
+
+    fn probe(prober: Prober<'_>) {
+        let _ = T::deserialize(prober);
+    }
+
+    #[inline]
+    fn check_saving(&self, name: &str, are_alike: fn(&Self, &Self) -> bool) -> Result<(), String> {
+        super::survival::check(self, name, are_alike)
     }
 
     #[inline(always)]

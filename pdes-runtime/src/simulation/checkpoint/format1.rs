@@ -3,7 +3,9 @@
 //! The types here are that value's, and never change. Their conversions follow the live types.
 
 use super::archive::{BAD_CHECKSUM, Medium, PREAMBLE, malformed};
+use super::schema::Schema;
 use super::{Contents, Progress};
+use crate::disk::Inputs;
 use crate::numeric::{digest::digest, exact_sum::ExactSum};
 use crate::output::{Histogram, ledger};
 use crate::region::records::Content;
@@ -76,7 +78,7 @@ struct Dispenser {
 }
 
 /// All that the format knows of a model: its kinds, their fields as spelt, and their handlers.
-pub(in crate::simulation) fn digest_of(model: &ModelType) -> u64 {
+pub(super) fn digest_of(model: &ModelType) -> u64 {
     let kinds = model.kinds.iter().map(|kind| {
         // How a type is spaced when printed may change with the compiler.
         let fields: Vec<_> = kind
@@ -131,7 +133,12 @@ impl File {
             batches.push(Batch { content: Content::Dispenser, bytes });
             batches.push(Batch { content: Content::Listed, bytes: listed });
         }
-        let snapshot = Snapshot { state, schema: self.schema, ledger };
+        let snapshot = Snapshot {
+            state,
+            schema: Schema::Digest(self.schema),
+            inputs: Inputs::default(),
+            ledger,
+        };
         let progress = Progress { until: self.until, ..Progress::default() };
         Ok(Contents { progress, snapshot, records: Records::Held(batches) })
     }

@@ -4,6 +4,7 @@
 //! that files without it still open. The type in a released chunk cannot change.
 
 use super::archive::{Archive, Tag, Writer};
+use super::schema::Schema;
 use super::{Contents, Progress};
 use crate::simulation::records::{Records, tag_of};
 use crate::simulation::snapshot::Snapshot;
@@ -12,6 +13,7 @@ use std::path::Path;
 
 const STATE: Tag = Tag(*b"stat");
 const SCHEMA: Tag = Tag(*b"type");
+const INPUTS: Tag = Tag(*b"inpt");
 const TOTALS: Tag = Tag(*b"totl");
 const PROGRESS: Tag = Tag(*b"prog");
 
@@ -21,11 +23,13 @@ pub(super) fn write(
     path: &Path,
     progress: &Progress,
 ) -> Result<()> {
-    let Snapshot { state, schema, ledger } = simulation.snapshot()?;
+    let Snapshot { state, schema, inputs, ledger } = simulation.snapshot()?;
+    let Schema::Full(description) = schema else { unreachable!("only old files have digests") };
     let begin = || -> Result<Writer> {
         let mut writer = Writer::create(path)?;
         writer.value(STATE, &state)?;
-        writer.value(SCHEMA, &schema)?;
+        writer.value(SCHEMA, &description)?;
+        writer.value(INPUTS, &inputs)?;
         writer.value(TOTALS, &ledger)?;
         writer.value(PROGRESS, progress)?;
         Ok(writer)
@@ -42,7 +46,8 @@ pub(super) fn write(
 pub(super) fn read(archive: Archive) -> Result<Contents, String> {
     let snapshot = Snapshot {
         state: archive.value(STATE)?,
-        schema: archive.value(SCHEMA)?,
+        schema: Schema::Full(archive.value(SCHEMA)?),
+        inputs: archive.value(INPUTS)?,
         ledger: archive.value(TOTALS)?,
     };
     Ok(Contents { progress: archive.value(PROGRESS)?, snapshot, records: Records::Stored(archive) })

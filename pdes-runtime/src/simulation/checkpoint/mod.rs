@@ -1,9 +1,11 @@
 //! Checkpoint files. Any format can be read, and the newest is written.
 
 pub(super) mod archive;
-pub(super) mod format1;
+mod format1;
 mod format2;
+mod outline;
 pub(super) mod progress;
+pub(super) mod schema;
 
 use super::records::Records;
 use super::snapshot::Snapshot;
@@ -43,6 +45,11 @@ impl Checkpoint {
         let path = path.as_ref();
         let contents = decode(path).map_err(|cause| refusal(path, cause))?;
         Ok(Self { path: path.to_owned(), contents: Arc::new(contents) })
+    }
+
+    /// The version of pdes that saved it.
+    pub fn version(&self) -> &str {
+        self.contents.snapshot.schema.version()
     }
 
     /// The name of the saved model.
@@ -88,6 +95,7 @@ impl Checkpoint {
 
     /// Continues the simulation, with the saved parameters, seed and sampling.
     ///
+    /// A model whose saved types, totals or input files have changed is refused, with what differs.
     /// What a dispenser saved continues on the same protocol, unless `options` name another.
     pub fn resume(&self, model: ModelType, options: &Options) -> Result<AnySimulation> {
         let (Contents { snapshot, records, .. }, mut options) = (&*self.contents, options.clone());

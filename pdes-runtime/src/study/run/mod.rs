@@ -170,6 +170,10 @@ impl Run {
             Some(checkpoint) => checkpoint.resume(self.model, &options)?,
             None => self.model.start(&self.parameters, &options)?,
         };
+        if self.checkpoint.is_some() {
+            // They may be edited before the first save.
+            simulation.blueprint().inputs();
+        }
         let own = match &self.saved {
             Some(saved) => saved.until().unwrap_or(simulation.default_until().max(saved.time())),
             None => simulation.default_until(),
