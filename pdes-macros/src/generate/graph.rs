@@ -2,7 +2,7 @@
 
 use crate::analyze::{constant_rate, outputs, own_reads, timers_set};
 use crate::parse::{Ability, Block, Method, Remote, Role};
-use crate::tokens::{at, name, text};
+use crate::tokens::{at, each_level, mention, name, text};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 
@@ -77,6 +77,16 @@ fn trigger(block: &Block, handler: &Method) -> TokenStream {
     }
 }
 
+/// Whether the handler's guard uses none of the names in the pattern of its message.
+fn guard_ignores_message(handler: &Method) -> bool {
+    let (Some(guard), Some(message)) = (&handler.when, handler.message()) else { return false };
+    let mut is_used = false;
+    each_level(message.pat.to_token_stream(), &mut |level| {
+        is_used |= level.iter().any(|token| mention(guard, &token.to_string()).is_some());
+    });
+    !is_used
+}
+
 fn handler(block: &Block, handler: &Method) -> TokenStream {
     let declared = &handler.declarations;
     let mut entries = Vec::new();
@@ -108,6 +118,7 @@ fn handler(block: &Block, handler: &Method) -> TokenStream {
             .or(declared.ability(Ability::Finishes))
             .map(|_| quote!(retires: true)),
     );
+    entries.extend(guard_ignores_message(handler).then(|| quote!(guard_ignores_message: true)));
     let (name, trigger) = (name(handler.ident()), trigger(block, handler));
     quote!(__pdes::Handler {
         #(#entries,)*

@@ -8,9 +8,14 @@ mod groups;
 mod linear;
 mod members;
 mod tree;
+mod uniform;
+
+pub(crate) use uniform::{Pool, Uniform};
 
 use crate::numeric::random::Random;
+use crate::queue::attempt::Attempt;
 use serde::{Deserialize, Serialize};
+use uniform::Phase;
 
 /// How many events ahead the guess at a pick begins.
 pub(crate) const FORESIGHT: usize = 7;
@@ -48,6 +53,7 @@ pub(crate) enum Method {
     Tree,
     Classes,
     Groups,
+    Uniform,
 }
 
 pub(crate) enum AnySelector {
@@ -69,6 +75,15 @@ macro_rules! each {
 }
 
 impl AnySelector {
+    fn new(method: Method, slots: usize) -> Self {
+        match method {
+            Method::Linear => Self::Linear(linear::Linear::new(slots)),
+            Method::Tree => Self::Tree(tree::Tree::new(slots)),
+            Method::Classes => Self::Classes(classes::Classes::new(slots)),
+            Method::Groups | Method::Uniform => Self::Groups(groups::Groups::new(slots)),
+        }
+    }
+
     /// Sets `N` clocks in turn, given each one's slot and rate.
     #[inline(always)]
     pub(crate) fn set_each<const N: usize>(&mut self, clock: impl Fn(usize) -> (u32, f64)) {
@@ -136,26 +151,123 @@ impl Stream {
     }
 }
 
-pub(crate) struct Dispenser {
+/// What fixes a dispenser's draws.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Scheme {
     pub(crate) method: Method,
-    pub(crate) selector: AnySelector,
+    /// Whether the clocks of an entity, or of an edge, share one entry in the selector.
+    pub(crate) sums_rates: bool,
+}
+
+/// What a checkpoint holds of a dispenser, beside the order of its lists.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Saved {
+    pub(crate) scheme: Scheme,
     pub(crate) stream: Stream,
+    pub(crate) phase: Option<Phase>,
+}
+
+impl Saved {
+    pub(crate) fn is_attempting(&self) -> bool {
+        matches!(self.phase, Some(Phase::Attempting { .. }))
+    }
+}
+
+pub(crate) struct Dispenser {
+    pub(crate) scheme: Scheme,
+    /// It has no clocks while attempts take its place.
+    pub(crate) selector: AnySelector,
+    pub(crate) uniform: Option<Uniform>,
+    pub(crate) stream: Stream,
+    /// The selector's method, and how many entries it has while the rates are followed.
+    entries: (Method, usize),
 }
 
 impl Dispenser {
-    pub(crate) fn new(method: Method, slots: usize, stream: Stream) -> Self {
-        let selector = match method {
-            Method::Linear => AnySelector::Linear(linear::Linear::new(slots)),
-            Method::Tree => AnySelector::Tree(tree::Tree::new(slots)),
-            Method::Classes => AnySelector::Classes(classes::Classes::new(slots)),
-            Method::Groups => AnySelector::Groups(groups::Groups::new(slots)),
+    /// `has_classes` says whether every rate is declared to take few values.
+    pub(crate) fn new(
+        scheme: Scheme,
+        slots: usize,
+        has_classes: bool,
+        uniform: Option<Uniform>,
+        stream: Stream,
+    ) -> Self {
+        let method = if scheme.method == Method::Uniform && has_classes {
+            Method::Classes
+        } else {
+            scheme.method
         };
-        Self { method, selector, stream }
+        let selector = AnySelector::new(method, if uniform.is_some() { 0 } else { slots });
+        Self { scheme, selector, uniform, stream, entries: (method, slots) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_attempting(&self) -> bool {
+        self.uniform.as_ref().is_some_and(Uniform::is_attempting)
+    }
+
+    /// Ends any attempts. Every rate is then zero, until it is set.
+    pub(crate) fn follow_rates(&mut self) {
+        let (method, slots) = self.entries;
+        if let Some(uniform) = &mut self.uniform {
+            uniform.follow(slots);
+            self.selector = AnySelector::new(method, slots);
+        }
+    }
+
+    /// Counts an event that the selector has picked. True if attempts take over from it.
+    #[inline(always)]
+    pub(crate) fn count_event(&mut self) -> bool {
+        let selector = &mut self.selector;
+        let is_attempting =
+            self.uniform.as_mut().is_some_and(|it| it.count_event(|| selector.total()));
+        if is_attempting {
+            self.selector = AnySelector::new(self.entries.0, 0);
+        }
+        is_attempting
+    }
+
+    pub(crate) fn saved(&self) -> Saved {
+        Saved {
+            scheme: self.scheme,
+            stream: self.stream.clone(),
+            phase: self.uniform.as_ref().map(|it| it.phase),
+        }
+    }
+
+    /// Whether it would make the draws of the dispenser that saved this.
+    pub(crate) fn continues(&self, saved: &Saved) -> bool {
+        self.scheme == saved.scheme && self.uniform.is_some() == saved.phase.is_some()
+    }
+
+    pub(crate) fn resume(&mut self, Saved { stream, phase, .. }: Saved) {
+        self.stream = stream;
+        self.uniform.iter_mut().zip(phase).for_each(|(uniform, phase)| uniform.phase = phase);
+    }
+
+    /// Draws the next attempts, and leaves the stream as it is. Also says whether each has moved the time.
+    pub(crate) fn draw_attempts<'a>(&self, batch: &'a mut [Attempt]) -> (&'a [Attempt], bool) {
+        self.uniform.as_ref().map_or((&[], true), |uniform| uniform.draw(&self.stream, batch))
+    }
+
+    /// Hears which of those have been made. True if too few are accepted.
+    pub(crate) fn pass_attempts(&mut self, made: &[Attempt], accepted: u32) -> bool {
+        self.uniform.as_mut().is_some_and(|uniform| uniform.pass(&mut self.stream, made, accepted))
+    }
+
+    /// Hears that something other than an arrival has changed the rates. Attempts go on regardless.
+    pub(crate) fn restart(&mut self, time: f64) {
+        if !self.is_attempting() {
+            self.stream.restart(time);
+        }
     }
 
     /// The time of the next arrival. `imprecise` is set if its wait is too short to move the time.
     #[inline(always)]
     pub(crate) fn next_arrival(&mut self, imprecise: &mut bool) -> f64 {
+        if self.is_attempting() {
+            return self.draw_attempts(&mut [Attempt::default()]).0[0].time;
+        }
         let (total, stream) = (self.selector.total(), &mut self.stream);
         if let Some(time) = stream.next {
             return time;

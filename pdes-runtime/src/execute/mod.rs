@@ -5,6 +5,7 @@
 
 mod batched;
 mod dispenser;
+mod listed;
 mod optimistic;
 mod ordered;
 pub(crate) mod sweep;

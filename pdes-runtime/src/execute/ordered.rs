@@ -1,16 +1,30 @@
 //! Events in strict order.
 
 use super::Way;
+use super::listed::{self, Listed};
 use crate::program::Program;
+use crate::program::constants::Constants;
+use crate::queue::calendar::Timed;
 use crate::queue::key::Key;
 use crate::region::Region;
-use crate::region::event::next;
+use crate::region::event::{Current, next, timers};
 
-pub(super) struct Ordered;
+pub(super) struct Ordered {
+    listed: Option<Listed>,
+}
 
 impl<M: Program> Way<M> for Ordered {
-    fn new(_: &Region<M>) -> Self {
-        Self
+    fn new(region: &Region<M>) -> Self {
+        Self { listed: if const { listed::suits(M::KINDS) } { Listed::new(region) } else { None } }
+    }
+
+    fn advance(&mut self, region: &mut Region<M>, limit: &Key, stop_at: u64) {
+        let is_done = const { listed::suits(M::KINDS) }
+            && *limit == Key::at(limit.time())
+            && self.listed.as_mut().is_some_and(|it| it.run(region, limit.time(), stop_at));
+        if !is_done {
+            run(region, limit, stop_at);
+        }
     }
 }
 
@@ -18,14 +32,41 @@ impl<M: Program> Way<M> for Ordered {
 /// once the count of events reaches `stop_at`.
 #[inline(never)]
 pub(super) fn run<M: Program>(region: &mut Region<M>, limit: &Key, stop_at: u64) {
-    while region.outputs.statistics.events < stop_at
-        && let Some((time, source)) = next::lead(region)
-    {
+    loop {
+        if const { M::IS_TIMED && !M::HAS_MESSAGES && !M::IS_COUPLED }
+            && region.clocks.queue.is_scanned()
+        {
+            run_few(region, limit.time(), stop_at);
+        }
+        let has_budget = region.outputs.statistics.events < stop_at;
+        let Some((time, source)) = (if has_budget { next::lead(region) } else { None }) else {
+            return;
+        };
         let is_close = time >= limit.time() || time >= region.outbox.earliest().time();
         if is_close && !may_run_first(region, limit) {
             return;
         }
         next::run_first(region, source, |_, _, _| None);
+    }
+}
+
+/// Runs a few timers and clocks while nothing else is pending. Each event waits for the last one's
+/// draws, so the merging of queues would add to the time of every one.
+#[inline(never)]
+fn run_few<M: Program>(region: &mut Region<M>, until: f64, stop_at: u64) {
+    while region.outputs.statistics.events < stop_at
+        && region.outputs.fault.is_none()
+        && region.pending.step.is_empty()
+        && region.clocks.queue.is_scanned()
+        && let Some(due) = region.clocks.queue.scan().filter(|due| due.time < until)
+    {
+        let event = &mut Current::new(
+            &region.seed,
+            due.key(),
+            due.entity,
+            region.world.layout.place(due.entity),
+        );
+        timers::fire(region, event, due.handler, due.edge);
     }
 }
 

@@ -42,7 +42,7 @@ impl Random {
     }
 
     #[inline(always)]
-    pub(super) fn unit(bits: u64) -> f64 {
+    pub(crate) fn unit(bits: u64) -> f64 {
         f64::from_bits(1f64.to_bits() | bits >> 12) - (1.0 - f64::EPSILON / 2.0)
     }
 

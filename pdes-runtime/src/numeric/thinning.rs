@@ -14,7 +14,7 @@ pub(crate) struct Thinned {
 
 /// What a clock draws at one time.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Attempt {
+pub(crate) struct Draws {
     /// The rate above which it is accepted.
     pub(crate) threshold: f64,
     /// The time until the next.
@@ -54,9 +54,9 @@ impl Thinned {
     }
 
     #[inline(always)]
-    pub(crate) fn attempt(&self, entity: u32, time: f64) -> Attempt {
+    pub(crate) fn attempt(&self, entity: u32, time: f64) -> Draws {
         let bits = self.bits(entity, time);
-        Attempt { threshold: self.threshold(bits), wait: self.wait(quick_ln(Random::unit(bits))) }
+        Draws { threshold: self.threshold(bits), wait: self.wait(quick_ln(Random::unit(bits))) }
     }
 
     /// What an attempt's draws are made from. At time 0 the entities take successive draws of the
@@ -75,16 +75,16 @@ impl Thinned {
         times
     }
 
-    /// Writes the first wait of each entity in the first row. The second is scratch space.
+    /// Writes the wait that each of these `bits` gives in the first row. The second is scratch space.
     #[inline(always)]
-    pub(crate) fn first_waits<const N: usize>(
+    pub(crate) fn waits<const N: usize>(
         &self,
-        entity: impl Fn(usize) -> u32,
+        bits: impl Fn(usize) -> u64,
         [waits, spare]: &mut [[f64; N]; 2],
     ) {
         // Each loop is short, so that the processor keeps many of its vectors in flight.
         for (k, wait) in waits.iter_mut().enumerate() {
-            *wait = Random::unit(self.bits(entity(k), 0.0));
+            *wait = Random::unit(bits(k));
         }
         for (wait, exponent) in waits.iter_mut().zip(&mut *spare) {
             (*exponent, *wait) = reduce(*wait);
@@ -117,12 +117,12 @@ mod tests {
     }
 
     /// The threshold and the wait, each turned into what should be a uniform draw.
-    fn uniforms(Attempt { threshold, wait }: Attempt) -> [f64; 2] {
+    fn uniforms(Draws { threshold, wait }: Draws) -> [f64; 2] {
         [threshold / 2.5, (-2.5 * wait).exp()]
     }
 
     /// Every pairing of two attempts' draws.
-    fn assert_unrelated(pair: impl Fn(u32) -> [Attempt; 2]) {
+    fn assert_unrelated(pair: impl Fn(u32) -> [Draws; 2]) {
         for (first, second) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
             assert_independent(|k| {
                 let [one, other] = pair(k as u32).map(uniforms);
@@ -139,7 +139,7 @@ mod tests {
             let mut rows = [[0.0; _]; 2];
             path.compiled(
                 #[inline(always)]
-                |_, rows| clock.first_waits(entity, rows),
+                |_, rows| clock.waits(|k| clock.bits(entity(k), 0.0), rows),
                 &mut rows,
             );
             assert_eq!(rows[0], expected, "{path:?}");

@@ -3,7 +3,7 @@
 //! rustc generates no code for a branch whose condition is a plain constant, so a model compiles only
 //! the parts of the engine that it uses. A field of a constant struct would not do.
 
-use super::traits::{MAX_KINDS, Traits, first_handlers, shared_fields};
+use super::traits::{MAX_KINDS, Traits, clocks_change_together, first_handlers, shared_fields};
 use super::{Fields, Handler, HandlerId, Kind, Program, Trigger};
 
 pub(crate) trait Constants: Program {
@@ -31,6 +31,9 @@ pub(crate) trait Constants: Program {
         || Self::TRAITS.change_handlers
         || Self::TRAITS.coupled;
 
+    /// Whether a dispenser gains by keeping one sum for an entity's clocks, and one for an edge's.
+    const SUMS_RATES: bool = cfg!(feature = "dispenser") && clocks_change_together(Self::KINDS);
+
     /// Each kind's shared fields.
     const SHARED: [Fields; MAX_KINDS] = shared_fields(Self::KINDS);
     const FIRST_HANDLERS: [usize; MAX_KINDS] = first_handlers(Self::KINDS);
@@ -48,6 +51,11 @@ pub(crate) trait Constants: Program {
         } else {
             Self::FIRST_HANDLERS[handler.kind] + handler.index
         }
+    }
+
+    #[inline(always)]
+    fn is_clock(handler: HandlerId) -> bool {
+        matches!(Self::declared(handler).trigger, Trigger::Poisson(_))
     }
 
     #[inline(always)]

@@ -140,6 +140,8 @@ pub struct Handler {
     pub promises: bool,
     /// Whether it may put its entity to sleep or finish it.
     pub retires: bool,
+    /// Whether it has a guard that gives one answer for all its messages.
+    pub guard_ignores_message: bool,
 }
 
 impl Handler {
@@ -158,6 +160,7 @@ impl Handler {
             outputs: &[],
             promises: false,
             retires: false,
+            guard_ignores_message: false,
         }
     }
 

@@ -215,6 +215,9 @@ impl<'a, M: Program> Sight<'a, M> {
             let edge = edge.min(edge.wrapping_add(size));
             return (target.0 < size && target != self.id).then_some(edge as usize);
         }
+        if let Shape::Graph(lists) = &self.world.layout.shape {
+            return lists.edge_to(self.id, target);
+        }
         let links = self.links();
         (0..links.len()).find(|&edge| links.id(edge) == target)
     }

@@ -23,6 +23,8 @@ pub(crate) struct Traits {
     pub(crate) watches: bool,
     /// One of those must be told along which edge a change came.
     pub(crate) watches_edges: bool,
+    /// Whether a rate that is not an edge's reads neighbours.
+    pub(crate) entity_rates_watch: bool,
     /// Events read or write neighbours directly, and not only through messages.
     pub(crate) coupled: bool,
     /// Some handler has a clock for each edge.
@@ -49,6 +51,7 @@ impl Traits {
             change_handlers: false,
             watches: false,
             watches_edges: false,
+            entity_rates_watch: false,
             coupled: false,
             edge_clocks: false,
             ranked_clocks: false,
@@ -92,6 +95,7 @@ impl Traits {
                 self.edge_clocks |= clock.per_edge;
                 self.watches |= !clock.neighbors.is_empty();
                 self.watches_edges |= !clock.neighbors.is_empty() && clock.per_edge;
+                self.entity_rates_watch |= !clock.neighbors.is_empty() && !clock.per_edge;
             }
             Trigger::Change { neighbors, .. } => {
                 self.change_handlers = true;
@@ -155,4 +159,28 @@ pub(crate) fn all_handlers(
 /// The handler as a modeler knows it.
 pub(crate) fn full_name(kinds: &[Kind], handler: HandlerId) -> String {
     format!("{}::{}", kinds[handler.kind].name, kinds[handler.kind].handlers[handler.index].name)
+}
+
+/// Whether an entity or an edge has several clocks, and in each such set the rates that read the
+/// entity's fields have one in common. A write to that refreshes them all anyway.
+pub(crate) const fn clocks_change_together(kinds: &[Kind]) -> bool {
+    let (mut kind, mut has_several) = (0, false);
+    while kind < kinds.len() {
+        let (mut common, mut counts, mut index) = ([Fields::ALL; 2], [0; 2], 0);
+        while index < kinds[kind].handlers.len() {
+            if let Trigger::Poisson(clock) = kinds[kind].handlers[index].trigger {
+                counts[clock.per_edge as usize] += 1;
+                if !clock.own.is_empty() {
+                    common[clock.per_edge as usize].0 &= clock.own.0;
+                }
+            }
+            index += 1;
+        }
+        if common[0].is_empty() || common[1].is_empty() {
+            return false;
+        }
+        has_several |= counts[0] > 1 || counts[1] > 1;
+        kind += 1;
+    }
+    has_several
 }

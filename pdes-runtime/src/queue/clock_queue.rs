@@ -4,10 +4,11 @@
 //! horizon are also in a calendar, where an entry that differs from its slot is skipped.
 //! The rest are found again through a lower bound on each block of slots.
 
-use super::calendar::Calendar;
+use super::calendar::{Calendar, Timed};
+use super::listing::Listing;
 use super::slots::{ClockEvent, Slots};
 use crate::memory::{filled, prefetch, prefetch_line, zeros};
-use crate::numeric::vectors::{GROUP, Path, ones};
+use crate::numeric::vectors::{GROUP, Path};
 use crate::numeric::{earlier, earliest, thinning::Thinned};
 use crate::topology::{EntityId, layout::Layout};
 
@@ -19,6 +20,8 @@ const BLOCKS_AHEAD: usize = 16;
 const BLOCKS_AT_A_TIME: usize = 1 << 13;
 /// A longer front crowds the cache, which costs more than scanning the bounds more often.
 const CACHED_FRONT: usize = 8192;
+/// Up to so many slots are quicker to scan than to queue.
+const FEW: usize = 12;
 const NEVER: f64 = f64::INFINITY;
 
 pub(crate) struct ClockQueue {
@@ -44,26 +47,9 @@ pub(crate) struct ClockQueue {
     due_blocks: Listing,
     due_slots: Listing,
     path: Path,
-}
-
-/// Numbers that are listed a group at a time, with no branch to guess.
-#[derive(Default)]
-struct Listing(Vec<u32>);
-
-impl Listing {
-    /// Lists the places of the set bits, of which each group gives the first place and a byte.
-    #[inline(always)]
-    fn fill(&mut self, groups: usize, mut group: impl FnMut(usize) -> (usize, u8)) -> &[u32] {
-        self.0.resize(self.0.len().max(groups * GROUP), 0);
-        let (list, mut len) = (self.0.as_mut_slice(), 0);
-        for k in 0..groups {
-            let (first, bits) = group(k);
-            let places = ones(bits).map(|place| first as u32 + u32::from(place));
-            list[len..len + GROUP].copy_from_slice(&places);
-            len += bits.count_ones() as usize;
-        }
-        &list[..len]
-    }
+    /// Where the slots are few, each one's event in order of rank, and the first that a scan has found.
+    few: Vec<ClockEvent>,
+    scanned: Option<ClockEvent>,
 }
 
 /// Whole groups of whole blocks.
@@ -73,7 +59,10 @@ fn blocks_for(slots: &Slots) -> usize {
 
 impl ClockQueue {
     /// `used` is false where a dispenser keeps all the clocks and there are no timers.
-    pub(crate) fn new(slots: Slots, used: bool) -> Self {
+    pub(crate) fn new(layout: &Layout, slots: Slots, used: bool) -> Self {
+        let count = if used && slots.len() <= FEW { slots.len() as u32 } else { 0 };
+        let mut few: Vec<_> = (0..count).map(|slot| slots.event(layout, slot, NEVER)).collect();
+        few.sort_by_key(Timed::rank);
         let blocks = if used { blocks_for(&slots) } else { 0 };
         Self {
             slots,
@@ -90,6 +79,8 @@ impl ClockQueue {
             due_blocks: Listing::default(),
             due_slots: Listing::default(),
             path: Path::default(),
+            few,
+            scanned: None,
         }
     }
 
@@ -135,7 +126,7 @@ impl ClockQueue {
             let earliest = self.path.compiled(
                 #[inline(always)]
                 |_, rows| {
-                    clock.clone().first_waits(|k| ids[k].0, rows);
+                    clock.clone().waits(|k| clock.bits(ids[k].0, 0.0), rows);
                     self.load(slot, &rows[0][..count])
                 },
                 &mut rows,
@@ -183,8 +174,34 @@ impl ClockQueue {
     pub(crate) fn peek(&mut self, layout: &Layout) -> Option<ClockEvent> {
         match self.front.ready() {
             Some(event) if self.times[event.slot as usize] == event.time => Some(*event),
+            _ if self.is_scanned() => self.keep_first(),
             _ => self.find_first(layout),
         }
+    }
+
+    /// Whether [`scan`](Self::scan) finds the first event.
+    #[inline(always)]
+    pub(crate) fn is_scanned(&self) -> bool {
+        !self.few.is_empty() && self.front.len() == 0
+    }
+
+    #[inline(always)]
+    fn keep_first(&mut self) -> Option<ClockEvent> {
+        self.scanned = self.scan();
+        self.scanned
+    }
+
+    #[inline(always)]
+    pub(crate) fn scan(&self) -> Option<ClockEvent> {
+        // As bits, negative times come after infinity.
+        let (mut least, mut first) = (NEVER.to_bits(), usize::MAX);
+        for (index, event) in self.few.iter().enumerate() {
+            let time = self.times[event.slot as usize].to_bits();
+            if time < least {
+                (least, first) = (time, index);
+            }
+        }
+        self.few.get(first).map(|&event| ClockEvent { time: f64::from_bits(least), ..event })
     }
 
     #[inline(never)]
@@ -195,6 +212,7 @@ impl ClockQueue {
                     return Some(*event);
                 }
                 Some(_) => drop(self.pop()),
+                None if !self.few.is_empty() => return self.keep_first(),
                 None if self.least_bound == NEVER => return None,
                 None => self.refill(layout, 0.0),
             }
@@ -204,7 +222,7 @@ impl ClockQueue {
     /// Takes out the entry that [`peek`](Self::peek) gave. Its slot is left for the caller to set.
     #[inline(always)]
     pub(crate) fn pop(&mut self) -> Option<ClockEvent> {
-        self.front.pop()
+        if self.is_scanned() { self.scanned } else { self.front.pop() }
     }
 
     #[inline(always)]
@@ -214,7 +232,7 @@ impl ClockQueue {
 
     #[inline(always)]
     pub(crate) fn upcoming(&self, after: usize) -> Option<&ClockEvent> {
-        self.front.upcoming(after)
+        if self.is_scanned() { self.scanned.as_ref() } else { self.front.upcoming(after) }
     }
 
     #[inline(always)]
@@ -225,7 +243,15 @@ impl ClockQueue {
 
     /// A lower bound on the earliest time, found without sorting.
     pub(crate) fn time_bound(&mut self) -> f64 {
+        if self.is_scanned() {
+            return self.scan().map_or(NEVER, |first| first.time);
+        }
         self.front.first_time().min(self.least_bound)
+    }
+
+    /// Hears that times have been raised in place, so that none is before `time`.
+    pub(crate) fn raise_bound(&mut self, time: f64) {
+        self.least_bound = self.least_bound.max(time);
     }
 
     /// Takes everything before `end`, unordered. Until [`put_back`](Self::put_back), the caller

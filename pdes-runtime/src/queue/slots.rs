@@ -1,12 +1,13 @@
 //! Numbers the timers and clocks of a region.
 
 use super::calendar::Timed;
+use super::edge_numbers::EdgeNumbers;
 use super::key::{Count, Rank, Urgency};
-use crate::memory::prefetch;
 use crate::numeric::random::Random;
-use crate::program::{Handler, HandlerId, Kind, Trigger, traits::all_handlers};
+use crate::program::traits::{Traits, all_handlers};
+use crate::program::{Handler, HandlerId, Kind, Trigger};
+use crate::topology::EntityId;
 use crate::topology::layout::{Layout, Place};
-use crate::topology::{EntityId, shape::Shape};
 use std::ops::Range;
 
 /// One timer or clock, and a time for it.
@@ -51,17 +52,22 @@ pub(crate) struct Lane {
 
 pub(crate) struct Slots {
     pub(crate) lanes: Vec<Lane>,
-    /// Where each owned entity's edges start; empty unless some lane needs it.
-    edge_starts: Vec<u32>,
-    /// The index of the entity that has each [`SIGNPOST`]th of those edges.
-    signposts: Vec<u32>,
+    /// How many slots there are up to the end of each lane.
+    ends: Vec<u32>,
+    /// Where clocks share slots, the first of those for entities and the first of those for edges.
+    shared: [u32; 2],
+    edges: EdgeNumbers,
 }
 
-const SIGNPOST: usize = 16;
-
 impl Slots {
-    pub(crate) fn new(layout: &Layout, kinds: &'static [Kind]) -> Self {
-        let (mut lanes, mut edge_starts, mut end) = (Vec::new(), Vec::new(), 0);
+    /// If `clocks_share`, each entity has one slot for all its Poisson clocks, and so has each edge.
+    pub(crate) fn new(layout: &Layout, kinds: &'static [Kind], clocks_share: bool) -> Self {
+        let edges = if Traits::of(kinds).edge_clocks {
+            EdgeNumbers::new(layout)
+        } else {
+            EdgeNumbers::none()
+        };
+        let (mut lanes, mut ends, mut shared, mut end) = (Vec::new(), Vec::new(), [None; 2], 0);
         for (handler, &Handler { trigger, priority, .. }) in all_handlers(kinds) {
             // Only timers and clocks have slots.
             let per_edge = match trigger {
@@ -69,40 +75,30 @@ impl Slots {
                 Trigger::Poisson(clock) => Some(clock.per_edge),
                 _ => None,
             };
-            if per_edge == Some(true) && edge_starts.is_empty() {
-                edge_starts = Self::edge_starts(layout, &layout.shape);
-            }
-            let start = end;
-            end += match per_edge {
+            let len = match per_edge {
                 None => 0,
                 Some(false) => layout.held().len(),
-                Some(true) => edge_starts[layout.own().len()] as usize,
+                Some(true) => edges.start(layout.own().len()) as usize,
             };
             let per_edge = per_edge == Some(true);
+            let mut start = end;
+            if clocks_share && matches!(trigger, Trigger::Poisson(_)) {
+                start = *shared[usize::from(per_edge)].get_or_insert(end);
+            }
+            end = end.max(start + len);
+            ends.push(end as u32);
             lanes.push(Lane {
                 handler,
                 urgency: Urgency::of(priority),
                 per_edge,
-                slots: start..end,
+                slots: start..start + len,
             });
         }
-        let mut signposts = Vec::new();
-        for (index, &end) in (0..).zip(edge_starts.iter().skip(1)) {
-            signposts.resize((end as usize).div_ceil(SIGNPOST), index);
-        }
-        Self { lanes, edge_starts, signposts }
-    }
-
-    fn edge_starts(layout: &Layout, shape: &Shape) -> Vec<u32> {
-        let ends = layout.own().scan(0, |end, place| {
-            *end += shape.degree(layout.id(place)) as u32;
-            Some(*end)
-        });
-        std::iter::once(0).chain(ends).collect()
+        Self { lanes, ends, shared: shared.map(|first| first.unwrap_or(0) as u32), edges }
     }
 
     pub(crate) fn len(&self) -> usize {
-        self.lanes.last().map_or(0, |lane| lane.slots.end)
+        self.ends.last().map_or(0, |&end| end as usize)
     }
 
     #[inline(always)]
@@ -115,25 +111,38 @@ impl Slots {
         edge: u32,
     ) -> u32 {
         let within =
-            if per_edge { self.edge_starts[layout.own_index(place)] + edge } else { place.0 };
+            if per_edge { self.edges.start(layout.own_index(place)) + edge } else { place.0 };
         lane.slots.start as u32 + within
+    }
+
+    /// The slot that the clocks of an entity, or of one of its edges, share.
+    #[inline(always)]
+    pub(crate) fn shared_slot(&self, layout: &Layout, place: Place, edge: Option<u32>) -> u32 {
+        match edge {
+            Some(edge) => self.shared[1] + self.edges.start(layout.own_index(place)) + edge,
+            None => self.shared[0] + place.0,
+        }
     }
 
     /// Prefetches where the slots of an owned entity's edges start.
     #[inline(always)]
     pub(crate) fn prefetch_edges(&self, layout: &Layout, place: Place) {
-        prefetch(&self.edge_starts, layout.own_index(place));
+        self.edges.prefetch_start(layout.own_index(place));
     }
 
     /// Whose slot this is.
     #[inline(always)]
     pub(crate) fn event(&self, layout: &Layout, slot: u32, time: f64) -> ClockEvent {
-        let slot = slot as usize;
-        let lane = &self.lanes[self.lanes.partition_point(|lane| lane.slots.end <= slot)];
-        self.event_in(layout, lane, slot, time)
+        self.event_in(layout, self.lane_of(slot), slot as usize, time)
     }
 
-    /// The same, given its lane.
+    /// The first lane that has the slot.
+    #[inline(always)]
+    pub(crate) fn lane_of(&self, slot: u32) -> &Lane {
+        &self.lanes[self.ends.partition_point(|&end| end <= slot)]
+    }
+
+    /// Whose slot this is, given its lane.
     #[inline(always)]
     pub(crate) fn event_in(
         &self,
@@ -142,17 +151,7 @@ impl Slots {
         slot: usize,
         time: f64,
     ) -> ClockEvent {
-        let within = (slot - lane.slots.start) as u32;
-        let (place, edge) = if lane.per_edge {
-            let post = |k: usize| self.signposts.get(within as usize / SIGNPOST + k);
-            let first = post(0).map_or(0, |&index| index as usize);
-            let last = post(1).map_or(self.edge_starts.len() - 1, |&index| index as usize);
-            let passed = self.edge_starts[first + 1..=last].partition_point(|&it| it <= within);
-            let index = first + passed;
-            (layout.own_place(index), within - self.edge_starts[index])
-        } else {
-            (Place(within), 0)
-        };
+        let (place, edge) = self.locate(layout, lane, slot);
         let handler = lane.handler.index as u16;
         ClockEvent {
             time,
@@ -161,6 +160,18 @@ impl Slots {
             edge,
             handler,
             urgency: lane.urgency,
+        }
+    }
+
+    /// The entity and the edge of a slot in this lane.
+    #[inline(always)]
+    pub(crate) fn locate(&self, layout: &Layout, lane: &Lane, slot: usize) -> (Place, u32) {
+        let within = (slot - lane.slots.start) as u32;
+        if lane.per_edge {
+            let (index, edge) = self.edges.locate(within);
+            (layout.own_place(index), edge)
+        } else {
+            (Place(within), 0)
         }
     }
 }

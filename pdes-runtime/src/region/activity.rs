@@ -3,6 +3,7 @@
 use super::Region;
 use super::event::rates;
 use super::setup::Draw;
+use crate::dispenser::Dispenser;
 use crate::program::{Program, Status};
 use serde::{Deserialize, Serialize};
 
@@ -19,19 +20,24 @@ pub(crate) enum Activity {
 impl Activity {
     pub(super) fn of<M: Program>(region: &mut Region<M>) -> Self {
         let arrival = region.clocks.next_arrival(&mut region.outputs.statistics.imprecise);
-        if arrival < f64::INFINITY || region.pending.messages.len() > 0 {
+        let is_attempting = region.clocks.dispenser().is_some_and(Dispenser::is_attempting);
+        if (arrival < f64::INFINITY && !is_attempting) || region.pending.messages.len() > 0 {
             return Self::Alive;
         }
         let (region, mut activity) = (&*region, Self::Idle);
         let Region { world, entities, clocks, .. } = region;
         for place in world.layout.own() {
             clocks.each(&world.layout, entities.kind(place), place, |clock, due| {
-                if due.time < f64::INFINITY {
-                    let is_futile = matches!(clocks.draw(clock.handler), Draw::Thinned { .. })
-                        && (entities.status(&world.layout, place) != Status::Active
-                            || rates::rate_of(region, clock, 0.0).is_ok());
-                    activity = activity.max(if is_futile { Self::Futile } else { Self::Alive });
-                }
+                let is_dead = || {
+                    entities.status(&world.layout, place) != Status::Active
+                        || rates::rate_of(region, clock, 0.0).is_ok()
+                };
+                activity = activity.max(match clocks.draw(clock.handler) {
+                    Draw::Dispensed { .. } if is_attempting && !is_dead() => Self::Alive,
+                    _ if due.time == f64::INFINITY => Self::Idle,
+                    Draw::Thinned { .. } if is_dead() => Self::Futile,
+                    _ => Self::Alive,
+                });
             });
             if activity == Self::Alive {
                 break;

@@ -1,11 +1,13 @@
 //! The timers and Poisson clocks of a region: when each is due, and the rate that it was drawn at.
 
 use super::setup::{DISPENSER_STREAM, Draw, Setup};
-use crate::dispenser::{Dispenser, Stream};
+use crate::dispenser::{Dispenser, Method, Pool, Scheme, Stream, Uniform};
 use crate::memory::filled;
 use crate::numeric::random::Random;
 use crate::program::constants::{Constants, each_handler};
-use crate::program::{HandlerId, Program, Trigger};
+use crate::program::traits::{Traits, all_handlers};
+use crate::program::{HandlerId, Kind, Program, Trigger};
+use crate::queue::attempt::Attempt;
 use crate::queue::calendar::Timed;
 use crate::queue::clock_queue::ClockQueue;
 use crate::queue::key::{Count, Key, Rank, Urgency};
@@ -23,6 +25,7 @@ pub(crate) struct Clocks<M> {
     dispenser: Option<Dispenser>,
     draws: Vec<Draw>,
     follows_rates: bool,
+    sums_rates: bool,
     model: PhantomData<fn(M)>,
 }
 
@@ -51,16 +54,53 @@ impl ClockId {
     }
 }
 
+fn dispenser(
+    scheme: Scheme,
+    kinds: &'static [Kind],
+    layout: &Layout,
+    slots: &Slots,
+    draws: &[Draw],
+    stream: Stream,
+) -> Dispenser {
+    /// An event whose rates are followed costs about so many attempts, and one more for each
+    /// neighbour or edge that it refreshes.
+    const WORTH: f64 = 4.0;
+    let pool = |(lane, draw): (usize, &Draw)| match *draw {
+        Draw::Dispensed { bound } => {
+            Some(Pool { lane: lane as u32, slots: slots.lanes[lane].slots.clone(), bound })
+        }
+        _ => None,
+    };
+    let (traits, degree) = (Traits::of(kinds), layout.shape.edges() / f64::from(layout.entities()));
+    let worth = WORTH + degree * f64::from(u8::from(traits.watches) + u8::from(traits.edge_clocks));
+    let pools = (scheme.method == Method::Uniform)
+        .then(|| draws.iter().enumerate().filter_map(pool).collect());
+    let has_classes = all_handlers(kinds)
+        .all(|(_, it)| !matches!(it.trigger, Trigger::Poisson(clock) if !clock.classes));
+    Dispenser::new(
+        scheme,
+        slots.len(),
+        has_classes,
+        pools.and_then(|it| Uniform::new(it, worth)),
+        stream,
+    )
+}
+
 impl<M: Program> Clocks<M> {
     pub(super) fn new(layout: &Layout, setup: &Setup, seed: &Random) -> Self {
-        let slots = Slots::new(layout, M::KINDS);
-        let stream = Stream::new(seed.fork(DISPENSER_STREAM), 0.0);
-        let dispenser = setup.dispenser.map(|method| Dispenser::new(method, slots.len(), stream));
+        let sums_rates = M::SUMS_RATES && setup.dispenser.is_some_and(|it| it != Method::Linear);
+        let slots = Slots::new(layout, M::KINDS, sums_rates);
+        let dispenser = setup.dispenser.map(|method| {
+            let stream = Stream::new(seed.fork(DISPENSER_STREAM), 0.0);
+            dispenser(Scheme { method, sums_rates }, M::KINDS, layout, &slots, &setup.draws, stream)
+        });
+        let queue = ClockQueue::new(layout, slots, M::HAS_TIMERS || dispenser.is_none());
         let keeps_rates = setup.draws.iter().any(|it| matches!(it, Draw::RejectionFree { .. }));
         Self {
-            rates: filled(0.0, if keeps_rates { slots.len() } else { 0 }),
-            queue: ClockQueue::new(slots, M::HAS_TIMERS || dispenser.is_none()),
-            follows_rates: keeps_rates || dispenser.is_some(),
+            rates: filled(0.0, if keeps_rates { queue.slots.len() } else { 0 }),
+            queue,
+            follows_rates: keeps_rates || dispenser.as_ref().is_some_and(|it| !it.is_attempting()),
+            sums_rates,
             dispenser,
             draws: setup.draws.clone(),
             model: PhantomData,
@@ -71,6 +111,28 @@ impl<M: Program> Clocks<M> {
     #[inline(always)]
     pub(crate) fn follows_rates(&self) -> bool {
         M::HAS_CLOCKS && self.follows_rates
+    }
+
+    /// Whether the clocks of an entity, or of an edge, share one entry in a dispenser's selector.
+    #[inline(always)]
+    pub(crate) fn sums_rates(&self) -> bool {
+        M::SUMS_RATES && self.sums_rates
+    }
+
+    /// Ends a dispenser's attempts. The caller then starts every clock again.
+    pub(crate) fn follow_rates(&mut self) {
+        if let Some(dispenser) = self.dispenser_mut() {
+            dispenser.follow_rates();
+            self.follows_rates = true;
+        }
+    }
+
+    /// Counts an event that a dispenser's selector has picked.
+    #[inline(always)]
+    pub(crate) fn count_dispensed(&mut self) {
+        if self.dispenser_mut().is_some_and(Dispenser::count_event) {
+            self.follows_rates = false;
+        }
     }
 
     #[inline(always)]
@@ -97,6 +159,13 @@ impl<M: Program> Clocks<M> {
         if M::HAS_CLOCKS { self.draws[M::lane(handler)] } else { Draw::None }
     }
 
+    /// The most that the rate of the handler's clocks may be. It cannot panic, and so costs nothing
+    /// where it goes unused.
+    #[inline(always)]
+    pub(crate) fn bound(&self, handler: HandlerId) -> f64 {
+        self.draws.get(M::lane(handler)).map_or(0.0, |draw| draw.bound())
+    }
+
     /// How many timers or clocks the handler has at this entity.
     #[inline(always)]
     pub(crate) fn count(layout: &Layout, handler: HandlerId, id: EntityId) -> u32 {
@@ -111,6 +180,23 @@ impl<M: Program> Clocks<M> {
     pub(crate) fn slot(&self, layout: &Layout, clock: ClockId) -> u32 {
         let (slots, ClockId { handler, place, edge, .. }) = (&self.queue.slots, clock);
         slots.slot(layout, &slots.lanes[M::lane(handler)], M::is_per_edge(handler), place, edge)
+    }
+
+    /// The clock that makes the attempt.
+    #[inline(always)]
+    pub(crate) fn identify(&self, layout: &Layout, attempt: &Attempt) -> ClockId {
+        let (lane, slot) = (&self.queue.slots.lanes[attempt.lane as usize], attempt.slot as usize);
+        let (place, edge) = if const { M::TRAITS.edge_clocks } {
+            self.queue.slots.locate(layout, lane, slot)
+        } else {
+            (Place((slot - lane.slots.start) as u32), 0)
+        };
+        let handler = if const { M::HAS_ONE_KIND && M::KINDS[0].handlers.len() == 1 } {
+            HandlerId { kind: 0, index: 0 }
+        } else {
+            lane.handler
+        };
+        ClockId { handler, id: layout.id(place), place, edge }
     }
 
     /// The queue's entry for the clock, if it were due at `time`.

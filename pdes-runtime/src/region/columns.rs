@@ -1,7 +1,8 @@
 //! What a region keeps for each owned entity, beside its state.
 
+use super::waiting::WaitingList;
 use crate::memory::roomy;
-use crate::program::{Recycled, SpareMessages, Status, effects::Promise, traits::Traits};
+use crate::program::{Status, effects::Promise, traits::Traits};
 use crate::topology::EntityId;
 use serde::{Deserialize, Serialize};
 use std::collections::HashMap;
@@ -64,19 +65,6 @@ impl<T> IndexMut<usize> for Column<T> {
     }
 }
 
-/// A message that a guard has not let in yet.
-#[derive(Clone, Serialize)]
-pub(crate) struct Waiting<T> {
-    pub(crate) sender: EntityId,
-    pub(crate) message: T,
-}
-
-impl<T: Recycled + Clone> Waiting<T> {
-    pub(crate) fn copy_with(&self, spare: &mut SpareMessages) -> Self {
-        Self { sender: self.sender, message: spare.copy(&self.message) }
-    }
-}
-
 /// A run of an entity's delays that were too short to move the time.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub(crate) struct Streak {
@@ -107,7 +95,7 @@ pub(crate) struct Columns<Message> {
     pub(crate) sent: Column<u64>,
     pub(crate) statuses: Column<Status>,
     pub(crate) promises: Column<Promise>,
-    pub(crate) waiting: Column<Vec<Waiting<Message>>>,
+    pub(crate) waiting: Column<WaitingList<Message>>,
 }
 
 impl<Message: Clone> Columns<Message> {

@@ -154,7 +154,8 @@ pub(crate) fn checked_rate<'a, M: Program>(
         },
     );
     match rate {
-        Ok(rate) if (0.0..=bound).contains(&rate) => Ok(rate),
+        // Where the model writes a zero, the compiler then drops the test.
+        Ok(rate) if (rate == 0.0) | ((rate > 0.0) & (rate <= bound)) => Ok(rate),
         Ok(rate) => Err(Breach::Rate { rate, bound }),
         Err(panic) => Err(Breach::Panic(panic)),
     }

@@ -5,9 +5,10 @@
 
 use super::Region;
 use super::clocks::Clocks;
-use super::columns::{Columns, Streak, Streaks, Waiting};
+use super::columns::{Columns, Streak, Streaks};
 use super::entities::Entities;
 use super::pending::Message;
+use super::waiting::InOrder;
 use crate::program::constants::Constants;
 use crate::program::{Program, SpareMessages, Status, effects::Promise};
 use crate::queue::calendar::Calendar;
@@ -31,7 +32,7 @@ pub(crate) struct EntityImage<'a, M: Program> {
     pub(crate) id: EntityId,
     pub(crate) state: Stored<'a, M>,
     pub(crate) standing: Standing,
-    pub(crate) waiting: &'a [Waiting<M::Message>],
+    pub(crate) waiting: InOrder<'a, M::Message>,
 }
 
 /// What a region keeps for an entity beside its state and its waiting messages.
@@ -73,7 +74,7 @@ impl<'a, M: Program> Image<'a, M> {
             promise: columns.promises.get(row).copied(),
             streak: entities.streaks.get(id),
         };
-        let waiting = columns.waiting.get(row).map_or(&[][..], Vec::as_slice);
+        let waiting = InOrder(if M::HAS_GUARDS { columns.waiting.get(row) } else { None });
         EntityImage { id, state: Stored(&entities.states[place.index()]), standing, waiting }
     }
 

@@ -22,6 +22,7 @@ pub(crate) mod restore;
 mod scan;
 pub(crate) mod setup;
 pub(crate) mod undo;
+pub(crate) mod waiting;
 
 pub(crate) use activity::Activity;
 pub(crate) use any::AnyRegion;

@@ -17,7 +17,7 @@ pub(crate) enum Content {
     Entity,
     /// A pending message.
     Message,
-    /// The dispenser's method and stream. It comes after every entity and message.
+    /// What the dispenser [saves](crate::dispenser::Saved). It comes after every entity and message.
     Dispenser,
     /// One clock in the dispenser's lists. These come last, in the order of the lists.
     Listed,
@@ -66,7 +66,9 @@ pub(super) fn save<M: Program>(image: &Image<'_, M>, sink: &mut dyn Sink) -> Res
     let mut writer = Writer { sink, buffer: Vec::new() };
     for entity in image.layout.own().map(|place| image.entity(place)) {
         M::check_state(entity.state.0).map_err(unsaved)?;
-        entity.waiting.iter().try_for_each(|it| M::check_message(&it.message)).map_err(unsaved)?;
+        for waiting in entity.waiting.0.iter().flat_map(|list| list.in_order()) {
+            M::check_message(&waiting.message).map_err(unsaved)?;
+        }
         writer.put(Content::Entity, &entity)?;
     }
     let mut outcome = Ok(());
@@ -81,6 +83,6 @@ pub(super) fn save<M: Program>(image: &Image<'_, M>, sink: &mut dyn Sink) -> Res
     let Some(dispenser) = image.clocks.dispenser().filter(|_| outcome.is_ok()) else {
         return outcome;
     };
-    writer.put(Content::Dispenser, &(dispenser.method, &dispenser.stream))?;
+    writer.put(Content::Dispenser, &dispenser.saved())?;
     dispenser.selector.order().try_for_each(|slot| writer.put(Content::Listed, &slot))
 }

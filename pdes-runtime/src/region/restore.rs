@@ -1,13 +1,12 @@
 //! Fills a new region from the records of a checkpoint, and refuses what is impossible.
 
 use super::Region;
-use super::columns::Waiting;
 use super::event::{outside, rates};
 use super::image::Standing;
 use super::pending::Message;
 use super::records::{Content, Source};
 use super::setup::Draw;
-use crate::dispenser::{Dispenser, Method, Selector, Stream};
+use crate::dispenser::{Dispenser, Saved, Selector, Stream};
 use crate::program::constants::Constants;
 use crate::program::{Program, Status};
 use crate::queue::key::Count;
@@ -46,7 +45,7 @@ pub(crate) fn restore<M: Program>(
     source: &mut dyn Source,
     now: f64,
 ) -> Result<()> {
-    let (mut restored, mut saved) = (0, None::<(Method, Stream)>);
+    let (mut restored, mut saved) = (0, None::<Saved>);
     while saved.is_none()
         && let Some((content, mut bytes)) = source.next_records()
     {
@@ -62,13 +61,17 @@ pub(crate) fn restore<M: Program>(
     if restored != region.world.layout.own().len() {
         return Err(misfit("the entities are not the same"));
     }
+    let was_dispensed = saved.is_some();
+    let saved =
+        saved.filter(|saved| region.clocks.dispenser().is_some_and(|it| it.continues(saved)));
     if M::HAS_CLOCKS {
-        clocks(region, saved.is_some(), now);
+        if !saved.as_ref().is_some_and(Saved::is_attempting) {
+            region.clocks.follow_rates();
+        }
+        clocks(region, was_dispensed, now);
     }
     match (saved, region.clocks.dispenser_mut()) {
-        (Some((method, stream)), Some(dispenser)) if dispenser.method == method => {
-            continue_dispenser(dispenser, stream, source, now)
-        }
+        (Some(saved), Some(dispenser)) => continue_dispenser(dispenser, saved, source, now),
         _ => Ok(()),
     }
 }
@@ -94,7 +97,7 @@ fn entity<M: Program>(region: &mut Region<M>, bytes: &mut &[u8], now: f64) -> Re
             return Err(impossible(id));
         }
         if is_owned {
-            region.entities.columns.waiting[row].push(Waiting { sender, message });
+            region.entities.columns.waiting[row].push(M::receiver(&message), sender, message);
         }
     }
     if is_owned && !stand(region, place, standing, now) {
@@ -166,11 +169,11 @@ fn clocks<M: Program>(region: &mut Region<M>, was_dispensed: bool, now: f64) {
 /// Lets the dispenser continue its own history.
 fn continue_dispenser(
     dispenser: &mut Dispenser,
-    stream: Stream,
+    saved: Saved,
     source: &mut dyn Source,
     now: f64,
 ) -> Result<()> {
-    let can_fire = dispenser.selector.total() > 0.0;
+    let (can_fire, stream) = (dispenser.selector.total() > 0.0, &saved.stream);
     let is_pending = |next: f64| next >= now && (next == f64::INFINITY || can_fire);
     let listed = std::iter::from_fn(|| {
         let (_, mut bytes) = source.next_records()?;
@@ -182,6 +185,6 @@ fn continue_dispenser(
     {
         return Err(misfit("the dispenser's clocks are not the model's"));
     }
-    dispenser.stream = stream;
+    dispenser.resume(saved);
     Ok(())
 }

@@ -19,6 +19,19 @@ pub(crate) enum Draw {
     },
 }
 
+impl Draw {
+    /// The most that the clock's rate may be.
+    #[inline(always)]
+    pub(crate) fn bound(self) -> f64 {
+        match self {
+            Self::None => 0.0,
+            Self::Thinned { bound } | Self::RejectionFree { bound } | Self::Dispensed { bound } => {
+                bound
+            }
+        }
+    }
+}
+
 /// How much a run tells of each committed event.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -37,7 +37,7 @@ pub struct Report {
     pub params: Vec<(&'static str, Value)>,
     /// The seed.
     pub seed: u64,
-    /// How Poisson clocks were drawn. A dispenser is always rejection-free.
+    /// How Poisson clocks were drawn. A dispenser is rejection-free, unless it is `uniform`.
     pub sampling: Sampling,
     /// The back end.
     pub backend: Backend,
@@ -92,7 +92,9 @@ impl AnySimulation {
             model: self.model_type().name(),
             params: self.blueprint.values(),
             seed: self.plan.setup.seed,
-            sampling: if backend == Backend::Dispenser {
+            sampling: if backend == Backend::Dispenser
+                && self.plan.protocol != Some(Protocol::Uniform)
+            {
                 Sampling::RejectionFree
             } else {
                 self.plan.sampling

@@ -28,6 +28,8 @@ named! {
         Classes = "classes",
         /// Dispenser: composition and rejection.
         Groups = "groups",
+        /// Dispenser: attempts at the sum of the bounds, while enough of them are accepted.
+        Uniform = "uniform",
         /// Conservative: strips one lookahead wide, with a barrier between them.
         Window = "window",
         /// Conservative: each entity runs up to its own estimate of the earliest influence.
@@ -72,7 +74,9 @@ impl Protocol {
     /// The back end that it belongs to.
     pub const fn backend(self) -> Backend {
         match self {
-            Self::Linear | Self::Tree | Self::Classes | Self::Groups => Backend::Dispenser,
+            Self::Linear | Self::Tree | Self::Classes | Self::Groups | Self::Uniform => {
+                Backend::Dispenser
+            }
             Self::Synchronous | Self::Asynchronous => Backend::Relaxation,
             _ => Backend::Conservative,
         }
@@ -84,6 +88,7 @@ impl Protocol {
             Self::Tree => Some(Method::Tree),
             Self::Classes => Some(Method::Classes),
             Self::Groups => Some(Method::Groups),
+            Self::Uniform => Some(Method::Uniform),
             _ => None,
         }
     }

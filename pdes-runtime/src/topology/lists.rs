@@ -1,6 +1,7 @@
 //! The compressed lists in which a run keeps a general graph.
 
 use super::EntityId;
+use super::edge_index::{EdgeIndex, FEW_EDGES};
 use super::reversed::{Incoming, Reversed};
 use crate::memory::{filled, prefetch};
 use std::sync::OnceLock;
@@ -15,6 +16,7 @@ pub(crate) struct Lists {
     pub(crate) has_loops: bool,
     watchers: OnceLock<Incoming<EntityId>>,
     edges_to: OnceLock<Incoming<(EntityId, u32)>>,
+    index: OnceLock<EdgeIndex>,
 }
 
 impl Lists {
@@ -24,8 +26,8 @@ impl Lists {
         delays: Vec<f64>,
         has_loops: bool,
     ) -> Self {
-        let (watchers, edges_to) = Default::default();
-        Self { offsets, targets, delays, has_loops, watchers, edges_to }
+        let (watchers, edges_to, index) = Default::default();
+        Self { offsets, targets, delays, has_loops, watchers, edges_to, index }
     }
 
     #[inline]
@@ -36,6 +38,16 @@ impl Lists {
     #[inline(always)]
     pub(crate) fn edges(&self, id: EntityId) -> std::ops::Range<usize> {
         self.offsets[id.index()]..self.offsets[id.index() + 1]
+    }
+
+    /// The first of an entity's edges that leads to `target`.
+    #[inline]
+    pub(crate) fn edge_to(&self, id: EntityId, EntityId(target): EntityId) -> Option<usize> {
+        let targets = &self.targets[self.edges(id)];
+        if targets.len() <= FEW_EDGES {
+            return targets.iter().position(|&other| other == target);
+        }
+        self.index.get_or_init(|| EdgeIndex::new(self)).find(id, targets, target)
     }
 
     /// How many edges lead from one block of numbers to another, given where each block starts and

@@ -1,6 +1,7 @@
 //! Who neighbours whom, and how that is split among regions.
 
 mod cut;
+mod edge_index;
 mod graph;
 pub(crate) mod grid;
 pub(crate) mod layout;

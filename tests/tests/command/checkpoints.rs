@@ -28,7 +28,7 @@ fn any_back_end_continues_what_another_saved() {
 #[test]
 fn the_dispenser_continues_its_own_history() {
     let folder = Folder::new();
-    for protocol in ["linear", "tree", "classes", "groups"] {
+    for protocol in ["linear", "tree", "classes", "groups", "uniform"] {
         let whole = folder.report(&format!("run voters --protocol {protocol}"));
         folder.text(&format!(
             "run voters --protocol {protocol} --until 2.3 --checkpoint c --overwrite"

@@ -2,6 +2,7 @@
 
 mod reactions;
 mod selection;
+mod surface;
 
 use pdes_runtime::{Backend, Options};
 

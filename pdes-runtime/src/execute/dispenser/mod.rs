@@ -1,14 +1,15 @@
 //! Events from the dispenser's one stream, with timers and messages merged in.
 
+mod attempts;
 mod well_mixed;
 
 use super::Way;
-use crate::dispenser::{FORESIGHT, Selector};
+use crate::dispenser::{Dispenser, FORESIGHT, Selector};
 use crate::program::Program;
 use crate::program::constants::Constants;
-use crate::queue::calendar::Timed;
 use crate::queue::key::Key;
-use crate::region::event::{Current, handler, next};
+use crate::region::clocks::ClockId;
+use crate::region::event::{Current, handler, next, sums};
 use crate::region::{Region, prefetch};
 use crate::topology::{EntityId, shape::Shape};
 
@@ -32,6 +33,12 @@ impl<M: Program> Way<M> for Dispensing {
                     return;
                 }
             }
+            if region.clocks.dispenser().is_some_and(Dispenser::is_attempting) {
+                if attempts::run(region, until) {
+                    continue;
+                }
+                return;
+            }
             let arrival = region.clocks.next_arrival(&mut region.outputs.statistics.imprecise);
             let mut queued = None;
             if const { M::HAS_MESSAGES || M::HAS_TIMERS || M::HAS_CHANGE_HANDLERS } {
@@ -52,6 +59,7 @@ impl<M: Program> Way<M> for Dispensing {
                     let slot = dispenser.selector.pick(&mut dispenser.stream.random);
                     fire(region, slot, time);
                     self.prefetch(region);
+                    region.clocks.count_dispensed();
                 }
             }
         }
@@ -60,10 +68,17 @@ impl<M: Program> Way<M> for Dispensing {
 
 #[inline(always)]
 fn fire<M: Program>(region: &mut Region<M>, slot: u32, time: f64) {
-    let layout = &region.world.layout;
-    let due = region.clocks.queue.slots.event(layout, slot, time);
-    let event = &mut Current::new(&region.seed, due.key(), due.entity, layout.place(due.entity));
-    let clock = event.clock(region.entities.handler(event.place, due.handler), due.edge);
+    let (layout, slots) = (&region.world.layout, &region.clocks.queue.slots);
+    let lane = slots.lane_of(slot);
+    let (place, edge) = slots.locate(layout, lane, slot as usize);
+    let mut clock = ClockId { handler: lane.handler, id: layout.id(place), place, edge };
+    if M::SUMS_RATES && region.clocks.sums_rates() {
+        // A stream of its own leaves the dispenser's draws where a guess expects them.
+        let draw = region.clocks.dispenser().map_or(0.0, |it| it.stream.random.fork(0).uniform());
+        let Some(chosen) = sums::choose(region, clock, draw) else { return };
+        clock = chosen;
+    }
+    let event = &mut Current::new(&region.seed, clock.key::<M>(time), clock.id, clock.place);
     handler::run(region, event, clock.handler.index, clock.subject::<M>());
 }
 

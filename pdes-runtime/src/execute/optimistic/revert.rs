@@ -59,13 +59,13 @@ pub(super) fn revert<M: Program>(
             }
             Undo::Packet { to, span } => log.sent.cancel(cancellation, outbox, key, to, span),
             Undo::Arrived if M::HAS_GUARDS => {
-                if let Some(waiting) = columns.waiting[row].pop() {
-                    effects.spare_messages.keep(waiting.message);
+                if let Some(newest) = columns.waiting[row].newest() {
+                    effects.spare_messages.keep(columns.waiting[row].remove(newest).message);
                 }
             }
-            Undo::Admitted { position, number } if M::HAS_GUARDS => {
+            Undo::Admitted { number } if M::HAS_GUARDS => {
                 let waiting = log.admitted[number].copy_with(&mut effects.spare_messages);
-                columns.waiting[row].insert(position, waiting);
+                columns.waiting[row].put_back(M::receiver(&waiting.message), waiting);
             }
             Undo::Streak(streak) => entities.streaks.set(entity, streak),
             _ => unreachable!("the model makes no such record"),

@@ -1,6 +1,6 @@
 //! Sweeps, for models made only of thinned clocks.
 //!
-//! Attempt times do not depend on state, so an entity is opaque until its next attempt. One whose
+//! Draws times do not depend on state, so an entity is opaque until its next attempt. One whose
 //! attempt comes before all its neighbours' can run now: they have done everything earlier, and
 //! can do nothing later until it moves on. For the same reason a ghost needs no history, only its
 //! latest state and the time of its next attempt.

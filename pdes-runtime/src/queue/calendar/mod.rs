@@ -19,6 +19,8 @@ use year::{LEAST_BUCKETS, Year};
 /// An open bucket that would be looked through so many times more is sorted instead.
 const RESCANS: usize = 8;
 const MOST_UNFILED: usize = 64;
+/// A sorted bucket of fewer items than this takes a late one in its place, with no heap.
+const SHORT: usize = 8;
 
 pub(crate) trait Timed {
     fn time(&self) -> f64;
@@ -118,9 +120,25 @@ impl<T: Timed> Calendar<T> {
     pub(crate) fn push(&mut self, item: T) {
         let is_ahead = self.year.scaled(item.time()) >= self.frontier;
         self.len += 1;
+        let is_short = || self.sorted && self.open.len() < SHORT && self.late.is_empty();
+        if !is_ahead && is_short() && self.year.bucket_of(item.time()) < self.next {
+            return self.insert(item);
+        }
         self.unfiled.push(item);
         if !is_ahead || self.unfiled.len() >= MOST_UNFILED {
             self.file();
+        }
+    }
+
+    /// Sorts an item into the open bucket.
+    #[inline]
+    fn insert(&mut self, item: T) {
+        self.arrivals += 1;
+        self.open.push(item);
+        let mut at = self.open.len() - 1;
+        while at > 0 && self.open[at - 1].order(&self.open[at]).is_lt() {
+            self.open.swap(at - 1, at);
+            at -= 1;
         }
     }
 

@@ -1,6 +1,7 @@
 //! What follows a change to shared fields: ghosts, rates, change handlers and guards.
 
-use super::{Current, ghosts, guards, rates, schedule};
+use super::sums::Stale;
+use super::{Current, ghosts, guards, rates, schedule, sums};
 use crate::program::constants::{Constants, each_handler};
 use crate::program::declarations::reaches;
 use crate::program::traits::shared_by_any;
@@ -182,7 +183,11 @@ fn notify<M: Program>(
     if M::HAS_CHANGE_HANDLERS && region.world.layout.owns(place) {
         trigger_own(region, event, Change { id, place, fields });
     }
-    if M::WATCHES && (M::HAS_CHANGE_HANDLERS || region.clocks.follows_rates()) {
+    let is_left_to_bonds =
+        const { M::SUMS_RATES && !M::TRAITS.entity_rates_watch } && sums::has_bonds(region);
+    if M::WATCHES
+        && (M::HAS_CHANGE_HANDLERS || (region.clocks.follows_rates() && !is_left_to_bonds))
+    {
         notify_neighbors(region, event, id, place, fields);
     }
 }
@@ -205,11 +210,16 @@ fn notify_neighbors<M: Program>(
     layout.list_owned_watchers(changed, M::WATCHES_EDGES, &mut watchers);
     for &(id, place, edge) in &watchers {
         prefetch::next_watcher(region);
+        let mut stale = Stale::default();
         each_handler!(Watchers of region.entities.kind(place), |handler| {
             match M::declared(handler).trigger {
                 Trigger::Poisson(clock) if M::HAS_CLOCKS && reaches(clock.neighbors, kind, fields) => {
-                    let clock = ClockId { handler, id, place, edge: if clock.per_edge { edge } else { 0 } };
-                    rates::refresh(region, event, clock, || Some((changed, at)));
+                    if region.clocks.sums_rates() {
+                        stale.add::<M>(handler);
+                    } else if region.clocks.follows_rates() {
+                        let clock = ClockId { handler, id, place, edge: if clock.per_edge { edge } else { 0 } };
+                        rates::refresh(region, event, clock, || Some((changed, at)));
+                    }
                 }
                 Trigger::Change { neighbors, .. } if M::HAS_CHANGE_HANDLERS && reaches(neighbors, kind, fields) => {
                     trigger(region, event, changed, id, handler, Some(edge));
@@ -217,6 +227,14 @@ fn notify_neighbors<M: Program>(
                 _ => {}
             }
         });
+        if M::SUMS_RATES && region.clocks.follows_rates() {
+            if stale.own {
+                sums::refresh_own(region, event, id, place);
+            }
+            if M::WATCHES_EDGES && stale.edges && !sums::has_bonds(region) {
+                sums::refresh_edge(region, event, (id, place), edge, (changed, at));
+            }
+        }
     }
     region.effects.watchers = watchers;
 }

@@ -157,9 +157,9 @@ fn finish<M: Program>(region: &mut Region<M>, event: &mut Current<'_, M>) {
     }
     if M::HAS_GUARDS {
         let list = &mut region.entities.columns.waiting[region.world.layout.own_index(place)];
-        while let Some(waiting) = list.pop() {
+        while let Some(waiting) = list.newest().map(|newest| list.remove(newest)) {
             if let Some(log) = event.undo_log() {
-                log.save_admitted(list.len(), &waiting, &mut region.effects.spare_messages);
+                log.save_admitted(&waiting, &mut region.effects.spare_messages);
             }
         }
     }

@@ -93,7 +93,10 @@ fn run_locally<M: Program>(
     let shared = Fields(declared.writes.0 & M::SHARED[handler.kind].0);
     let watched = if changes::are_watched(region, place) { shared } else { Fields::NONE };
     let digests = Digests::of::<M>(&region.entities.states[place.index()], watched);
-    region.entities.call(&region.world, call, &mut region.effects, body);
+    // Found once, the edges serve every look at a neighbour.
+    let edges =
+        (M::IS_COUPLED && declared.looks()).then(|| region.world.layout.edges(event.id, place));
+    region.entities.call(&region.world, Call { edges, ..call }, &mut region.effects, body);
     if region.effects.breach.is_some() {
         effects::refuse(region, event, handler);
         return None;

@@ -5,8 +5,9 @@ use super::{Current, guards, handler};
 use crate::program::constants::Constants;
 use crate::program::{Program, Status, Trigger};
 use crate::region::Region;
-use crate::region::columns::Waiting;
 use crate::region::undo::Undo;
+use crate::region::waiting::Position;
+use crate::topology::EntityId;
 
 #[inline(always)]
 pub(crate) fn arrive<M: Program>(
@@ -19,7 +20,7 @@ pub(crate) fn arrive<M: Program>(
     }
     let (trigger, sender) = (M::declared(M::receiver(&message)).trigger, event.key.rank().origin());
     if M::HAS_GUARDS && matches!(trigger, Trigger::Message { guarded: true, .. }) {
-        wait(region, event, Waiting { sender, message });
+        wait(region, event, sender, message);
     } else {
         handler::receive(region, event, sender, message);
     }
@@ -30,23 +31,32 @@ pub(crate) fn arrive<M: Program>(
 fn wait<M: Program>(
     region: &mut Region<M>,
     event: &mut Current<'_, M>,
-    arrival: Waiting<M::Message>,
+    sender: EntityId,
+    message: M::Message,
 ) {
-    let handler = M::receiver(&arrival.message);
+    let (handler, row) = (M::receiver(&message), region.world.layout.own_index(event.place));
     event.note(Undo::Arrived);
-    region.entities.columns.waiting[region.world.layout.own_index(event.place)].push(arrival);
-    if !admit(region, event) {
+    let position = region.entities.columns.waiting[row].push(handler, sender, message);
+    // Between steps the guards refuse all the others, or a second look would have let one in.
+    let only = (event.key.depth() == 0).then_some(position);
+    if !admit(region, event, only) {
         count(region, event, handler, Outcome::Rejected);
     }
 }
 
 /// Runs the first waiting message that its guard accepts. Returns whether there was one.
-pub(super) fn admit<M: Program>(region: &mut Region<M>, event: &mut Current<'_, M>) -> bool {
-    let Some(position) = guards::first_accepted(region, event, event.place) else { return false };
+pub(super) fn admit<M: Program>(
+    region: &mut Region<M>,
+    event: &mut Current<'_, M>,
+    only: Option<Position>,
+) -> bool {
+    let Some(position) = guards::first_accepted(region, event, event.place, only) else {
+        return false;
+    };
     let row = region.world.layout.own_index(event.place);
     let waiting = region.entities.columns.waiting[row].remove(position);
     if let Some(log) = event.undo_log() {
-        log.save_admitted(position, &waiting, &mut region.effects.spare_messages);
+        log.save_admitted(&waiting, &mut region.effects.spare_messages);
     }
     handler::receive(region, event, waiting.sender, waiting.message);
     true

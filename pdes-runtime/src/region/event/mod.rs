@@ -15,6 +15,7 @@ pub(crate) mod next;
 pub(crate) mod outside;
 pub(crate) mod rates;
 mod schedule;
+pub(crate) mod sums;
 pub(crate) mod timers;
 mod trace;
 

@@ -241,7 +241,7 @@ fn run_triggered<M: Program>(region: &mut Region<M>, event: &mut Current<'_, M>,
                 handler::run(region, event, handler.index, edge);
             }
         }
-        Triggered::Retry if M::HAS_GUARDS => drop(messages::admit(region, event)),
+        Triggered::Retry if M::HAS_GUARDS => drop(messages::admit(region, event, None)),
         _ => unreachable!("the model has no such events"),
     }
 }

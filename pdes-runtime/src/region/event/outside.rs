@@ -107,6 +107,6 @@ pub(crate) fn edit<M: Program>(
     rates::refresh_entity(region, event, id, place, Fields::ALL);
     guards::retry(region, event, id, place);
     if let Some(dispenser) = region.clocks.dispenser_mut() {
-        dispenser.stream.restart(time);
+        dispenser.restart(time);
     }
 }

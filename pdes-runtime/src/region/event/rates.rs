@@ -1,9 +1,10 @@
 //! Keeps Poisson clocks up to date with their rates.
 
-use super::{Current, schedule};
-use crate::dispenser::Selector;
+use super::sums::Stale;
+use super::{Current, schedule, sums};
+use crate::dispenser::{Dispenser, Selector};
 use crate::numeric::random::Random;
-use crate::numeric::thinning::{Attempt, Thinned};
+use crate::numeric::thinning::{Draws, Thinned};
 use crate::program::constants::{Constants, each_handler};
 use crate::program::declarations::reaches;
 use crate::program::effects::Breach;
@@ -23,7 +24,7 @@ pub(super) trait End: FnOnce() -> Option<(EntityId, Place)> {}
 impl<F: FnOnce() -> Option<(EntityId, Place)>> End for F {}
 
 #[inline(always)]
-fn try_rate<M: Program>(
+pub(super) fn try_rate<M: Program>(
     region: &Region<M>,
     clock: ClockId,
     bound: f64,
@@ -74,7 +75,7 @@ pub(super) fn rate<M: Program>(
 }
 
 #[inline(always)]
-pub(super) fn draw_attempt(seed: &Random, clock: ClockId, bound: f64, now: f64) -> Attempt {
+pub(super) fn draw_attempt(seed: &Random, clock: ClockId, bound: f64, now: f64) -> Draws {
     Thinned::new(seed, clock.handler.index, clock.edge, bound).attempt(clock.id.0, now)
 }
 
@@ -152,18 +153,38 @@ fn refresh_readers<M: Program>(
     place: Place,
     written: Fields,
 ) {
+    let mut stale = Stale::default();
     each_handler!(Clocks of region.entities.kind(place), |handler| {
         if matches!(M::declared(handler).trigger, Trigger::Poisson(clock) if clock.own.meets(written)) {
-            for edge in 0..Clocks::<M>::count(&region.world.layout, handler, id) {
-                refresh(region, event, ClockId { handler, id, place, edge }, || None);
+            if region.clocks.sums_rates() {
+                stale.add::<M>(handler);
+            } else {
+                for edge in 0..Clocks::<M>::count(&region.world.layout, handler, id) {
+                    refresh(region, event, ClockId { handler, id, place, edge }, || None);
+                }
             }
         }
     });
+    if M::SUMS_RATES {
+        sums::refresh_entity(region, event, (id, place), stale, written);
+    }
 }
 
 /// Starts or stops all the clocks of the event's entity, as its status says.
 pub(crate) fn restart_clocks<M: Program>(region: &mut Region<M>, event: &mut Current<'_, M>) {
     let kind = region.entities.kind(event.place);
+    if region.clocks.dispenser().is_some_and(Dispenser::is_attempting) {
+        return;
+    }
+    if M::SUMS_RATES && region.clocks.sums_rates() {
+        return sums::refresh_entity(
+            region,
+            event,
+            (event.id, event.place),
+            Stale::all::<M>(kind),
+            Fields::NONE,
+        );
+    }
     let is_active = region.entities.status(&region.world.layout, event.place) == Status::Active;
     for handler in (0..M::KINDS[kind].handlers.len()).map(|index| HandlerId { kind, index }) {
         for edge in 0..Clocks::<M>::count(&region.world.layout, handler, event.id) {
@@ -227,8 +248,14 @@ fn refresh_around<M: Program, const N: usize>(
             let (id, place, edges) = neighbor(k);
             let view =
                 || (&states[place.index()], Sight::with_edges(world, states, id, place, edges));
-            let Ok(checked) = checked_rate(handler, bound, view) else { return false };
-            *rate = checked;
+            let is_valid = if M::SUMS_RATES && region.clocks.sums_rates() {
+                sums::each_rate(&region.clocks, 0, false, view, |_, term| *rate += term).is_ok()
+            } else {
+                checked_rate(handler, bound, view).map(|checked| *rate = checked).is_ok()
+            };
+            if !is_valid {
+                return false;
+            }
         }
         let clock =
             |k: usize| ClockId { handler, id: neighbor(k).0, place: neighbor(k).1, edge: 0 };
@@ -236,6 +263,9 @@ fn refresh_around<M: Program, const N: usize>(
         match region.clocks.dispenser_mut() {
             Some(dispenser) => dispenser.selector.set_each::<N>(|k| (slots[k], rates[k])),
             None => (0..N).for_each(|k| set_rate(region, event, clock(k), rates[k])),
+        }
+        if region.clocks.sums_rates() {
+            break;
         }
     }
     true

@@ -2,8 +2,10 @@
 
 use super::trace::{Outcome, count};
 use super::{Current, handler, rates, schedule};
+use crate::numeric::random::Random;
 use crate::program::constants::Constants;
 use crate::program::{HandlerId, Program, Trigger};
+use crate::queue::attempt::Attempt;
 use crate::region::Region;
 use crate::region::clocks::ClockId;
 use crate::region::setup::Draw;
@@ -66,6 +68,28 @@ pub(crate) fn attempt<M: Program>(
         count(region, event, clock.handler, Outcome::Rejected);
     }
     (next, is_accepted)
+}
+
+/// Runs the clock's handler if its rate accepts an attempt that was drawn ahead. False if it does not.
+/// See [`checked_rate`](crate::region::entities::checked_rate) for why the attempt comes in a closure.
+#[inline(always)]
+pub(crate) fn judge<'a, M: Program>(
+    region: &mut Region<M>,
+    clock: ClockId,
+    attempt: impl FnOnce() -> &'a Attempt,
+) -> bool {
+    let Attempt { time, threshold, stream, .. } = *attempt();
+    let rate = rates::try_rate(region, clock, region.clocks.bound(clock.handler), || None);
+    if rate.as_ref().is_ok_and(|&rate| rate <= threshold) {
+        return false;
+    }
+    let (key, random) = (clock.key::<M>(time), Random::from_identity(stream));
+    let event = &mut Current { key, id: clock.id, place: clock.place, random, undo: None };
+    match rate {
+        Ok(_) => handler::run(region, event, clock.handler.index, clock.subject::<M>()),
+        Err(breach) => event.fail(&mut region.outputs, clock.id, clock.handler, breach),
+    }
+    true
 }
 
 /// Fires a timer that was set at zero delay, unless it has been set again since.

@@ -6,7 +6,13 @@ use crate::memory::{cache_bytes, prefetch, prefetch_all};
 use crate::program::constants::{Constants, each_handler};
 use crate::program::{Program, Trigger};
 use crate::region::{Region, clocks::ClockId};
-use crate::topology::{EntityId, layout::Place, lists::Lists, reversed::Reversed, shape::Shape};
+use crate::topology::{
+    EntityId,
+    layout::{Layout, Place},
+    lists::Lists,
+    reversed::Reversed,
+    shape::Shape,
+};
 use std::ops::Range;
 
 /// How many of an entity's edges are prefetched. The processor sees the rest coming.
@@ -71,6 +77,18 @@ pub(crate) fn on_graph<M: Program>(
     }
     let watchers = [1, 2].map(|after| upcoming(after).map_or(0..0, few));
     region.prefetcher.graph.watchers = watchers;
+}
+
+/// Prefetches the edges of some entities, if they are listed.
+#[inline(always)]
+pub(super) fn edges(layout: &Layout, ids: impl Iterator<Item = EntityId> + Clone) {
+    if let Shape::Graph(lists) = &layout.shape {
+        ids.clone().for_each(|id| lists.prefetch_edges(id));
+        for edges in ids.map(|id| lists.edges(id)) {
+            prefetch(&lists.targets, edges.start);
+            prefetch(&lists.targets, edges.end.min(edges.start + FIRST_EDGES).wrapping_sub(1));
+        }
+    }
 }
 
 /// Prefetches the next watcher of each of the next two events, and says whether there was any. All at

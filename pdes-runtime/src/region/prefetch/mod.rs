@@ -10,6 +10,7 @@ use crate::dispenser::Selector;
 use crate::memory::{Block, cache_bytes, prefetch};
 use crate::program::constants::Constants;
 use crate::program::{HandlerId, Program, sight::World};
+use crate::queue::attempt::Attempt;
 use crate::topology::layout::{Edges, Place};
 use crate::topology::shape::Shape;
 
@@ -128,9 +129,12 @@ pub(crate) fn heap<M: Program>(region: &Region<M>, place: impl FnOnce() -> Optio
 pub(crate) fn clock<M: Program>(region: &Region<M>, slot: u32, place: Place) {
     let (slot, states) = (slot as usize, &region.entities.states);
     entity(region, place);
-    let Some(grid) = region.world.layout.lattice().filter(|_| M::IS_COUPLED) else {
+    let Some(steps) = steps_between_lines(region) else {
         return self::slot(region, slot);
     };
+    if region.clocks.sums_rates() {
+        return shared_slots(region, place, steps);
+    }
     let redraws_neighbors = M::WATCHES && region.clocks.follows_rates();
     if redraws_neighbors {
         // The two cover the slot between them.
@@ -139,14 +143,62 @@ pub(crate) fn clock<M: Program>(region: &Region<M>, slot: u32, place: Place) {
     } else {
         self::slot(region, slot);
     }
-    let strides = [grid.sides[0] as usize, grid.sides[0] as usize * grid.sides[1] as usize];
-    for step in strides[..grid.dimensions - 1].iter().flat_map(|&it| [it, it.wrapping_neg()]) {
+    for step in steps {
         prefetch(states, place.index().wrapping_add(step));
         if redraws_neighbors {
             prefetch(states, place.index().wrapping_add(step).wrapping_add(step));
             self::slot(region, slot.wrapping_add(step));
         }
     }
+}
+
+/// Prefetches the selector's entries that an event at this site of a lattice will set, and their states.
+#[inline(always)]
+fn shared_slots<M: Program>(region: &Region<M>, place: Place, steps: impl Iterator<Item = usize>) {
+    let (layout, slots) = (&region.world.layout, &region.clocks.queue.slots);
+    // The neighbours within a line share its cache lines.
+    for step in std::iter::once(0).chain(steps) {
+        let place = Place(place.0.wrapping_add(step as u32));
+        if !layout.owns(place) {
+            continue;
+        }
+        prefetch(&region.entities.states, place.index());
+        slot(region, slots.shared_slot(layout, place, None) as usize);
+        if const { M::TRAITS.edge_clocks } {
+            slot(region, slots.shared_slot(layout, place, Some(0)) as usize);
+        }
+    }
+}
+
+/// Prefetches what a batch of attempts will read.
+#[inline(always)]
+pub(crate) fn attempts<M: Program>(region: &Region<M>, batch: &[Attempt]) {
+    let (layout, states) = (&region.world.layout, &region.entities.states);
+    if !region.prefetcher.is_on {
+        return;
+    }
+    let clocks = batch.iter().map(|attempt| region.clocks.identify(layout, attempt));
+    clocks.clone().for_each(|clock| prefetch(states, clock.place.index()));
+    if let Some(steps) = steps_between_lines(region) {
+        for step in steps {
+            clocks
+                .clone()
+                .for_each(|clock| prefetch(states, clock.place.index().wrapping_add(step)));
+        }
+    } else if M::IS_COUPLED {
+        graph::edges(layout, clocks.map(|clock| clock.id));
+    }
+}
+
+/// On a lattice whose sites look at their neighbours, how far away the adjacent lines are held.
+#[inline(always)]
+fn steps_between_lines<M: Program>(
+    region: &Region<M>,
+) -> Option<impl Iterator<Item = usize> + use<M>> {
+    let grid = region.world.layout.lattice().filter(|_| M::IS_COUPLED)?;
+    let (line, layer) = (grid.sides[0] as usize, grid.sides[0] as usize * grid.sides[1] as usize);
+    let steps = [line, line.wrapping_neg(), layer, layer.wrapping_neg()];
+    Some((0..2 * (grid.dimensions - 1)).map(move |k| steps[k]))
 }
 
 /// Prefetches the states that a handler at this site of a lattice can read.

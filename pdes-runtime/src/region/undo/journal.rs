@@ -102,7 +102,6 @@ pub(crate) enum Undo {
     /// Its message joined the waiting list.
     Arrived,
     Admitted {
-        position: usize,
         number: usize,
     },
     Streak(Option<Streak>),

@@ -12,10 +12,10 @@ mod tape;
 pub(crate) use journal::{Entry, Flags, Journal, Undo};
 pub use sent::Cancellation;
 
-use super::columns::Waiting;
 use super::entities::Entities;
 use super::image::Stored;
 use super::outbox::Outbox;
+use super::waiting::Waiting;
 use crate::memory::LINE_BYTES;
 use crate::program::constants::Constants;
 use crate::program::{Handler, Program, SpareMessages};
@@ -151,11 +151,10 @@ impl<M: Program> UndoLog<M> {
 
     pub(super) fn save_admitted(
         &mut self,
-        position: usize,
         waiting: &Waiting<M::Message>,
         spare: &mut SpareMessages,
     ) {
-        self.journal.note(Undo::Admitted { position, number: self.admitted.end() });
+        self.journal.note(Undo::Admitted { number: self.admitted.end() });
         if let Some(old) = self.admitted.push_over(waiting.copy_with(spare)) {
             spare.keep(old.message);
         }

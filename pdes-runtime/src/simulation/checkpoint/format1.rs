@@ -6,13 +6,14 @@ use super::archive::{BAD_CHECKSUM, Medium, PREAMBLE, malformed};
 use super::schema::Schema;
 use super::{Contents, Progress};
 use crate::disk::Inputs;
-use crate::numeric::{digest::digest, exact_sum::ExactSum};
+use crate::dispenser::{Method, Saved, Scheme, Stream};
+use crate::numeric::{digest::digest, exact_sum::ExactSum, random::Random};
 use crate::output::{Histogram, ledger};
 use crate::region::records::Content;
 use crate::simulation::records::{Batch, Records};
 use crate::simulation::snapshot::{Snapshot, State};
 use crate::{ModelType, Sampling};
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use std::collections::BTreeMap;
 
 #[derive(Deserialize)]
@@ -69,12 +70,37 @@ struct Part {
     dispenser: Option<(Dispenser, Vec<u32>)>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Deserialize)]
 struct Dispenser {
-    method: u32,
+    method: Selection,
     generator: u64,
     since: f64,
     next: Option<f64>,
+}
+
+#[derive(Deserialize)]
+enum Selection {
+    Linear,
+    Tree,
+    Classes,
+    Groups,
+}
+
+impl Dispenser {
+    fn migrate(self) -> Saved {
+        let method = match self.method {
+            Selection::Linear => Method::Linear,
+            Selection::Tree => Method::Tree,
+            Selection::Classes => Method::Classes,
+            Selection::Groups => Method::Groups,
+        };
+        let stream = Stream {
+            random: Random::from_identity(self.generator),
+            since: self.since,
+            next: self.next,
+        };
+        Saved { scheme: Scheme { method, sums_rates: false }, stream, phase: None }
+    }
 }
 
 /// All that the format knows of a model: its kinds, their fields as spelt, and their handlers.
@@ -128,7 +154,7 @@ impl File {
             dispenser = dispenser.or(part.dispenser);
         }
         if let Some((dispenser, order)) = dispenser {
-            let (bytes, mut listed) = (postcard::to_stdvec(&dispenser)?, Vec::new());
+            let (bytes, mut listed) = (postcard::to_stdvec(&dispenser.migrate())?, Vec::new());
             order.iter().try_for_each(|slot| crate::bytes::append(&mut listed, slot))?;
             batches.push(Batch { content: Content::Dispenser, bytes });
             batches.push(Batch { content: Content::Listed, bytes: listed });

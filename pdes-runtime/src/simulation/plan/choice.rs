@@ -5,6 +5,7 @@
 
 use super::{Survey, refuse};
 use crate::Result;
+use crate::program::Sampling;
 use crate::simulation::Options;
 use crate::sync::{Backend, Lookahead, Protocol};
 use crate::topology::partition::{Partition, splits_into_blocks};
@@ -95,6 +96,12 @@ impl Survey<'_> {
         Some(match backend {
             Backend::Sequential => return None,
             Backend::Dispenser if slots <= 24.0 => Protocol::Linear,
+            Backend::Dispenser
+                if self.sampling == Sampling::Thinned
+                    && self.clocks().all(|(id, ..)| self.model.bound(id).is_some()) =>
+            {
+                Protocol::Uniform
+            }
             Backend::Dispenser if self.clocks().all(|(.., clock)| clock.classes) => {
                 Protocol::Classes
             }

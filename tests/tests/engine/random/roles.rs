@@ -48,11 +48,22 @@ pub struct Role {
     pub joins: bool,
     /// Whether it sends, and does whatever else its type of model allows.
     pub acts: bool,
+    /// Whether its guard looks at the message.
+    pub selects: bool,
 }
 
 impl Role {
     pub const fn new(name: &'static str, cause: Cause) -> Self {
-        Self { name, cause, priority: 0, looks: None, writes: Some(&[]), joins: false, acts: true }
+        Self {
+            name,
+            cause,
+            priority: 0,
+            looks: None,
+            writes: Some(&[]),
+            joins: false,
+            acts: true,
+            selects: true,
+        }
     }
 
     pub const fn message(name: &'static str, topic: Topic, guarded: bool) -> Self {
@@ -77,6 +88,10 @@ impl Role {
 
     pub const fn joins(self) -> Self {
         Self { joins: true, ..self }
+    }
+
+    pub const fn unselective(self) -> Self {
+        Self { selects: false, ..self }
     }
 
     pub const fn mute(self) -> Self {

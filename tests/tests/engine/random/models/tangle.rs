@@ -11,7 +11,7 @@ const LEAK: Cause =
 const KNOT: &[Role] = &[
     Role::new("start", Cause::Start).looks(Load),
     Role::message("ping", Topic::Ping, false).writes(&[Spin]),
-    Role::message("job", Topic::Job, true).looks(Spin).writes(&[Load]),
+    Role::message("job", Topic::Job, true).unselective().looks(Spin).writes(&[Load]),
     Role::message("rush", Topic::Rush, true).priority(5).joins(),
     Role::new("tick", Cause::Timer).writes(&[Spin, Load]).joins(),
     Role::new("flip", FLIP).writes(&[Spin]),
@@ -79,7 +79,7 @@ impl Knot {
         self.act(cx, &deeds);
     }
 
-    #[message(when = model.case.accepts(self.spin, self.load, job.0), reads(Knot.spin, Hub.spin), writes(mind, load), calls(act))]
+    #[message(when = model.case.accepts(self.spin, self.load, 0), reads(Knot.spin, Hub.spin), writes(mind, load), calls(act))]
     fn job(&mut self, cx: &mut Context<Self>, job: Job) {
         let seen = see!(cx, spin);
         let input = blend(cx.sender().0.into(), job.0);

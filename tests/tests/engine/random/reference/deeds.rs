@@ -116,7 +116,11 @@ impl Reference<'_> {
     pub(super) fn first_accepted(&self, entity: u32) -> Option<usize> {
         let (own, roles) = (&self.entities[entity as usize], self.case.roles(entity));
         (0..own.waiting.len())
-            .filter(|&k| self.case.accepts(own.body.spin, own.body.load, own.waiting[k].payload))
+            .filter(|&k| {
+                let payload =
+                    if roles[own.waiting[k].role].selects { own.waiting[k].payload } else { 0 };
+                self.case.accepts(own.body.spin, own.body.load, payload)
+            })
             .min_by_key(|&k| -roles[own.waiting[k].role].priority)
     }
 }
