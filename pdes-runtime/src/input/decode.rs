@@ -1,11 +1,16 @@
 //! Turns the bytes of a file into plain text with `\n` line ends.
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::Encoding;
+
+/// How much the detector sees after the ASCII at the start. It reads only a few megabytes a second.
+const SAMPLE: usize = 1 << 18;
 
 /// The text, or why the bytes are none.
 pub(super) fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(bytes, true);
+    let end = bytes.len().min(Encoding::ascii_valid_up_to(bytes) + SAMPLE);
+    detector.feed(&bytes[..end], end == bytes.len());
     let (text, _, is_damaged) = detector.guess(None, Utf8Detection::Allow).decode(bytes);
     // DOS programs end a file with Ctrl-Z, and some pad it with zeros.
     let text = text.trim_end_matches(['\0', '\x1a']);
