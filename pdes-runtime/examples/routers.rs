@@ -1,14 +1,17 @@
 //! A packet network with link delays and finite buffers: the guide's network tutorial.
 
 // ANCHOR: model
-use pdes_runtime::prelude::*;
-use std::collections::VecDeque;
+use pdes_runtime::{Routes, input::Network, math, prelude::*};
+use std::{collections::VecDeque, path::PathBuf};
 
-/// Rings of routers, one to a city, whose gateways are all joined by long links.
+/// Routers that pass packets along the quickest paths. Time is in milliseconds.
 #[derive(Model)]
-#[model(entities(Router), edge = Link, topology = self.network(), records(Loss), until = 200.0)]
+#[model(entities(Router), edge = Link, topology = self.network.clone(), records(Loss), until = 200.0)]
 #[model(check = self.check_size())]
 struct Routers {
+    /// A network of the Internet Topology Zoo. Without it, rings of routers, one to a city.
+    #[param]
+    map: Option<PathBuf>,
     /// How many cities there are.
     #[param(default = 4, range = 1..=1000)]
     cities: u32,
@@ -21,10 +24,17 @@ struct Routers {
     /// The packets that a port holds, the one being sent included.
     #[param(default = 8, range = 1..)]
     buffer: usize,
+    #[table(match &self.map {
+        Some(file) => mapped(&Network::read(file)?)?.into(),
+        None => rings(self.cities, self.routers).into(),
+    })]
+    network: Topology<Link>,
+    #[table(Routes::by_delay(&self.network)?)]
+    routes: Routes,
     /// Packets made.
     #[output]
     made: Tally,
-    /// Packets that met a full buffer.
+    /// Packets that met a full buffer, or had no route.
     #[output]
     dropped: Tally,
     /// The time from source to destination.
@@ -33,6 +43,15 @@ struct Routers {
     /// The share of the packets that were dropped.
     #[output(value = sample["dropped"] / sample["made"].max(1.0))]
     loss: Derived,
+}
+
+impl Routers {
+    fn check_size(&self) -> Result<()> {
+        if self.network.entities() < 2 {
+            return Err(Error::parameter("routers", "a network needs at least two"));
+        }
+        Ok(())
+    }
 }
 // ANCHOR_END: model
 
@@ -43,39 +62,46 @@ struct Link {
     speed: f64,
 }
 
-impl Routers {
-    fn check_size(&self) -> Result<()> {
-        if self.cities * self.routers < 2 {
-            return Err(Error::parameter("routers", "a network needs at least two"));
+/// A one-way ring in each city, and long links between all the gateways.
+fn rings(cities: u32, routers: u32) -> Graph<Link> {
+    let mut graph = Graph::new(cities * routers);
+    for gateway in (0..cities).map(|city| city * routers) {
+        for k in 0..routers {
+            graph.arc(gateway + k, gateway + (k + 1) % routers, Link { speed: 20.0 }, 0.1);
         }
-        Ok(())
-    }
-
-    fn network(&self) -> Graph<Link> {
-        let mut graph = Graph::new(self.cities * self.routers);
-        for gateway in (0..self.cities).map(|city| city * self.routers) {
-            for k in 0..self.routers {
-                let next = (k + 1) % self.routers;
-                graph.arc(gateway + k, gateway + next, Link { speed: 20.0 }, 0.1);
-            }
-            for other in (0..gateway).step_by(self.routers as usize) {
-                graph.link(gateway, other, Link { speed: 4.0 }, 2.0);
-            }
-        }
-        graph
-    }
-
-    /// Round the ring, unless this is a gateway and the packet is for another city.
-    fn next_hop(&self, EntityId(here): EntityId, EntityId(goal): EntityId) -> EntityId {
-        let gateway = |router: u32| router - router % self.routers;
-        if here == gateway(here) && here != gateway(goal) {
-            EntityId(gateway(goal))
-        } else {
-            EntityId(gateway(here) + (here + 1) % self.routers)
+        for other in (0..gateway).step_by(routers as usize) {
+            graph.link(gateway, other, Link { speed: 4.0 }, 2.0);
         }
     }
+    graph
 }
 // ANCHOR_END: graph
+
+// ANCHOR: map
+/// The links of a map, with the delays of light in fibre.
+fn mapped(map: &Network) -> Result<Graph<Link>> {
+    const KILOMETRES_IN_A_MILLISECOND: f64 = 200.0;
+    let degrees = |name| match map.node_attributes().any(|known| known == name) {
+        true => map.node_numbers(name),
+        false => Ok(vec![None; map.nodes() as usize]),
+    };
+    let (north, east) = (degrees("Latitude")?, degrees("Longitude")?);
+    let place =
+        |node: u32| Some([north[node as usize]?, east[node as usize]?].map(f64::to_radians));
+    Ok(map.graph(false, |edge| {
+        let (a, b) = map.edges()[edge];
+        // The Zoo has no place for some nodes, and puts others at the same one.
+        let length = place(a).zip(place(b)).map_or(400.0, |(a, b)| kilometres(a, b).max(1.0));
+        (Link { speed: 10.0 }, length / KILOMETRES_IN_A_MILLISECOND)
+    }))
+}
+
+/// The distance over the Earth between two places, each a latitude and a longitude in radians.
+fn kilometres(a: [f64; 2], b: [f64; 2]) -> f64 {
+    let across = math::cos(a[0]) * math::cos(b[0]) * math::cos(a[1] - b[1]);
+    6371.0 * math::acos((math::sin(a[0]) * math::sin(b[0]) + across).clamp(-1.0, 1.0))
+}
+// ANCHOR_END: map
 
 // ANCHOR: state
 #[derive(Clone, Data)]
@@ -126,11 +152,13 @@ impl Router {
 
     #[helper(writes(ports), calls(transmit))]
     fn forward(&mut self, cx: &mut Context<Self>, packet: Packet) {
-        let toward = cx.model().next_hop(cx.id(), packet.goal);
-        let port = cx.find(toward).expect("routes follow links").index();
+        let best = cx.model().routes.next_hops(cx.id(), packet.goal);
+        let Some(&port) = best.get(cx.rng().below(best.len())) else {
+            return cx.count(cx.model().dropped);
+        };
         if self.ports[port].len() == cx.model().buffer {
             cx.count(cx.model().dropped);
-            cx.record(Loss { toward, age: cx.now() - packet.born });
+            cx.record(Loss { toward: cx.neighbor(port).id(), age: cx.now() - packet.born });
             return;
         }
         self.ports[port].push_back(packet);

@@ -3,7 +3,7 @@
 //! | To | Use |
 //! |---|---|
 //! | Write a model | [`prelude`], with [`derive@Model`], [`derive@Entity`] and [`macro@handlers`] |
-//! | Lay out its entities | [`Topology`] and [`Graph`]; [`motion`] for objects that move |
+//! | Lay out its entities | [`Topology`] and [`Graph`]; [`generate`] and [`Routes`] for networks; [`motion`] for objects that move |
 //! | Run it from Rust | [`Simulation`] and [`Options`]; [`ModelType`] to choose among models as the program runs |
 //! | Read its results | [`Sample`], [`Row`], [`Event`] and [`Report`]; [`picture`] draws them |
 //! | Go on with it later | [`AnySimulation::save`] and [`Checkpoint`] |
@@ -75,7 +75,7 @@ pub use simulation::{
     AnySimulation, Checkpoint, Event, ModelType, Mpi, Options, Report, Simulation, Stop,
 };
 pub use sync::{Backend, Borders, Protocol, Saving, Tuning};
-pub use topology::{EntityId, Graph, Partition, Topology};
+pub use topology::{EntityId, Graph, Partition, Routes, Topology, generate};
 pub use {libm as math, rand, rand_distr, serde, smallvec};
 
 /// What generated code uses. It is no part of the interface.

@@ -18,6 +18,7 @@ chapters! {
     checkpoints = "guide/src/checkpoints.md",
     files = "guide/src/files.md",
     forecast = "guide/src/forecast.md",
+    graphs = "guide/src/graphs.md",
     language = "guide/src/reference/language.md",
     readme = "README.md",
     studies = "guide/src/studies.md",

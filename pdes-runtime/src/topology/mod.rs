@@ -2,6 +2,7 @@
 
 mod cut;
 mod edge_index;
+pub mod generate;
 mod graph;
 pub(crate) mod grid;
 pub(crate) mod layout;
@@ -10,11 +11,14 @@ mod origins;
 pub(crate) mod partition;
 pub(crate) mod pattern;
 pub(crate) mod reversed;
+mod routes;
 pub(crate) mod shape;
 
 pub use graph::Graph;
 pub use partition::Partition;
+pub use routes::Routes;
 
+use crate::{Error, ErrorKind};
 use grid::{Boundary, Grid};
 use serde::{Deserialize, Serialize};
 use shape::Shape;
@@ -78,6 +82,19 @@ pub struct Topology<E = ()> {
 pub(crate) enum Flaw {
     TooMany(f64),
     Malformed(String),
+}
+
+impl Flaw {
+    pub(crate) fn error(&self) -> Error {
+        match self {
+            Self::TooMany(count) => {
+                Error::new(ErrorKind::TooLarge, format!("{count:.3e} entities are too many"))
+            }
+            Self::Malformed(reason) => {
+                Error::new(ErrorKind::Parameter, format!("the topology is impossible: {reason}"))
+            }
+        }
+    }
 }
 
 impl Topology {

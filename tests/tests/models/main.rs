@@ -7,6 +7,7 @@ mod disks;
 mod epidemic;
 mod exclusion;
 mod forecast;
+mod graphs;
 mod gutter;
 mod ising;
 mod logic;

@@ -10,6 +10,7 @@ pub(crate) use obstacle::looks;
 
 use super::Options;
 use super::blueprint::{Blueprint, guarded};
+use crate::Result;
 use crate::error::refuse;
 use crate::execute::sweep;
 use crate::program::traits::{Traits, all_handlers};
@@ -17,7 +18,6 @@ use crate::program::{Clock, Handler, HandlerId, Kind, Sampling, Trigger};
 use crate::region::setup::{Draw, Setup};
 use crate::sync::{Backend, Lookahead, Protocol, Saving};
 use crate::topology::{Flaw, shape::Shape};
-use crate::{Error, ErrorKind, Result};
 use checks::{check_tuning, too_many};
 
 #[derive(Clone)]
@@ -61,9 +61,7 @@ impl Plan {
     fn settle(model: &dyn Blueprint, options: &Options) -> Result<Self> {
         let shape = model.shape().map_err(|flaw| match flaw {
             Flaw::TooMany(count) => too_many(model, &format!("{count:.3e} entities are")),
-            Flaw::Malformed(reason) => {
-                Error::new(ErrorKind::Parameter, format!("the topology is impossible: {reason}"))
-            }
+            Flaw::Malformed(_) => flaw.error(),
         })?;
         let (kinds, sampling) =
             (model.model_type().kinds, options.sampling.unwrap_or(model.sampling()));
