@@ -23,7 +23,7 @@ use pdes_runtime::ModelType;
 pub static MODELS: &[ModelType] = &[
     ModelType::of::<ising::Ising>(),
     ModelType::of::<phold::Phold>(),
-    ModelType::of::<epidemic::Epidemic>(),
+    ModelType::of::<epidemic::Epidemic>().with_forms(epidemic::FORMS),
     ModelType::of::<exclusion::Exclusion>(),
     ModelType::of::<pollution::Pollution>(),
     ModelType::of::<telecom::Telecom>(),

@@ -32,7 +32,8 @@ pub struct ModelType {
     pub(crate) state_bytes: usize,
     pub(super) executors: Executors,
     pub(super) probes: fn() -> Vec<Probes>,
-    parameters: fn() -> Vec<Parameter>,
+    pub(super) forms: &'static [super::forms::Form],
+    pub(super) parameters: fn() -> Vec<Parameter>,
     build: fn(&Parameters) -> Result<Arc<dyn Blueprint>>,
 }
 
@@ -56,6 +57,7 @@ impl ModelType {
             state_bytes: size_of::<M::State>(),
             executors: const { Executors::of::<M>() },
             probes: M::probes,
+            forms: &[],
             parameters: M::parameters,
             build: |parameters| {
                 let mut read = Inputs::default();
@@ -75,11 +77,6 @@ impl ModelType {
         self.doc
     }
 
-    /// Its parameters.
-    pub fn parameters(&self) -> Vec<Parameter> {
-        (self.parameters)()
-    }
-
     /// The name and doc comment of each observable.
     pub fn observables(&self) -> Vec<(String, &'static str)> {
         let shown = self.outputs.iter().filter(|output| !output.hidden);
@@ -95,7 +92,10 @@ impl ModelType {
     }
 
     pub(crate) fn build(&self, parameters: &Parameters) -> Result<Arc<dyn Blueprint>> {
-        (self.build)(parameters)
+        match self.forms {
+            [] => (self.build)(parameters),
+            _ => (self.form(parameters).build)(&self.parameters_of_form(parameters)?),
+        }
     }
 }
 

@@ -6,6 +6,7 @@ mod blueprint;
 mod checkpoint;
 mod cluster;
 mod crew;
+mod forms;
 #[cfg(feature = "studies")]
 mod internals;
 mod multiples;

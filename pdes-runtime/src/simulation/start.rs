@@ -27,7 +27,7 @@ impl ModelType {
         records: &Records,
         options: &Options,
     ) -> Result<AnySimulation> {
-        let options = snapshot.check(self, options)?;
+        let options = snapshot.check(&self.form(&snapshot.state.parameters), options)?;
         AnySimulation::new(
             self.build(&snapshot.state.parameters),
             &options,

@@ -48,7 +48,7 @@ enum Reach {
 impl DependencyGraph {
     /// The graph of `model`, with the lookaheads and bounds that these parameters give.
     pub fn new(model: ModelType, parameters: &Parameters) -> Result<Self> {
-        let (built, kinds) = (model.build(parameters)?, model.kinds);
+        let (built, kinds) = (model.build(parameters)?, model.form(parameters).kinds);
         let mut graph = Self { name: model.name(), groups: Vec::new(), arrows: Vec::new() };
         let mut outputs: Vec<Node> = Vec::new();
         for (kind, declared) in kinds.iter().enumerate() {

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 /// What an ensemble uses of a report. The names that the model's type holds stay behind.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Parcel {
-    /// The values as JSON, in order of declaration.
-    params: Vec<String>,
+    /// The names, and the values as JSON.
+    params: Vec<(String, String)>,
     seed: u64,
     sampling: Sampling,
     backend: Backend,
@@ -30,7 +30,11 @@ pub(super) struct Parcel {
 impl Parcel {
     pub(super) fn new((report, samples): (Report, Samples)) -> Self {
         Self {
-            params: report.params.iter().map(|(_, value)| value.to_string()).collect(),
+            params: report
+                .params
+                .iter()
+                .map(|(name, value)| (name.to_string(), value.to_string()))
+                .collect(),
             seed: report.seed,
             sampling: report.sampling,
             backend: report.backend,
@@ -49,8 +53,9 @@ impl Parcel {
     }
 
     pub(super) fn open(self, model: ModelType) -> Result<(Report, Samples)> {
-        let names = model.parameters().into_iter().map(|parameter| parameter.name);
-        let params = names.zip(&self.params).map(|(name, json)| {
+        let declared = model.parameters();
+        let params = self.params.iter().map(|(name, json)| {
+            let name = declared.iter().find(|it| it.name == name).map_or("", |it| it.name);
             let value = serde_json::from_str(json);
             Ok((name, value.map_err(|cause| Error::new(ErrorKind::Worker, cause))?))
         });

@@ -48,7 +48,7 @@ impl Forecast {
     pub fn new(model: ModelType, parameters: &Parameters, options: &Options) -> Self {
         let Options { seed, sampling, partition, .. } = options.clone();
         Self {
-            model,
+            model: model.form(parameters),
             parameters: parameters.clone(),
             options: Options { seed, sampling, partition, ..Options::new() },
             processors: vec![2, 8, 64, 4096],

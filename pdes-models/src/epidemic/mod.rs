@@ -1,14 +1,28 @@
 //! SIR on a network: a Poisson clock for each edge, and a topology read from a file.
 
-use pdes_runtime::{ensure_memory, input::Network, prelude::*};
+mod source;
+mod timed;
+mod weighted;
+
+use pdes_runtime::{ModelType, ensure_memory, input::Network, prelude::*};
+use source::Source;
 use std::path::{Path, PathBuf};
+pub use timed::TimedEpidemic;
+pub use weighted::WeightedEpidemic;
+
+/// The models that stand in for [`Epidemic`], each with the parameter that asks for it.
+pub const FORMS: &[(&str, ModelType)] = &[
+    ("contacts", ModelType::of::<TimedEpidemic>()),
+    ("weighted", ModelType::of::<WeightedEpidemic>()),
+];
 
 /// An SIR epidemic that spreads from one node over a contact network.
 #[derive(Model)]
 #[model(entities(Person), topology = self.contacts.exposure.clone(), sampling = rejection_free)]
 #[model(speculation_safe)]
 pub struct Epidemic {
-    /// The network: an edge list, CSV, Matrix Market or METIS file. Without it, a small world.
+    /// The network: an edge list, or a Matrix Market, METIS, GML, GraphML or Pajek file.
+    /// Without it, a small world.
     #[param]
     graph: Option<PathBuf>,
     /// Whether infection passes only from the first node of an edge to the second.
@@ -20,7 +34,8 @@ pub struct Epidemic {
     /// The rate at which an infected node recovers.
     #[param(default = 0.1, range = 0.0..)]
     recovery: f64,
-    /// The name of the node that is infected at time 0. Without it, the first in order of name.
+    /// The name of the node that is infected at time 0, or `random`. Without it, the first in order
+    /// of name.
     #[param]
     source: Option<String>,
     /// The nodes of the small world, which are named from 0.
@@ -39,26 +54,25 @@ pub struct Epidemic {
 struct Contacts {
     /// A node's neighbours are those who can infect it.
     exposure: Topology,
-    source: EntityId,
+    source: Source,
 }
 
 impl Contacts {
-    fn new(nodes: u32, edges: Vec<(u32, u32)>, directed: bool, source: u32) -> Self {
+    fn new(nodes: u32, edges: Vec<(u32, u32)>, directed: bool, source: Source) -> Self {
         let back = edges.into_iter().map(|(from, to)| (to, from));
         let graph =
             if directed { Graph::directed(nodes, back) } else { Graph::undirected(nodes, back) };
-        Self { exposure: graph.into(), source: EntityId(source) }
+        Self { exposure: graph.into(), source }
     }
 
     fn read(file: &Path, directed: bool, source: Option<&str>) -> Result<Self> {
         let network = Network::read(file)?;
-        let source = source.map_or(Ok(0), |name| network.find(name));
-        let source = source.map_err(|error| Error::parameter("source", error))?;
+        let source = Source::new(source, network.nodes(), |name| network.find(name))?;
         Ok(Self::new(network.nodes(), network.simple_edges(directed), directed, source))
     }
 
     /// Watts and Strogatz's ring, with an edge to each of the next three nodes. Every run has the
-    /// same one.
+    /// same one. A rewired edge that would be a loop or a repeat is dropped.
     fn small_world(
         nodes: u32,
         rewiring: f64,
@@ -67,11 +81,12 @@ impl Contacts {
     ) -> Result<Self> {
         const BYTES_PER_NODE: f64 = 400.0;
         ensure_memory("parameter `nodes`", f64::from(nodes) * BYTES_PER_NODE)?;
-        let name = source.unwrap_or("0").trim();
-        let Some(source) = name.parse().ok().filter(|&node| node < nodes) else {
-            let reason = format!("there is no node `{name}`; they are named 0 to {}", nodes - 1);
-            return Err(Error::parameter("source", reason));
-        };
+        let source = Source::new(source, nodes, |name| {
+            let node = name.parse().ok().filter(|&node| node < nodes);
+            node.ok_or_else(|| {
+                format!("there is no node `{name}`; they are named 0 to {}", nodes - 1)
+            })
+        })?;
         let (mut rng, mut edges, mut others) = (Random::new(0), Vec::new(), Vec::new());
         for from in 0..nodes {
             for step in 1..=3 {
@@ -93,6 +108,18 @@ impl Contacts {
     }
 }
 
+/// Each edge but a loop, in each direction that infection can take, with its value. They are sorted
+/// by ends and then by value, so the order of a file's lines does not matter.
+fn sorted_arcs(network: &Network, directed: bool, values: &[f64]) -> Vec<((u32, u32), f64)> {
+    let mut arcs = Vec::with_capacity(2 * values.len());
+    for (edge, &(from, to)) in network.edges().iter().enumerate().filter(|(_, (a, b))| a != b) {
+        arcs.push(((from, to), values[edge]));
+        arcs.extend((!directed || network.is_two_way(edge)).then_some(((to, from), values[edge])));
+    }
+    arcs.sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    arcs
+}
+
 #[derive(Clone, Copy, PartialEq, Data)]
 enum Health {
     Susceptible,
@@ -100,12 +127,18 @@ enum Health {
     Recovered,
 }
 
+impl Health {
+    fn at_start(is_source: bool) -> Self {
+        if is_source { Self::Infected } else { Self::Susceptible }
+    }
+}
+
 // ANCHOR: handlers
 #[derive(Entity)]
-#[entity(model = Epidemic)]
+#[entity(model = Epidemic, setup = model.contacts.source.pick(rng))]
 struct Person {
     #[shared]
-    #[init(if id == model.contacts.source { Health::Infected } else { Health::Susceptible })]
+    #[init(Health::at_start(id == *setup))]
     health: Health,
 }
 
