@@ -91,6 +91,10 @@ impl<'a> Rows<'a> {
     /// They are rows if a later cell of some row starts with the same mark, and comments if the
     /// first column holds numbers. Otherwise either is plausible, and they are refused.
     pub fn telling_tags_from_comments(mut self, width: usize) -> Result<Self> {
+        let mut marks = ['#', '%', '/'].into_iter().flat_map(|mark| self.rest.match_indices(mark));
+        if !marks.any(|(at, _)| after_tag_mark(&self.rest[at..]).is_some()) {
+            return Ok(self);
+        }
         let lines = || self.first_lines();
         let cells = |source| Self::split(self.text, source, self.separator);
         let mut suspects = lines().filter_map(|(line, source)| {
