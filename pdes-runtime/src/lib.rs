@@ -72,9 +72,9 @@ pub use pdes_macros::{Choice, Data, Entity, Model, Record, handlers};
 pub use program::{Parameter, Parameters, Sampling};
 pub use region::{setup::Tracing, undo::Cancellation};
 pub use simulation::{
-    AnySimulation, Checkpoint, Event, ModelType, Mpi, Options, Report, Simulation, Stop,
+    AnySimulation, Checkpoint, Event, ModelType, Mpi, Options, Report, Simulation, Stage, Stop,
 };
-pub use sync::{Backend, Borders, Protocol, Saving, Tuning};
+pub use sync::{Backend, Borders, Protocol, Saving, Switching, Tuning};
 pub use topology::{EntityId, Graph, Partition, Routes, Topology, generate};
 pub use {libm as math, rand, rand_distr, serde, smallvec};
 

@@ -1,7 +1,7 @@
 //! Checks that every back end that keeps the history does keep it.
 
 use pdes_runtime::{
-    Backend, Cancellation, ModelType, Options, Parameters, Protocol, Saving, Tuning,
+    Backend, Cancellation, ModelType, Options, Parameters, Protocol, Saving, Switching, Tuning,
 };
 
 /// Every parallel protocol at each thread count, with the variants of each.
@@ -19,6 +19,13 @@ pub fn exact_ways(base: &Options, threads: &[usize]) -> Vec<Options> {
         .chain([base.clone().protocol(Protocol::Asynchronous).tuning(careless)])
         .flat_map(|way| threads.iter().map(move |&count| way.clone().threads(count)))
         .collect()
+}
+
+/// `auto`, changing its protocol and its thread count at random all through the run.
+pub fn switching(base: &Options) -> Options {
+    let mut options = base.clone();
+    options.tuning.switching = Switching::Random;
+    options
 }
 
 /// Asserts that every exact way gives `sequential`'s fingerprint, count, observables and records,
@@ -44,7 +51,7 @@ pub fn assert_one_history(
         ))
     };
     let expected = outcome(&base.clone().backend(Backend::Sequential), 0.0).unwrap();
-    for way in exact_ways(base, threads) {
+    for way in exact_ways(base, threads).into_iter().chain([switching(base)]) {
         let name = format!(
             "{} {parameters:?} on {:?} with {:?} threads",
             model.name(),

@@ -6,7 +6,7 @@ mod guide;
 mod markov;
 mod statistics;
 
-pub use agreement::{assert_one_history, exact_ways};
+pub use agreement::{assert_one_history, exact_ways, switching};
 pub use markov::{each_sampler, erlang_b, expectation, master_equation};
 pub use statistics::{assert_mean, mean_and_error};
 

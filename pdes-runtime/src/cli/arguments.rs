@@ -1,6 +1,6 @@
 //! The grammar of the command line.
 
-use crate::{Borders, Cancellation, Protocol, Sampling, Saving};
+use crate::{Borders, Cancellation, Protocol, Sampling, Saving, Switching};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 
@@ -90,6 +90,9 @@ pub(super) struct Tuning {
     /// asynchronous: which events are saved so that they can be undone; adaptive, full or random
     #[arg(long, value_name = "KIND", default_value_t = crate::Tuning::default().saving)]
     pub(super) saving: Saving,
+    /// When a run changes the protocol or thread count that it chose; measured, never or random
+    #[arg(long, value_name = "KIND", default_value_t = crate::Tuning::default().switching)]
+    pub(super) switching: Switching,
 }
 
 #[derive(Args)]

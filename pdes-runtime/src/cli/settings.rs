@@ -27,6 +27,7 @@ impl Method {
             overlap: given.overlap,
             borders: given.borders,
             saving: given.saving,
+            switching: given.switching,
         };
         let backend = self.backend.as_deref().filter(|&name| name != "auto");
         let defaults = Options::new().tuning(tuning);

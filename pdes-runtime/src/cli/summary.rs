@@ -1,9 +1,10 @@
 //! Reports in words.
 
 use super::format::{columns, estimate, facts, number, percentiles};
+use crate::simulation::Method;
 use crate::study::report::{EnsembleReport, Outcome};
 use crate::wording::counted;
-use crate::{Backend, Parameters, Protocol, Stop};
+use crate::{Backend, Parameters, Protocol, Stage, Stop};
 
 pub(super) fn of_run(outcome: &Outcome, with_samples: bool) -> String {
     let report = &outcome.report;
@@ -24,6 +25,7 @@ pub(super) fn of_run(outcome: &Outcome, with_samples: bool) -> String {
         ("model", model(report.model, &report.params)),
         ("seed", format!("{}{}", report.seed, sampling.unwrap_or_default())),
         ("back end", method(report.backend, report.protocol, report.threads) + &ranks),
+        ("stages", stages(&report.stages)),
         ("time", number(report.time) + stop),
         ("events", format!("{events}{} in {seconds:.2} s", redone.unwrap_or_default())),
         ("protocol", figures.collect::<Vec<_>>().join(", ")),
@@ -90,8 +92,13 @@ pub(super) fn model(name: &str, values: &[(&'static str, serde_json::Value)]) ->
 
 /// As in `conservative (window) on 2 threads`.
 pub(super) fn method(backend: Backend, protocol: Option<Protocol>, threads: usize) -> String {
-    let protocol = protocol.map(|protocol| format!(" ({protocol})")).unwrap_or_default();
-    format!("{backend}{protocol} on {}", counted(threads, "thread"))
+    Method { backend, protocol, threads }.to_string()
+}
+
+/// What ran for how long, if there was more than one method.
+fn stages(stages: &[Stage]) -> String {
+    let describe = |it: &Stage| format!("{} for {:.3} s", it.method(), it.wall_seconds);
+    stages.iter().filter(|_| stages.len() > 1).map(describe).collect::<Vec<_>>().join(", ")
 }
 
 fn in_ranks(ranks: usize) -> String {

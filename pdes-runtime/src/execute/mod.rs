@@ -27,6 +27,8 @@ use std::any::Any;
 pub(crate) trait Executor: Send {
     fn region(&self) -> &dyn AnyRegion;
     fn region_mut(&mut self) -> &mut dyn AnyRegion;
+    /// Gives up the region, which must be at rest, so that another executor can take it.
+    fn into_region(self: Box<Self>) -> Box<dyn AnyRegion>;
     /// Takes in the bytes of another region's outbox.
     fn deliver(&mut self, packets: &[u8]) -> Result<()>;
     /// Runs the events before `limit` in strict order. It stops early at the outbox's earliest key,
@@ -126,6 +128,10 @@ impl<M: Program, W: Way<M>> Executor for Bound<M, W> {
 
     fn region_mut(&mut self) -> &mut dyn AnyRegion {
         &mut *self.region
+    }
+
+    fn into_region(self: Box<Self>) -> Box<dyn AnyRegion> {
+        self.region
     }
 
     fn deliver(&mut self, packets: &[u8]) -> Result<()> {

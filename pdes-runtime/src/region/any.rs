@@ -34,12 +34,15 @@ pub(crate) trait AnyRegion: Any + Send {
     /// A limit that no packet from here will fall before, given the same of packets to here.
     fn promise(&mut self, input: Key) -> Key;
     fn activity(&mut self) -> Activity;
+    fn pending_messages(&self) -> usize;
 
     fn outbox(&mut self) -> &mut Outbox;
     /// Sends what observers in other regions read of this one, where events have not done so.
     fn refresh_ghosts(&mut self);
 
     fn statistics(&self) -> Statistics;
+    /// Counts events and packets from zero again. It must be at rest.
+    fn reset_counts(&mut self);
     fn fault(&self) -> Option<&Fault>;
     /// What the handlers have added to the outputs.
     fn ledger(&self) -> &Ledger;
@@ -111,6 +114,10 @@ impl<M: Program> AnyRegion for Region<M> {
         Activity::of(self)
     }
 
+    fn pending_messages(&self) -> usize {
+        self.pending.messages.len()
+    }
+
     fn outbox(&mut self) -> &mut Outbox {
         &mut self.outbox
     }
@@ -125,6 +132,11 @@ impl<M: Program> AnyRegion for Region<M> {
 
     fn statistics(&self) -> Statistics {
         self.outputs.statistics
+    }
+
+    fn reset_counts(&mut self) {
+        self.outputs.statistics = Statistics::default();
+        self.outbox = Outbox::new(self.world.layout.owners.regions());
     }
 
     fn fault(&self) -> Option<&Fault> {

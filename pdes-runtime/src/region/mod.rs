@@ -21,6 +21,7 @@ pub(crate) mod records;
 pub(crate) mod restore;
 mod scan;
 pub(crate) mod setup;
+pub(crate) mod transfer;
 pub(crate) mod undo;
 pub(crate) mod waiting;
 

@@ -107,7 +107,12 @@ fn entity<M: Program>(region: &mut Region<M>, bytes: &mut &[u8], now: f64) -> Re
 }
 
 /// Gives an owned entity its standing. False if that is impossible.
-fn stand<M: Program>(region: &mut Region<M>, place: Place, standing: Standing, now: f64) -> bool {
+pub(super) fn stand<M: Program>(
+    region: &mut Region<M>,
+    place: Place,
+    standing: Standing,
+    now: f64,
+) -> bool {
     let Region { world, entities, clocks, .. } = region;
     let Standing { times, sent, status, promise, streak } = standing;
     let own = clocks.list(&world.layout, entities.kind(place), place);
@@ -141,7 +146,7 @@ fn message<M: Program>(region: &mut Region<M>, bytes: &mut &[u8], now: f64) -> R
 
 /// Rates follow from the state. Clocks have no memory, so those that a dispenser kept, or that one
 /// takes over, are simply drawn again.
-fn clocks<M: Program>(region: &mut Region<M>, was_dispensed: bool, now: f64) {
+pub(super) fn clocks<M: Program>(region: &mut Region<M>, was_dispensed: bool, now: f64) {
     if let Some(dispenser) = region.clocks.dispenser_mut() {
         dispenser.stream = Stream::new(dispenser.stream.random.fork(now.to_bits()), now);
     }

@@ -47,6 +47,7 @@ impl AnySimulation {
         every: f64,
         mut watch: impl FnMut(&Sample) -> ControlFlow<()>,
     ) -> Result<Stop> {
+        self.expect_end(until);
         for time in multiples("samples", every, self.time..=until)? {
             let stop = self.run_until(time)?;
             let sample = self.sample()?;
@@ -69,11 +70,11 @@ impl AnySimulation {
         let start = self.totals.next_time.max(self.time);
         let stride = self.stride.map_or_else(|| self.first_stride(start, until), Ok)?;
         let end = after(start, stride).min(until);
-        self.advance(end)?;
+        let (took, logged) = self.advance(end)?;
         let is_brief =
             self.plan.sweep_rate().is_some_and(|rate| (end - start) * rate < BRIEF_WAITS);
         let seconds = if is_brief { SWEEPS_PAUSE_SECONDS } else { PAUSE_SECONDS };
-        let room = (seconds / self.totals.seconds).min(PAUSE_LOG / self.totals.logged as f64);
+        let room = (seconds / took).min(PAUSE_LOG / logged as f64);
         // A stride cut short by `until` says nothing for a longer one.
         let measured = (end - start) * room.min(if room > 256.0 { 64.0 } else { 16.0 });
         self.stride = Some(
@@ -106,7 +107,7 @@ impl AnySimulation {
     fn time_a_sweep(&mut self, end: f64) -> Result<f64> {
         let Totals { events, next_time, .. } = self.totals;
         self.work(end, |member| member.probe(end))?;
-        self.totals.next_time = next_time;
+        (self.totals.next_time, self.probed_to) = (next_time, end);
         Ok(self.totals.events.wrapping_sub(events) as f64 / self.totals.seconds)
     }
 
@@ -119,7 +120,7 @@ impl AnySimulation {
         if time == f64::INFINITY {
             return Ok(None);
         }
-        self.advance(time.next_up()).map(|()| Some(time))
+        self.advance(time.next_up()).map(|_| Some(time))
     }
 
     /// Whether nothing can ever change again.
@@ -139,15 +140,35 @@ impl AnySimulation {
         refuse(format!("cannot run until {until}: the time is already {}", self.time))
     }
 
-    fn advance(&mut self, until: f64) -> Result<()> {
-        if until > self.totals.next_time || self.failure.is_some() {
-            self.work(until, |member| member.run(until))?;
+    /// Says where the whole run will end, which shows how much trials of other methods may cost.
+    pub(crate) fn expect_end(&mut self, end: f64) {
+        self.steering.iter_mut().for_each(|steering| steering.end = Some(end));
+    }
+
+    /// Returns the seconds that the slowest worker took, and how much the workers logged.
+    fn advance(&mut self, until: f64) -> Result<(f64, usize)> {
+        let (mut now, mut seconds, mut logged) = (self.time, 0.0, 0);
+        let mut is_due = until > self.totals.next_time || self.failure.is_some();
+        if !is_due {
+            (seconds, logged) = (self.totals.seconds, self.totals.logged);
+        }
+        self.stages.pauses += u64::from(is_due);
+        while is_due {
+            let start = self.totals.next_time.max(now);
+            let end = self.steering.as_mut().map_or(until, |it| it.slice_end(start, until));
+            let end = end.max(self.probed_to).min(until);
+            self.work(end, |member| member.run(end))?;
+            (seconds, logged) = (seconds + self.totals.seconds, logged + self.totals.logged);
+            if end.is_finite() {
+                self.steer(end, until)?;
+            }
+            (now, is_due) = (end, end < until);
         }
         self.time = if until < f64::INFINITY {
             until + 0.0
         } else {
             self.time.max(self.totals.last_time.next_up())
         };
-        Ok(())
+        Ok((seconds, logged))
     }
 }

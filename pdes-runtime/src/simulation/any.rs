@@ -3,7 +3,7 @@
 use super::blueprint::{Blueprint, ModelType};
 use super::crew::Pool;
 use super::watchdog::Watchdog;
-use super::{plan::Plan, totals::Totals};
+use super::{plan::Plan, stages::Stages, steering::Steering, totals::Totals};
 use crate::output::ledger::Ledger;
 use crate::region::AnyRegion;
 use crate::region::outputs::Logged;
@@ -27,13 +27,18 @@ pub struct AnySimulation {
     pub(super) members: Vec<Box<dyn Member>>,
     pub(super) time: f64,
     pub(super) totals: Totals,
-    /// What had happened before the checkpoint that this run resumed.
+    /// What had happened before the present workers began: at a checkpoint or at a switch.
     pub(super) resumed: Totals,
     pub(super) edits: u64,
     pub(super) log: Vec<Logged>,
     pub(super) wall_seconds: f64,
     /// The model time that the next call of `run_toward` covers.
     pub(super) stride: Option<f64>,
+    /// A probe has left the entities at times up to this one.
+    pub(super) probed_to: f64,
+    pub(super) steering: Option<Box<Steering>>,
+    /// The turns before the present one.
+    pub(super) stages: Stages,
     pub(super) failure: Option<Error>,
     pub(super) _watchdog: Option<Watchdog>,
 }
@@ -70,8 +75,14 @@ impl AnySimulation {
         let totals = self.pool.cooperate(&mut self.members, |member| {
             job(member).map(|()| Totals::of(member.region_mut(), swept_to, started))
         });
+        let before = self.totals.events;
         let outcome = self.take_stock(totals);
-        self.wall_seconds += started.elapsed().as_secs_f64();
+        let seconds = started.elapsed().as_secs_f64();
+        self.wall_seconds += seconds;
+        if let Some(steering) = &mut self.steering {
+            steering.unheard.seconds += seconds;
+            steering.unheard.events += self.totals.events.wrapping_sub(before) as f64;
+        }
         outcome.inspect_err(|error| self.failure = Some(error.clone()))
     }
 
@@ -103,8 +114,12 @@ impl AnySimulation {
         question: impl Fn(&mut dyn AnyRegion) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         self.failure.clone().map_or(Ok(()), Err)?;
+        let timed = self.steering.as_mut().map(|steering| (steering, Instant::now()));
         let answers =
             self.pool.map(self.members.iter_mut(), |member| question(member.region_mut()));
+        if let Some((steering, started)) = timed {
+            steering.unheard.seconds += started.elapsed().as_secs_f64();
+        }
         self.ranks.gather(answers, audience)
     }
 

@@ -8,6 +8,7 @@ use crate::program::panics;
 use crate::program::threaded::Common;
 use crate::program::{HandlerId, Kind, Parameter, Parameters, Program, RecordType, Sampling};
 use crate::program::{Probes, sight::World, traits::Traits};
+use crate::region::transfer::{Donor, transfer};
 use crate::region::{
     AnyRegion, Region, event::outside, records::Source, restore::restore, setup::Setup,
 };
@@ -122,6 +123,13 @@ pub(crate) trait Blueprint: Send + Sync {
         setup: Setup,
         saved: Option<(&mut dyn Source, f64)>,
     ) -> Result<Box<dyn AnyRegion>>;
+    /// A region that takes over its share of the regions of another partition.
+    fn successor(
+        &self,
+        layout: Layout,
+        setup: Setup,
+        donors: &[Donor],
+    ) -> Result<Box<dyn AnyRegion>>;
 }
 
 impl dyn Blueprint {
@@ -156,6 +164,15 @@ struct Built<M: Program> {
     topology: Topology<M::Edge>,
     read: Inputs,
     inputs: OnceLock<Inputs>,
+}
+
+impl<M: Program> Built<M> {
+    #[inline(never)]
+    fn unstarted(&self, layout: Layout, setup: Setup) -> Result<Box<Region<M>>> {
+        let world =
+            World { model: self.model.clone(), edge_data: self.topology.data.clone(), layout };
+        Region::new(world, setup).map(Box::new)
+    }
 }
 
 /// `read` has the files that building the model has read.
@@ -232,13 +249,22 @@ impl<M: Program> Blueprint for Built<M> {
         setup: Setup,
         saved: Option<(&mut dyn Source, f64)>,
     ) -> Result<Box<dyn AnyRegion>> {
-        let world =
-            World { model: self.model.clone(), edge_data: self.topology.data.clone(), layout };
-        let mut region = Box::new(Region::new(world, setup)?);
+        let mut region = self.unstarted(layout, setup)?;
         match saved {
             Some((source, time)) => restore(&mut region, source, time)?,
             None => outside::start(&mut region),
         }
+        Ok(region)
+    }
+
+    fn successor(
+        &self,
+        layout: Layout,
+        setup: Setup,
+        donors: &[Donor],
+    ) -> Result<Box<dyn AnyRegion>> {
+        let mut region = self.unstarted(layout, setup)?;
+        transfer(&mut region, donors)?;
         Ok(region)
     }
 }

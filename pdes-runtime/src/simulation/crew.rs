@@ -7,6 +7,7 @@ use crate::{Error, ErrorKind, Result};
 
 /// One thread for each member but the first, which runs on the caller's.
 pub(super) struct Pool {
+    members: usize,
     #[cfg(any(feature = "conservative", feature = "relaxation"))]
     threads: Option<rayon::ThreadPool>,
 }
@@ -21,17 +22,22 @@ impl Pool {
         let failed = |error| {
             Error::new(ErrorKind::Worker, format!("cannot start {members} threads: {error}"))
         };
-        Ok(Self { threads: threads.map_err(failed)? })
+        Ok(Self { members, threads: threads.map_err(failed)? })
     }
 
     #[cfg(not(any(feature = "conservative", feature = "relaxation")))]
-    pub(super) fn new(_: usize) -> Result<Self> {
-        Ok(Self {})
+    pub(super) fn new(members: usize) -> Result<Self> {
+        Ok(Self { members })
+    }
+
+    /// Whether it can serve so many members. A lone one needs none of its threads.
+    pub(super) fn suits(&self, members: usize) -> bool {
+        members == 1 || members == self.members
     }
 
     fn run(&self, jobs: Vec<Box<dyn FnOnce() + Send + '_>>) {
         #[cfg(any(feature = "conservative", feature = "relaxation"))]
-        if let Some(threads) = &self.threads {
+        if let Some(threads) = self.threads.as_ref().filter(|_| jobs.len() > 1) {
             return threads.in_place_scope(|scope| {
                 let mut jobs = jobs.into_iter();
                 let first = jobs.next();

@@ -7,16 +7,21 @@ mod checkpoint;
 mod cluster;
 mod crew;
 mod forms;
+mod held_back;
 #[cfg(feature = "studies")]
 mod internals;
 mod multiples;
 mod options;
 mod outputs;
 mod plan;
+mod race;
 mod records;
 mod report;
 mod snapshot;
+mod stages;
 mod start;
+mod steering;
+mod switch;
 mod totals;
 mod typed;
 mod watchdog;
@@ -32,9 +37,12 @@ pub use cluster::Mpi;
 pub(crate) use multiples::multiples;
 pub use options::Options;
 pub use outputs::Event;
+#[cfg(feature = "cli")]
+pub(crate) use plan::Method;
 #[cfg(feature = "studies")]
 pub(crate) use plan::looks;
 pub use report::{Report, Stop};
+pub use stages::Stage;
 pub use typed::Simulation;
 #[cfg(feature = "cli")]
 pub(crate) use watchdog::is_any_run_stuck;

@@ -18,13 +18,14 @@ use std::sync::Arc;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
-    /// The back end. If not given, it follows from the protocol, the features and the model.
+    /// The back end. If not given, it follows from the protocol, or else the run tries those that
+    /// keep the history, and uses the fastest.
     pub backend: Option<Backend>,
     /// The protocol. If not given, it follows from the model's dependency graph.
     pub protocol: Option<Protocol>,
     /// How Poisson clocks are drawn. If not given, as the model says.
     pub sampling: Option<Sampling>,
-    /// Workers in this process. If not given, as many as the cores and the model's size warrant;
+    /// Workers in this process. If not given, the number that proves fastest, up to the cores;
     /// over several ranks, one.
     pub threads: Option<usize>,
     /// The seed of every random draw; 1 by default.

@@ -1,6 +1,8 @@
 //! The account of a run.
 
-use super::{AnySimulation, totals::Totals};
+use super::AnySimulation;
+use super::plan::Method;
+use super::stages::{Stage, Turn};
 use crate::Result;
 use crate::names::named;
 use crate::output::Sample;
@@ -39,12 +41,14 @@ pub struct Report {
     pub seed: u64,
     /// How Poisson clocks were drawn. A dispenser is rejection-free, unless it is `uniform`.
     pub sampling: Sampling,
-    /// The back end.
+    /// The back end. This and the next two are those of the stage that ran longest.
     pub backend: Backend,
     /// Its protocol; `sequential` has none.
     pub protocol: Option<Protocol>,
     /// Workers in each process.
     pub threads: usize,
+    /// What ran for how long, in the order in which each first ran.
+    pub stages: Vec<Stage>,
     /// Processes.
     pub ranks: usize,
     /// The model time reached; if nothing is left to happen, the time of the last event.
@@ -59,7 +63,7 @@ pub struct Report {
     pub fingerprint: u64,
     /// The observables at the end.
     pub observables: Sample,
-    /// The protocol's own figures, each a mean over the workers.
+    /// The protocol's own figures, each a mean over the workers, in the longest turn of that stage.
     pub figures: Vec<(String, f64)>,
     /// What held back the parallel back end, and what to try.
     pub held_back: Option<String>,
@@ -79,7 +83,6 @@ impl Report {
 impl AnySimulation {
     /// The account of the run so far, which has stopped for the reason given.
     pub fn report(&mut self, stop: Stop) -> Result<Report> {
-        let backend = self.plan.backend;
         let has_ended = stop == Stop::Exhausted && self.activity()? == Activity::Idle;
         let observables = self.sample()?;
         let unsketched = observables.histograms().filter(|(_, it)| !it.is_sketched());
@@ -88,20 +91,22 @@ impl AnySimulation {
         });
         let imprecise = self.totals.imprecise.then(|| IMPRECISE.to_owned());
         let warnings = imprecise.into_iter().chain(unsketched).collect();
+        let mut stages = self.stages.clone();
+        stages.close(self.turn()?);
+        let Method { backend, protocol, threads } = stages.main().method;
         Ok(Report {
             model: self.model_type().name(),
             params: self.blueprint.values(),
             seed: self.plan.setup.seed,
-            sampling: if backend == Backend::Dispenser
-                && self.plan.protocol != Some(Protocol::Uniform)
-            {
+            sampling: if backend == Backend::Dispenser && protocol != Some(Protocol::Uniform) {
                 Sampling::RejectionFree
             } else {
                 self.plan.sampling
             },
             backend,
-            protocol: self.plan.protocol,
-            threads: self.plan.threads,
+            protocol,
+            threads,
+            stages: stages.list(),
             ranks: self.ranks.count(),
             time: if has_ended { self.totals.last_time } else { self.time },
             stop,
@@ -109,33 +114,29 @@ impl AnySimulation {
             executed: self.totals.events.saturating_add(self.totals.undone),
             fingerprint: self.fingerprint()?,
             observables,
-            figures: self.figures()?,
-            held_back: self.held_back(),
+            figures: stages.main().figures.clone(),
+            held_back: self.held_back(&stages),
             warnings,
             wall_seconds: self.wall_seconds,
         })
     }
 
-    fn held_back(&self) -> Option<String> {
-        let (Totals { events, undone, .. }, plan) = (&self.totals, &self.plan);
-        let workers = (plan.threads * self.ranks.count()) as u64;
-        match (plan.backend, &plan.obstacle) {
-            (Backend::Conservative, Some(obstacle)) => Some(obstacle.clone()),
-            (_, Some(obstacle)) if plan.forgoes_speculation => Some(obstacle.clone()),
-            (Backend::Relaxation, Some(_)) if *undone > events / 2 => Some(format!(
-                "late inputs from other workers undid {undone} events; try fewer threads or a \
-                 larger model"
-            )),
-            _ if workers > plan.shape.entities().max(1).into() => {
-                Some("there are more workers than entities".to_owned())
-            }
-            _ => None,
-        }
+    /// What the present workers have done.
+    pub(super) fn turn(&mut self) -> Result<Turn> {
+        let seconds = self.wall_seconds - self.stages.seconds();
+        Ok(Turn {
+            method: self.plan.method,
+            events: self.totals.events.wrapping_sub(self.resumed.events),
+            undone: self.totals.undone - self.resumed.undone,
+            pauses: self.stages.pauses,
+            figures: self.figures(seconds)?,
+            seconds,
+        })
     }
 
-    fn figures(&mut self) -> Result<Vec<(String, f64)>> {
-        let undoes = self.plan.protocol.is_some_and(Protocol::speculates);
-        let is_parallel = matches!(self.plan.backend, Backend::Conservative | Backend::Relaxation);
+    fn figures(&mut self, seconds: f64) -> Result<Vec<(String, f64)>> {
+        let undoes = self.plan.method.protocol.is_some_and(Protocol::speculates);
+        let is_parallel = self.plan.method.backend.is_parallel();
         let own = self.members.iter_mut().map(|member| {
             let (mut figures, waited) = (member.figures(), member.waited().as_secs_f64());
             let (statistics, outbox) = (member.region().statistics(), member.region_mut().outbox());
@@ -147,7 +148,7 @@ impl AnySimulation {
             }
             if is_parallel {
                 figures.push(("packets", outbox.packets() as f64));
-                figures.push(("waiting", waited / self.wall_seconds));
+                figures.push(("waiting", waited / seconds));
             }
             figures.into_iter().map(|(name, value)| (name.to_owned(), value)).collect::<Vec<_>>()
         });

@@ -79,7 +79,7 @@ impl Snapshot {
 
 impl AnySimulation {
     pub(crate) fn snapshot(&mut self) -> Result<Snapshot> {
-        let dispenser = self.plan.protocol.filter(|it| it.backend() == Backend::Dispenser);
+        let dispenser = self.plan.method.protocol.filter(|it| it.backend() == Backend::Dispenser);
         let state = State {
             model: self.model_type().name().to_owned(),
             parameters: Parameters::from_values(&self.blueprint.values()),

@@ -3,13 +3,16 @@
 use super::blueprint::{Blueprint, ModelType, guarded};
 use super::crew::Pool;
 use super::plan::{Plan, sizing_parameter};
-use super::watchdog::Watchdog;
+use super::switch::{Prices, items};
 use super::{AnySimulation, Options, records::Records, snapshot::Snapshot, totals::Totals};
+use super::{stages::Stages, steering::Steering, watchdog::Watchdog};
 use crate::memory::shed_foreign_blocks;
 use crate::numeric::digest::digest;
-use crate::sync::{Assembly, Lookahead, Tuning};
+use crate::region::AnyRegion;
+use crate::sync::{Assembly, Lookahead, Member, Tuning};
 use crate::topology::layout::Layout;
 use crate::topology::partition::{Owners, RegionId};
+use crate::transport::Ranks;
 use crate::{Error, ErrorKind, Parameters, Result};
 use std::sync::Arc;
 use std::time::Instant;
@@ -58,27 +61,14 @@ impl AnySimulation {
             saved.map_or(Ok(()), |snapshot| snapshot.check_inputs(&*blueprint))?;
             let plan = Plan::new(&*blueprint, options)?;
             saved.map_or(Ok(()), |snapshot| snapshot.check_shape(&plan.shape))?;
-            let pool = Pool::new(plan.threads)?;
-            let partition = options.partition.as_ref().or(blueprint.partition());
-            let owners = Arc::new(guarded("the partition", || {
-                Owners::new(&plan.shape, plan.threads * ranks.count(), partition)
-            })??);
-            let regions = pool.map(0..plan.threads, |thread| {
-                if thread > 0 {
-                    shed_foreign_blocks();
-                }
-                let region = RegionId((ranks.rank() * plan.threads + thread) as u16);
-                let layout = Layout::new(plan.shape.clone(), owners.clone(), region, plan.reads);
-                match from {
-                    Some((saved, records)) => records.read(|source| {
-                        blueprint.region(
-                            layout,
-                            plan.setup.clone(),
-                            Some((source, saved.state.time)),
-                        )
-                    }),
-                    None => blueprint.region(layout, plan.setup.clone(), None),
-                }
+            let pool = Pool::new(plan.method.threads)?;
+            let owners = owners(&plan, plan.method.threads * ranks.count())?;
+            let building = Instant::now();
+            let regions = build_regions(&pool, &plan, &owners, ranks.rank(), |layout| match from {
+                Some((saved, records)) => records.read(|source| {
+                    blueprint.region(layout, plan.setup.clone(), Some((source, saved.state.time)))
+                }),
+                None => blueprint.region(layout, plan.setup.clone(), None),
             });
             let name_cause = |error: Error| match error.kind() {
                 ErrorKind::TooLarge => {
@@ -86,31 +76,23 @@ impl AnySimulation {
                 }
                 _ => error,
             };
-            Ok((regions.map_err(name_cause)?, blueprint, plan, pool))
+            let regions = regions.map_err(name_cause)?;
+            let steering = (plan.methods.len() > 1).then(|| {
+                let items = items(&plan, regions.iter().map(|region| &**region));
+                let prices = Prices::new(&plan, owners, items, building.elapsed().as_secs_f64());
+                Box::new(Steering::new(&plan, prices))
+            });
+            Ok((regions, blueprint, plan, pool, steering))
         });
         // A rank that cannot start must say so, or the others would wait for it.
         ranks.agree(prepared.as_ref().err())?;
-        let (regions, blueprint, plan, pool) = prepared?;
-        let saving = plan.saving(options);
-        let method = (options.seed, plan.sampling, plan.protocol, plan.threads, saving);
+        let (regions, blueprint, plan, pool, steering) = prepared?;
+        let method =
+            (options.seed, plan.sampling, plan.method.protocol, plan.method.threads, plan.saving());
         ranks.check_same_run(|| {
             digest(&(blueprint.digest(), method, saved.map(|it| it.state.time)))
         })?;
-        let mut assembly = Assembly {
-            executors: blueprint.model_type().executors,
-            protocol: plan.protocol,
-            lookahead: Lookahead { sweep_rate: plan.sweep_rate(), ..plan.lookahead },
-            tuning: Tuning { saving, ..options.tuning },
-            seed: options.seed,
-            ranks: ranks.count(),
-            pulses: Vec::new(),
-        };
-        let connected = regions.into_iter().zip(ranks.connect(plan.threads)?);
-        let members =
-            connected.map(|(region, transport)| assembly.member(region, transport)).collect();
-        // A lone worker meets only states that do happen.
-        let is_watched = !assembly.pulses.is_empty() && plan.threads * ranks.count() > 1;
-        let watchdog = || Watchdog::start(blueprint.model_type().kinds, assembly.pulses);
+        let (members, watchdog) = assemble(&*blueprint, &plan, &*ranks, regions)?;
         let resumed = saved.map_or(Totals::past(0, 0.0, false), Snapshot::totals);
         let mut simulation = Self {
             time: saved.map_or(0.0, |saved| saved.state.time),
@@ -120,7 +102,10 @@ impl AnySimulation {
             wall_seconds: started.elapsed().as_secs_f64(),
             stride: None,
             failure: None,
-            _watchdog: is_watched.then(watchdog).flatten(),
+            probed_to: 0.0,
+            stages: Stages::default(),
+            steering,
+            _watchdog: watchdog,
             blueprint,
             plan,
             ranks,
@@ -134,4 +119,51 @@ impl AnySimulation {
         simulation.work(now, |member| member.flush(now))?;
         Ok(simulation)
     }
+}
+
+pub(super) fn owners(plan: &Plan, workers: usize) -> Result<Arc<Owners>> {
+    guarded("the partition", || Owners::new(&plan.shape, workers, plan.partition.as_ref()))?
+        .map(Arc::new)
+}
+
+/// Builds each of a rank's regions on the thread that will run it.
+pub(super) fn build_regions(
+    pool: &Pool,
+    plan: &Plan,
+    owners: &Arc<Owners>,
+    rank: usize,
+    build: impl Fn(Layout) -> Result<Box<dyn AnyRegion>> + Sync,
+) -> Result<Vec<Box<dyn AnyRegion>>> {
+    let threads = plan.method.threads;
+    pool.map(0..threads, |thread| {
+        if thread > 0 {
+            shed_foreign_blocks();
+        }
+        let region = RegionId((rank * threads + thread) as u16);
+        build(Layout::new(plan.shape.clone(), owners.clone(), region, plan.reads))
+    })
+}
+
+/// Gives the regions the plan's protocol, with a watchdog if it speculates.
+pub(super) fn assemble(
+    blueprint: &dyn Blueprint,
+    plan: &Plan,
+    ranks: &dyn Ranks,
+    regions: Vec<Box<dyn AnyRegion>>,
+) -> Result<(Vec<Box<dyn Member>>, Option<Watchdog>)> {
+    let mut assembly = Assembly {
+        executors: blueprint.model_type().executors,
+        protocol: plan.method.protocol,
+        lookahead: Lookahead { sweep_rate: plan.sweep_rate(), ..plan.lookahead },
+        tuning: Tuning { saving: plan.saving(), ..plan.tuning },
+        seed: plan.setup.seed,
+        ranks: ranks.count(),
+        pulses: Vec::new(),
+    };
+    let connected = regions.into_iter().zip(ranks.connect(plan.method.threads)?);
+    let members = connected.map(|(region, transport)| assembly.member(region, transport)).collect();
+    // A lone worker meets only states that do happen.
+    let is_watched = !assembly.pulses.is_empty() && plan.method.threads * ranks.count() > 1;
+    let watchdog = || Watchdog::start(blueprint.model_type().kinds, assembly.pulses);
+    Ok((members, is_watched.then(watchdog).flatten()))
 }

@@ -41,6 +41,7 @@ fn histogram_json(histogram: &Histogram, quantiles: &Quantiles) -> Value {
 impl Serialize for Outcome {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (report, mut json) = (&self.report, account(&self.report));
+        json["stages"] = json!(report.stages);
         json["held_back"] = json!(report.held_back);
         for (name, figure) in &report.figures {
             json[name] = json!(figure);

@@ -56,7 +56,11 @@ impl Verify {
     pub fn new(model: ModelType, parameters: &Parameters, options: &Options) -> Self {
         // A model too small to be given two workers is still to be tried on two.
         let options = options.clone().threads(options.threads.unwrap_or(2));
-        let options = options.tracing(Tracing::States);
+        let mut options = options.tracing(Tracing::States);
+        // The report names one protocol.
+        if options.tuning.switching == crate::Switching::Measured {
+            options.tuning.switching = crate::Switching::Never;
+        }
         Self { model, parameters: parameters.clone(), options, until: None }
     }
 
@@ -77,10 +81,10 @@ impl Verify {
             // `auto` fell back on one worker, for speed. A comparison needs several.
             other = self.history(&self.options.clone().backend(Backend::Conservative))?;
         }
-        let plan = other.simulation.plan().clone();
+        let method = other.simulation.plan().method;
         // Built without `sequential`, the reference is the same back end on one worker.
         let mut options = self.options.clone().threads(1);
-        if plan.backend != Backend::Dispenser && Backend::Sequential.is_built() {
+        if method.backend != Backend::Dispenser && Backend::Sequential.is_built() {
             (options.backend, options.protocol) = (Some(Backend::Sequential), None);
         }
         let (mut reference, mut events) = (self.history(&options)?, 0);
@@ -101,10 +105,10 @@ impl Verify {
             break cause.map(|cause| Difference { cause, expected, found });
         };
         Ok(VerifyReport {
-            reference: reference.simulation.plan().backend,
-            backend: plan.backend,
-            protocol: plan.protocol,
-            threads: plan.threads,
+            reference: reference.simulation.plan().method.backend,
+            backend: method.backend,
+            protocol: method.protocol,
+            threads: method.threads,
             events,
             difference,
         })

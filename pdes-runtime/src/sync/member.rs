@@ -11,6 +11,10 @@ use std::time::Duration;
 pub(crate) trait Member: Send {
     fn region(&self) -> &dyn AnyRegion;
     fn region_mut(&mut self) -> &mut dyn AnyRegion;
+    /// Whether all is committed and nothing has failed.
+    fn is_at_rest(&self) -> bool;
+    /// It must be at rest.
+    fn into_region(self: Box<Self>) -> Box<dyn AnyRegion>;
 
     /// Runs and commits every event before `until`.
     fn run(&mut self, until: f64) -> Result<()>;
@@ -40,6 +44,14 @@ impl<S: Scheme> Member for Paired<S> {
 
     fn region_mut(&mut self) -> &mut dyn AnyRegion {
         self.worker.region()
+    }
+
+    fn is_at_rest(&self) -> bool {
+        self.worker.executor.is_at_rest()
+    }
+
+    fn into_region(self: Box<Self>) -> Box<dyn AnyRegion> {
+        self.worker.executor.into_region()
     }
 
     fn run(&mut self, until: f64) -> Result<()> {

@@ -16,7 +16,7 @@ pub(crate) use lookahead::Lookahead;
 pub(crate) use member::Member;
 pub use names::{Backend, Protocol};
 pub use relaxation::Saving;
-pub use tuning::{Borders, Tuning};
+pub use tuning::{Borders, Switching, Tuning};
 
 use crate::Result;
 use crate::execute::Executor;

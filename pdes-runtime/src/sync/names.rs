@@ -58,6 +58,11 @@ impl Backend {
         }
     }
 
+    /// Whether it can have several workers.
+    pub(crate) fn is_parallel(self) -> bool {
+        matches!(self, Self::Conservative | Self::Relaxation)
+    }
+
     /// Its protocols. `sequential` has none.
     pub fn protocols(self) -> impl Iterator<Item = Protocol> {
         Protocol::ALL.iter().copied().filter(move |protocol| protocol.backend() == self)

@@ -15,6 +15,18 @@ crate::names::named! {
     }
 }
 
+crate::names::named! {
+    /// When a run changes its protocol or its thread count, where the options leave them open.
+    pub enum Switching("kind of switching") {
+        /// Whenever a trial shows that another is faster.
+        Measured = "measured",
+        /// Never: it keeps its first guess.
+        Never = "never",
+        /// Often and at times that follow from the seed, among one to three threads, as a test.
+        Random = "random",
+    }
+}
+
 /// Settings of the protocols. None changes a history.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -36,6 +48,8 @@ pub struct Tuning {
     pub borders: Borders,
     /// `asynchronous`: which events are saved so that they can be undone.
     pub saving: Saving,
+    /// When the run changes its protocol or its thread count.
+    pub switching: Switching,
 }
 
 impl Default for Tuning {
@@ -49,6 +63,7 @@ impl Default for Tuning {
             overlap: None,
             borders: Borders::Adaptive,
             saving: Saving::Adaptive,
+            switching: Switching::Measured,
         }
     }
 }

@@ -1,94 +1,135 @@
-//! Chooses the back end, the protocol and the number of threads.
-//!
-//! The group `auto` of the `speed` benchmark checks these thresholds: it times the choice against
-//! its rivals on each bundled model.
+//! Lists the methods that a run may use, and guesses which to start with.
 
-use super::{Survey, refuse};
+use super::{Method, Survey, refuse};
 use crate::Result;
 use crate::program::Sampling;
 use crate::simulation::Options;
-use crate::sync::{Backend, Lookahead, Protocol};
+use crate::sync::{Backend, Lookahead, Protocol, Switching};
 use crate::topology::partition::{Partition, splits_into_blocks};
 use crate::topology::shape::Shape;
 use crate::transport::threads::{MAX_THREADS, cores};
 
 const MAX_WORKERS: usize = 4096;
+/// Each thread count that is tried is this many times the next.
+const THREAD_STEP: usize = 4;
+/// A run starts on as many threads as have this many entities each. A smaller model takes only a
+/// millisecond or so to move to other threads.
+const ENTITIES_EACH: usize = 4096;
+/// A smaller model starts in strict order on one thread, and gets no advice about more.
+const SMALL: u32 = 256;
 
 impl Survey<'_> {
-    pub(super) fn backend(&self, options: &Options, lookahead: &Lookahead) -> Result<Backend> {
-        let backend = match (options.backend, options.protocol) {
-            (Some(backend), Some(protocol)) if protocol.backend() != backend => {
-                return refuse(format!(
-                    "the protocol `{protocol}` belongs to the `{}` back end, not to `{backend}`",
-                    protocol.backend()
-                ));
-            }
-            (Some(backend), _) => backend,
-            (None, Some(protocol)) => protocol.backend(),
-            (None, None) => self.best_backend(options, lookahead),
+    /// The methods that the options, the build and the model allow. The first is the one to start
+    /// with, and the others follow from the most threads to the fewest.
+    pub(super) fn methods(&self, options: &Options, lookahead: &Lookahead) -> Result<Vec<Method>> {
+        let (named, ranks) = (named_backend(options)?, options.ranks.count());
+        let counts = self.thread_counts(options)?;
+        let on = |threads: usize| {
+            let backends = match named {
+                Some(backend) => vec![backend],
+                None => self.backends(threads * ranks, lookahead),
+            };
+            backends.into_iter().map(move |backend| Method {
+                backend,
+                protocol: options.protocol.or_else(|| self.protocol(backend, lookahead)),
+                threads: if backend.is_parallel() { threads } else { 1 },
+            })
         };
-        if !backend.is_built() {
-            return refuse(format!(
-                "the `{backend}` back end is not in this build; switch on the feature `{backend}` of pdes-runtime"
-            ));
+        let mut methods = Vec::new();
+        for method in counts.into_iter().flat_map(on) {
+            // With no lookahead, conservative workers only take turns, which is slower than one.
+            let takes_turns = method.threads > 1
+                && !lookahead.exists()
+                && !method.protocol.is_some_and(Protocol::speculates);
+            if !methods.contains(&method) && (options.threads.is_some() || !takes_turns) {
+                methods.push(method);
+            }
         }
-        if options.ranks.count() > 1 && matches!(backend, Backend::Sequential | Backend::Dispenser)
-        {
-            return refuse(format!(
-                "the `{backend}` back end runs in one process; over MPI use `conservative` (say `window`) or `relaxation` (say `synchronous`)"
-            ));
+        let first = methods.iter().position(|it| self.may_start_on(it.threads, options, lookahead));
+        methods[..=first.unwrap_or(0)].rotate_right(1);
+        check_backend(methods[0].backend, ranks)?;
+        if ranks > 1 || options.tuning.switching == Switching::Never {
+            methods.truncate(1);
         }
-        Ok(backend)
+        Ok(methods)
     }
 
-    fn best_backend(&self, options: &Options, lookahead: &Lookahead) -> Backend {
+    /// The back ends that `auto` may use on so many workers, with the likeliest first.
+    fn backends(&self, workers: usize, lookahead: &Lookahead) -> Vec<Backend> {
         use Backend::{Conservative, Dispenser, Relaxation, Sequential};
-        let built = |choices: &[Backend]| {
-            choices.iter().copied().filter(|backend| backend.is_built()).collect::<Vec<_>>()
+        let built = |choices: &[(Backend, bool)]| -> Vec<_> {
+            let allowed = choices.iter().filter(|(it, is_allowed)| *is_allowed && it.is_built());
+            allowed.map(|&(backend, _)| backend).collect()
         };
-        if let [only] = built(&[Dispenser, Conservative, Relaxation])[..] {
-            return only;
+        let others = built(&[(Dispenser, true), (Conservative, true), (Relaxation, true)]);
+        if others.len() == 1 {
+            return others;
         }
-        let workers = self.wanted_workers(options, lookahead);
+        let has_lookahead = lookahead.exists();
+        if workers > 1 {
+            let parallel =
+                built(&[(Conservative, has_lookahead), (Relaxation, self.may_speculate)]);
+            if !parallel.is_empty() {
+                return parallel;
+            }
+        }
+        let mut alone = built(&[(Conservative, has_lookahead), (Sequential, true)]);
         // Merging each entity's messages and clocks costs what a strip saves on a sparse graph.
         let merges = self.traits.messages && (self.traits.timers || self.traits.clocks);
-        let is_ample = if workers > 1 { !self.is_thin() } else { self.shape.entities() >= 256 };
-        let is_conservative = is_ample && !(self.is_sparse() && merges);
-        let preferred = if lookahead.exists() && is_conservative {
-            [Conservative, Relaxation, Sequential]
-        } else if workers > 1 && self.may_speculate {
-            [Relaxation, Conservative, Sequential]
-        } else if workers > 1 && (lookahead.exists() || options.ranks.count() > 1) {
-            [Conservative, Relaxation, Sequential]
-        } else {
-            // With no lookahead, conservative workers only take turns, which is slower than one.
-            [Sequential, Conservative, Relaxation]
-        };
-        built(&preferred).first().copied().unwrap_or(Sequential)
+        let is_sparse = matches!(self.shape, Shape::Graph(_)) && !self.shape.is_dense();
+        if self.shape.entities() < SMALL || (merges && is_sparse) {
+            alone.reverse();
+        }
+        if alone.is_empty() || self.ranks > 1 {
+            alone = built(&[(Conservative, true), (Relaxation, true)]);
+            alone.truncate(1);
+        }
+        if alone.is_empty() { vec![Sequential] } else { alone }
     }
 
-    /// The workers that the options ask for, or else that `relaxation` could keep busy.
-    fn wanted_workers(&self, options: &Options, lookahead: &Lookahead) -> usize {
-        let useful = || self.useful_threads(options, Backend::Relaxation, lookahead);
-        options.ranks.count() * options.threads.unwrap_or_else(useful)
+    /// The thread counts to choose among, from the most.
+    fn thread_counts(&self, options: &Options) -> Result<Vec<usize>> {
+        match options.threads {
+            Some(threads)
+                if !(1..=MAX_THREADS).contains(&threads) || threads * self.ranks > MAX_WORKERS =>
+            {
+                refuse(format!(
+                    "there can be 1 to {MAX_THREADS} threads, and {MAX_WORKERS} workers in all, not {threads}"
+                ))
+            }
+            Some(threads) => Ok(vec![threads]),
+            None if self.ranks > 1 => Ok(vec![1]),
+            None if options.tuning.switching == Switching::Random => Ok(vec![3, 2, 1]),
+            None => {
+                let most = cores().min(MAX_THREADS).min(self.shape.entities() as usize).max(1);
+                let fewer = |&threads: &usize| (threads > 1).then(|| threads.div_ceil(THREAD_STEP));
+                Ok(std::iter::successors(Some(most), fewer).collect())
+            }
+        }
+    }
+
+    fn may_start_on(&self, threads: usize, options: &Options, lookahead: &Lookahead) -> bool {
+        // Speculation on a graph that needs a search for its partition is too long a shot for that.
+        let needs_no_search = || {
+            let partition = options.partition.as_ref().or(self.model.partition());
+            !matches!(self.shape, Shape::Graph(_))
+                || self.shape.is_dense()
+                || (partition.is_none_or(Partition::is_blocks)
+                    && splits_into_blocks(self.shape, threads))
+        };
+        threads == 1
+            || (self.shape.entities() as usize >= ENTITIES_EACH * threads
+                && (lookahead.exists() || needs_no_search()))
     }
 
     pub(super) fn forgoes_speculation(&self, options: &Options, lookahead: &Lookahead) -> bool {
         let is_auto = options.backend.is_none() && options.protocol.is_none();
+        let unasked = if self.shape.entities() < SMALL { 1 } else { cores() };
         is_auto
             && Backend::Relaxation.is_built()
             && !self.may_speculate
             && !lookahead.exists()
-            && self.wanted_workers(options, lookahead) > 1
-    }
-
-    fn is_sparse(&self) -> bool {
-        matches!(self.shape, Shape::Graph(_)) && !self.shape.is_dense()
-    }
-
-    /// Such a graph has too few events in a window to repay a barrier, and sends few across.
-    fn is_thin(&self) -> bool {
-        self.is_sparse() && self.shape.entities() < 512
+            && self.ranks * options.threads.unwrap_or(unasked) > 1
     }
 
     pub(super) fn protocol(&self, backend: Backend, lookahead: &Lookahead) -> Option<Protocol> {
@@ -119,68 +160,29 @@ impl Survey<'_> {
             Backend::Relaxation => Protocol::Asynchronous,
         })
     }
+}
 
-    fn partition<'a>(&'a self, options: &'a Options) -> Option<&'a Partition> {
-        options.partition.as_ref().or(self.model.partition())
+/// The back end that the options name, by itself or by a protocol.
+fn named_backend(options: &Options) -> Result<Option<Backend>> {
+    match (options.backend, options.protocol) {
+        (Some(backend), Some(protocol)) if protocol.backend() != backend => refuse(format!(
+            "the protocol `{protocol}` belongs to the `{}` back end, not to `{backend}`",
+            protocol.backend()
+        )),
+        (backend, protocol) => Ok(backend.or(protocol.map(Protocol::backend))),
     }
+}
 
-    /// As many threads as have enough entities each to repay their synchronisation.
-    fn useful_threads(&self, options: &Options, backend: Backend, lookahead: &Lookahead) -> usize {
-        // The size of the state stands in for the cost of an event.
-        let state_bytes = self.model.model_type().state_bytes;
-        let each = match (backend, self.shape) {
-            _ if lookahead.sweep_rate.is_some() && state_bytes <= 16 => 1024,
-            _ if self.is_thin() => return 1,
-            _ if lookahead.exists() => 96,
-            // Where nothing reads neighbours, a straggler undoes little.
-            (Backend::Relaxation, Shape::Grid(_)) if state_bytes > 256 && !self.traits.coupled => {
-                128
-            }
-            (Backend::Relaxation, Shape::Grid(_)) if state_bytes > 256 => {
-                (self.shape.entities() as usize / 2).clamp(288, 512)
-            }
-            // However long a stretch of a line is, only its ends are on the boundary.
-            (Backend::Relaxation, Shape::Grid(grid)) if grid.dimensions == 1 => 448,
-            (Backend::Relaxation, Shape::Grid(_)) => 1024,
-            (Backend::Relaxation, shape) if shape.is_dense() => 512,
-            (Backend::Relaxation, _) => return self.threads_for_blocks(options),
-            _ => return 1,
-        };
-        (self.shape.entities() as usize / each).clamp(1, cores())
-    }
-
-    /// The threads for a sparse graph whose numbering suits blocks. Any other must be partitioned
-    /// first, which a short run does not repay.
-    fn threads_for_blocks(&self, options: &Options) -> usize {
-        const ENTITIES_EACH: usize = 16_384;
-        let most = (self.shape.entities() as usize / ENTITIES_EACH).min(cores());
-        let fewer = std::iter::successors(Some(most), |threads| Some(threads.div_ceil(2)));
-        let allows_blocks = self.partition(options).is_none_or(Partition::is_blocks);
-        fewer
-            .take_while(|&threads| allows_blocks && threads > 1)
-            .find(|&threads| splits_into_blocks(self.shape, threads))
-            .unwrap_or(1)
-    }
-
-    pub(super) fn threads(
-        &self,
-        options: &Options,
-        backend: Backend,
-        lookahead: &Lookahead,
-    ) -> Result<usize> {
-        let ranks = options.ranks.count();
-        match options.threads {
-            Some(threads)
-                if !(1..=MAX_THREADS).contains(&threads) || threads * ranks > MAX_WORKERS =>
-            {
-                refuse(format!(
-                    "there can be 1 to {MAX_THREADS} threads, and {MAX_WORKERS} workers in all, not {threads}"
-                ))
-            }
-            _ if matches!(backend, Backend::Sequential | Backend::Dispenser) => Ok(1),
-            Some(threads) => Ok(threads),
-            None if ranks > 1 => Ok(1),
-            None => Ok(self.useful_threads(options, backend, lookahead)),
-        }
+fn check_backend(backend: Backend, ranks: usize) -> Result<()> {
+    if !backend.is_built() {
+        refuse(format!(
+            "the `{backend}` back end is not in this build; switch on the feature `{backend}` of pdes-runtime"
+        ))
+    } else if ranks > 1 && !backend.is_parallel() {
+        refuse(format!(
+            "the `{backend}` back end runs in one process; over MPI use `conservative` (say `window`) or `relaxation` (say `synchronous`)"
+        ))
+    } else {
+        Ok(())
     }
 }

@@ -2,9 +2,11 @@
 
 mod checks;
 mod choice;
+mod method;
 mod obstacle;
 
 pub(super) use checks::sizing_parameter;
+pub(crate) use method::Method;
 #[cfg(feature = "studies")]
 pub(crate) use obstacle::looks;
 
@@ -16,18 +18,20 @@ use crate::execute::sweep;
 use crate::program::traits::{Traits, all_handlers};
 use crate::program::{Clock, Handler, HandlerId, Kind, Sampling, Trigger};
 use crate::region::setup::{Draw, Setup};
-use crate::sync::{Backend, Lookahead, Protocol, Saving};
-use crate::topology::{Flaw, shape::Shape};
+use crate::sync::{Backend, Lookahead, Protocol, Saving, Tuning};
+use crate::topology::{Flaw, Partition, shape::Shape};
 use checks::{check_tuning, too_many};
 
 #[derive(Clone)]
 pub(crate) struct Plan {
     pub(crate) shape: Shape,
-    pub(crate) backend: Backend,
-    pub(crate) protocol: Option<Protocol>,
+    /// The method in use, and all those that the run may use.
+    pub(crate) method: Method,
+    pub(crate) methods: Vec<Method>,
     /// The protocol that `conservative` would choose.
     pub(crate) conservative: Protocol,
-    pub(crate) threads: usize,
+    pub(crate) partition: Option<Partition>,
+    pub(crate) tuning: Tuning,
     /// The model's own length of a run.
     pub(crate) until: f64,
     pub(crate) sampling: Sampling,
@@ -51,6 +55,7 @@ struct Survey<'a> {
     shape: &'a Shape,
     sampling: Sampling,
     may_speculate: bool,
+    ranks: usize,
 }
 
 impl Plan {
@@ -68,14 +73,13 @@ impl Plan {
         // Whoever builds `relaxation` as the only parallel back end has chosen it.
         let may_speculate = model.model_type().is_speculation_safe
             || (Backend::Relaxation.is_built() && !Backend::Conservative.is_built());
-        let traits = Traits::of(kinds);
-        let survey = Survey { model, kinds, traits, shape, sampling, may_speculate };
+        let (traits, ranks) = (Traits::of(kinds), options.ranks.count());
+        let survey = Survey { model, kinds, traits, shape, sampling, may_speculate, ranks };
         survey.check_declarations()?;
         check_tuning(options)?;
         let lookahead = survey.lookahead();
-        let backend = survey.backend(options, &lookahead)?;
-        let protocol = options.protocol.or_else(|| survey.protocol(backend, &lookahead));
-        let threads = survey.threads(options, backend, &lookahead)?;
+        let methods = survey.methods(options, &lookahead)?;
+        let method @ Method { backend, protocol, .. } = methods[0];
         let draws =
             all_handlers(kinds).map(|(id, handler)| survey.draw(id, handler, backend)).collect();
         let setup = Setup {
@@ -86,7 +90,7 @@ impl Plan {
             records: options.records,
             tracing: options.tracing,
         };
-        survey.check_memory(&setup, options.ranks.count())?;
+        survey.check_memory(&setup, ranks)?;
         let reads = survey.traits.coupled
             || survey.traits.starts_by_looking
             || model.model_type().observes_neighbors;
@@ -94,12 +98,13 @@ impl Plan {
         let forgoes_speculation = survey.forgoes_speculation(options, &lookahead);
         Ok(Self {
             shape: shape.clone(),
-            backend,
-            protocol,
+            method,
+            methods,
             conservative: survey
                 .protocol(Backend::Conservative, &lookahead)
                 .unwrap_or(Protocol::Window),
-            threads,
+            partition: options.partition.as_ref().or(model.partition()).cloned(),
+            tuning: options.tuning,
             until: model.until(),
             sampling,
             lookahead,
@@ -118,16 +123,21 @@ impl Plan {
     }
 
     /// Which events this run saves.
-    pub(super) fn saving(&self, options: &Options) -> Saving {
+    pub(super) fn saving(&self) -> Saving {
         // In a dense topology, nothing is far from a rim.
-        let may_skip = self.protocol == Some(Protocol::Asynchronous) && !self.shape.is_dense();
-        if may_skip { options.tuning.saving } else { Saving::Full }
+        let may_skip =
+            self.method.protocol == Some(Protocol::Asynchronous) && !self.shape.is_dense();
+        if may_skip { self.tuning.saving } else { Saving::Full }
     }
 
     /// The total bound of each entity, if the workers will run by sweeps.
     pub(crate) fn sweep_rate(&self) -> Option<f64> {
+        self.sweep_rate_of(self.method)
+    }
+
+    pub(super) fn sweep_rate_of(&self, method: Method) -> Option<f64> {
         let sweeps = matches!(
-            self.protocol,
+            method.protocol,
             Some(Protocol::Window | Protocol::BoundedLag | Protocol::Cautious)
         );
         self.lookahead.sweep_rate.filter(|_| sweeps)

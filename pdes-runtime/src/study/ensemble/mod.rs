@@ -184,6 +184,7 @@ impl Ensemble {
         let mut run = self.run.clone();
         run.parameters.extend(swept.iter());
         run.options = Options { ranks: Arc::new(OneProcess), ..run.options.threads(1).seed(seed) };
+        run.options.tuning.switching = crate::Switching::Never;
         run
     }
 

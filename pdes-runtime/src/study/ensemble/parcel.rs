@@ -76,6 +76,7 @@ impl Parcel {
             fingerprint: self.fingerprint,
             observables: Sample { time, values, hidden: Vec::new(), histograms: Vec::new() },
             figures: Vec::new(),
+            stages: Vec::new(),
             held_back: None,
             warnings: self.warnings,
             wall_seconds: self.wall_seconds,

@@ -242,6 +242,7 @@ impl Run {
         watch: &Watch,
     ) -> Result<(Outcome, Result<()>)> {
         simulation.check_until(until)?;
+        simulation.expect_end(until);
         let (from, ranks) = (simulation.time(), &*self.options.ranks);
         let times = |what, every: Option<f64>| {
             every.map(|every| multiples(what, every, from..=until)).transpose()

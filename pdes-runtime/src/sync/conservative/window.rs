@@ -26,7 +26,10 @@ impl Scheme for Window {
                 return worker.close::<Bounds>(None);
             }
             self.rounds += 1;
-            if worker.lookahead.promises {
+            if worker.regions() == 1 {
+                // Nothing can arrive, and the executor keeps its own strips within the lookahead.
+                worker.executor.advance(worker.until(), u64::MAX);
+            } else if worker.lookahead.promises {
                 let end = promised_end(worker, gvt)?;
                 worker.executor.advance(end.min(worker.until()), u64::MAX);
             } else if worker.lookahead.least > 0.0 {

@@ -4,7 +4,7 @@ use crate::unless_stuck;
 use pdes_runtime::prelude::*;
 use pdes_runtime::study::{Forecast, Verify};
 use pdes_runtime::{Backend, ModelType, Options, Protocol, Report};
-use pdes_tests::{bundled, parameters};
+use pdes_tests::{bundled, parameters, switching};
 
 /// Each tick spends a credit that a neighbour sent half a tick before, so a tick finds none only
 /// on a state that never commits.
@@ -66,6 +66,7 @@ fn a_model_that_would_hang_on_a_speculative_state_runs_right_by_default() {
     let two = Options::new().threads(2);
     let ways = [
         (Options::new(), "size=2048", 2048.0, None),
+        (switching(&Options::new()), "size=8", 8.0, None),
         (two.clone(), "size=8", 8.0, None),
         (two.backend(Backend::Conservative), "size=8", 8.0, Some(Protocol::Window)),
     ];
@@ -128,4 +129,14 @@ fn a_forecast_compares_only_what_does_not_speculate() {
     assert_eq!(row.conservative.protocol, Protocol::Window);
     assert_eq!(row.conservative.measured.is_some(), has_two_cores);
     assert_eq!(row.relaxation.measured, None);
+}
+
+#[test]
+fn a_forecast_recommends_only_what_auto_may_use() {
+    let forecast = Forecast::new(CREDITS, &parameters("size=2048"), &Options::new());
+    let forecast = forecast.until(10.25).processors([2]).event_cost(1.0).g(0.0).l(100.0);
+    let report = forecast.run().unwrap();
+    assert!(report.scaling[0].relaxation.speedup > 1.1, "{report:?}");
+    assert_eq!(report.recommended.processors, 1);
+    assert!(report.held_back.unwrap().contains("speculation_safe"));
 }

@@ -13,6 +13,7 @@ mod saving;
 mod scans;
 mod strips;
 mod sweeps;
+mod switches;
 mod workers;
 
 use crate::unless_stuck;

@@ -111,7 +111,8 @@ fn resume<M: Scripted>(simulation: &mut Simulation<M>, options: &Options) -> Res
     simulation.save(&path)?;
     let checkpoint = Checkpoint::read(&path)?;
     std::fs::remove_file(path).unwrap();
-    let options = options.clone().threads(options.threads.unwrap_or(1) % 3 + 1);
+    let mut options = options.clone();
+    options.threads = options.threads.map(|threads| threads % 3 + 1);
     *simulation = checkpoint.resume(simulation.model_type(), &options)?.try_into()?;
     Ok(())
 }

@@ -15,7 +15,7 @@ use case::Case;
 use history::{Run, compare};
 use models::{Mail, Mixture, Post, Scripted, Spins, Tangle};
 use pdes_runtime::{Backend, Options, Partition, Protocol, Random, Saving, Tracing};
-use pdes_tests::exact_ways;
+use pdes_tests::{exact_ways, switching};
 use shape::pick;
 use std::ops::Range;
 
@@ -46,7 +46,16 @@ fn ways(base: &Options, rng: &mut Random) -> Vec<Options> {
         }
         way
     };
-    exact_ways(base, &[1]).into_iter().map(vary).collect()
+    // A named back end may speculate, whatever the model declares.
+    let open = [None, Some(Backend::Conservative), Some(Backend::Relaxation)].map(|backend| {
+        let mut way = switching(base);
+        way.backend = backend;
+        way
+    });
+    let mut ways: Vec<_> = exact_ways(base, &[1]).into_iter().chain(open).map(vary).collect();
+    let is_open = |way: &&mut Options| way.protocol.is_none();
+    ways.iter_mut().filter(is_open).for_each(|way| way.threads = None);
+    ways
 }
 
 /// Returns how many events the history has, and how many were undone on the way to it.

@@ -39,7 +39,8 @@ macro_rules! scripted {
         #[model(
             entities($first $(if self.case.kinds[id.index()] == 0, $second)?),
             topology = self.case.network.$topology(),
-            records(Note)
+            records(Note),
+            speculation_safe
             $(, edge = $edge)?
         )]
         pub struct $model {
