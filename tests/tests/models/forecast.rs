@@ -38,9 +38,9 @@ fn a_superstep_costs_its_work_its_packets_and_a_barrier() {
     let report = forecast("phold", LOCKSTEP, 100.5).processors([2, 4]).g(3.0).l(8.0).run().unwrap();
     assert_close(report.scaling[0].conservative.speedup, 64.0 / (32.0 + 8.0));
     assert_close(report.scaling[1].conservative.speedup, 64.0 / (16.0 + 2.0 * 8.0 + 2.0 * 3.0));
-    // Relaxation is not held to the lookahead, and takes it all in two windows.
-    assert_close(report.scaling[0].relaxation.speedup, 6400.0 / (3200.0 + 2.0 * 8.0));
-    assert_eq!(report.scaling[0].recommended.protocol, Some(Protocol::Synchronous));
+    // Relaxation is not held to the lookahead, and takes it all in four rounds.
+    assert_close(report.scaling[0].relaxation.speedup, 6400.0 / (3200.0 + 4.0 * 8.0));
+    assert_eq!(report.scaling[0].recommended.protocol, Some(Protocol::Asynchronous));
 }
 
 #[test]
@@ -121,6 +121,19 @@ fn with_no_lookahead_it_recommends_relaxation_and_says_why() {
         assert_eq!(report.recommended.backend, Backend::Relaxation, "{report:?}");
         assert!(report.held_back.unwrap().contains("lookahead"));
     }
+}
+
+#[test]
+fn time_warp_gains_nothing_on_a_chain_and_pays_for_its_stragglers() {
+    let speedup = |settings| {
+        let report = forecast("phold", settings, 200.0).run().unwrap();
+        report.scaling[0].relaxation.speedup
+    };
+    let crossing = ["0", "0.1", "1"].map(|it| format!("entities=16 lookahead=0 remote={it}"));
+    let [apart, loose, tight] = [0, 1, 2].map(|k| speedup(&crossing[k]));
+    assert!(apart > 1.9 && apart > loose && loose > tight, "{apart} {loose} {tight}");
+    // Two events are pending, so two processors could at best run both at once.
+    assert!(speedup("entities=2 population=1 lookahead=0 remote=1") < 1.5);
 }
 
 #[test]

@@ -36,7 +36,7 @@ fn windows(history: &History, split: &Split) -> Load {
             split.regions[next..].iter().take_while(|&&region| region == leader).count()
         };
         for (event, node) in nodes.iter().enumerate().skip(next).take(length) {
-            supersteps.add(split.regions[event], 1, split.packets[event]);
+            supersteps.add(split.regions[event], split.packets[event]);
             if let Some(promise) = promises.get_mut(node.entity.index()) {
                 *promise = node.promise;
             }
@@ -77,7 +77,7 @@ fn sweeps(history: &History, split: &Split) -> Load {
     let mut supersteps = Supersteps::new(split, Work::Safe).among_neighbors();
     for sweep in pairs.chunk_by(|a, b| a.0 == b.0) {
         // On a boundary even a rejected attempt is sent, since it moves the entity's clock.
-        sweep.iter().for_each(|&(_, k)| supersteps.add(split.regions[k], 1, split.borders[k]));
+        sweep.iter().for_each(|&(_, k)| supersteps.add(split.regions[k], split.borders[k]));
         supersteps.close(1);
     }
     supersteps.load()
@@ -97,6 +97,6 @@ fn border_zone(history: &History, split: &Split) -> Load {
         pairs.push((current[region], event as u32));
     }
     let mut supersteps = Supersteps::new(split, Work::Speculative);
-    supersteps.add_all(&mut pairs, split, 1);
+    supersteps.add_all(&mut pairs, split);
     supersteps.load()
 }

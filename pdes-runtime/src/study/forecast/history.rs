@@ -122,6 +122,12 @@ impl History {
         part(&self.causes, &self.nodes[event].causes).iter().map(|&cause| cause as usize)
     }
 
+    /// Whether `event` depends on `cause` as a message does, and so cannot run before it.
+    pub(super) fn is_only_sender(&self, cause: usize, event: usize) -> bool {
+        let entity = self.nodes[event].entity;
+        self.nodes[cause].entity != entity && self.targets(cause).contains(&entity)
+    }
+
     /// Where its messages go.
     pub(super) fn targets(&self, event: usize) -> &[EntityId] {
         part(&self.entities, &self.nodes[event].targets)

@@ -1,7 +1,7 @@
 //! Predicts how far a model scales, from one sequential history.
 //!
-//! The history gives the dependencies among events. For each number of processors, each protocol
-//! is replayed over them to count its supersteps, and a superstep costs `w + g·h + l`.
+//! The history gives the dependencies among events. For each number of processors, the protocols
+//! that `auto` would try are replayed over them, at a cost for each event, packet and barrier.
 
 mod conservative;
 mod history;
@@ -115,13 +115,20 @@ impl Forecast {
         for (k, &processors) in counts.iter().enumerate() {
             let split = Split::new(&history, processors, subject.partition.as_ref())?;
             let conservative = conservative::replay(protocol, &history, &split);
-            let relaxation = relaxation::replay(&history, &split, &costs);
-            let mut predictions = [(protocol, conservative), (Protocol::Synchronous, relaxation)]
-                .map(|(protocol, load)| load.predict(protocol, history.len(), &costs));
+            let mut predictions = [
+                conservative.predict(protocol, history.len(), &costs),
+                relaxation::predict(&history, &split, &costs),
+            ];
             if self.compare && processors == 2 {
                 subject.measure(&mut predictions, protocol)?;
             }
-            scaling.push(Scaling::new(processors, split.occupied, predictions, &costs));
+            scaling.push(Scaling::new(
+                processors,
+                split.occupied,
+                predictions,
+                subject.may_speculate,
+                &costs,
+            ));
             tell(watch, 0.7 + 0.3 * (k + 1) as f64 / counts.len() as f64)?;
         }
         let unbuilt = [Backend::Conservative, Backend::Relaxation].into_iter();
@@ -136,6 +143,13 @@ impl Forecast {
             "`relaxation` was not run for comparison, as the model is not `speculation_safe`"
                 .to_owned()
         });
+        let forgone = scaling.iter().find(|row| row.forgoes_speculation()).map(|row| {
+            format!(
+                "`relaxation` would be faster on {} processors; allow it with \
+                 `#[model(speculation_safe)]`, if no handler can hang or abort on a state that never happens",
+                row.processors
+            )
+        });
         Ok(ForecastReport {
             model: self.model.name(),
             params: subject.params.clone(),
@@ -145,7 +159,7 @@ impl Forecast {
             events: subject.events,
             dependencies: levels::analyse(&history, self.model.kinds),
             recommended: Recommendation::among(&scaling),
-            held_back: subject.obstacle.clone(),
+            held_back: subject.obstacle.clone().or(forgone),
             warnings: unbuilt.map(warning).chain(unmeasured).collect(),
             costs,
             scaling,

@@ -33,7 +33,7 @@ pub struct ForecastReport {
     pub scaling: Vec<Scaling>,
     /// The fastest of them all, unless fewer processors come within a tenth of it.
     pub recommended: Recommendation,
-    /// What leaves a conservative protocol no lookahead, and what to try.
+    /// What leaves a conservative protocol no lookahead or rules out a faster one, and what to try.
     pub held_back: Option<String>,
     /// What makes the forecast less trustworthy.
     pub warnings: Vec<String>,
@@ -90,9 +90,9 @@ pub struct Scaling {
     pub prediction_only: bool,
     /// Under the conservative protocol that suits the model.
     pub conservative: Prediction,
-    /// Under synchronous relaxation.
+    /// Under `asynchronous`, which is Time Warp.
     pub relaxation: Prediction,
-    /// The better of the two, unless one thread comes within a tenth of it.
+    /// The better of those of the two that the model allows, unless one thread comes within a tenth of it.
     pub recommended: Recommendation,
 }
 
@@ -104,13 +104,13 @@ pub struct Prediction {
     pub protocol: Protocol,
     /// Its speed, over that of the fastest run on one thread that keeps the history.
     pub speedup: f64,
-    /// Its supersteps in the analysed stretch.
+    /// Its supersteps, or rounds of global virtual time, in the analysed stretch.
     pub supersteps: u64,
     /// The share of its time that the busiest processor spends on events.
     pub work: f64,
     /// The share spent on packets.
     pub packets: f64,
-    /// The share spent on barriers.
+    /// The share spent on barriers, or on waiting for global virtual time.
     pub barriers: f64,
     /// The speed-up of a real run, if the forecast was compared with one.
     pub measured: Option<f64>,
@@ -146,15 +146,39 @@ impl Costs {
     }
 }
 
+impl Prediction {
+    /// For so many `events`, in which the busiest processor spends these seconds on work, on packets
+    /// and on barriers.
+    pub(super) fn new(
+        protocol: Protocol,
+        events: usize,
+        supersteps: u64,
+        parts: [f64; 3],
+        costs: &Costs,
+    ) -> Self {
+        let seconds: f64 = parts.iter().sum();
+        let [work, packets, barriers] = parts.map(|part| part / seconds);
+        let speedup = events as f64 * costs.baseline() / seconds;
+        Self { protocol, speedup, supersteps, work, packets, barriers, measured: None, error: None }
+    }
+}
+
 impl Scaling {
+    /// Whether `relaxation` would be recommended, if the model allowed it.
+    pub(super) fn forgoes_speculation(&self) -> bool {
+        self.relaxation.speedup > WORTHWHILE * self.recommended.speedup.max(WORTHWHILE)
+    }
+
     pub(super) fn new(
         processors: usize,
         occupied: usize,
         [conservative, relaxation]: [Prediction; 2],
+        may_speculate: bool,
         costs: &Costs,
     ) -> Self {
+        let speculates = may_speculate && relaxation.speedup > conservative.speedup;
         let Prediction { protocol, speedup, .. } =
-            if relaxation.speedup > conservative.speedup { relaxation } else { conservative };
+            if speculates { relaxation } else { conservative };
         let recommended = if speedup < WORTHWHILE {
             Recommendation::on_one_thread(conservative.protocol, costs)
         } else {

@@ -69,7 +69,7 @@ impl<'a> Subject<'a> {
         Ok(Self {
             forecast,
             params: simulation.blueprint().values(),
-            partition: options.partition.as_ref().or(simulation.blueprint().partition()).cloned(),
+            partition: simulation.plan().partition.clone(),
             obstacle: simulation.plan().obstacle.clone(),
             conservative: simulation.plan().conservative,
             may_speculate: simulation.plan().may_speculate,
@@ -124,7 +124,8 @@ impl<'a> Subject<'a> {
     pub(super) fn event_costs(&self, protocol: Protocol) -> Result<[f64; 3]> {
         let [sequential, conservative] = self.serial_costs(protocol)?;
         // A lone worker knows that it is safe, and saves nothing; so it gets an idle partner.
-        // That one sends nothing, so no handler sees a state that never commits.
+        // That one sends nothing, so no handler sees a state that never commits. `asynchronous`
+        // would see through that too.
         let alone = self.forecast.options.clone().threads(2).partition(Partition::new(|_, _| 0));
         let speculative = self.time_protocol(Protocol::Synchronous, alone)?;
         Ok([sequential, conservative, speculative.unwrap_or(sequential)])

@@ -43,12 +43,13 @@ impl Supersteps {
         self
     }
 
-    pub(super) fn add(&mut self, region: RegionId, events: u32, packets: u32) {
+    /// Adds an event that sends so many packets.
+    pub(super) fn add(&mut self, region: RegionId, packets: u32) {
         let open = &mut self.open[region.index()];
         if open.0 == 0 {
             self.active.push(region);
         }
-        *open = (open.0 + u64::from(events), open.1 + u64::from(packets));
+        *open = (open.0 + 1, open.1 + u64::from(packets));
     }
 
     pub(super) fn close(&mut self, barriers: u64) {
@@ -62,11 +63,11 @@ impl Supersteps {
     }
 
     /// Adds and closes the supersteps of `(superstep, event)` pairs, which come in any order.
-    pub(super) fn add_all(&mut self, pairs: &mut [(u32, u32)], split: &Split, weight: u32) {
+    pub(super) fn add_all(&mut self, pairs: &mut [(u32, u32)], split: &Split) {
         pairs.sort_unstable();
         for superstep in pairs.chunk_by(|a, b| a.0 == b.0) {
             for &(_, event) in superstep {
-                self.add(split.regions[event as usize], weight, split.packets[event as usize]);
+                self.add(split.regions[event as usize], split.packets[event as usize]);
             }
             self.close(1);
         }
@@ -78,31 +79,18 @@ impl Supersteps {
 }
 
 impl Load {
-    /// The seconds spent on `w`, on `g·h` and on `l`.
-    fn parts(&self, costs: &Costs) -> [f64; 3] {
-        let event = if self.kind == Work::Safe { costs.conservative } else { costs.speculative };
-        // Beyond two processors a barrier takes more hops, and a message goes to each of the others.
-        let barrier = costs.l * (self.participants as f64).log2()
-            + costs.g * self.participants.saturating_sub(2) as f64;
-        [self.events as f64 * event, self.packets as f64 * costs.g, self.barriers as f64 * barrier]
-    }
-
-    pub(super) fn seconds(&self, costs: &Costs) -> f64 {
-        self.parts(costs).iter().sum()
-    }
-
     pub(super) fn predict(&self, protocol: Protocol, events: usize, costs: &Costs) -> Prediction {
-        let seconds = self.seconds(costs);
-        let [work, packets, barriers] = self.parts(costs).map(|part| part / seconds);
-        Prediction {
-            protocol,
-            speedup: events as f64 * costs.baseline() / seconds,
-            supersteps: self.barriers,
-            work,
-            packets,
-            barriers,
-            measured: None,
-            error: None,
-        }
+        let event = if self.kind == Work::Safe { costs.conservative } else { costs.speculative };
+        let parts = [
+            self.events as f64 * event,
+            self.packets as f64 * costs.g,
+            self.barriers as f64 * barrier_seconds(costs, self.participants),
+        ];
+        Prediction::new(protocol, events, self.barriers, parts, costs)
     }
+}
+
+/// Beyond two processors a barrier takes more hops, and a message goes to each of the others.
+pub(super) fn barrier_seconds(costs: &Costs, participants: usize) -> f64 {
+    costs.l * (participants as f64).log2() + costs.g * participants.saturating_sub(2) as f64
 }
