@@ -258,7 +258,7 @@ fn observing(entity: &Entity) -> Option<TokenStream> {
     });
     let observe = quote!(fn observe(&self, scan: &mut __pdes::Scan<'_>));
     let list = quote!(OUTPUTS: &'static [__pdes::Output]);
-    let names = observables::Names { list, bin_width: "bin_width", observe };
+    let names = observables::Names { list, bin_width: "bin_width", labels: "labels", observe };
     let (ident, generics) = (&entity.ident, &entity.generics);
     let (_, arguments, _) = generics.split_for_impl();
     let this = quote!(#ident #arguments);

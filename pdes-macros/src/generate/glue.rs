@@ -177,7 +177,12 @@ fn observing(block: &Block) -> TokenStream {
     let observe = quote!(fn observe_methods(#looking, scan: &mut __pdes::Scan<'_>));
     let list = own::after(quote!(&'static [__pdes::Output]));
     let list = quote!(METHOD_OUTPUTS: #list);
-    let names = observables::Names { list, bin_width: "method_bin_width", observe };
+    let names = observables::Names {
+        list,
+        bin_width: "method_bin_width",
+        labels: "method_labels",
+        observe,
+    };
     let this = block.item.self_ty.to_token_stream();
     let owner = Owner { this, model, generics: &block.item.generics };
     let mut items = observables::items(&observed, &names, &owner).unwrap_or_default();

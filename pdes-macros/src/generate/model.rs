@@ -136,6 +136,10 @@ fn outputs(model: &Model, kinds: &[syn::Type]) -> TokenStream {
             }
         }
 
+        fn labels(&self, #name: &str) -> Option<__pdes::LabelList> {
+            None #(.or(#kinds::scan_labels(self, #name)))*
+        }
+
         fn derive(&self, #output: usize, sample: &::pdes_runtime::Sample) -> f64 {
             match <Self as __pdes::Program>::OUTPUTS[#output].name { #(#derived)* _ => 0.0 }
         }

@@ -48,6 +48,7 @@ pub struct Names {
     /// The name and the type of the constant.
     pub list: TokenStream,
     pub bin_width: &'static str,
+    pub labels: &'static str,
     /// The signature of the function that adds the terms to `scan`.
     pub observe: TokenStream,
 }
@@ -64,6 +65,9 @@ pub fn items(
     let posts = observed.iter().map(|(it, terms)| {
         let index = owner.place(&it.name, &measure(it), &it.key);
         let scan = quote!(scan);
+        if it.labels.is_some() {
+            return quote_spanned!(at(terms)=> __pdes::TermRow::post(#terms, #scan, #index););
+        }
         quote_spanned!(at(terms)=> __pdes::Terms::post(#terms, #scan, #index);)
     });
     let widths: Vec<_> = observed
@@ -80,7 +84,7 @@ pub fn items(
             }
         }
     });
-    let observe = &names.observe;
+    let (observe, labels) = (&names.observe, labels(observed, names, model));
     Some(quote! {
         const #list = &[#(#outputs),*];
 
@@ -88,5 +92,26 @@ pub fn items(
         #observe { #(#posts)* }
 
         #widths
+        #labels
+    })
+}
+
+/// The function that gives the names of each row of sums.
+fn labels(
+    observed: &[(&Observable, TokenStream)],
+    names: &Names,
+    model: &TokenStream,
+) -> Option<TokenStream> {
+    let arm = |(Observable { name, labels, .. }, _): &(&Observable, _)| {
+        labels.as_ref().map(|it| quote_spanned!(at(it)=> #name => Some(__pdes::Labels::list(#it)),))
+    };
+    let arms: Vec<_> = observed.iter().filter_map(arm).collect();
+    let function = Ident::new(names.labels, Span::call_site());
+    arms.first().map(|_| {
+        quote! {
+            fn #function(model: &#model, name: &str) -> Option<__pdes::LabelList> {
+                match name { #(#arms)* _ => None }
+            }
+        }
     })
 }

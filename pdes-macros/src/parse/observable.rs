@@ -13,6 +13,8 @@ pub struct Observable {
     pub key: Ident,
     /// The width of a histogram's bins, or the number of categories of shares.
     pub size: Option<Expr>,
+    /// The names of a row of sums.
+    pub labels: Option<Expr>,
     pub hidden: bool,
 }
 
@@ -20,6 +22,7 @@ pub struct Observable {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Measure {
     Sum,
+    Sums,
     Mean,
     Min,
     Max,
@@ -47,6 +50,7 @@ impl Observable {
         ("shares", Shape::Flag),
         ("of", Shape::Value),
         ("name", Shape::Value),
+        ("names", Shape::Value),
         ("hidden", Shape::Flag),
     ];
 
@@ -87,11 +91,16 @@ impl Observable {
                 _ => {}
             }
         }
+        if let Some(names) = arguments.key("names").filter(|_| measure != Measure::Sum) {
+            errors.at(names, "only `sum` takes `names`; for one observable, write `name`");
+        }
+        let labels = arguments.value("names").filter(|_| measure == Measure::Sum);
         let name = arguments.text("name", errors);
         Some(Self {
             name: name.map_or_else(|| tokens::name(owner), |name| name.value()),
             doc: tokens::doc(beside),
-            measure,
+            measure: if labels.is_some() { Measure::Sums } else { measure },
+            labels,
             key,
             size: arguments.value("width").or(arguments.value("of")),
             hidden: arguments.key("hidden").is_some(),

@@ -23,6 +23,8 @@ pub struct Output {
 pub enum Measure {
     /// The sum over a scan of the entities.
     Sum,
+    /// A row of such sums, whose names the model gives at run time.
+    Sums,
     /// The mean over a scan; 0 if it has no terms.
     Mean,
     /// The least over a scan; 0 if it has no terms.
@@ -44,7 +46,11 @@ pub enum Measure {
 impl Output {
     /// The names under which it is reported. Shares are summed up as `NAME_1..`.
     pub(crate) fn names(&self) -> impl Iterator<Item = String> + use<> {
-        let series = if self.measure == Measure::Shares { "_1.." } else { "" };
+        let series = match self.measure {
+            Measure::Shares => "_1..",
+            Measure::Sums => "..",
+            _ => "",
+        };
         let mean = (self.measure == Measure::Gauge).then(|| format!("{}_mean", self.name));
         std::iter::once(format!("{}{series}", self.name)).chain(mean)
     }
@@ -69,6 +75,8 @@ pub(crate) enum Account {
     },
     /// The number of terms in each category.
     Shares(Vec<u64>),
+    /// As long as the longest row of terms so far.
+    Sums(Vec<ExactSum>),
 }
 
 /// One account for each of a model's outputs.
@@ -80,6 +88,7 @@ impl Ledger {
         let sum = ExactSum::default;
         let account = |(index, output): (usize, &Output)| match output.measure {
             Measure::Shares => Account::Shares(vec![0; bin_width(index) as usize]),
+            Measure::Sums => Account::Sums(Vec::new()),
             Measure::Min => Account::Least(None),
             Measure::Max => Account::Greatest(None),
             Measure::Gauge => Account::Gauge { level: sum(), moment: sum() },
@@ -110,6 +119,16 @@ impl Ledger {
         }
     }
 
+    pub(crate) fn post_row(&mut self, output: usize, terms: &mut dyn Iterator<Item = f64>) {
+        let Account::Sums(sums) = &mut self.0[output] else {
+            unreachable!("only a row of sums takes a row of terms")
+        };
+        for (index, term) in terms.enumerate() {
+            sums.resize_with(sums.len().max(index + 1), ExactSum::default);
+            sums[index].add(term);
+        }
+    }
+
     pub(crate) fn merge(&mut self, other: &Self) {
         self.0.iter_mut().zip(&other.0).for_each(|(mine, its)| mine.merge(its));
     }
@@ -131,6 +150,7 @@ impl Ledger {
         &self,
         outputs: &[Output],
         time: f64,
+        labels: impl Fn(&str) -> Vec<String>,
         derive: impl Fn(usize, &Sample) -> f64,
     ) -> Sample {
         let mut sample =
@@ -147,6 +167,11 @@ impl Ledger {
                     (format!("{}_{k}", output.name), count as f64 / terms)
                 };
                 list.extend((1..).zip(counts).map(share));
+            } else if let Account::Sums(sums) = account {
+                let (labels, name) = (labels(output.name), output.name);
+                assert!(sums.len() <= labels.len(), "`{name}` has more terms than `names`");
+                let values = sums.iter().map(ExactSum::value).chain(std::iter::repeat(0.0));
+                list.extend(labels.into_iter().zip(values));
             } else {
                 list.extend(output.names().zip(account.values(output.measure, time)));
             }
@@ -166,7 +191,7 @@ impl Ledger {
 impl Account {
     fn post(&mut self, value: f64, time: f64) {
         match self {
-            Self::Sum { .. } => unreachable!("the ledger posts sums itself"),
+            Self::Sum { .. } | Self::Sums(_) => unreachable!("the ledger posts sums itself"),
             Self::Shares(counts) => {
                 let (category, categories) = (value as usize, counts.len());
                 assert!(
@@ -222,6 +247,10 @@ impl Account {
                     .zip(its)
                     .for_each(|(count, its)| *count = count.wrapping_add(*its));
             }
+            (Self::Sums(sums), Self::Sums(its)) => {
+                sums.resize_with(sums.len().max(its.len()), ExactSum::default);
+                sums.iter_mut().zip(its).for_each(|(sum, its)| sum.merge(its));
+            }
             (mine, Self::Least(Some(value)) | Self::Greatest(Some(value))) => {
                 mine.post(*value, 0.0)
             }
@@ -235,7 +264,7 @@ impl Account {
         match self {
             Self::Sum { sum, terms } if measure == Measure::Mean => [mean(sum, *terms); 2],
             Self::Sum { sum, .. } => [sum.value(); 2],
-            Self::Shares(_) => unreachable!("the ledger reports shares itself"),
+            Self::Shares(_) | Self::Sums(_) => unreachable!("the ledger reports lists itself"),
             Self::Least(value) | Self::Greatest(value) => [value.unwrap_or(0.0); 2],
             Self::Gauge { level, .. } if time == 0.0 => [level.value(); 2],
             Self::Gauge { level, moment } => [level.value(), level.value() - moment.value() / time],

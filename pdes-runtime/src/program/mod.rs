@@ -100,6 +100,8 @@ pub trait Program: Sized + ThreadSafe + 'static {
     fn bound(&self, handler: HandlerId) -> Option<f64>;
     /// The width of a histogram's bins; for shares, the number of categories.
     fn bin_width(&self, output: usize) -> f64;
+    /// The names of the row of sums that is declared under `name`.
+    fn labels(&self, name: &str) -> Option<Vec<String>>;
 
     /// The kind of the entity with this number.
     fn kind_at(&self, id: EntityId) -> usize;

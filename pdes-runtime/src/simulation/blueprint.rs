@@ -114,6 +114,7 @@ pub(crate) trait Blueprint: Send + Sync {
     fn lookahead(&self, handler: HandlerId) -> f64;
     fn bound(&self, handler: HandlerId) -> Option<f64>;
     fn bin_width(&self, output: usize) -> f64;
+    fn labels(&self, name: &str) -> Vec<String>;
     fn derive(&self, output: usize, sample: &Sample) -> f64;
     fn stops(&self, sample: &Sample) -> bool;
     /// A region at time 0, or else at the time of the saved records.
@@ -132,7 +133,7 @@ pub(crate) trait Blueprint: Send + Sync {
     ) -> Result<Box<dyn AnyRegion>>;
 }
 
-impl dyn Blueprint {
+impl dyn Blueprint + '_ {
     /// A digest of the name, the parameters and the topology.
     pub(crate) fn digest(&self) -> u64 {
         let shape = self.shape().ok().map(Shape::digest);
@@ -155,7 +156,11 @@ impl dyn Blueprint {
     pub(crate) fn observable_names(&self) -> Vec<String> {
         let outputs = self.model_type().outputs;
         let empty = Ledger::new(outputs, |output| self.bin_width(output));
-        empty.sample(outputs, 0.0, |_, _| 0.0).iter().map(|(name, _)| name.to_owned()).collect()
+        empty
+            .sample(outputs, 0.0, |name| self.labels(name), |_, _| 0.0)
+            .iter()
+            .map(|(name, _)| name.to_owned())
+            .collect()
     }
 }
 
@@ -233,6 +238,10 @@ impl<M: Program> Blueprint for Built<M> {
 
     fn bin_width(&self, output: usize) -> f64 {
         self.model.bin_width(output)
+    }
+
+    fn labels(&self, name: &str) -> Vec<String> {
+        self.model.labels(name).unwrap_or_default()
     }
 
     fn derive(&self, output: usize, sample: &Sample) -> f64 {

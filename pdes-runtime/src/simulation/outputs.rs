@@ -52,7 +52,9 @@ impl AnySimulation {
             return Err(Error::new(ErrorKind::Fault, message));
         }
         let derive = |output, sample: &Sample| self.blueprint.derive(output, sample);
-        guarded("a derived observable", || ledger.sample(self.model_type().outputs, time, derive))
+        let (outputs, labels) =
+            (self.model_type().outputs, |name: &str| self.blueprint.labels(name));
+        guarded("a derived observable", || ledger.sample(outputs, time, labels, derive))
     }
 
     /// Whether the model's own stop condition holds of a sample.

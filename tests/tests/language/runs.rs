@@ -83,6 +83,12 @@ impl Tile {
         cx.degree()
     }
 
+    /// A corner has nothing to add to the last but one.
+    #[observe(sum, names = ["first", "second", "third", "fourth"])]
+    fn ways(&self, cx: &View<Self>) -> impl Iterator<Item = usize> {
+        1..=cx.degree()
+    }
+
     #[observe(max, reads(neighbors.label))]
     fn around(&self, cx: &View<Self>) -> u32 {
         cx.neighbors().map(|n| n.label).sum()
@@ -118,6 +124,13 @@ fn shares_cover_every_category_across_workers() {
         shares,
         [("edges_1", 0.0), ("edges_2", 0.0), ("edges_3", corners), ("edges_4", sides)]
     );
+}
+
+#[test]
+fn each_term_of_a_row_goes_to_its_own_name_across_workers() {
+    let sample = floor(&Options::new().backend(Backend::Conservative).threads(3)).sample().unwrap();
+    let sums = ["first", "second", "third", "fourth"].map(|name| sample[name]);
+    assert_eq!((sums, sample.get("ways")), ([6.0, 12.0, 6.0, 0.0], None));
 }
 
 #[test]

@@ -48,6 +48,11 @@ pub trait Anatomy: Entity + Struct + SavedParts {
     #[inline(always)]
     fn observe(&self, _: &mut Scan<'_>) {}
 
+    /// The names of the row of sums with this name, if a field declares it.
+    fn labels(_: &Self::Model, _: &str) -> Option<Vec<String>> {
+        None
+    }
+
     /// The width of the bins of the histogram with this name, if a field declares it.
     fn bin_width(_: &Self::Model, _: &str) -> Option<f64> {
         None

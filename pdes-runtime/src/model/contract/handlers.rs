@@ -150,6 +150,16 @@ pub trait Handlers<Unit = ()>: Anatomy {
         None
     }
 
+    /// The names of the row of sums with this name, if a method declares it.
+    fn method_labels(_: &Self::Model, _: &str) -> Option<Vec<String>> {
+        None
+    }
+
+    /// The names of the row of sums with this name, if the kind declares it.
+    fn scan_labels(model: &Self::Model, name: &str) -> Option<Vec<String>> {
+        Self::labels(model, name).or(Self::method_labels(model, name))
+    }
+
     /// The initial state.
     #[inline(always)]
     fn born(birth: &mut Birth<'_, Self::Model>) -> Whole<Self> {

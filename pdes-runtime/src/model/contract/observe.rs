@@ -65,6 +65,43 @@ impl<T: IntoIterator<Item: Number>> Terms<true> for T {
     }
 }
 
+/// One entity's terms in a row of sums.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be observed under `names`",
+    note = "observe a list or an iterator of numbers, with one for each name"
+)]
+pub trait TermRow {
+    /// Adds each to its own sum.
+    fn post(self, scan: &mut Scan<'_>, output: usize);
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: IntoIterator<Item: Number>> TermRow for T {
+    fn post(self, scan: &mut Scan<'_>, output: usize) {
+        scan.ledger.post_row(output, &mut self.into_iter().map(|term| term.real()));
+    }
+}
+
+/// The names of a row of sums.
+pub type LabelList = Vec<String>;
+
+/// The value of `names`.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a list of names",
+    note = "give a list or an iterator of texts, such as `&model.species`"
+)]
+pub trait Labels {
+    /// The names.
+    fn list(self) -> LabelList;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: IntoIterator<Item: AsRef<str>>> Labels for T {
+    fn list(self) -> LabelList {
+        self.into_iter().map(|name| name.as_ref().to_owned()).collect()
+    }
+}
+
 /// The type of an `#[output]` field.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a type of output",

@@ -87,6 +87,7 @@ impl Survey<'_> {
             }
             let size = self.model.bin_width(index);
             match output.measure {
+                Measure::Sums => check_labels(self.model, output.name)?,
                 Measure::Histogram => check("bin width", output.name, size, size > 0.0)?,
                 Measure::Shares if !(1.0..=10_000.0).contains(&size) || size.fract() != 0.0 => {
                     let fault = format!("`{}` has {size} categories", output.name);
@@ -120,5 +121,21 @@ impl Survey<'_> {
             + extras.iter().map(|&(used, bytes)| usize::from(used) * bytes).sum::<usize>();
         let bytes = self.slots(false) * entity as f64 + slots * if is_lean { 9.0 } else { 20.0 };
         ensure_memory_on_each_rank(&sizing_parameter(self.model), bytes / ranks as f64)
+    }
+}
+
+/// Refuses a row of sums whose names could not be told from others in a report.
+fn check_labels(model: &dyn Blueprint, row: &str) -> Result<()> {
+    const MOST: usize = 100_000;
+    let refuse = |fault| Err(Error::new(ErrorKind::Parameter, format!("`{row}` has {fault}")));
+    let labels = model.labels(row);
+    if labels.len() > MOST {
+        return refuse(format!("{} names, but the limit is 100,000", labels.len()));
+    }
+    let mut uses = std::collections::HashMap::from([("time".to_owned(), 1)]);
+    model.observable_names().into_iter().for_each(|name| *uses.entry(name).or_default() += 1);
+    match labels.iter().find(|&label| uses.get(label).is_some_and(|&count| count > 1)) {
+        Some(label) => refuse(format!("the name {label:?}, which another column has; rename it")),
+        None => Ok(()),
     }
 }

@@ -11,6 +11,8 @@ struct Site {
     faith: u8,
     #[observe(histogram, width = 0)]
     age: f64,
+    #[observe(mean, names = ["left", "right"])]
+    sides: [u8; 2],
 }
 
 #[handlers]
