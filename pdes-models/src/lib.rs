@@ -12,6 +12,7 @@ pub mod logic;
 pub mod packing;
 pub mod phold;
 pub mod pollution;
+pub mod reactions;
 pub mod sharks;
 pub mod telecom;
 pub mod tokens;
@@ -26,6 +27,7 @@ pub static MODELS: &[ModelType] = &[
     ModelType::of::<epidemic::Epidemic>().with_forms(epidemic::FORMS),
     ModelType::of::<exclusion::Exclusion>(),
     ModelType::of::<pollution::Pollution>(),
+    ModelType::of::<reactions::Reactions>(),
     ModelType::of::<telecom::Telecom>(),
     ModelType::of::<deposition::Deposition>(),
     ModelType::of::<gutter::Gutter>(),

@@ -10,6 +10,7 @@
 //! | Give it a command line | `cli`, with the feature of that name |
 //! | Make replicas, sweeps and forecasts | `study`, with the feature `studies` |
 //! | Read graphs, tables and netlists | `input`, with the feature `files` |
+//! | Simulate a reaction network from a file | `reactions`, with the feature `files` |
 //!
 //! Each [`Backend`] is a feature too, and `sequential` is the default one.
 
@@ -56,6 +57,9 @@ pub mod input;
 pub mod motion;
 pub mod picture;
 pub mod prelude;
+
+#[cfg(feature = "files")]
+pub mod reactions;
 
 #[cfg(feature = "studies")]
 pub mod study;

@@ -26,6 +26,7 @@ const CASES: &[(&str, &str)] = &[
     ("packing", "--set count=36 --set growth=0.1 --until 2"),
     ("phold", "--set entities=50 --set population=4 --until 5"),
     ("pollution", "--set size=6 --until 2"),
+    ("reactions", "--until 20"),
     ("sharks", "--set count=80 --set ocean=3000 --until 12"),
     ("telecom", "--set customers=80 --set friends=4 --set reach=10 --until 3"),
     ("tokens", "--set size=8 --until 20"),

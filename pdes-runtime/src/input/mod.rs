@@ -23,6 +23,7 @@ mod message;
 mod netlist;
 mod network;
 mod number;
+mod reactions;
 mod source;
 mod table;
 #[cfg(test)]

@@ -14,6 +14,7 @@ mod logic;
 mod packing;
 mod phold;
 mod pollution;
+mod reactions;
 mod scratch;
 mod sharks;
 mod telecom;
