@@ -13,13 +13,15 @@ use trial::{Trial, Verdict};
 /// The share of a run that trials and switches may lose.
 const BUDGET: f64 = 0.05;
 /// What is left of a run is believed up to so many times what has passed, as a model may die out.
-const FORESIGHT: f64 = 32.0;
+const FORESIGHT: f64 = 64.0;
 /// A trial needs so many times its cost to be left of the run, or it could not be earned back.
 const PAYBACK: f64 = 6.0;
-/// A trial may lose this share of the run, within these bounds in seconds.
-const STAKE: f64 = 0.004;
-const STAKES: (f64, f64) = (0.001, 0.1);
-/// The leader is timed over half of the time so far, within these bounds in seconds.
+/// The stake of a trial is this share of the run, within these bounds in seconds. One that is lost costs
+/// about so many stakes.
+const STAKE: f64 = 0.002;
+const STAKES: (f64, f64) = (0.001, 0.05);
+const STAKES_LOST: f64 = 3.0;
+/// The leader is timed over half of the time so far, after an eighth to warm up, within these bounds in seconds.
 const LAPS: (f64, f64) = (0.001, 0.25);
 /// A loser waits for so many times the run so far, or so many times the cost of its trial if that is
 /// less. Both grow with the factor by which it lost, up to the third.
@@ -30,8 +32,8 @@ const MOST_DEFEAT: f64 = 4.0;
 /// or the leader has become slower than the loser was.
 const SHORT_WAIT: f64 = 0.125;
 const NEW_PHASE: f64 = 2.0;
-/// The most that a slice grows on the last, for the leader and in a trial.
-const GROWTH: (f64, f64) = (16.0, 4.0);
+/// The most that a slice of the leader's grows on the last.
+const GROWTH: f64 = 16.0;
 
 /// What some stretch of a run took.
 #[derive(Clone, Copy, Debug, Default)]
@@ -142,18 +144,18 @@ impl Race {
     /// switch to it and say [how that went](Self::switched).
     pub(super) fn hear(&mut self, slice: Lap, outlook: &Outlook) -> Option<Method> {
         self.elapsed += slice.seconds;
+        let covered = self.slice_span();
+        let is_cut = covered == self.left;
         let next = match self.trial.is_some() {
-            true => self.hear_rival(slice, outlook),
+            true => self.hear_rival(slice, is_cut, outlook),
             false => self.hear_leader(slice, outlook),
         };
-        let (wanted, growth) = match &self.trial {
-            Some(trial) => (trial.slice_seconds(), GROWTH.1),
-            None => (self.lap_seconds(), GROWTH.0),
+        let room = match &self.trial {
+            Some(trial) => trial.growth(slice.seconds),
+            None => (self.lap_seconds() / slice.seconds).min(GROWTH),
         };
-        let room = (wanted / slice.seconds).min(growth);
         // A slice that the end of the call cut short says nothing against a longer one.
-        let covered = self.slice_span();
-        let least = self.stride.filter(|_| covered == self.left && room >= 1.0).unwrap_or(0.0);
+        let least = self.stride.filter(|_| is_cut && room >= 1.0).unwrap_or(0.0);
         self.set_stride((covered * room).max(least));
         next.map(|next| self.entrants[next].method)
     }
@@ -205,7 +207,7 @@ impl Race {
     }
 
     fn lap_seconds(&self) -> f64 {
-        (self.elapsed / 2.0).clamp(LAPS.0, LAPS.1)
+        (self.elapsed / if self.is_warm { 2.0 } else { 8.0 }).clamp(LAPS.0, LAPS.1)
     }
 
     fn hear_leader(&mut self, slice: Lap, outlook: &Outlook) -> Option<usize> {
@@ -222,9 +224,9 @@ impl Race {
         self.begin_trial(lap, outlook)
     }
 
-    fn hear_rival(&mut self, slice: Lap, outlook: &Outlook) -> Option<usize> {
+    fn hear_rival(&mut self, slice: Lap, is_cut: bool, outlook: &Outlook) -> Option<usize> {
         let (trial, reference) = (self.trial.as_mut()?, self.reference?);
-        let Verdict { measured, lost, has_won } = trial.hear(slice)?;
+        let Verdict { last: measured, lost, has_won } = trial.hear(slice, is_cut)?;
         self.trial = None;
         self.lost += lost.max(0.0);
         let (loser, theirs, winners) = match has_won {
@@ -251,7 +253,7 @@ impl Race {
         let ahead = (outlook.span * reference.pace()).min(FORESIGHT * self.elapsed);
         let left = if outlook.is_all { ahead } else { ahead.max(self.elapsed) };
         let whole = self.elapsed + ahead;
-        let stake = (STAKE * whole).min(self.elapsed / 2.0).clamp(STAKES.0, STAKES.1);
+        let stake = (STAKE * whole).min(self.elapsed / 4.0).clamp(STAKES.0, STAKES.1);
         let (running, leader) = (self.entrants[self.running].method, &self.entrants[self.leader]);
         let is_worth_trying = |(index, rival): &(usize, &Entrant)| {
             if *index == self.leader || *index == self.running || rival.is_barred {
@@ -259,7 +261,7 @@ impl Race {
             }
             let cost = (outlook.price)(running, rival.method)
                 + (outlook.price)(rival.method, leader.method)
-                + stake.max(rival.grain * reference.pace());
+                + (STAKES_LOST * stake).max(rival.grain * reference.pace());
             let is_due = rival.defeat.is_none_or(|it| it.is_stale(self.elapsed, cost, reference));
             let is_missed = rival.defeat.is_some_and(|it| it.would_have_saved(reference) > cost);
             PAYBACK * cost <= left && (is_missed || (is_due && self.lost + cost <= BUDGET * whole))

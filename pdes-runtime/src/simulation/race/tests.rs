@@ -16,6 +16,8 @@ struct Machine {
     pace: fn(Method, f64) -> f64,
     /// The seconds that a change of thread count takes.
     price: f64,
+    /// The seconds that a slice on several threads takes beside its events.
+    wake: f64,
     /// The most model time that one call covers, and whether the end of the run is known.
     call: f64,
     knows_end: bool,
@@ -32,7 +34,7 @@ struct Account {
 
 impl Machine {
     fn new(pace: fn(Method, f64) -> f64) -> Self {
-        Self { pace, price: 0.002, call: f64::INFINITY, knows_end: true, broken: None }
+        Self { pace, price: 0.002, wake: 0.0, call: f64::INFINITY, knows_end: true, broken: None }
     }
 
     fn run(&self, methods: [Method; 3], until: f64) -> Account {
@@ -42,7 +44,8 @@ impl Machine {
         while time < until {
             let left = (until - time).min(self.call);
             let span = race.begin_slice(left);
-            let seconds = span * (self.pace)(running, time);
+            let seconds =
+                span * (self.pace)(running, time) + self.wake * (running.threads - 1) as f64;
             time += span;
             account.seconds += seconds;
             if running == WINDOW {
@@ -91,6 +94,13 @@ fn the_fastest_takes_the_lead_whichever_starts() {
 }
 
 #[test]
+fn threads_that_are_slow_to_wake_still_win() {
+    let machine = Machine { wake: 4e-4, ..Machine::new(hopeless_window) };
+    let seconds = machine.run([ONE, WINDOW, WARP], 0.6).seconds;
+    assert!(seconds < 1.2 * 0.6 * 0.6, "{seconds}");
+}
+
+#[test]
 fn trials_that_all_lose_stay_within_the_budget() {
     for (call, knows_end) in [(f64::INFINITY, true), (1e-5, true), (1e-3, false)] {
         for until in [0.01, 0.1, 1.0, 10.0] {
@@ -106,7 +116,7 @@ fn a_long_run_goes_on_trying_at_little_cost_and_in_short_slices() {
     let account = Machine::new(sequential_wins).run([ONE, WINDOW, WARP], 3600.0);
     assert!(account.switches.iter().filter(|&&it| it == WARP).count() > 30);
     assert!(account.seconds < 1.01 * 3600.0, "{}", account.seconds);
-    assert!(account.longest_window <= STAKES.1, "{}", account.longest_window);
+    assert!(account.longest_window <= 2.1 * STAKES.1, "{}", account.longest_window);
 }
 
 #[test]
