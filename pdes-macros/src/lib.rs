@@ -70,6 +70,7 @@ pub fn derive_model(input: TokenStream) -> TokenStream {
 /// | `#[shared]` | Neighbours can see it |
 /// | `#[init(expr)]` | Its first value, from `model`, `id`, `position`, `degree`, `rng` and the fields above; `Default` if left out |
 /// | `#[observe(sum)]` | An observable: `sum`, `mean`, `min`, `max`, `histogram` or `shares`, with an optional `name` |
+/// | `#[snapshot]` | Snapshots hold it, and no field that is not marked so |
 ///
 /// ```
 /// use pdes_runtime::prelude::*;
@@ -89,7 +90,7 @@ pub fn derive_model(input: TokenStream) -> TokenStream {
 /// # #[handlers]
 /// # impl Site {}
 /// ```
-#[proc_macro_derive(Entity, attributes(entity, shared, init, observe))]
+#[proc_macro_derive(Entity, attributes(entity, shared, init, observe, snapshot))]
 pub fn derive_entity(input: TokenStream) -> TokenStream {
     expand::entity(input.into()).into()
 }
@@ -100,7 +101,7 @@ pub fn derive_entity(input: TokenStream) -> TokenStream {
 /// |---|---|
 /// | `#[start]`, `#[message]`, `#[timer]`, `#[poisson]`, `#[change]` | Handles that kind of event |
 /// | `#[rate(of = handler)]` | Gives a Poisson handler's rate |
-/// | `#[observe(..)]`, `#[draw]` | Gives an observable, or draws the entity |
+/// | `#[observe(..)]`, `#[draw]`, `#[snapshot]` | Gives an observable, draws the entity, or lists its objects |
 /// | `#[helper(..)]` | Can be called by methods that name it in `calls(..)` |
 ///
 /// Each declares what it does, with `reads`, `writes`, `sends`, `schedules`, `promises`, `sleeps` and
@@ -166,7 +167,7 @@ macro_rules! roles {
 
 roles! {
     start: Start, message: Message, timer: Timer, poisson: Poisson, change: Change,
-    rate: Rate, observe: Observe, draw: Draw, helper: Helper
+    rate: Rate, observe: Observe, draw: Draw, snapshot: Snapshot, helper: Helper
 }
 
 /// Lets a struct or an enum be a message or a field, with no dependency on serde.

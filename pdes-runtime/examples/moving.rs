@@ -114,6 +114,16 @@ impl Sector {
     }
     // ANCHOR_END: events
 
+    // ANCHOR: snapshot
+    #[snapshot]
+    fn aircraft(&self, cx: &View<Self>, frame: &mut Frame) {
+        cx.model().sectors.bound(frame);
+        for Aircraft { name, motion } in &self.inside {
+            motion.snapshot(cx.now(), frame).with("name", name);
+        }
+    }
+    // ANCHOR_END: snapshot
+
     // ANCHOR: draw
     #[draw]
     fn draw(&self, cx: &View<Self>, canvas: &mut Canvas) {

@@ -6,6 +6,6 @@ pub use crate::numeric::logarithm::quick_ln;
 pub use crate::output::ledger::{Measure, Output};
 pub use crate::output::scan::Scan;
 pub use crate::program::*;
-pub use crate::{Result, picture::Canvas};
+pub use crate::{Frame, Result, picture::Canvas};
 pub use serde::{Deserialize, Deserializer, Serialize, Serializer, ser::SerializeStruct};
 pub use serde_json::Value;

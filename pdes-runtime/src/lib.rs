@@ -5,7 +5,7 @@
 //! | Write a model | [`prelude`], with [`derive@Model`], [`derive@Entity`] and [`macro@handlers`] |
 //! | Lay out its entities | [`Topology`] and [`Graph`]; [`generate`] and [`Routes`] for networks; [`motion`] for objects that move |
 //! | Run it from Rust | [`Simulation`] and [`Options`]; [`ModelType`] to choose among models as the program runs |
-//! | Read its results | [`Sample`], [`Row`], [`Event`] and [`Report`]; [`picture`] draws them |
+//! | Read its results | [`Sample`], [`Row`], [`Event`], [`Frame`] and [`Report`]; [`picture`] draws them |
 //! | Go on with it later | [`AnySimulation::save`] and [`Checkpoint`] |
 //! | Give it a command line | `cli`, with the feature of that name |
 //! | Make replicas, sweeps and forecasts | `study`, with the feature `studies` |
@@ -71,7 +71,7 @@ pub use model::{
     Tally, Timer, View,
 };
 pub use numeric::random::Random;
-pub use output::{Cell, Histogram, Row, Sample};
+pub use output::{Cell, Frame, Histogram, Object, Row, Sample};
 pub use pdes_macros::{Choice, Data, Entity, Model, Record, handlers};
 pub use program::{Parameter, Parameters, Sampling};
 pub use region::{setup::Tracing, undo::Cancellation};

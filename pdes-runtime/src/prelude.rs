@@ -1,15 +1,17 @@
 //! Everything that a model is written and run with.
 
 pub use crate::picture::{Canvas, Color};
+#[cfg(feature = "studies")]
+pub use crate::study::{Ensemble, Run, Verify};
 pub use crate::{
-    Address, Backend, Bins, Choice, Context, Data, Derived, Entity, EntityId, Error, Gauge, Graph,
-    Model, Options, Parameters, Protocol, Random, Record, Result, Sample, Sampling, Simulation,
-    Stop, Tally, Timer, Topology, View, handlers,
+    Address, Backend, Bins, Checkpoint, Choice, Context, Data, Derived, Entity, EntityId, Error,
+    Frame, Gauge, Graph, Model, ModelType, Options, Parameters, Protocol, Random, Record, Result,
+    Sample, Sampling, Simulation, Stop, Tally, Timer, Topology, View, handlers,
 };
 // These only say what is missing around them.
 #[doc(hidden)]
 pub use pdes_macros::{
-    change, draw, entity, helper, message, model, observe, poisson, rate, start, timer,
+    change, draw, entity, helper, message, model, observe, poisson, rate, snapshot, start, timer,
 };
 pub use rand::{RngExt as _, seq::SliceRandom as _};
 pub use rand_distr::Distribution as _;

@@ -16,11 +16,13 @@ macro_rules! chapters {
 // In these, rustdoc also takes an indented block, or a fence with no language, for Rust.
 chapters! {
     checkpoints = "guide/src/checkpoints.md",
+    estimates = "guide/src/estimates.md",
     files = "guide/src/files.md",
     forecast = "guide/src/forecast.md",
     graphs = "guide/src/graphs.md",
     language = "guide/src/reference/language.md",
     readme = "README.md",
+    snapshots = "guide/src/snapshots.md",
     studies = "guide/src/studies.md",
 }
 

@@ -34,7 +34,7 @@ pub fn inherit(block: &mut Block, errors: &mut Errors) {
 /// The method's declarations, with the time if its role sees it anyway.
 fn effective(method: &Method) -> Declarations {
     let mut declarations = method.declarations.clone();
-    if method.takes_context() || matches!(method.role, Role::Observe | Role::Draw) {
+    if method.takes_context() || method.role.scans() {
         declarations.abilities.push((Ability::SeesTime, method.ident().clone()));
     }
     declarations

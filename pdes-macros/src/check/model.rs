@@ -148,5 +148,8 @@ fn output(field: &ModelField, errors: &mut Errors) {
             _ => {}
         }
     }
+    if let Some(key) = output.averaged.as_ref().filter(|_| outer != "Derived") {
+        errors.at(key, "only `Derived` takes `averaged`; remove it");
+    }
     output.width.iter().for_each(|width| bin_width(width, errors));
 }

@@ -10,6 +10,7 @@ fn pattern(method: &Method) -> String {
         Role::Message => "&mut self, cx: &mut Context<Self>, message: YourMessage)",
         Role::Rate | Role::Observe => "&self, cx: &View<Self>) -> f64",
         Role::Draw => "&self, cx: &View<Self>, canvas: &mut Canvas)",
+        Role::Snapshot => "&self, cx: &View<Self>, frame: &mut Frame)",
         _ => "&mut self, cx: &mut Context<Self>)",
     };
     format!("`fn {}({rest}`", method.ident())
@@ -56,11 +57,12 @@ pub fn signature(method: &Method, errors: &mut Errors) {
     if sig.generics.type_params().count() + sig.generics.const_params().count() > 0 {
         refuse(&sig.generics, "has no generics of its own");
     }
-    let expected = usize::from(matches!(role, Role::Message | Role::Draw));
+    let expected = usize::from(matches!(role, Role::Message | Role::Draw | Role::Snapshot));
     match (method.payload().next(), method.payload().nth(expected)) {
         (_, Some(extra)) => refuse(extra, "has no use for this argument"),
         (None, _) if role == Role::Message => refuse(&sig.ident, "takes its message"),
         (None, _) if role == Role::Draw => refuse(&sig.ident, "takes a canvas"),
+        (None, _) if role == Role::Snapshot => refuse(&sig.ident, "takes a frame"),
         (Some(message), _)
             if role == Role::Message && matches!(*message.ty, Type::Reference(_)) =>
         {
@@ -73,7 +75,9 @@ pub fn signature(method: &Method, errors: &mut Errors) {
         (ReturnType::Type(_, ty), Role::Rate) if type_name(ty).is_none_or(|name| name != "f64") => {
             refuse(ty, "returns an `f64`");
         }
-        (ReturnType::Type(_, ty), _) if role.is_handler() || role == Role::Draw => {
+        (ReturnType::Type(_, ty), _)
+            if role.is_handler() || matches!(role, Role::Draw | Role::Snapshot) =>
+        {
             refuse(ty, "returns nothing");
         }
         _ => {}

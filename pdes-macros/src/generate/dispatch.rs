@@ -75,6 +75,7 @@ fn by_state(kinds: &Kinds<'_>, handlers: &[TokenStream]) -> TokenStream {
     let rate = pass(quote!(&), quote!(rate_of), quote!(handler, sight));
     let observe = pass(quote!(&), quote!(scan), quote!(sight, time, scan));
     let draw = pass(quote!(&), quote!(draw), quote!(sight, time, canvas));
+    let objects = pass(quote!(&), quote!(list_objects), quote!(sight, time, frame));
     let looking = quote!(state: &Self::State, sight: &__pdes::Sight<'_, Self>);
     quote! {
         #[inline(always)]
@@ -94,6 +95,8 @@ fn by_state(kinds: &Kinds<'_>, handlers: &[TokenStream]) -> TokenStream {
         fn observe(#looking, time: f64, scan: &mut __pdes::Scan<'_>) { #observe }
 
         fn draw(#looking, time: f64, canvas: &mut __pdes::Canvas) { #draw }
+
+        fn objects(#looking, time: f64, frame: &mut __pdes::Frame) { #objects }
     }
 }
 

@@ -72,6 +72,9 @@ fn items(entity: &Entity) -> TokenStream {
     let (copy, copy_shared) = (copies(&all, "self", "other"), copies(&shared, "into", "self"));
     let (digest, imports) = (each(&shared, "digest"), reuse_imports());
     let (shared_ty, create, observing) = (shared_part.ty(), create(entity), observing(entity));
+    let marked: Vec<_> = fields.iter().filter(|it| it.snapshot).map(|it| name(&it.ident)).collect();
+    let marked =
+        marked.first().map(|_| quote!(const MARKED: &'static [&'static str] = &[#(#marked),*];));
     let holds = quote!(<Self::Model as __pdes::Holds<Self>>);
     let ((model, aliases), (sharing, sharing_struct)) = (model(entity, &this), sharing(entity));
     let assuming = assuming_model(entity, &this);
@@ -150,6 +153,7 @@ fn items(entity: &Entity) -> TokenStream {
                 #(__pdes::Reach(&self.#all_names).blocks(visit);)*
             }
 
+            #marked
             #observing
         }
     }

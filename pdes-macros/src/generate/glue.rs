@@ -194,8 +194,17 @@ fn observing(block: &Block) -> TokenStream {
             fn draw(#looking, canvas: &mut __pdes::Canvas) { #(#draws;)* }
         });
     }
-    if working(Role::Observe).chain(working(Role::Draw)).any(|it| !it.declarations.reads.is_empty())
-    {
+    let lists: Vec<_> =
+        working(Role::Snapshot).map(|it| call(it, &glance, &quote!(frame))).collect();
+    if !lists.is_empty() {
+        items.extend(quote! {
+            const HAS_OBJECTS: bool = true;
+
+            fn list_objects(#looking, frame: &mut __pdes::Frame) { #(#lists;)* }
+        });
+    }
+    let mut scans = block.methods.iter().filter(|it| it.role.scans() && !it.broken);
+    if scans.any(|it| !it.declarations.reads.is_empty()) {
         items.extend(quote!(
             const OBSERVES_NEIGHBORS: bool = true;
         ));

@@ -103,13 +103,13 @@ fn items(model: &Model) -> TokenStream {
 
 fn outputs(model: &Model, kinds: &[syn::Type]) -> TokenStream {
     let kinds: Vec<_> = kinds.iter().map(|kind| quote!(<#kind as __pdes::Handlers>)).collect();
-    let own = model.outputs().map(|(ModelField { ty, doc, .. }, output)| {
-        observables::output(
-            &output.name,
-            doc,
-            quote!(<#ty as __pdes::OutputField>::MEASURE),
-            output.hidden,
-        )
+    let own = model.outputs().map(|(ModelField { ty, doc, .. }, output)| observables::Output {
+        name: &output.name,
+        doc,
+        measure: quote!(<#ty as __pdes::OutputField>::MEASURE),
+        hidden: output.hidden,
+        scanned: output.averaged.is_some(),
+        categories: None,
     });
     let widths = model.outputs().filter_map(|(_, output)| {
         let (name, width) = (&output.name, real(output.width.as_ref()?));

@@ -5,11 +5,31 @@ use crate::parse::Observable;
 use crate::tokens::at;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
-use syn::Generics;
+use syn::{Generics, Type};
 
 /// One `Output` constant.
-pub fn output(name: &str, doc: &str, measure: impl ToTokens, hidden: bool) -> TokenStream {
-    quote!(__pdes::Output { name: #name, doc: #doc, measure: #measure, hidden: #hidden })
+pub struct Output<'a> {
+    pub name: &'a str,
+    pub doc: &'a str,
+    pub measure: TokenStream,
+    pub hidden: bool,
+    pub scanned: bool,
+    pub categories: Option<&'a Type>,
+}
+
+impl ToTokens for Output<'_> {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let Self { name, doc, measure, hidden, scanned, categories } = self;
+        let categories = categories.map_or(quote!(&[]), category_names);
+        tokens.extend(quote!(__pdes::Output {
+            name: #name, doc: #doc, measure: #measure,
+            hidden: #hidden, scanned: #scanned, categories: #categories
+        }));
+    }
+}
+
+fn category_names(ty: &Type) -> TokenStream {
+    quote!(<#ty as __pdes::Categories>::NAMES)
 }
 
 /// The item that declares some observables.
@@ -61,19 +81,30 @@ pub fn items(
 ) -> Option<TokenStream> {
     observed.first()?;
     let (list, bin_width) = (&names.list, Ident::new(names.bin_width, Span::call_site()));
-    let outputs = observed.iter().map(|(it, _)| output(&it.name, &it.doc, measure(it), it.hidden));
+    let outputs = observed.iter().map(|(it, _)| Output {
+        name: &it.name,
+        doc: &it.doc,
+        measure: measure(it),
+        hidden: it.hidden,
+        scanned: true,
+        categories: it.categories.as_ref(),
+    });
     let posts = observed.iter().map(|(it, terms)| {
         let index = owner.place(&it.name, &measure(it), &it.key);
         let scan = quote!(scan);
         if it.labels.is_some() {
             return quote_spanned!(at(terms)=> __pdes::TermRow::post(#terms, #scan, #index););
         }
-        quote_spanned!(at(terms)=> __pdes::Terms::post(#terms, #scan, #index);)
+        match &it.categories {
+            Some(ty) => quote!(<#ty as __pdes::Categories>::post(&#terms, #scan, #index);),
+            None => quote_spanned!(at(terms)=> __pdes::Terms::post(#terms, #scan, #index);),
+        }
     });
     let widths: Vec<_> = observed
         .iter()
-        .filter_map(|(Observable { name, size, .. }, _)| {
-            size.as_ref().map(real).map(|width| quote!(#name => Some(#width),))
+        .filter_map(|(Observable { name, size, categories, .. }, _)| {
+            let count = categories.as_ref().map(category_names).map(|it| quote!(#it.len() as f64));
+            size.as_ref().map(real).or(count).map(|width| quote!(#name => Some(#width),))
         })
         .collect();
     let model = &owner.model;

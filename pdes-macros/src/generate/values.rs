@@ -10,6 +10,8 @@ pub fn choice(Choice { ident, variants: tags, partial }: &Choice<'_>) -> TokenSt
     let rest = partial.then(|| quote!(_ => ""));
     let words: Vec<_> = tags.iter().map(|tag| kebab(tag)).collect();
     let (allowed, numbers) = (format!("one of {}", words.join(", ")), (0..tags.len()).map(index));
+    let (names, places) = (words.iter().map(|word| word.replace('-', "_")), numbers.clone());
+    let no_place = partial.then(|| quote!(_ => 0));
     scoped(quote! {
         fn word(choice: &#ident) -> &'static str {
             match choice { #(#ident::#tags => #words,)* #rest }
@@ -35,6 +37,15 @@ pub fn choice(Choice { ident, variants: tags, partial }: &Choice<'_>) -> TokenSt
 
             fn items(&self) -> &[Self] {
                 ::core::slice::from_ref(self)
+            }
+        }
+
+        impl __pdes::Categories for #ident {
+            const NAMES: &'static [&'static str] = &[#(#names),*];
+
+            #[inline(always)]
+            fn each(&self, visit: &mut impl FnMut(usize)) {
+                visit(match self { #(Self::#tags => #places,)* #no_place });
             }
         }
 

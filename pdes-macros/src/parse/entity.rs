@@ -25,13 +25,15 @@ pub struct EntityField {
     pub vis: Visibility,
     pub ty: Type,
     pub shared: bool,
+    /// Whether it is marked for snapshots.
+    pub snapshot: bool,
     pub init: Option<Expr>,
     pub observables: Vec<Observable>,
 }
 
 pub fn entity(input: &DeriveInput, errors: &mut Errors) -> Option<Entity> {
     let fields = named_fields(input, "an entity", errors)?;
-    refuse_misplaced(&input.attrs, &["shared", "init", "observe"], "a field", errors);
+    refuse_misplaced(&input.attrs, &["shared", "init", "observe", "snapshot"], "a field", errors);
     let fields =
         fields.into_iter().map(|(ident, field)| entity_field(ident, field, errors)).collect();
     let before = errors.count();
@@ -54,22 +56,26 @@ pub fn entity(input: &DeriveInput, errors: &mut Errors) -> Option<Entity> {
 
 fn entity_field(ident: &Ident, field: &Field, errors: &mut Errors) -> EntityField {
     refuse_misplaced(&field.attrs, &["entity"], "the struct", errors);
-    let shared = only(&field.attrs, "shared", errors);
-    if let Some(attribute) = shared.filter(|it| it.meta.require_path_only().is_err()) {
-        errors.at(attribute, "write `#[shared]` alone");
-    }
+    let [shared, snapshot] = ["shared", "snapshot"].map(|name| {
+        let flag = only(&field.attrs, name, errors);
+        if let Some(attribute) = flag.filter(|it| it.meta.require_path_only().is_err()) {
+            errors.at(attribute, format!("write `#[{name}]` alone"));
+        }
+        flag.is_some()
+    });
     let init = only(&field.attrs, "init", errors)
         .map(|it| expression(it, errors).unwrap_or_else(|| parse_quote!(unreachable!())));
     let observed = named(&field.attrs, "observe");
     let observable = |attribute| {
         let arguments = Arguments::of(attribute, Observable::KEYS, errors);
-        Observable::new(attribute, &arguments, ident, &field.attrs, errors)
+        Observable::new(attribute, &arguments, (ident, Some(&field.ty)), &field.attrs, errors)
     };
     EntityField {
         ident: ident.clone(),
         vis: field.vis.clone(),
         ty: field.ty.clone(),
-        shared: shared.is_some(),
+        shared,
+        snapshot,
         init,
         observables: observed.filter_map(observable).collect(),
     }

@@ -4,7 +4,7 @@ use super::arguments::Arguments;
 use super::{declarations::Declarations, observable::Observable, role::Role, shapes::type_name};
 use crate::errors::Errors;
 use crate::tokens::text;
-use syn::{Attribute, Expr, FnArg, Ident, ImplItemFn, PatType, ReceiverKind, Type};
+use syn::{Attribute, Expr, FnArg, Ident, ImplItemFn, PatType, ReceiverKind, ReturnType, Type};
 
 pub struct Method {
     /// The method without its role's attribute.
@@ -47,7 +47,11 @@ impl Method {
         let arguments = Arguments::of(&ours[0], &role.keys(), errors);
         let mut declarations = Declarations::new(&arguments, own_kind, errors);
         let observable = |attribute, arguments: &Arguments, errors: &mut Errors| {
-            Observable::new(attribute, arguments, &item.sig.ident, &item.attrs, errors)
+            let ty = match &item.sig.output {
+                ReturnType::Type(_, ty) => Some(&**ty),
+                ReturnType::Default => None,
+            };
+            Observable::new(attribute, arguments, (&item.sig.ident, ty), &item.attrs, errors)
         };
         let mut observables = Vec::new();
         if role == Role::Observe {

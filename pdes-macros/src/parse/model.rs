@@ -60,6 +60,8 @@ pub struct Output {
     pub width: Option<Expr>,
     pub value: Option<Expr>,
     pub hidden: bool,
+    /// The key that has a formula taken at each instant.
+    pub averaged: Option<Ident>,
 }
 
 const MODEL: Keys<'static> = &[
@@ -81,6 +83,7 @@ const OUTPUT: Keys<'static> = &[
     ("value", Shape::Value),
     ("name", Shape::Value),
     ("hidden", Shape::Flag),
+    ("averaged", Shape::Flag),
 ];
 
 pub fn model(input: &DeriveInput, errors: &mut Errors) -> Model {
@@ -176,6 +179,7 @@ fn source(ident: &Ident, field: &Field, errors: &mut Errors) -> Source {
             name: name.map_or_else(|| tokens::name(ident), |name| name.value()),
             width: arguments.value("width"),
             value: arguments.value("value"),
+            averaged: arguments.key("averaged"),
             hidden: arguments.key("hidden").is_some(),
         }))
     }

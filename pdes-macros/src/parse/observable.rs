@@ -1,9 +1,10 @@
 //! `#[observe(..)]`, on a field or a method.
 
 use super::arguments::{Arguments, Keys, Shape};
+use super::shapes::type_name;
 use crate::errors::Errors;
 use crate::tokens;
-use syn::{Attribute, Expr, Ident};
+use syn::{Attribute, Expr, Ident, Type};
 
 pub struct Observable {
     pub name: String,
@@ -15,6 +16,8 @@ pub struct Observable {
     pub size: Option<Expr>,
     /// The names of a row of sums.
     pub labels: Option<Expr>,
+    /// The type whose variants are the categories of shares that have no number.
+    pub categories: Option<Type>,
     pub hidden: bool,
 }
 
@@ -54,11 +57,11 @@ impl Observable {
         ("hidden", Shape::Flag),
     ];
 
-    /// `owner` is the field or method, and `beside` all of its attributes.
+    /// `owner` is the field or method, `ty` that of its value, and `beside` all of its attributes.
     pub(super) fn new(
         attribute: &Attribute,
         arguments: &Arguments,
-        owner: &Ident,
+        (owner, ty): (&Ident, Option<&Type>),
         beside: &[Attribute],
         errors: &mut Errors,
     ) -> Option<Self> {
@@ -77,12 +80,14 @@ impl Observable {
                 format!("`{key}` is given too; write a second `#[observe]` with another `name`"),
             );
         }
+        let is_named = measure == Measure::Shares && arguments.key("of").is_none();
+        let categories = ty.filter(|ty| is_named && may_be_enum(ty)).cloned();
         for (owner, size, what) in [
             ("histogram", "width", "the width of its bins"),
             ("shares", "of", "the number of categories"),
         ] {
             match (key == owner, arguments.key(size)) {
-                (true, None) if !arguments.skipped => {
+                (true, None) if !arguments.skipped && categories.is_none() => {
                     errors.at(&key, format!("`{owner}` needs {what}: add `{size} = ..`"))
                 }
                 (false, Some(given)) => {
@@ -103,7 +108,15 @@ impl Observable {
             labels,
             key,
             size: arguments.value("width").or(arguments.value("of")),
+            categories,
             hidden: arguments.key("hidden").is_some(),
         })
     }
+}
+
+/// Whether the type can be named, and is not one like `u8` or `bool`.
+fn may_be_enum(ty: &Type) -> bool {
+    let is_primitive =
+        type_name(ty).is_some_and(|name| tokens::name(name).starts_with(char::is_lowercase));
+    !is_primitive && tokens::mention(ty, "impl").is_none()
 }

@@ -15,10 +15,11 @@ pub enum Role {
     Rate,
     Observe,
     Draw,
+    Snapshot,
     Helper,
 }
 
-const ROLES: [(&str, Role); 9] = [
+const ROLES: [(&str, Role); 10] = [
     ("start", Role::Start),
     ("message", Role::Message),
     ("timer", Role::Timer),
@@ -27,6 +28,7 @@ const ROLES: [(&str, Role); 9] = [
     ("rate", Role::Rate),
     ("observe", Role::Observe),
     ("draw", Role::Draw),
+    ("snapshot", Role::Snapshot),
     ("helper", Role::Helper),
 ];
 
@@ -53,7 +55,12 @@ impl Role {
 
     /// Whether it can change nothing.
     pub fn only_looks(self) -> bool {
-        matches!(self, Self::Rate | Self::Observe | Self::Draw)
+        self == Self::Rate || self.scans()
+    }
+
+    /// Whether it is asked of every entity at a sample.
+    pub fn scans(self) -> bool {
+        matches!(self, Self::Observe | Self::Draw | Self::Snapshot)
     }
 
     /// Any method of this role, as the subject of a sentence.
@@ -75,7 +82,7 @@ impl Role {
             Self::Change => &[ACTING, EVENT, &[("watches", FIELDS)]],
             Self::Rate => &[CLOCK, &[("of", Shape::Value)]],
             Self::Observe => &[Observable::KEYS],
-            Self::Draw => &[],
+            Self::Draw | Self::Snapshot => &[],
             Self::Helper => &[ACTING],
         };
         [LOOKING, &own.concat()].concat()

@@ -192,6 +192,14 @@ impl Sector {
         self.disks.iter().map(|disk| disk.motion.velocity.squared() / 2.0)
     }
 
+    #[snapshot]
+    fn disks(&self, cx: &View<Self>, frame: &mut Frame) {
+        cx.model().sectors.bound(frame);
+        for Disk { motion, stamp } in &self.disks {
+            motion.snapshot(cx.now(), frame).with("name", stamp.name).with("radius", 0.5);
+        }
+    }
+
     #[draw]
     fn draw(&self, cx: &View<Self>, canvas: &mut Canvas) {
         canvas.frame([0.0; 2], cx.model().sectors.size().into());

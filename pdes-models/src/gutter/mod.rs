@@ -144,6 +144,11 @@ impl Ball {
         self.motion.at(cx.now()).x
     }
 
+    #[snapshot]
+    fn ball(&self, cx: &View<Self>, frame: &mut Frame) {
+        self.motion.snapshot(cx.now(), frame).with("radius", cx.model().diameter / 2.0);
+    }
+
     #[draw]
     fn draw(&self, cx: &View<Self>, canvas: &mut Canvas) {
         let Gutter { length, diameter, .. } = *cx.model();

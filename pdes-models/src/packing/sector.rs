@@ -232,6 +232,16 @@ impl Sector {
         self.disks.iter().map(|disk| disk.size * disk.size).sum()
     }
 
+    #[snapshot(calls(moment))]
+    fn disks(&self, cx: &View<Self>, frame: &mut Frame) {
+        let (model, time) = (cx.model(), self.moment(cx));
+        model.sectors.bound(frame);
+        for disk in &self.disks {
+            let radius = disk.size * model.diameter(time) / 2.0;
+            disk.motion.snapshot(time, frame).with("name", disk.name).with("radius", radius);
+        }
+    }
+
     #[draw(calls(touches, moment))]
     fn draw(&self, cx: &View<Self>, canvas: &mut Canvas) {
         let (model, time) = (cx.model(), self.moment(cx));

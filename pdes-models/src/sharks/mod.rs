@@ -5,7 +5,7 @@
 
 mod start;
 
-use pdes_runtime::motion::{Motion, Roster, Sectors};
+use pdes_runtime::motion::{Motion, Roster, Sectors, Vector};
 use pdes_runtime::prelude::*;
 use start::{Creature, Species};
 use std::path::PathBuf;
@@ -219,6 +219,23 @@ impl Sector {
     #[observe(sum)]
     fn alive(&self) -> usize {
         self.fish.len()
+    }
+
+    /// Every sector in a shark's range has a copy of it, and the one that it is in lists it.
+    #[snapshot]
+    fn creatures(&self, cx: &View<Self>, frame: &mut Frame) {
+        let (sectors, now) = (&cx.model().sectors, cx.now());
+        let [low, high] = sectors.corners(cx.position());
+        let is_inside =
+            |at: Vector| (low.x..high.x).contains(&at.x) && (low.y..high.y).contains(&at.y);
+        sectors.bound(frame);
+        for shark in self.sharks.iter().filter(|it| it.gone >= now && is_inside(it.motion.at(now)))
+        {
+            shark.motion.snapshot(now, frame).with("number", shark.number).with("shark", true);
+        }
+        for fish in &self.fish {
+            fish.motion.snapshot(now, frame).with("number", fish.number).with("shark", false);
+        }
     }
 
     #[draw]

@@ -200,6 +200,13 @@ impl Station {
         cx.neighbors().map(|neighbor| self.ranking.overlap(neighbor.ranking, count)).collect()
     }
 
+    #[snapshot]
+    fn mobiles(&self, cx: &View<Self>, frame: &mut Frame) {
+        for mobile in &self.mobiles {
+            mobile.motion.snapshot(cx.now(), frame).with("talking", mobile.channel().is_some());
+        }
+    }
+
     #[draw]
     fn draw(&self, cx: &View<Self>, canvas: &mut Canvas) {
         let ([x, y, _], mast) = (cx.position(), mast(cx.position()));

@@ -1,5 +1,6 @@
 //! The grammar of the command line.
 
+use crate::study::SnapshotFormat;
 use crate::{Borders, Cancellation, Protocol, Sampling, Saving, Switching};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
@@ -112,7 +113,7 @@ pub(super) struct Run {
     /// Write the samples, or the table of an ensemble
     #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
     pub(super) samples: Option<PathBuf>,
-    /// Write the bins of every histogram at each sample
+    /// Write the bins of every histogram at each sample, or those that an ensemble pools
     #[arg(long, value_name = "FILE.csv", help_heading = "Output")]
     pub(super) histograms: Option<PathBuf>,
     /// Which quantiles each histogram reports [default: 0.05,0.5,0.95]
@@ -131,9 +132,23 @@ pub(super) struct Run {
     /// Draw the final state
     #[arg(long, value_name = "FILE.png", help_heading = "Output")]
     pub(super) image: Option<PathBuf>,
+    /// Write every entity or object at each sample time, as one file for each time
+    #[arg(long, value_name = "FOLDER", help_heading = "Output")]
+    pub(super) snapshots: Option<PathBuf>,
+    /// npy, xyz or vtk [default: npy]
+    #[arg(long, value_name = "NAME", help_heading = "Output", requires = "snapshots")]
+    pub(super) snapshot_format: Option<SnapshotFormat>,
     /// Print only the report, as JSON
     #[arg(long, help_heading = "Output")]
     pub(super) json: bool,
+
+    /// Also estimate the steady state, from the part of the run after this time
+    #[arg(long, value_name = "T", help_heading = "Estimates")]
+    pub(super) warmup: Option<f64>,
+    /// Stop once the 95% interval of an observable is within this share of its mean; may repeat.
+    /// --until or --replicas is then the most
+    #[arg(long, value_name = "NAME=SHARE", help_heading = "Estimates", value_parser = name_and_share)]
+    pub(super) precision: Vec<(String, f64)>,
 
     /// Make R independent runs, and report means with standard errors
     #[arg(long, value_name = "R", help_heading = "Ensembles", conflicts_with_all = SINGLE)]
@@ -143,8 +158,14 @@ pub(super) struct Run {
     #[arg(long, value_name = "KEY=A,B,C", value_parser = key_and_value)]
     #[arg(help_heading = "Ensembles", conflicts_with_all = SINGLE)]
     pub(super) sweep: Vec<(String, String)>,
+    /// Give replica k the same seed at every point, and report differences from the first point
+    #[arg(long, help_heading = "Ensembles", conflicts_with_all = SINGLE)]
+    pub(super) paired: bool,
+    /// Write a row for each replica
+    #[arg(long, value_name = "FILE.csv", help_heading = "Ensembles", conflicts_with_all = SINGLE)]
+    pub(super) runs: Option<PathBuf>,
 
-    /// Save the state at the end, and on Ctrl-C or another signal to stop
+    /// Save the state at the end, and on Ctrl-C or another signal to stop; of an ensemble, each run as it ends
     #[arg(long, value_name = "FILE", help_heading = "Checkpoints")]
     pub(super) checkpoint: Option<PathBuf>,
     /// Also save it at each multiple of this model time
@@ -159,7 +180,18 @@ pub(super) struct Run {
 }
 
 /// The options that belong to one history, and so not to an ensemble.
-const SINGLE: [&str; 6] = ["histograms", "records", "trace", "image", "checkpoint", "resume"];
+const SINGLE: [&str; 4] = ["records", "trace", "image", "snapshots"];
+
+impl Run {
+    pub(super) fn is_ensemble(&self) -> bool {
+        self.replicas.is_some() || !self.sweep.is_empty() || self.paired || self.runs.is_some()
+    }
+
+    /// Whether it has any of those options.
+    pub(super) fn needs_one_history(&self) -> bool {
+        [&self.records, &self.trace, &self.image, &self.snapshots].iter().any(|it| it.is_some())
+    }
+}
 
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
@@ -257,6 +289,11 @@ pub(super) struct Horizon {
     /// Print only the report, as JSON
     #[arg(long)]
     pub(super) json: bool,
+}
+
+fn name_and_share(text: &str) -> Result<(String, f64), &'static str> {
+    let pair = key_and_value(text).ok().and_then(|(name, share)| Some((name, share.parse().ok()?)));
+    pair.ok_or("write the observable's name, `=`, and a share of its mean, as in wait=0.01")
 }
 
 fn key_and_value(text: &str) -> Result<(String, String), &'static str> {

@@ -2,18 +2,17 @@
 
 use super::{arguments, settings::swept_values};
 use crate::disk::{is_stream, lead_to_one, probe};
-use crate::{Checkpoint, Error, ErrorKind, Parameters, Result};
+use crate::{Error, ErrorKind, Parameters, Result};
 use std::path::Path;
 
 /// Checks every output of `run`. Any parameter may name an input file.
 pub(super) fn check_run(
     given: &arguments::Run,
     parameters: &Parameters,
-    saved: Option<&Checkpoint>,
+    saved: &Parameters,
 ) -> Result<()> {
     let swept = given.sweep.iter().map(|(name, list)| (name.as_str(), list.as_str()));
-    let settings =
-        parameters.iter().chain(swept).chain(saved.iter().flat_map(|it| it.parameters().iter()));
+    let settings = parameters.iter().chain(swept).chain(saved.iter());
     let files = settings.flat_map(|(name, text)| {
         let paths = swept_values(text).chain([text]).map(Path::new).filter(|path| path.is_file());
         paths.map(move |path| (format!("the parameter `{name}`"), path))
@@ -28,6 +27,7 @@ fn outputs(given: &arguments::Run) -> Vec<(&'static str, Option<&Path>)> {
     let outputs = [
         ("--samples", &given.samples),
         ("--histograms", &given.histograms),
+        ("--runs", &given.runs),
         ("--records", &given.records),
         ("--trace", &given.trace),
         ("--plot", &given.plot),
@@ -40,7 +40,7 @@ fn outputs(given: &arguments::Run) -> Vec<(&'static str, Option<&Path>)> {
 /// Whether all that the run writes goes to standard output.
 pub(super) fn only_prints(given: &arguments::Run) -> bool {
     let mut paths = outputs(given).into_iter().filter_map(|(_, path)| path);
-    paths.all(|path| lead_to_one(path, Path::new("/dev/stdout")))
+    given.snapshots.is_none() && paths.all(|path| lead_to_one(path, Path::new("/dev/stdout")))
 }
 
 /// `outputs` and `inputs` each pair a file with the option or parameter that names it.

@@ -1,5 +1,7 @@
 //! Tables and numbers, as people read them.
 
+use crate::study::report::Average;
+
 /// Lines up the cells of each row under those above.
 pub(super) fn columns(indent: &str, rows: &[Vec<String>]) -> String {
     let width = |column: usize| {
@@ -31,7 +33,7 @@ pub(super) fn number(value: f64) -> String {
     significant(value, 6)
 }
 
-fn significant(value: f64, digits: usize) -> String {
+pub(super) fn significant(value: f64, digits: usize) -> String {
     let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
     if rounded == 0.0 {
         return "0".to_owned();
@@ -54,14 +56,25 @@ pub(super) fn percentiles(quantiles: &[(f64, Option<f64>)]) -> String {
     if text.is_empty() { text } else { format!("({text})") }
 }
 
+/// A value down to the second digit of its error.
+fn to_error(value: f64, error: f64) -> String {
+    match error {
+        1e-9..1e9 => format!("{value:.*}", (1.0 - error.log10().floor()).max(0.0) as usize),
+        _ => number(value),
+    }
+}
+
 /// A mean with two digits of its standard error, if it has one.
 pub(super) fn estimate(mean: f64, error: f64) -> String {
-    match error {
-        1e-9..1e9 => {
-            let decimals = (1.0 - error.log10().floor()).max(0.0) as usize;
-            format!("{mean:.decimals$} ± {error:.decimals$}")
-        }
-        _ if error.is_nan() => number(mean),
-        _ => format!("{} ± {}", number(mean), number(error)),
+    if error.is_nan() {
+        number(mean)
+    } else {
+        format!("{} ± {}", to_error(mean, error), to_error(error, error))
     }
+}
+
+/// As in `3.81 to 4.32`.
+pub(super) fn interval(average: &Average) -> String {
+    let [low, high] = average.interval.map(|end| to_error(end, average.error));
+    if average.error.is_nan() { "-".to_owned() } else { format!("{low} to {high}") }
 }

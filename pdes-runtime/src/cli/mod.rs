@@ -6,6 +6,7 @@
 mod arguments;
 mod console;
 mod destinations;
+mod ensemble_summary;
 mod forecast;
 mod format;
 mod horizon;

@@ -4,6 +4,15 @@ use super::arguments;
 use crate::error::refuse;
 use crate::{Checkpoint, ModelType, Parameters, Result};
 
+fn changed(what: &str, value: &str) -> Result<()> {
+    refuse(format!("the checkpoint has {what} {value}, which cannot change"))
+}
+
+pub(super) fn check_seed(given: &arguments::Run, saved: u64) -> Result<()> {
+    let is_other = given.method.seed.is_some_and(|seed| seed != saved);
+    if is_other { changed("the seed", &saved.to_string()) } else { Ok(()) }
+}
+
 /// The command that began a run may be repeated with `--resume`, but cannot change its history.
 pub(super) fn check_unchanged(
     model: ModelType,
@@ -11,12 +20,7 @@ pub(super) fn check_unchanged(
     parameters: &Parameters,
     saved: &Checkpoint,
 ) -> Result<()> {
-    let changed = |what: &str, value: &str| {
-        refuse(format!("the checkpoint has {what} {value}, which cannot change"))
-    };
-    if given.method.seed.is_some_and(|seed| seed != saved.seed()) {
-        return changed("the seed", &saved.seed().to_string());
-    }
+    check_seed(given, saved.seed())?;
     let old = saved.parameters();
     if saved.model() != model.name()
         || parameters.iter().all(|(name, text)| old.get(name) == Some(text))

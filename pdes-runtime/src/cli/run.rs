@@ -2,11 +2,13 @@
 
 use super::interrupt::{Ending, Listener};
 use super::settings::swept_values;
-use super::{arguments, console, destinations, resume, summary};
+use super::{arguments, console, destinations, ensemble_summary, resume, summary};
 use crate::disk::replace;
 use crate::error::refuse;
 use crate::picture::Plot;
-use crate::study::{Ensemble, Run};
+use crate::simulation::Journal;
+use crate::study::{Ensemble, Run, SavedEnsemble};
+use crate::transport::Audience;
 use crate::{Checkpoint, ModelType, Mpi, Options, Parameters, Result};
 use std::collections::BTreeSet;
 
@@ -19,14 +21,21 @@ pub(super) fn run(model: ModelType, given: &arguments::Run, mpi: Option<&Mpi>) -
     }
     let (parameters, options) = (given.settings.parameters(model)?, given.method.options()?);
     let options = mpi.into_iter().fold(options, Options::mpi);
+    let resumes_ensemble = given.resume.as_deref().is_some_and(Journal::is_at);
+    if options.ranks.gather(Ok(vec![resumes_ensemble]), Audience::Everyone)?[0]
+        || given.is_ensemble()
+    {
+        return ensemble(model, given, &parameters, &options);
+    }
     let saved = given.resume.as_ref().map(Checkpoint::read).transpose();
     options.ranks.agree(saved.as_ref().err())?;
     let saved = saved?;
     if writes(&options) {
-        destinations::check_run(given, &parameters, saved.as_ref())?;
-    }
-    if given.replicas.is_some() || !given.sweep.is_empty() {
-        return ensemble(model, given, &parameters, &options);
+        destinations::check_run(
+            given,
+            &parameters,
+            saved.as_ref().map_or(&parameters, Checkpoint::parameters),
+        )?;
     }
     let run = match saved {
         Some(saved) => {
@@ -39,7 +48,11 @@ pub(super) fn run(model: ModelType, given: &arguments::Run, mpi: Option<&Mpi>) -
 }
 
 fn single(run: Run, given: &arguments::Run, options: &Options) -> Result<Ending> {
-    let mut run = run.until(given.method.until).sample_every(given.sample_every);
+    let mut run =
+        run.until(given.method.until).sample_every(given.sample_every).warmup(given.warmup);
+    run = given.precision.iter().fold(run, |run, (name, share)| run.precision(name, *share));
+    run = given.snapshots.iter().fold(run, Run::snapshots);
+    run = given.snapshot_format.into_iter().fold(run, Run::snapshot_format);
     run = given.samples.iter().fold(run, Run::samples);
     run = given.histograms.iter().fold(run, Run::histograms);
     run = given.quantiles.iter().cloned().fold(run, Run::quantiles);
@@ -51,7 +64,8 @@ fn single(run: Run, given: &arguments::Run, options: &Options) -> Result<Ending>
         run = run.overwrite();
     }
     // Samples that go to no file are shown; those that go only to a file need no memory.
-    let is_shown = given.sample_every.is_some() && given.samples.is_none() && given.plot.is_none();
+    let is_shown = given.sample_every.is_some()
+        && [&given.samples, &given.plot, &given.snapshots].iter().all(|it| it.is_none());
     let is_sampled = given.sample_every.is_some() || given.samples.is_some();
     if given.plot.is_some() || is_shown || (given.json && is_sampled) {
         run = run.keep_samples();
@@ -63,11 +77,7 @@ fn single(run: Run, given: &arguments::Run, options: &Options) -> Result<Ending>
     let report = &outcome.report;
     console::warn(&report.warnings);
     if ending != Ending::Done {
-        let advice = given
-            .checkpoint
-            .as_ref()
-            .filter(|_| saved.is_ok())
-            .map(|path| format!("; continue with --resume {}", path.display()));
+        let advice = how_to_continue(given).filter(|_| saved.is_ok());
         console::tell(
             "interrupted",
             format!("at time {}{}", report.time, advice.unwrap_or_default()),
@@ -90,12 +100,48 @@ fn ensemble(
     parameters: &Parameters,
     options: &Options,
 ) -> Result<Ending> {
-    let ensemble = Ensemble::new(model, parameters, options).replicas(given.replicas.unwrap_or(1));
-    let mut ensemble = ensemble.until(given.method.until).sample_every(given.sample_every);
+    let saved = given.resume.as_ref().map(SavedEnsemble::read).transpose();
+    options.ranks.agree(saved.as_ref().err())?;
+    let saved = saved?;
+    if given.needs_one_history() {
+        return refuse(
+            "the checkpoint holds an ensemble, which has no records, trace, image or snapshots",
+        );
+    } else if given.checkpoint_every.is_some() {
+        console::tell(
+            "warning",
+            "an ensemble saves each run as it ends, whatever --checkpoint-every says",
+        );
+    }
+    saved.as_ref().map_or(Ok(()), |saved| resume::check_seed(given, saved.seed()))?;
+    let saved_sweep = saved.as_ref().map_or(&[][..], SavedEnsemble::sweep);
+    if writes(options) {
+        let mut inherited = saved.as_ref().map(|it| it.parameters().clone()).unwrap_or_default();
+        inherited.extend(saved_sweep.iter().map(|(name, values)| (name, values.join(";"))));
+        destinations::check_run(given, parameters, &inherited)?;
+    }
+    let is_swept = !given.sweep.is_empty() || !saved_sweep.is_empty();
+
+    let mut ensemble = Ensemble::new(model, parameters, options).until(given.method.until);
+    ensemble = ensemble.sample_every(given.sample_every).warmup(given.warmup);
+    ensemble = given.replicas.into_iter().fold(ensemble, Ensemble::replicas);
     ensemble =
         given.sweep.iter().fold(ensemble, |it, (name, list)| it.sweep(name, swept_values(list)));
+    ensemble =
+        given.precision.iter().fold(ensemble, |it, (name, share)| it.precision(name, *share));
+    ensemble = given.quantiles.iter().cloned().fold(ensemble, Ensemble::quantiles);
     ensemble = given.samples.iter().fold(ensemble, Ensemble::samples);
-    let shows_time = given.sweep.is_empty() && (given.plot.is_some() || given.samples.is_some());
+    ensemble = given.histograms.iter().fold(ensemble, Ensemble::histograms);
+    ensemble = given.runs.iter().fold(ensemble, Ensemble::runs);
+    ensemble = given.checkpoint.iter().fold(ensemble, Ensemble::checkpoint);
+    ensemble = saved.into_iter().fold(ensemble, Ensemble::resume);
+    if given.paired {
+        ensemble = ensemble.paired();
+    }
+    if given.overwrite {
+        ensemble = ensemble.overwrite();
+    }
+    let shows_time = !is_swept && (given.plot.is_some() || given.samples.is_some());
     if shows_time || given.sample_every.is_some() {
         ensemble = ensemble.keep_samples();
     }
@@ -105,13 +151,18 @@ fn ensemble(
 
     console::warn(report.points.iter().flat_map(|point| point.warnings()).collect::<BTreeSet<_>>());
     if ending != Ending::Done {
+        let advice = how_to_continue(given).unwrap_or_default();
         console::tell(
             "interrupted",
-            "the results hold only the runs before the first unfinished one",
+            format!("the results hold only the runs before the first unfinished one{advice}"),
         );
     }
-    let printed = console::print_report(&report, given.json, summary::of_ensemble);
+    let printed = console::print_report(&report, given.json, ensemble_summary::of_ensemble);
     printed.and(save_plot(given, options, || report.plot())).and(Ok(ending))
+}
+
+fn how_to_continue(given: &arguments::Run) -> Option<String> {
+    given.checkpoint.as_ref().map(|path| format!("; continue with --resume {}", path.display()))
 }
 
 /// Of several ranks, only the first writes files.

@@ -1,10 +1,14 @@
-//! Reports in words.
+//! One run's report in words.
 
-use super::format::{columns, estimate, facts, number, percentiles};
+use super::format::{columns, estimate, facts, interval, number, percentiles, significant};
 use crate::simulation::Method;
-use crate::study::report::{EnsembleReport, Outcome};
+use crate::study::Quantiles;
+use crate::study::report::{Average, Outcome, Steady};
 use crate::wording::counted;
 use crate::{Backend, Parameters, Protocol, Stage, Stop};
+
+pub(super) const WITHIN_RUN: &str =
+    "± is one standard error, which allows for correlation in time.\n";
 
 pub(super) fn of_run(outcome: &Outcome, with_samples: bool) -> String {
     let report = &outcome.report;
@@ -13,6 +17,7 @@ pub(super) fn of_run(outcome: &Outcome, with_samples: bool) -> String {
         Stop::Exhausted => " (exhausted: nothing more can happen)",
         Stop::Condition => " (the model's stop condition held)",
         Stop::Interrupted => " (interrupted)",
+        Stop::Precision => " (as precise as wanted)",
     };
     let ranks = in_ranks(report.ranks);
     let redone =
@@ -50,38 +55,31 @@ pub(super) fn of_run(outcome: &Outcome, with_samples: bool) -> String {
     });
     tables.push(observables.collect());
     let tables = tables.iter().filter(|rows| !rows.is_empty()).map(|rows| columns("", rows));
-    tables.fold(account, |text, table| text + "\n" + &table)
+    let steady = outcome.steady.as_ref().map(|it| steady_state(it, &outcome.quantiles));
+    tables.chain(steady).fold(account, |text, table| text + "\n" + &table)
 }
 
-pub(super) fn of_ensemble(report: &EnsembleReport) -> String {
-    let runs: usize = report.points.iter().map(|point| point.seeds.len()).sum();
-    let events: u64 = report.points.iter().map(|point| point.events()).sum();
-    let EnsembleReport { model, seed, wall_seconds, .. } = report;
-    let threads = counted(report.threads, "thread") + &in_ranks(report.ranks);
-    let runs = counted(runs, "run");
-    let title = format!(
-        "{model}: {runs} from seed {seed} on {threads}, {events} events in {wall_seconds:.2} s\n"
-    );
-    let Some(first) = report.points.first() else { return title };
-    let mut rows: Vec<Vec<String>> = Vec::new();
-    if report.sweep.is_empty() {
-        rows.extend(
-            first.observables().map(|(name, it)| vec![name.into(), estimate(it.mean, it.error)]),
-        );
-    } else {
-        let names = first
-            .swept
-            .iter()
-            .map(|(name, _)| name)
-            .chain(report.observables.iter().map(String::as_str));
-        rows.push(names.map(str::to_owned).collect());
-        rows.extend(report.points.iter().map(|point| {
-            let means = report.observables.iter().map(|name| point.get(name));
-            let means = means.map(|it| it.map_or("-".to_owned(), |it| estimate(it.mean, it.error)));
-            point.swept.iter().map(|(_, value)| value.to_owned()).chain(means).collect()
-        }));
-    }
-    format!("{title}\n{}", columns("", &rows))
+/// One run's estimates after its warm-up.
+fn steady_state(steady: &Steady, quantiles: &Quantiles) -> String {
+    let rows = distinct(steady).map(|(name, average)| {
+        let time = average.correlation_time.filter(|time| time.is_finite());
+        let time = time.map_or("-".to_owned(), |time| significant(time, 2));
+        let spread = steady.histogram(name).map(|it| percentiles(&quantiles.of(it)));
+        let cells =
+            [name.to_owned(), estimate(average.mean, average.error), interval(&average), time];
+        cells.into_iter().chain(spread).collect()
+    });
+    let title = format!("after {}", number(steady.warmup()));
+    let header = [&title, "mean", "95% interval", "correlation time"].map(str::to_owned).into();
+    columns("", &[header].into_iter().chain(rows).collect::<Vec<_>>()) + "\n" + WITHIN_RUN
+}
+
+/// The estimates, but for a gauge's `NAME_mean`, which is its `NAME` again.
+pub(super) fn distinct(steady: &Steady) -> impl Iterator<Item = (&str, Average)> {
+    steady.iter().filter(|(name, average)| {
+        let level = name.strip_suffix("_mean").and_then(|gauge| steady.get(gauge));
+        level.is_none_or(|level| level.mean.to_bits() != average.mean.to_bits())
+    })
 }
 
 /// As in `phold entities=1024 population=16`.
@@ -101,6 +99,6 @@ fn stages(stages: &[Stage]) -> String {
     stages.iter().filter(|_| stages.len() > 1).map(describe).collect::<Vec<_>>().join(", ")
 }
 
-fn in_ranks(ranks: usize) -> String {
+pub(super) fn in_ranks(ranks: usize) -> String {
     if ranks > 1 { format!(" in each of {ranks} ranks") } else { String::new() }
 }

@@ -22,7 +22,7 @@ pub(crate) fn unwritable(path: &Path, cause: impl std::fmt::Display) -> Error {
 }
 
 /// Makes `pieces` the contents of `path`, all at once or not at all.
-#[cfg(feature = "cli")]
+#[cfg(feature = "studies")]
 pub(crate) fn replace(path: &Path, pieces: &[&[u8]]) -> Result<()> {
     let mut draft = Draft::create(path)?;
     pieces.iter().try_for_each(|piece| draft.write(piece))?;

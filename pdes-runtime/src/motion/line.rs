@@ -1,6 +1,7 @@
 //! A point in uniform motion, and when it meets things.
 
 use super::Vector;
+use crate::{Frame, Object};
 use serde::{Deserialize, Serialize};
 use std::hint::select_unpredictable;
 use std::ops::RangeInclusive;
@@ -31,6 +32,12 @@ impl Motion {
     #[inline]
     pub fn at(&self, time: f64) -> Vector {
         self.position + self.velocity * (time - self.time)
+    }
+
+    /// Adds it to a snapshot as an object, with its place at `time` and its velocity.
+    pub fn snapshot<'a>(&self, time: f64, frame: &'a mut Frame) -> Object<'a> {
+        let Vector { x, y } = self.at(time);
+        frame.object(x, y, 0.0).with("velocity", self.velocity)
     }
 
     /// The same line, with `time` as its reference time.

@@ -2,7 +2,7 @@
 
 use super::{Motion, Vector};
 use crate::numeric::{earlier, later};
-use crate::{EntityId, Topology};
+use crate::{EntityId, Frame, Topology};
 use std::ops::{Range, RangeInclusive};
 
 /// A rectangle with a corner at the origin, cut into equal sectors that are the entities.
@@ -57,6 +57,11 @@ impl Sectors {
     #[inline]
     pub fn size(&self) -> Vector {
         self.size
+    }
+
+    /// Gives a snapshot the rectangle as its [`bounds`](Frame::bounds), one unit deep.
+    pub fn bound(&self, frame: &mut Frame) {
+        frame.bounds([self.size.x, self.size.y, 1.0], [self.periodic, self.periodic, false]);
     }
 
     /// How many columns and rows of sectors there are.

@@ -38,15 +38,16 @@ impl EqualBins {
         *total = total.wrapping_add(count);
     }
 
-    pub(super) fn merge(&mut self, other: &Self) {
-        other.numbered().for_each(|(bin, count)| self.add_to(bin, count));
+    pub(super) fn merge(&mut self, other: &Self, times: u64) {
+        other.numbered().for_each(|(bin, count)| self.add_to(bin, count.wrapping_mul(times)));
     }
 
     /// The number and the count of each bin that has values, in order.
     pub(super) fn numbered(&self) -> impl Iterator<Item = (i64, u64)> {
         let pair = |(&bin, &count): (&i64, &u64)| (bin, count);
-        let near = (0..).zip(self.near.iter().copied()).filter(|&(_, count)| count > 0);
-        self.far.range(..0).map(pair).chain(near).chain(self.far.range(0..).map(pair))
+        let near = (0..).zip(self.near.iter().copied());
+        let all = self.far.range(..0).map(pair).chain(near).chain(self.far.range(0..).map(pair));
+        all.filter(|&(_, count)| count > 0)
     }
 
     pub(super) fn count(&self) -> u64 {

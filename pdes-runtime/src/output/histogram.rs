@@ -10,11 +10,18 @@ use serde::{Deserialize, Serialize};
 pub struct Histogram {
     pub(super) bins: EqualBins,
     sketch: Sketch,
+    /// What one count stands for. It is 1, except in an average of several histograms.
+    #[serde(skip, default = "one")]
+    pub(crate) weight: f64,
+}
+
+fn one() -> f64 {
+    1.0
 }
 
 impl Histogram {
     pub(crate) fn new(width: f64) -> Self {
-        Self { bins: EqualBins::new(width), sketch: Sketch::default() }
+        Self { bins: EqualBins::new(width), sketch: Sketch::default(), weight: 1.0 }
     }
 
     /// A histogram of which only each bin's number and count are known. It gives no quantiles.
@@ -31,8 +38,35 @@ impl Histogram {
     }
 
     pub(crate) fn merge(&mut self, other: &Self) {
-        self.bins.merge(&other.bins);
-        self.sketch.merge(&other.sketch);
+        self.merge_times(other, 1);
+    }
+
+    /// Adds each of the other's values this many times.
+    pub(crate) fn merge_times(&mut self, other: &Self, times: u64) {
+        self.bins.merge(&other.bins, times);
+        self.sketch.merge(&other.sketch, times);
+    }
+
+    /// Its values but those of `part`.
+    pub(crate) fn minus(&self, part: &Self) -> Self {
+        let mut rest = self.clone();
+        // Counts wrap.
+        rest.merge_times(part, 1u64.wrapping_neg());
+        rest
+    }
+
+    /// The same values, each counted this much.
+    pub(crate) fn weighted(&self, weight: f64) -> Self {
+        Self { weight, ..self.clone() }
+    }
+
+    fn weighed(&self, count: u64) -> u64 {
+        if self.weight == 1.0 { count } else { (count as f64 * self.weight).round() as u64 }
+    }
+
+    /// The variance of the values, from the sketch.
+    pub(crate) fn variance(&self) -> f64 {
+        self.sketch.variance()
     }
 
     /// The width of a bin.
@@ -42,19 +76,21 @@ impl Histogram {
 
     /// The lower edge and the count of each bin that has values, in order.
     pub fn bins(&self) -> impl Iterator<Item = (f64, u64)> {
-        self.bins.numbered().map(|(bin, count)| (bin as f64 * self.width(), count))
+        self.bins.numbered().map(|(bin, count)| (bin as f64 * self.width(), self.weighed(count)))
     }
 
     /// How many values there are.
     pub fn count(&self) -> u64 {
-        self.bins.count()
+        self.weighed(self.bins.count())
     }
 
     /// How many values lie between `low` and `high`, taking each bin as evenly filled.
     pub fn count_between(&self, low: f64, high: f64) -> f64 {
         let width = self.width();
         let share = |edge: f64| ((edge + width).min(high) - edge.max(low)).max(0.0) / width;
-        self.bins().map(|(edge, count)| count as f64 * share(edge)).sum()
+        let counts =
+            self.bins.numbered().map(|(bin, count)| count as f64 * share(bin as f64 * width));
+        counts.sum::<f64>() * self.weight
     }
 
     /// The least value that `fraction` of the values do not exceed, within 0.4% whatever the width
@@ -73,7 +109,7 @@ impl Histogram {
 
     /// Whether the sketch holds every value that the bins do.
     pub(crate) fn is_sketched(&self) -> bool {
-        self.sketch.count() == self.count()
+        self.sketch.count() == self.bins.count()
     }
 }
 

@@ -16,6 +16,10 @@ pub struct Output {
     pub measure: Measure,
     /// Whether it only feeds derived observables, and stays out of reports.
     pub hidden: bool,
+    /// Whether it is a property of one instant, and so is averaged over time by looking at many.
+    pub scanned: bool,
+    /// The names of the categories of shares. Without them, they are numbered.
+    pub categories: &'static [&'static str],
 }
 
 /// How an observable is made.
@@ -31,7 +35,7 @@ pub enum Measure {
     Min,
     /// The greatest over a scan; 0 if it has no terms.
     Max,
-    /// The fraction of a scan's terms in each category, as `NAME_1`, `NAME_2` and so on.
+    /// The fraction of a scan's terms in each category, under its name or number.
     Shares,
     /// The sum of what handlers add.
     Tally,
@@ -44,15 +48,33 @@ pub enum Measure {
 }
 
 impl Output {
-    /// The names under which it is reported. Shares are summed up as `NAME_1..`.
-    pub(crate) fn names(&self) -> impl Iterator<Item = String> + use<> {
-        let series = match self.measure {
-            Measure::Shares => "_1..",
-            Measure::Sums => "..",
-            _ => "",
-        };
-        let mean = (self.measure == Measure::Gauge).then(|| format!("{}_mean", self.name));
-        std::iter::once(format!("{}{series}", self.name)).chain(mean)
+    /// A hidden sum with no name.
+    pub(crate) const BLANK: Self = Self {
+        name: "",
+        doc: "",
+        measure: Measure::Sum,
+        hidden: true,
+        scanned: true,
+        categories: &[],
+    };
+
+    /// The names under which it is reported. Numbered shares are summed up as `NAME_1..`.
+    pub(crate) fn names(&self) -> Vec<String> {
+        let name = self.name;
+        match self.measure {
+            Measure::Shares if self.categories.is_empty() => vec![format!("{name}_1..")],
+            Measure::Shares => (0..self.categories.len()).map(|k| self.share_name(k)).collect(),
+            Measure::Sums => vec![format!("{name}..")],
+            Measure::Gauge => vec![name.to_owned(), format!("{name}_mean")],
+            _ => vec![name.to_owned()],
+        }
+    }
+
+    fn share_name(&self, category: usize) -> String {
+        match self.categories.get(category) {
+            Some(word) => format!("{}_{word}", self.name),
+            None => format!("{}_{}", self.name, category + 1),
+        }
     }
 }
 
@@ -155,35 +177,26 @@ impl Ledger {
     ) -> Sample {
         let mut sample =
             Sample { time, values: Vec::new(), hidden: Vec::new(), histograms: Vec::new() };
-        let mut derived = Vec::new();
-        for (index, (output, account)) in outputs.iter().zip(&self.0).enumerate() {
+        for (output, account) in outputs.iter().zip(&self.0) {
             let list = if output.hidden { &mut sample.hidden } else { &mut sample.values };
-            if output.measure == Measure::Derived {
-                derived.push((index, list.len()));
-            }
             if let Account::Shares(counts) = account {
                 let terms = counts.iter().map(|&count| count as f64).sum::<f64>().max(1.0);
-                let share = |(k, &count): (usize, &u64)| {
-                    (format!("{}_{k}", output.name), count as f64 / terms)
-                };
-                list.extend((1..).zip(counts).map(share));
+                let share =
+                    |(k, &count): (usize, &u64)| (output.share_name(k), count as f64 / terms);
+                list.extend((0..).zip(counts).map(share));
             } else if let Account::Sums(sums) = account {
                 let (labels, name) = (labels(output.name), output.name);
                 assert!(sums.len() <= labels.len(), "`{name}` has more terms than `names`");
                 let values = sums.iter().map(ExactSum::value).chain(std::iter::repeat(0.0));
                 list.extend(labels.into_iter().zip(values));
             } else {
-                list.extend(output.names().zip(account.values(output.measure, time)));
+                list.extend(output.names().into_iter().zip(account.values(output.measure, time)));
             }
             if let Account::Histogram { bins, .. } = account {
                 sample.histograms.push((output.name, bins.clone()));
             }
         }
-        for (index, position) in derived {
-            let value = derive(index, &sample);
-            let list = if outputs[index].hidden { &mut sample.hidden } else { &mut sample.values };
-            list[position].1 = value;
-        }
+        sample.derive(outputs.iter().enumerate(), derive);
         sample
     }
 }
@@ -304,7 +317,7 @@ mod tests {
     #[test]
     fn ledgers_with_other_bins_or_categories_do_not_match() {
         for measure in [Measure::Histogram, Measure::Shares] {
-            let outputs = [Output { name: "x", doc: "", measure, hidden: false }];
+            let outputs = [Output { measure, ..Output::BLANK }];
             let [two, three] = [2.0, 3.0].map(|width| Ledger::new(&outputs, |_| width));
             assert!(two.0[0].matches(&two.0[0]) && !two.0[0].matches(&three.0[0]));
         }

@@ -1,6 +1,7 @@
 //! The observables at one time.
 
 use super::Histogram;
+use super::ledger::{Measure, Output};
 use crate::wording::suggest;
 use std::ops::Index;
 
@@ -41,6 +42,33 @@ impl Sample {
     pub fn histograms(&self) -> impl Iterator<Item = (&str, &Histogram)> {
         let all = self.histograms.iter().map(|(name, histogram)| (*name, histogram));
         all.filter(|(name, _)| self.hidden.iter().all(|(hidden, _)| hidden != name))
+    }
+
+    /// Every value, the hidden ones last.
+    pub(crate) fn all(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.iter().chain(self.hidden.iter().map(|(name, value)| (name.as_str(), *value)))
+    }
+
+    /// The value at this place among [`all`](Self::all).
+    pub(crate) fn value_mut(&mut self, index: usize) -> &mut f64 {
+        let shown = self.values.len();
+        if index < shown { &mut self.values[index].1 } else { &mut self.hidden[index - shown].1 }
+    }
+
+    /// Computes the derived ones among these numbered outputs, each from those before it.
+    pub(crate) fn derive<'a>(
+        &mut self,
+        outputs: impl Iterator<Item = (usize, &'a Output)>,
+        formula: impl Fn(usize, &Self) -> f64,
+    ) {
+        for (index, output) in outputs.filter(|(_, it)| it.measure == Measure::Derived) {
+            let value = formula(index, self);
+            let list = if output.hidden { &mut self.hidden } else { &mut self.values };
+            list.iter_mut()
+                .rfind(|(name, _)| name == output.name)
+                .into_iter()
+                .for_each(|it| it.1 = value);
+        }
     }
 
     fn find(&self, name: &str) -> Option<&f64> {

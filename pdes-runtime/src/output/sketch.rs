@@ -92,11 +92,13 @@ impl Sketch {
         *total = total.wrapping_add(count);
     }
 
-    pub(super) fn merge(&mut self, other: &Self) {
+    pub(super) fn merge(&mut self, other: &Self, times: u64) {
         self.least = self.least.min(other.least);
         self.greatest = self.greatest.max(other.greatest);
         self.is_spoilt |= other.is_spoilt;
-        self.add_buckets(other.buckets());
+        self.add_buckets(
+            other.buckets().map(|(number, count)| (number, count.wrapping_mul(times))),
+        );
     }
 
     pub(super) fn is_spoilt(&self) -> bool {
@@ -130,11 +132,22 @@ impl Sketch {
             seen = seen.saturating_add(count);
             seen >= rank
         })?;
+        // The extremes may belong to values that have since been taken out.
+        let holds =
+            |extreme: f64| value_of(bucket(extreme) as i32).copysign(extreme) == value_of(number);
         Some(match rank {
-            1 => self.least,
-            _ if rank == all => self.greatest,
+            1 if holds(self.least) => self.least,
+            _ if rank == all && holds(self.greatest) => self.greatest,
             _ => value_of(number).max(self.least).min(self.greatest),
         })
+    }
+
+    /// The variance of the rounded values.
+    pub(super) fn variance(&self) -> f64 {
+        let all = self.count() as f64;
+        let terms = || self.buckets().map(|(number, count)| (value_of(number), count as f64 / all));
+        let mean: f64 = terms().map(|(value, share)| value * share).sum();
+        terms().map(|(value, share)| (value - mean) * (value - mean) * share).sum()
     }
 }
 
@@ -196,7 +209,7 @@ mod tests {
             let (left, right) = values.split_at(cut.index(values.len()));
             let mut merged = sketch(right);
             let stored = postcard::to_stdvec(&sketch(left)).unwrap();
-            merged.merge(&postcard::from_bytes(&stored).unwrap());
+            merged.merge(&postcard::from_bytes(&stored).unwrap(), 1);
             prop_assert_eq!(&merged, &sketch(&values));
             values.sort_by(f64::total_cmp);
             for (k, value) in values.iter().enumerate() {

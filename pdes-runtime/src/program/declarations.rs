@@ -63,6 +63,10 @@ pub struct Kind {
     pub fields: &'static [Field],
     /// Its handlers, in order.
     pub handlers: &'static [Handler],
+    /// The fields that it marks for snapshots.
+    pub marked: &'static [&'static str],
+    /// Whether it lists objects for snapshots.
+    pub has_objects: bool,
 }
 
 /// One handler of one kind.

@@ -5,6 +5,7 @@
 
 pub(crate) mod constants;
 pub(crate) mod declarations;
+pub(crate) mod depict;
 pub(crate) mod effects;
 pub(crate) mod others;
 pub(crate) mod panics;
@@ -30,7 +31,7 @@ pub use spare_messages::{Recycled, SpareMessages};
 pub use threaded::{ThreadSafe, Threaded};
 
 use crate::Result;
-use crate::output::Sample;
+use crate::output::{Frame, Sample};
 use crate::output::{ledger::Output, scan::Scan};
 use crate::picture::Canvas;
 use crate::topology::{EntityId, Topology};
@@ -129,6 +130,8 @@ pub trait Program: Sized + ThreadSafe + 'static {
     fn stops(&self, sample: &Sample) -> bool;
     /// Draws the entity.
     fn draw(state: &Self::State, sight: &Sight<'_, Self>, time: f64, canvas: &mut Canvas);
+    /// Adds the entity's objects to a snapshot.
+    fn objects(state: &Self::State, sight: &Sight<'_, Self>, time: f64, frame: &mut Frame);
 
     /// A clone of the state.
     fn duplicate(state: &Self::State) -> Self::State;

@@ -56,6 +56,8 @@ pub(crate) trait AnyRegion: Any + Send {
 
     fn observe(&self, time: f64) -> Result<Ledger>;
     fn draw(&self, time: f64) -> Result<Canvas>;
+    #[cfg(feature = "studies")]
+    fn depict(&self, time: f64) -> Result<crate::Frame>;
     fn fingerprint(&self) -> u64;
     fn save(&self, sink: &mut dyn Sink) -> Result<()>;
 }
@@ -169,6 +171,11 @@ impl<M: Program> AnyRegion for Region<M> {
 
     fn draw(&self, time: f64) -> Result<Canvas> {
         scan::draw(self, time)
+    }
+
+    #[cfg(feature = "studies")]
+    fn depict(&self, time: f64) -> Result<crate::Frame> {
+        scan::show(self, time, crate::program::depict::depict::<M>)
     }
 
     fn fingerprint(&self) -> u64 {

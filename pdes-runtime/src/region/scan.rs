@@ -35,18 +35,25 @@ pub(super) fn observe<M: Program>(region: &Region<M>, time: f64) -> Result<Ledge
 }
 
 pub(super) fn draw<M: Program>(region: &Region<M>, time: f64) -> Result<Canvas> {
-    let (mut canvas, states) = (Canvas::default(), &region.entities.states);
-    if M::DRAWS {
-        scan(&region.world.layout, "drawing", time, &mut |run, reached| {
-            for row in 0..run.rows {
-                *reached = row;
-                let place = Place(run.first.0 + row as u32);
-                let sight = Sight::new(&region.world, place, Others::all(states));
-                M::draw(&states[place.index()], &sight, time, &mut canvas);
-            }
-        })?;
-    }
-    Ok(canvas)
+    if M::DRAWS { show(region, time, M::draw) } else { Ok(Canvas::default()) }
+}
+
+/// Has every entity `draw` itself on one canvas, or in one frame.
+pub(super) fn show<M: Program, T: Default>(
+    region: &Region<M>,
+    time: f64,
+    draw: impl Fn(&M::State, &Sight<'_, M>, f64, &mut T),
+) -> Result<T> {
+    let (mut target, states) = (T::default(), &region.entities.states);
+    scan(&region.world.layout, "drawing", time, &mut |run, reached| {
+        for row in 0..run.rows {
+            *reached = row;
+            let place = Place(run.first.0 + row as u32);
+            let sight = Sight::new(&region.world, place, Others::all(states));
+            draw(&states[place.index()], &sight, time, &mut target);
+        }
+    })?;
+    Ok(target)
 }
 
 /// `visit` takes each run, and keeps track of the row that it has reached.

@@ -81,7 +81,7 @@ impl ModelType {
     /// The name and doc comment of each observable.
     pub fn observables(&self) -> Vec<(String, &'static str)> {
         let shown = self.outputs.iter().filter(|output| !output.hidden);
-        shown.flat_map(|output| output.names().map(|name| (name, output.doc))).collect()
+        shown.flat_map(|output| output.names().into_iter().map(|name| (name, output.doc))).collect()
     }
 
     pub(crate) fn has_histograms(&self) -> bool {
@@ -154,13 +154,14 @@ impl dyn Blueprint + '_ {
 
     /// The names in a sample, of which the parameters can decide the number.
     pub(crate) fn observable_names(&self) -> Vec<String> {
+        self.blank_sample().iter().map(|(name, _)| name.to_owned()).collect()
+    }
+
+    /// A sample with no terms in it.
+    pub(crate) fn blank_sample(&self) -> Sample {
         let outputs = self.model_type().outputs;
         let empty = Ledger::new(outputs, |output| self.bin_width(output));
-        empty
-            .sample(outputs, 0.0, |name| self.labels(name), |_, _| 0.0)
-            .iter()
-            .map(|(name, _)| name.to_owned())
-            .collect()
+        empty.sample(outputs, 0.0, |name| self.labels(name), |_, _| 0.0)
     }
 }
 

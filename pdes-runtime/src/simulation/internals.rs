@@ -3,10 +3,15 @@
 use super::{AnySimulation, blueprint::Blueprint, plan::Plan};
 use crate::Result;
 use crate::program::effects::Promise;
+use std::sync::Arc;
 
 impl AnySimulation {
     pub(crate) fn blueprint(&self) -> &(dyn Blueprint + 'static) {
         &*self.blueprint
+    }
+
+    pub(crate) fn shared_blueprint(&self) -> Arc<dyn Blueprint> {
+        self.blueprint.clone()
     }
 
     pub(crate) fn plan(&self) -> &Plan {

@@ -29,10 +29,16 @@ mod watchdog;
 pub use any::AnySimulation;
 pub use blueprint::ModelType;
 #[cfg(feature = "studies")]
-pub(crate) use blueprint::guarded;
+pub(crate) use blueprint::{Blueprint, guarded};
 pub use checkpoint::Checkpoint;
 #[cfg(feature = "studies")]
 pub(crate) use checkpoint::progress::{Mark, Progress, Spacing};
+#[cfg(feature = "studies")]
+pub(crate) use checkpoint::{
+    archive::{Archive, Chunk, Tag, Writer, malformed},
+    journal::{HEADER, Journal},
+    refusal,
+};
 pub use cluster::Mpi;
 pub(crate) use multiples::multiples;
 pub use options::Options;

@@ -112,6 +112,17 @@ impl AnySimulation {
         Ok(parts.into_iter().fold(ledger.digest(), u64::wrapping_add))
     }
 
+    /// A snapshot of the entities, or of the objects that they list. Of several ranks, only the
+    /// first gets the rows.
+    #[cfg(feature = "studies")]
+    pub fn frame(&mut self) -> Result<crate::Frame> {
+        let time = self.time;
+        let parts = self.ask(Audience::FirstRank, |region| region.depict(time)?.checked())?;
+        let has_objects = self.model_type().kinds.iter().any(|kind| kind.has_objects);
+        let shape = (!has_objects && !parts.is_empty()).then(|| self.plan.shape.clone());
+        Ok(crate::Frame::join(parts, time, shape))
+    }
+
     /// The state as the entities draw it.
     pub fn draw(&mut self) -> Result<Canvas> {
         let (time, mut all) = (self.time, Canvas::default());

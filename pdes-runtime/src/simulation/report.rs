@@ -26,6 +26,8 @@ named! {
         Condition = "condition",
         /// It was interrupted.
         Interrupted = "interrupted",
+        /// Its estimates were as precise as wanted.
+        Precision = "precision",
     }
 }
 

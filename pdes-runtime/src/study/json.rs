@@ -1,8 +1,9 @@
 //! The reports as JSON. Scripts depend on these keys. A number that is not finite becomes `null`.
 
 use super::ensemble::{EnsembleReport, Estimate, Point};
+use super::steady::{Average, Steady};
 use super::{Quantiles, run::Outcome, verify::VerifyReport};
-use crate::{Event, Histogram, Report, Stop};
+use crate::{Event, Histogram, Report, Sample, Stop};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
@@ -37,6 +38,31 @@ fn histogram_json(histogram: &Histogram, quantiles: &Quantiles) -> Value {
     json!({"width": histogram.width(), "edges": edges, "counts": counts, "quantiles": quantiles})
 }
 
+fn average_json(average: Average) -> Value {
+    let mut json =
+        json!({"mean": average.mean, "error": average.error, "interval": average.interval});
+    if let Some(time) = average.correlation_time {
+        json["correlation_time"] = json!(time);
+    }
+    json
+}
+
+/// Adds the keys `histograms`, `warmup` and `steady`, where there is something for them.
+fn add_statistics(json: &mut Value, end: &Sample, steady: Option<&Steady>, quantiles: &Quantiles) {
+    for (name, histogram) in end.histograms() {
+        json["histograms"][name] = histogram_json(histogram, quantiles);
+    }
+    let Some(steady) = steady else { return };
+    json["warmup"] = json!(steady.warmup());
+    json["steady"] = object(steady.iter().map(|(name, average)| {
+        let mut json = average_json(average);
+        if let Some(histogram) = steady.histogram(name) {
+            json["quantiles"] = object(quantiles.of(histogram));
+        }
+        (name, json)
+    }));
+}
+
 /// As `run --json` prints it.
 impl Serialize for Outcome {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -47,9 +73,7 @@ impl Serialize for Outcome {
             json[name] = json!(figure);
         }
         json["observables"] = object(report.observables.iter());
-        for (name, histogram) in report.observables.histograms() {
-            json["histograms"][name] = histogram_json(histogram, &self.quantiles);
-        }
+        add_statistics(&mut json, &report.observables, self.steady.as_ref(), &self.quantiles);
         if !self.samples.times().is_empty() {
             json["samples"] =
                 object([("time", self.samples.times())].into_iter().chain(self.samples.iter()));
@@ -62,12 +86,12 @@ impl Serialize for Outcome {
 impl Serialize for EnsembleReport {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut json = match &self.points[..] {
-            [point] if self.sweep.is_empty() => point_json(point),
+            [point] if self.sweep.is_empty() => point_json(point, &self.quantiles),
             points => json!({
                 "model": self.model,
                 "stop": self.stop,
                 "sweep": object(self.sweep.iter().cloned()),
-                "points": points.iter().map(point_json).collect::<Value>(),
+                "points": points.iter().map(|point| point_json(point, &self.quantiles)).collect::<Value>(),
             }),
         };
         json["seed"] = json!(self.seed);
@@ -81,7 +105,7 @@ impl Serialize for EnsembleReport {
     }
 }
 
-fn point_json(point: &Point) -> Value {
+fn point_json(point: &Point, quantiles: &Quantiles) -> Value {
     let mut json = account(&point.total);
     json["replicas"] = json!(point.seeds.len());
     json["seeds"] = json!(point.seeds);
@@ -97,6 +121,15 @@ fn point_json(point: &Point) -> Value {
                 json[samples][name] =
                     point.samples(name).into_iter().map(|(_, it)| part(it)).collect();
             }
+        }
+    }
+    add_statistics(&mut json, &point.total.observables, point.steady.as_ref(), quantiles);
+    for (name, _) in point.observables() {
+        if let Some(Estimate { mean, error, .. }) = point.difference(name) {
+            json["differences"][name] = json!({"mean": mean, "error": error});
+        }
+        if let Some(average) = point.steady_difference(name) {
+            json["steady_differences"][name] = average_json(average);
         }
     }
     json

@@ -20,19 +20,23 @@ mod json;
 mod moments;
 #[cfg(feature = "pictures")]
 mod plots;
+mod precision;
 mod quantiles;
 mod run;
 mod samples;
 mod sheet;
+mod snapshots;
+mod steady;
 mod verify;
 mod watch;
 
 pub use dependencies::DependencyGraph;
-pub use ensemble::Ensemble;
+pub use ensemble::{Ensemble, SavedEnsemble};
 pub use forecast::Forecast;
 pub use horizon::Horizon;
 pub(crate) use quantiles::Quantiles;
 pub use run::Run;
+pub use snapshots::SnapshotFormat;
 pub use verify::Verify;
 pub use watch::Watch;
 
@@ -45,5 +49,6 @@ pub mod report {
     pub use super::horizon::{HorizonReport, StructureFactor};
     pub use super::run::Outcome;
     pub use super::samples::Samples;
+    pub use super::steady::{Average, Steady};
     pub use super::verify::{Difference, VerifyReport};
 }

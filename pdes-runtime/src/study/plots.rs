@@ -18,11 +18,14 @@ impl Outcome {
 }
 
 impl EnsembleReport {
-    /// The samples against time if there are any, and else the final values against the first swept
-    /// parameter. Bands and bars reach one standard error either way.
+    /// The samples against time if there are any, and else the steady or the final values against
+    /// the first swept parameter. Bands and bars reach one standard error either way.
     pub fn plot(&self) -> Plot {
         let Some(first) = self.points.first() else { return Plot::new("time") };
         let title = match first.seeds.len() {
+            1 if first.steady.is_some() && first.samples.is_empty() => {
+                format!("{}: steady state ± standard error", self.model)
+            }
             1 => self.model.to_owned(),
             replicas => format!("{}: mean of {replicas} replicas ± standard error", self.model),
         };
@@ -55,13 +58,18 @@ impl EnsembleReport {
             let points = self.points.iter().skip(index).step_by(curves).enumerate();
             let place = |at: usize| numbers.map_or(at as f64, |numbers| numbers[at]);
             let mut points: Vec<_> =
-                points.filter_map(|(at, it)| Some((place(at), it.get(name)?))).collect();
+                points.filter_map(|(at, it)| Some((place(at), settled(it, name)?))).collect();
             points.sort_by(|a, b| a.0.total_cmp(&b.0));
             let style = if numbers.is_some() { Series::joined } else { Series::points };
             series(style, describe(first.swept.iter().skip(1)), points)
         };
         self.points.iter().take(curves).enumerate().map(curve).fold(Panel::new(name), Panel::series)
     }
+}
+
+fn settled(point: &Point, name: &str) -> Option<Estimate> {
+    let (end, steady) = (point.get(name)?, point.steady.as_ref().and_then(|it| it.get(name)));
+    Some(steady.map_or(end, |steady| Estimate { mean: steady.mean, error: steady.error, ..end }))
 }
 
 fn series(

@@ -48,6 +48,10 @@ impl Grid {
         Ok(Self::build(sides, given.len(), boundary, faces.collect()))
     }
 
+    pub(crate) fn is_periodic(&self) -> bool {
+        self.boundary == Boundary::Periodic
+    }
+
     pub(crate) fn with_diagonals(&self) -> Self {
         let all = (0..27).map(|k| [k % 3 - 1, k / 3 % 3 - 1, k / 9 - 1]);
         let within = all.filter(|d| *d != [0; 3] && d[self.dimensions..].iter().all(|&s| s == 0));

@@ -1,6 +1,5 @@
 //! Small models behind the real command line, for the tests in `tests/command`.
 
-use pdes_runtime::ModelType;
 use pdes_runtime::prelude::*;
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -170,7 +169,7 @@ impl Post {
     }
 }
 
-/// Separate M/M/1 queues, whose mean service time is 1.
+/// Separate M/M/1 queues.
 #[derive(Model)]
 #[model(entities(Desk), topology = Topology::ring(self.desks), until = 100.0, records(Waited))]
 struct Queues {
@@ -180,6 +179,9 @@ struct Queues {
     /// The rate of arrivals at each.
     #[param(default = 0.8, range = 0.0..)]
     load: f64,
+    /// The mean time of a service.
+    #[param(default = 1.0, above = 0.0)]
+    service: f64,
     /// The unit in which waits are reported.
     #[param(default = 1.0)]
     unit: f64,
@@ -214,7 +216,7 @@ impl Desk {
     fn arrive(&mut self, cx: &mut Context<Self>) {
         let (model, start) = (cx.model(), self.free_at.max(cx.now()));
         let wait = (start - cx.now()) / model.unit;
-        self.free_at = start + cx.rng().exponential(1.0);
+        self.free_at = start + cx.rng().exponential(model.service);
         cx.add(model.wait, wait);
         cx.record(Waited { wait });
         cx.count(model.came);
@@ -233,6 +235,63 @@ impl Desk {
     }
 }
 
+/// The Ising model at temperature 3.
+#[derive(Model)]
+#[model(entities(Moment), topology = Topology::torus([self.size; 2]))]
+struct Magnet {
+    /// Sites along each side.
+    #[param(default = 3, range = 1..)]
+    size: u32,
+    /// The square of the magnetization.
+    #[output(value = (sample["spin_up"] - sample["spin_down"]).powi(2), averaged)]
+    m2: Derived,
+    #[output(value = sample["m2"].powi(2), averaged, hidden)]
+    m4: Derived,
+    /// The Binder cumulant.
+    #[output(value = 1.0 - sample["m4"] / (3.0 * sample["m2"].powi(2)))]
+    binder: Derived,
+    /// The sites in the histogram.
+    #[output(value = sample.histogram("agreeing").map_or(0.0, |it| it.count_between(0.0, 5.0)))]
+    sites: Derived,
+}
+
+#[derive(Clone, Copy, PartialEq, Data, Choice)]
+enum Spin {
+    Down,
+    Up,
+}
+
+#[derive(Entity)]
+#[entity(model = Magnet)]
+struct Moment {
+    #[shared]
+    #[init(Spin::Up)]
+    #[observe(shares)]
+    #[snapshot]
+    spin: Spin,
+    flips: u32,
+}
+
+#[handlers]
+impl Moment {
+    #[rate(of = flip, bound = 1.0, reads(neighbors.spin))]
+    fn flip_rate(&self, cx: &View<Self>) -> f64 {
+        let alike = cx.neighbors().filter(|other| other.spin == self.spin).count();
+        1.0 / (1.0 + ((4.0 * alike as f64 - 8.0) / 3.0).exp())
+    }
+
+    #[poisson(writes(spin, flips))]
+    fn flip(&mut self) {
+        self.spin = if self.spin == Spin::Up { Spin::Down } else { Spin::Up };
+        self.flips += 1;
+    }
+
+    #[observe(histogram, width = 1.0, reads(neighbors.spin))]
+    fn agreeing(&self, cx: &View<Self>) -> usize {
+        cx.neighbors().filter(|other| other.spin == self.spin).count()
+    }
+}
+
 fn main() -> std::process::ExitCode {
     if std::env::var_os("SPECIMEN_ALONE").is_some() {
         return pdes_runtime::cli::run::<Decay>();
@@ -242,6 +301,7 @@ fn main() -> std::process::ExitCode {
         ModelType::of::<Decay>(),
         ModelType::of::<Relay>(),
         ModelType::of::<Queues>(),
+        ModelType::of::<Magnet>(),
     ];
     pdes_runtime::cli::run_any(&models)
 }

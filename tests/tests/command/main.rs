@@ -8,9 +8,12 @@ mod ensembles;
 mod memory;
 mod output;
 mod quantiles;
+mod replicas;
 mod sequels;
 #[cfg(unix)]
 mod signals;
+mod snapshots;
+mod steady;
 mod usage;
 mod verify;
 

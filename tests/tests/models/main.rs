@@ -17,6 +17,7 @@ mod pollution;
 mod reactions;
 mod scratch;
 mod sharks;
+mod snapshots;
 mod telecom;
 mod tokens;
 mod wireless;

@@ -22,6 +22,8 @@ pub trait Anatomy: Entity + Struct + SavedParts {
     const IS_SOUND: bool = true;
     /// The observables on fields.
     const OUTPUTS: &'static [Output] = &[];
+    /// The fields that are marked for snapshots.
+    const MARKED: &'static [&'static str] = &[];
 
     /// The initial state.
     fn create(birth: &mut Birth<'_, Self::Model>) -> Self;

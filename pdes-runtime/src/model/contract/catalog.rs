@@ -17,6 +17,14 @@ const fn same(a: &str, b: &str) -> bool {
     k == a.len() && k == b.len()
 }
 
+const fn same_words(a: &[&str], b: &[&str]) -> bool {
+    let mut k = 0;
+    while k < a.len() && k < b.len() && same(a[k], b[k]) {
+        k += 1;
+    }
+    k == a.len() && k == b.len()
+}
+
 /// The fields with these names. An unknown name is reported where generated code uses the field.
 pub const fn named<K: Anatomy>(names: &[&str]) -> Fields {
     let fields = K::FIELDS;
@@ -89,8 +97,7 @@ impl Catalog {
     /// Joins the lists. Those of one name become one observable, which [`output_index`] checks.
     #[track_caller]
     pub const fn gather(mut lists: &[&[Output]]) -> Self {
-        let blank = Output { name: "", doc: "", measure: Measure::Sum, hidden: true };
-        let mut catalog = Self([blank; MAX_OUTPUTS], 0);
+        let mut catalog = Self([Output::BLANK; MAX_OUTPUTS], 0);
         while let [list, later @ ..] = lists {
             let mut list = *list;
             while let [output, rest @ ..] = list {
@@ -109,6 +116,14 @@ impl Catalog {
             assert!(index < MAX_OUTPUTS, "a model has at most 256 observables");
             self.0[index] = output;
             self.1 += 1;
+        } else if self.0[index].measure as u8 == output.measure as u8
+            && !same_words(self.0[index].categories, output.categories)
+        {
+            refuse([
+                "two observables are named `",
+                output.name,
+                "`, but have other categories; give one another `name`",
+            ]);
         } else if self.0[index].doc.is_empty() {
             self.0[index].doc = output.doc;
         }

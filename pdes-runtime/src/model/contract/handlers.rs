@@ -4,7 +4,7 @@ use super::anatomy::Anatomy;
 use crate::model::diagnostics::{After, Checked};
 use crate::model::kinds::Model;
 use crate::model::storage::Whole;
-use crate::output::{ledger::Output, scan::Scan};
+use crate::output::{Frame, ledger::Output, scan::Scan};
 use crate::picture::Canvas;
 use crate::program::{Birth, Handler, Kind, Program, Scope, Sight, Threaded};
 
@@ -93,15 +93,23 @@ pub trait Handlers<Unit = ()>: Anatomy {
     /// The handlers and their declarations.
     const HANDLERS: &'static [Handler];
     /// The kind's part of the dependency graph.
-    const KIND: Kind = Kind { name: Self::NAME, fields: Self::FIELDS, handlers: Self::HANDLERS };
+    const KIND: Kind = Kind {
+        name: Self::NAME,
+        fields: Self::FIELDS,
+        handlers: Self::HANDLERS,
+        marked: Self::MARKED,
+        has_objects: Self::HAS_OBJECTS,
+    };
     /// The observables on fields.
     const FIELD_OUTPUTS: &'static [Output] = Self::OUTPUTS;
     /// The observables on methods.
     const METHOD_OUTPUTS: &'static [Output] = &[];
-    /// Whether an observable or the drawing reads neighbours.
+    /// Whether an observable, the drawing or a snapshot reads neighbours.
     const OBSERVES_NEIGHBORS: bool = false;
     /// Whether the kind draws itself.
     const DRAWS: bool = false;
+    /// Whether it lists objects for snapshots.
+    const HAS_OBJECTS: bool = false;
 
     /// The least delay of what the handler sends.
     #[inline(always)]
@@ -180,6 +188,9 @@ pub trait Handlers<Unit = ()>: Anatomy {
 
     /// Draws the entity.
     fn draw(&self, _: &Sight<'_, Self::Model>, _: f64, _: &mut Canvas) {}
+
+    /// Adds its objects to a snapshot.
+    fn list_objects(&self, _: &Sight<'_, Self::Model>, _: f64, _: &mut Frame) {}
 }
 
 /// The model's form of a message for `K`.

@@ -102,6 +102,42 @@ impl<T: IntoIterator<Item: AsRef<str>>> Labels for T {
     }
 }
 
+/// One entity's terms in shares whose categories are the variants of an enum.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not name the categories of `shares`",
+    note = "observe an enum with `#[derive(Choice)]`, or an `Option`, array or `Vec` of one; \
+            for numbered categories, add `of = ..`"
+)]
+pub trait Categories {
+    /// The variants, in snake case.
+    const NAMES: &'static [&'static str];
+
+    /// Shows the index of each term's variant.
+    fn each(&self, visit: &mut impl FnMut(usize));
+
+    /// Adds the terms.
+    #[inline(always)]
+    fn post(&self, scan: &mut Scan<'_>, output: usize) {
+        self.each(&mut |category| scan.add(output, category as f64));
+    }
+}
+
+macro_rules! lists_of_categories {
+    ($([$($generics:tt)*] $type:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<T: Categories, $($generics)*> Categories for $type {
+            const NAMES: &'static [&'static str] = T::NAMES;
+
+            #[inline(always)]
+            fn each(&self, visit: &mut impl FnMut(usize)) {
+                self.iter().for_each(|term| term.each(visit));
+            }
+        }
+    )*};
+}
+
+lists_of_categories!([] Option<T>, [] Vec<T>, [] std::collections::VecDeque<T>, [] &[T], [const N: usize] [T; N]);
+
 /// The type of an `#[output]` field.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a type of output",

@@ -25,12 +25,12 @@ pub(super) const BAD_CHECKSUM: &str = "it is corrupted: its contents do not matc
 pub(crate) struct Tag(pub(crate) [u8; 4]);
 
 impl Tag {
-    fn head(self, length: u64) -> Vec<u8> {
+    pub(super) fn head(self, length: u64) -> Vec<u8> {
         [&self.0[..], &length.to_le_bytes()].concat()
     }
 
     /// Each checksum goes on from the one before, so a chunk cannot be dropped or moved.
-    fn checksum(self, contents: &[u8], before: u32) -> u32 {
+    pub(super) fn checksum(self, contents: &[u8], before: u32) -> u32 {
         let mut hasher = crc32fast::Hasher::new_with_initial(before);
         hasher.update(&self.head(contents.len() as u64));
         hasher.update(contents);
@@ -40,9 +40,9 @@ impl Tag {
 
 /// Writes an archive, which replaces the file only when it is finished.
 pub(crate) struct Writer {
-    path: PathBuf,
-    draft: Draft,
-    checksum: u32,
+    pub(super) path: PathBuf,
+    pub(super) draft: Draft,
+    pub(super) checksum: u32,
 }
 
 impl Writer {
@@ -174,7 +174,8 @@ pub(crate) struct Archive {
 
 impl Archive {
     pub(crate) fn open(mut medium: Medium) -> Result<Self, String> {
-        let chunks = Self::scan(&mut medium).map_err(|cause| {
+        let mut chunks = Vec::new();
+        Self::scan(&mut medium, &mut chunks).map_err(|cause| {
             // A damaged length points past the end of a file that is all there.
             let last = medium.array::<{ HEAD as usize }>(medium.length.saturating_sub(HEAD + TAIL));
             let is_all_there = last.is_ok_and(|head| head[..] == END.head(0));
@@ -190,16 +191,24 @@ impl Archive {
         Ok(Self { medium: Mutex::new(medium), chunks })
     }
 
-    fn scan(medium: &mut Medium) -> Result<Vec<Chunk>, String> {
-        let (mut chunks, mut contents, mut start, mut before) =
-            (Vec::new(), Vec::new(), PREAMBLE, 0);
+    /// The chunks before the first that is not whole, if there are any.
+    pub(super) fn open_unfinished(mut medium: Medium) -> Result<Self, String> {
+        let mut chunks = Vec::new();
+        match Self::scan(&mut medium, &mut chunks) {
+            Err(cause) if chunks.is_empty() => Err(cause),
+            _ => Ok(Self { medium: Mutex::new(medium), chunks }),
+        }
+    }
+
+    fn scan(medium: &mut Medium, chunks: &mut Vec<Chunk>) -> Result<(), String> {
+        let (mut contents, mut start, mut before) = (Vec::new(), PREAMBLE, 0);
         loop {
             let (tag, length) = (Tag(medium.array(start)?), medium.array(start + 4)?);
             let chunk = Chunk { tag, at: start + HEAD, length: u64::from_le_bytes(length), before };
             before = chunk.read(medium, &mut contents)?;
             start = chunk.at + chunk.length + TAIL;
             match tag {
-                END if start == medium.length => return Ok(chunks),
+                END if start == medium.length => return Ok(()),
                 END => return Err("it is corrupted: it goes on after its end".to_owned()),
                 _ => chunks.push(chunk),
             }
@@ -229,6 +238,6 @@ impl Archive {
     }
 }
 
-pub(super) fn malformed(cause: impl std::fmt::Display) -> String {
+pub(crate) fn malformed(cause: impl std::fmt::Display) -> String {
     format!("its contents are malformed: {cause}")
 }

@@ -16,6 +16,8 @@ const SCHEMA: Tag = Tag(*b"type");
 const INPUTS: Tag = Tag(*b"inpt");
 const TOTALS: Tag = Tag(*b"totl");
 const PROGRESS: Tag = Tag(*b"prog");
+const SNAPSHOTS: Tag = Tag(*b"snap");
+const AVERAGES: Tag = Tag(*b"avgs");
 
 /// Every rank takes part, and the first writes.
 pub(super) fn write(
@@ -32,6 +34,10 @@ pub(super) fn write(
         writer.value(INPUTS, &inputs)?;
         writer.value(TOTALS, &ledger)?;
         writer.value(PROGRESS, progress)?;
+        if progress.snapshots > 0 {
+            writer.value(SNAPSHOTS, &progress.snapshots)?;
+        }
+        progress.averages.iter().try_for_each(|averages| writer.value(AVERAGES, averages))?;
         Ok(writer)
     };
     let writer = (simulation.ranks.rank() == 0).then(begin).transpose();
@@ -50,5 +56,10 @@ pub(super) fn read(archive: Archive) -> Result<Contents, String> {
         inputs: archive.value(INPUTS)?,
         ledger: archive.value(TOTALS)?,
     };
-    Ok(Contents { progress: archive.value(PROGRESS)?, snapshot, records: Records::Stored(archive) })
+    let progress = Progress {
+        snapshots: archive.optional(SNAPSHOTS)?.unwrap_or(0),
+        averages: archive.optional(AVERAGES)?,
+        ..archive.value(PROGRESS)?
+    };
+    Ok(Contents { progress, snapshot, records: Records::Stored(archive) })
 }

@@ -3,6 +3,7 @@
 pub(super) mod archive;
 mod format1;
 mod format2;
+pub(super) mod journal;
 mod outline;
 pub(super) mod progress;
 pub(super) mod schema;
@@ -35,7 +36,7 @@ struct Contents {
     records: Records,
 }
 
-fn refusal(path: &Path, cause: impl Display) -> Error {
+pub(crate) fn refusal(path: &Path, cause: impl Display) -> Error {
     Error::new(ErrorKind::Checkpoint, format!("cannot resume {}: {cause}", path.display()))
 }
 
@@ -130,6 +131,9 @@ fn decode(path: &Path) -> Result<Contents, String> {
     match medium.format()? {
         0 => Err("it is corrupted: there is no format 0".to_owned()),
         1 => format1::read(medium),
+        _ if journal::Journal::starts(&mut medium) => {
+            Err("it holds an ensemble, not one run".to_owned())
+        }
         archive::FORMAT => format2::read(Archive::open(medium)?),
         newer => {
             Err(format!("its format, {newer}, is newer than this program's, {}", archive::FORMAT))

@@ -12,6 +12,12 @@ pub(crate) struct Progress {
     pub(crate) has_sampled: bool,
     /// How far its files reached. Format 1 does not say.
     pub(crate) files: Option<Vec<Mark>>,
+    /// How many snapshots it had written. This and the next have chunks of their own.
+    #[serde(skip)]
+    pub(crate) snapshots: u64,
+    /// Its warm-up, and what it had gathered since.
+    #[serde(skip)]
+    pub(crate) averages: Option<Vec<u8>>,
 }
 
 /// The time between samples.

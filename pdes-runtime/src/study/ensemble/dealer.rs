@@ -3,7 +3,7 @@
 //! The ranks meet in short rounds. Each says what it has finished and how many more runs it can
 //! take, and all work out the same deal from that, so no rank is set aside to manage the others.
 
-use super::{collector::Finished, parcel::Parcel};
+use super::{parcel::Parcel, replica::Replica};
 use crate::transport::{Audience, Ranks};
 use crate::{Error, ErrorKind, ModelType, Result};
 use serde::{Deserialize, Serialize};
@@ -18,6 +18,8 @@ pub(super) struct Dealer<'a> {
     pub(super) model: ModelType,
     pub(super) ranks: &'a (dyn Ranks + 'static),
     pub(super) pool: &'a rayon::ThreadPool,
+    /// No run before this one is wanted. It rises as results are settled, and so alike on every rank.
+    pub(super) first: &'a AtomicUsize,
     /// The runs before this one are wanted. Any rank may lower it, and the others follow.
     pub(super) wanted: &'a AtomicUsize,
 }
@@ -37,13 +39,15 @@ impl Dealer<'_> {
     /// with whether another rank made it.
     pub(super) fn deal(
         &self,
-        attempt: &(dyn Fn(usize) -> Finished + Sync),
-        settle: &(dyn Fn(usize, Finished, bool) + Sync),
+        attempt: &(dyn Fn(usize) -> Result<Replica> + Sync),
+        settle: &(dyn Fn(usize, Result<Replica>, bool) + Sync),
     ) -> Result<()> {
         if self.ranks.count() == 1 {
             let next = AtomicUsize::new(0);
-            let take =
-                || Some(next.fetch_add(1, Relaxed)).filter(|&it| it < self.wanted.load(Relaxed));
+            let take = || {
+                next.fetch_max(self.first.load(Relaxed), Relaxed);
+                Some(next.fetch_add(1, Relaxed)).filter(|&it| it < self.wanted.load(Relaxed))
+            };
             self.pool.broadcast(|_| {
                 while let Some(index) = take() {
                     settle(index, attempt(index), false);
@@ -63,7 +67,8 @@ impl Dealer<'_> {
                             Err(Error::new(ErrorKind::Worker, "a run panicked"))
                         })
                     });
-                    let _ = finish.send(result.map(|result| (index, result.map(Parcel::new))));
+                    let _ = finish
+                        .send(result.map(|result| (index, result.map(|it| Parcel::new(&it)))));
                 }
             });
             self.rounds(hand, &finished, settle).inspect_err(|_| wanted.store(0, Relaxed))
@@ -74,7 +79,7 @@ impl Dealer<'_> {
         &self,
         hand: mpsc::Sender<usize>,
         answers: &mpsc::Receiver<Option<(usize, Result<Parcel>)>>,
-        settle: &dyn Fn(usize, Finished, bool),
+        settle: &dyn Fn(usize, Result<Replica>, bool),
     ) -> Result<()> {
         let (own, mut next, mut held) = (self.ranks.rank(), 0, 0);
         loop {
@@ -88,6 +93,7 @@ impl Dealer<'_> {
 
             let wanted = bids.iter().map(|bid| bid.wanted).min().unwrap_or(0);
             self.wanted.fetch_min(wanted, Relaxed);
+            next = next.max(self.first.load(Relaxed));
             let is_over = next >= wanted && bids.iter().all(|bid| bid.held == 0);
             let appetites: Vec<_> = bids.iter().map(|bid| bid.appetite).collect();
             for rank in turns(&appetites).take(wanted.saturating_sub(next)) {

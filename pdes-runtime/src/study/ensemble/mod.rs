@@ -2,42 +2,50 @@
 
 mod collector;
 mod dealer;
+mod gathering;
 mod parcel;
+mod plan;
 mod progress;
+mod replica;
 mod report;
-mod table;
+mod saved;
+mod tables;
 
 pub(super) use report::describe;
 pub use report::{EnsembleReport, Estimate, Point};
+pub use saved::SavedEnsemble;
 
-use super::run::Run;
+use super::run::{Run, claim_checkpoint};
 use super::watch::{Watch, unwatched};
 use crate::capacity;
 use crate::error::refuse;
 use crate::numeric::digest::digest;
-use crate::transport::OneProcess;
 use crate::transport::threads::{MAX_THREADS, cores};
-use crate::{Error, ErrorKind, ModelType, Options, Parameters, Random, Result, Stop};
-use collector::{Collector, Finished};
+use crate::{Error, ErrorKind, ModelType, Options, Parameters, Result, Stop};
+use collector::Collector;
 use dealer::Dealer;
+use plan::Plan;
 use progress::Progress;
+use saved::RunLog;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
-
-const MOST_RUNS: f64 = 1e8;
-const MOST_POINTS: f64 = 1e6;
+use tables::{Paths, Tables};
 
 /// Replicas of a run, at every combination of the values of some parameters.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Ensemble {
     run: Run,
-    replicas: u32,
+    replicas: Option<u32>,
     sweep: Vec<(String, Vec<String>)>,
-    samples: Option<PathBuf>,
+    is_paired: bool,
+    paths: Paths,
+    checkpoint: Option<PathBuf>,
+    overwrites: bool,
+    saved: Option<SavedEnsemble>,
 }
 
 impl Ensemble {
@@ -47,12 +55,13 @@ impl Ensemble {
     /// whole to one rank, and every rank gets all the results.
     pub fn new(model: ModelType, parameters: &Parameters, options: &Options) -> Self {
         let run = Run::new(model, parameters, options);
-        Self { run, replicas: 1, sweep: Vec::new(), samples: None }
+        let (replicas, sweep, paths, checkpoint, saved) = Default::default();
+        Self { run, replicas, sweep, is_paired: false, paths, checkpoint, overwrites: false, saved }
     }
 
     /// Makes this many runs at each point.
     pub fn replicas(self, replicas: u32) -> Self {
-        Self { replicas, ..self }
+        Self { replicas: Some(replicas), ..self }
     }
 
     /// Runs for each of these values of a parameter.
@@ -60,6 +69,29 @@ impl Ensemble {
         let values = values.into_iter().map(|value| value.to_string());
         self.sweep.push((name.to_owned(), values.collect()));
         self
+    }
+
+    /// Gives replica *k* the same seed at every point, and reports each point's differences from
+    /// the first. Runs that share their random numbers differ less by chance.
+    pub fn paired(self) -> Self {
+        Self { is_paired: true, ..self }
+    }
+
+    /// Also estimates the steady state, from the part of each run after this time.
+    pub fn warmup(self, time: impl Into<Option<f64>>) -> Self {
+        Self { run: self.run.warmup(time), ..self }
+    }
+
+    /// Ends each point once the 95% interval of this observable is within `share` of its mean: the
+    /// steady one if there is a warm-up, and else the final one. [`replicas`](Self::replicas) is then
+    /// the most. With one replica, each run goes on in time, as [`Run::precision`] does.
+    pub fn precision(self, name: &str, share: f64) -> Self {
+        Self { run: self.run.precision(name, share), ..self }
+    }
+
+    /// Which quantiles the report gives for each histogram, in place of 0.05, 0.5 and 0.95.
+    pub fn quantiles(self, fractions: impl IntoIterator<Item = f64>) -> Self {
+        Self { run: self.run.quantiles(fractions), ..self }
     }
 
     /// The time at which each run stops.
@@ -79,8 +111,40 @@ impl Ensemble {
 
     /// Writes the means and errors as one CSV table, each point as soon as it is done: those of
     /// the samples if they are kept, and else those of the final values.
-    pub fn samples(self, path: impl Into<PathBuf>) -> Self {
-        Self { samples: Some(path.into()), ..self }
+    pub fn samples(mut self, path: impl Into<PathBuf>) -> Self {
+        self.paths.samples = Some(path.into());
+        self
+    }
+
+    /// Writes the bins of each point's final histograms, pooled over its replicas, as CSV.
+    pub fn histograms(mut self, path: impl Into<PathBuf>) -> Self {
+        self.paths.histograms = Some(path.into());
+        self
+    }
+
+    /// Writes a row for each replica as CSV.
+    pub fn runs(mut self, path: impl Into<PathBuf>) -> Self {
+        self.paths.runs = Some(path.into());
+        self
+    }
+
+    /// Saves the result of each run as it ends, so that a kill loses only those under way.
+    ///
+    /// The ensemble is refused if a live one saves there, or if a checkpoint that it did not resume is there.
+    pub fn checkpoint(self, path: impl Into<PathBuf>) -> Self {
+        Self { checkpoint: Some(path.into()), ..self }
+    }
+
+    /// Lets the ensemble replace a checkpoint that it did not resume.
+    pub fn overwrite(self) -> Self {
+        Self { overwrites: true, ..self }
+    }
+
+    /// Makes only the runs that the saved ensemble had not finished, and gives the results of an
+    /// unbroken one. The seed is the saved one. The other settings may be left out or given again,
+    /// but only the replicas and the precision can change.
+    pub fn resume(self, saved: SavedEnsemble) -> Self {
+        Self { saved: Some(saved), ..self }
     }
 
     /// Makes the runs.
@@ -91,140 +155,109 @@ impl Ensemble {
     /// Like [`run`](Self::run), under a watch. Interrupted, it keeps the runs before the first
     /// unfinished one.
     pub fn run_watched(&self, watch: &Watch) -> Result<EnsembleReport> {
-        let Run { model, options, .. } = &self.run;
-        let (started, ranks) = (Instant::now(), &*options.ranks);
-        let threads = options.threads.unwrap_or(if ranks.count() > 1 { 1 } else { cores() });
-        let points = self.points(threads)?;
-        let (observables, bytes) = capacity::measure(|| self.check(&points));
-        let observables = observables?;
-        let (replicas, runs) = (self.replicas as usize, points.len() * self.replicas as usize);
+        let (started, mut ensemble) = (Instant::now(), self.clone());
+        let ranks = &*self.run.options.ranks;
+        let (plan, bytes) = capacity::measure(|| ensemble.plan());
+        let prepared = plan.and_then(|plan| Ok((self.threads(plan.runs(), bytes)?, plan)));
+        ranks.agree(prepared.as_ref().err())?;
+        let (threads, plan) = prepared?;
+        let (seed, averaging) = (plan.pattern.options.seed, &plan.pattern.averaging);
+        let method = (plan.replicas, plan.is_paired, averaging.warmup, &plan.targets);
+        ranks.check_same_run(|| digest(&(seed, method, plan.digest)))?;
+
+        // Only the first rank writes.
+        let (is_writer, none) = (ranks.rank() == 0, Paths::default());
+        let open = |path| {
+            let resumed = self.saved.as_ref().map(SavedEnsemble::path);
+            let claim = claim_checkpoint(path, resumed, self.overwrites)?;
+            RunLog::create(path, &ensemble, &plan).map(|log| (claim, log))
+        };
+        let opened = self.checkpoint.as_deref().filter(|_| is_writer).map(open).transpose();
+        ranks.agree(opened.as_ref().err())?;
+        let (_claim, log) = opened?.unzip();
+        let tables = Tables::new(&plan, if is_writer { &self.paths } else { &none });
+        let collector = self.collect(&plan, threads, Collector::new(&plan, tables, log), watch)?;
+
+        let stop = if collector.next() < plan.runs() { Stop::Interrupted } else { Stop::Until };
+        let found = collector.finish();
+        ranks.agree(found.as_ref().err())?;
+        Ok(EnsembleReport {
+            model: self.run.model.name(),
+            seed,
+            threads,
+            ranks: ranks.count(),
+            sweep: ensemble.sweep,
+            points: found?,
+            observables: plan.observables,
+            stop,
+            wall_seconds: started.elapsed().as_secs_f64(),
+            quantiles: plan.pattern.quantiles,
+        })
+    }
+
+    /// A resumed ensemble first takes over the settings of the saved one.
+    fn plan(&mut self) -> Result<Plan> {
+        let Some(saved) = self.saved.clone() else { return Plan::new(self) };
+        saved.hand_down(self)?;
+        let plan = Plan::new(self)?;
+        saved.check(&plan).map(|()| plan)
+    }
+
+    /// How many of these runs go on at once, if each takes this much memory.
+    fn threads(&self, runs: usize, bytes: f64) -> Result<usize> {
+        let Options { threads: asked, ranks, .. } = &self.run.options;
+        let threads = asked.unwrap_or(if ranks.count() > 1 { 1 } else { cores() });
+        if !(1..=MAX_THREADS).contains(&threads) {
+            return refuse(format!("there can be 1 to {MAX_THREADS} threads, not {threads}"));
+        }
         let threads = threads.min(runs);
-        let threads =
-            capacity::replicas_at_once(bytes, options.threads.and(Some(threads)), threads);
-        ranks.agree(threads.as_ref().err())?;
-        let threads = threads?;
+        capacity::replicas_at_once(bytes, asked.and(Some(threads)), threads)
+    }
+
+    /// Makes the runs that the collector wants, or reads them from the checkpoint.
+    fn collect<'a>(
+        &self,
+        plan: &Plan,
+        threads: usize,
+        collector: Collector<'a>,
+        watch: &Watch,
+    ) -> Result<Collector<'a>> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20).build();
         let pool = pool.map_err(|cause| {
             Error::new(ErrorKind::Worker, format!("cannot start {threads} threads: {cause}"))
         })?;
-
         // Runs are taken in order. From the first that fails or is interrupted, none is wanted.
-        let (wanted, progress) = (AtomicUsize::new(runs), Progress::default());
-        let path = self.samples.as_deref().filter(|_| ranks.rank() == 0);
-        let collector = Mutex::new(Collector::new(&points, replicas, &observables, path));
-        let attempt = |index: usize| {
-            let (point, counted) = (index / replicas, AtomicUsize::new(0));
-            let seed = seed(options.seed, point, index % replicas);
-            let finished = self.attempt(&points[point], seed, &|done| {
-                let total = progress.advance(&counted, done) / runs as f64;
-                if index < wanted.load(Relaxed) { watch(total) } else { ControlFlow::Break(()) }
-            });
+        let (first, wanted) = (AtomicUsize::new(0), AtomicUsize::new(plan.runs()));
+        let (model, collector, progress) =
+            (self.run.model, Mutex::new(collector), Progress::default());
+        let attempt = |run: usize| {
+            let (place, counted) = (plan.place(run), AtomicUsize::new(0));
+            let watch = |done| {
+                let total = progress.advance(&counted, done).max(first.load(Relaxed) as f64);
+                let is_wanted = (first.load(Relaxed)..wanted.load(Relaxed)).contains(&run);
+                if is_wanted { watch(total / plan.runs() as f64) } else { ControlFlow::Break(()) }
+            };
+            let make =
+                || replica::make(&plan.pattern, &plan.points[place.0], plan.seed(run), &watch);
+            let result =
+                self.saved.as_ref().and_then(|it| it.replica(place, model)).unwrap_or_else(make);
             progress.advance(&counted, 1.0);
-            finished
+            result
         };
-        let settle = |index: usize, finished: Finished, is_foreign: bool| {
+        let settle = |run: usize, result, is_foreign: bool| {
             if is_foreign {
                 progress.advance(&AtomicUsize::new(0), 1.0);
             }
+            let is_new = self.saved.as_ref().is_none_or(|saved| !saved.has(plan.place(run)));
             let mut collector = collector.lock().unwrap_or_else(PoisonError::into_inner);
-            if collector.add(index, finished).is_break() {
-                wanted.fetch_min(index, Relaxed);
+            if collector.add(run, result, is_new).is_break() {
+                wanted.fetch_min(run, Relaxed);
             }
+            first.store(collector.next(), Relaxed);
         };
-        let dealer = Dealer { model: *model, ranks, pool: &pool, wanted: &wanted };
-        dealer.deal(&attempt, &settle)?;
-
-        let collector = collector.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let stop = if collector.added() < runs { Stop::Interrupted } else { Stop::Until };
-        let found = collector.finish();
-        ranks.agree(found.as_ref().err())?;
-        Ok(EnsembleReport {
-            model: model.name(),
-            seed: options.seed,
-            threads,
-            ranks: ranks.count(),
-            sweep: self.sweep.clone(),
-            points: found?,
-            observables,
-            stop,
-            wall_seconds: started.elapsed().as_secs_f64(),
-        })
-    }
-
-    /// Every combination of the swept values.
-    fn points(&self, threads: usize) -> Result<Vec<Parameters>> {
-        let count: f64 = self.sweep.iter().map(|(_, values)| values.len() as f64).product();
-        if self.replicas == 0 {
-            return refuse("the number of replicas must be at least 1");
-        } else if count > MOST_POINTS || count * f64::from(self.replicas) > MOST_RUNS {
-            let limit = format!("{MOST_POINTS:e} points and {MOST_RUNS:e} runs");
-            return refuse(format!(
-                "{} replicas at {count} points pass the limit of {limit}",
-                self.replicas
-            ));
-        } else if !(1..=MAX_THREADS).contains(&threads) {
-            return refuse(format!("there can be 1 to {MAX_THREADS} threads, not {threads}"));
-        }
-        let mut points = vec![Parameters::new()];
-        for (name, values) in &self.sweep {
-            if values.is_empty() {
-                return refuse(format!("the sweep of `{name}` has no values"));
-            } else if points[0].get(name).is_some() {
-                return refuse(format!("`{name}` is swept twice"));
-            }
-            let longer =
-                points.iter().flat_map(|point| values.iter().map(|v| point.clone().with(name, v)));
-            points = longer.collect();
-        }
-        Ok(points)
-    }
-
-    /// One run at a point, on one thread of this process.
-    fn replica(&self, swept: &Parameters, seed: u64) -> Run {
-        let mut run = self.run.clone();
-        run.parameters.extend(swept.iter());
-        run.options = Options { ranks: Arc::new(OneProcess), ..run.options.threads(1).seed(seed) };
-        run.options.tuning.switching = crate::Switching::Never;
-        run
-    }
-
-    /// Refuses a bad value at the last point now, and not hours later. Returns the names of the
-    /// observables of all the points.
-    fn check(&self, points: &[Parameters]) -> Result<Vec<String>> {
-        let Options { seed, ranks, .. } = &self.run.options;
-        let (mut observables, mut study) = (Vec::new(), digest(&(seed, self.replicas)));
-        let checked = points.iter().try_for_each(|swept| {
-            let run = self.replica(swept, *seed);
-            let blueprint = run.model.check(&run.parameters, &run.options)?;
-            if ranks.count() > 1 {
-                study = digest(&(study, blueprint.digest()));
-            }
-            for name in blueprint.observable_names() {
-                observables.extend(Some(name).filter(|name| !observables.contains(name)));
-            }
-            Ok(())
-        });
-        ranks.agree(checked.as_ref().err())?;
-        ranks.check_same_run(|| study).map(|()| observables)
-    }
-
-    fn attempt(&self, swept: &Parameters, seed: u64, watch: &Watch) -> Finished {
-        match self.replica(swept, seed).run_watched(watch) {
-            Ok(outcome) => Ok((outcome.report, outcome.samples)),
-            Err(error) if error.kind() == ErrorKind::Fault => {
-                let run = describe(swept.iter().chain([("seed", &*seed.to_string())]));
-                Err(Error::new(ErrorKind::Fault, format!("in the run with {run}: {error}")))
-            }
-            Err(error) => Err(error),
-        }
-    }
-}
-
-/// The first run has the ensemble's own seed. The others are hashed, so that ensembles with
-/// neighbouring seeds share no run, and kept to 53 bits, which every reader of JSON holds exactly.
-fn seed(seed: u64, point: usize, replica: usize) -> u64 {
-    match (point, replica) {
-        (0, 0) => seed,
-        _ => Random::new(seed).fork(point as u64).fork(replica as u64).bits() >> 11,
+        let ranks = &*self.run.options.ranks;
+        Dealer { model, ranks, pool: &pool, first: &first, wanted: &wanted }
+            .deal(&attempt, &settle)?;
+        Ok(collector.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 }

@@ -1,8 +1,9 @@
 //! What the replicas of an ensemble add up to.
 
 use crate::numeric::digest::digest;
-use crate::study::{moments::Moments, samples::Samples};
-use crate::{Parameters, Report, Stop};
+use crate::study::steady::{Average, Steady};
+use crate::study::{Quantiles, moments::Moments, samples::Samples};
+use crate::{Histogram, Parameters, Report, Stop};
 
 /// What an [`Ensemble`](super::Ensemble) found.
 #[derive(Clone, Debug)]
@@ -26,6 +27,7 @@ pub struct EnsembleReport {
     pub stop: Stop,
     /// The time that it all took.
     pub wall_seconds: f64,
+    pub(crate) quantiles: Quantiles,
 }
 
 /// The replicas that share one set of parameters.
@@ -38,7 +40,12 @@ pub struct Point {
     pub seeds: Vec<u64>,
     /// How many replicas stopped for each reason.
     pub stops: Vec<(Stop, u64)>,
-    /// The first replica's report, but with the counts and seconds of all added up, the latest of
+    /// The estimates after the warm-up, if there is one. Their errors come from the scatter of the
+    /// replicas, or from within the run if there is only one.
+    pub steady: Option<Steady>,
+    pub(super) differences: Vec<(String, Moments)>,
+    pub(super) steady_differences: Vec<(String, Average)>,
+    /// The first replica's report, but with the counts, seconds and histograms of all added up, the latest of
     /// their times, and a fingerprint of them all.
     pub(in crate::study) total: Report,
     pub(super) end: Row,
@@ -73,12 +80,13 @@ impl Row {
     }
 
     pub(super) fn estimate(&self, index: usize) -> Estimate {
-        let moments = &self.values[index];
-        Estimate {
-            mean: moments.mean(),
-            error: moments.standard_error(),
-            replicas: moments.count(),
-        }
+        Estimate::of(&self.values[index])
+    }
+}
+
+impl Estimate {
+    fn of(moments: &Moments) -> Self {
+        Self { mean: moments.mean(), error: moments.standard_error(), replicas: moments.count() }
     }
 }
 
@@ -93,8 +101,18 @@ impl Point {
         let swept = unsigned.collect();
         let mut total = first.clone();
         (total.events, total.executed, total.fingerprint, total.wall_seconds) = (0, 0, 0, 0.0);
-        let (seeds, stops, samples) = Default::default();
-        Self { swept, seeds, stops, total, end: Row::default(), samples }
+        let (seeds, stops, samples, steady, differences, steady_differences) = Default::default();
+        Self {
+            swept,
+            seeds,
+            stops,
+            total,
+            end: Row::default(),
+            samples,
+            steady,
+            differences,
+            steady_differences,
+        }
     }
 
     pub(super) fn add(&mut self, report: &Report, samples: &Samples) {
@@ -109,6 +127,11 @@ impl Point {
         }
         for warning in &report.warnings {
             total.warnings.extend((!total.warnings.contains(warning)).then(|| warning.clone()));
+        }
+        if !self.seeds.is_empty() {
+            for (name, all) in &mut total.observables.histograms {
+                report.observables.histogram(name).into_iter().for_each(|its| all.merge(its));
+            }
         }
         self.seeds.push(report.seed);
         match self.stops.iter_mut().find(|(stop, _)| *stop == report.stop) {
@@ -141,6 +164,21 @@ impl Point {
     /// One observable at the end.
     pub fn get(&self, name: &str) -> Option<Estimate> {
         self.index_of(name).map(|index| self.end.estimate(index))
+    }
+
+    /// Each histogram at the end, with the values of all the replicas.
+    pub fn histograms(&self) -> impl Iterator<Item = (&str, &Histogram)> {
+        self.total.observables.histograms()
+    }
+
+    /// In a paired sweep, how far an observable ends from the first point's in the same replica.
+    pub fn difference(&self, name: &str) -> Option<Estimate> {
+        self.differences.iter().find(|(known, _)| known == name).map(|(_, it)| Estimate::of(it))
+    }
+
+    /// The same for its [`steady`](Self::steady) estimate.
+    pub fn steady_difference(&self, name: &str) -> Option<Average> {
+        self.steady_differences.iter().find(|(known, _)| known == name).map(|(_, it)| *it)
     }
 
     pub(super) fn index_of(&self, name: &str) -> Option<usize> {

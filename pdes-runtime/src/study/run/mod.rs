@@ -1,11 +1,15 @@
 //! One run, from its start or a checkpoint to its end, with the files that it writes on the way.
 
+mod album;
+mod averaging;
 mod sequel;
 mod streams;
 
-use super::Quantiles;
 use super::samples::Samples;
+use super::snapshots::Folder;
+use super::steady::{Contribution, Steady};
 use super::watch::{Watch, unwatched};
+use super::{Quantiles, SnapshotFormat};
 use crate::disk::{Claim, lead_to_one};
 use crate::error::refuse;
 use crate::simulation::{Progress, Spacing, multiples};
@@ -14,7 +18,9 @@ use crate::{
     AnySimulation, Checkpoint, ModelType, Options, Parameters, Report, Result, Stop, Tracing,
     ensure_memory,
 };
-use std::path::PathBuf;
+use album::Album;
+use averaging::{Averager, Averaging};
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 use streams::{Paths, Streams};
 
@@ -31,9 +37,11 @@ pub struct Run {
     pub(super) parameters: Parameters,
     pub(super) options: Options,
     saved: Option<Checkpoint>,
-    until: Option<f64>,
-    sample_every: Option<f64>,
-    keeps_samples: bool,
+    pub(super) until: Option<f64>,
+    pub(super) sample_every: Option<f64>,
+    pub(super) keeps_samples: bool,
+    pub(super) averaging: Averaging,
+    snapshot_format: SnapshotFormat,
     pub(super) quantiles: Quantiles,
     paths: Paths,
     checkpoint: Option<PathBuf>,
@@ -51,6 +59,10 @@ pub struct Outcome {
     pub samples: Samples,
     /// The simulation where it stopped, to draw or to take further.
     pub simulation: AnySimulation,
+    /// The estimates after the warm-up, if [`Run::warmup`] or [`Run::precision`] asked for them and
+    /// the run got that far.
+    pub steady: Option<Steady>,
+    pub(super) contribution: Option<Contribution>,
     pub(crate) quantiles: Quantiles,
 }
 
@@ -65,6 +77,8 @@ impl Run {
             until: None,
             sample_every: None,
             keeps_samples: false,
+            averaging: Averaging::default(),
+            snapshot_format: SnapshotFormat::Npy,
             quantiles: Quantiles::default(),
             paths: Paths::default(),
             checkpoint: None,
@@ -97,6 +111,19 @@ impl Run {
         Self { keeps_samples: true, ..self }
     }
 
+    /// Also estimates the steady state, from the part of the run after this time.
+    pub fn warmup(mut self, time: impl Into<Option<f64>>) -> Self {
+        self.averaging.warmup = time.into();
+        self
+    }
+
+    /// Stops once the 95% interval of this observable's steady estimate is within `share` of its
+    /// mean, and so for every observable that is named. [`until`](Self::until) is then the most.
+    pub fn precision(mut self, name: &str, share: f64) -> Self {
+        self.averaging.targets.push(name, share);
+        self
+    }
+
     /// Which quantiles the report gives for each histogram, in place of 0.05, 0.5 and 0.95.
     pub fn quantiles(self, fractions: impl IntoIterator<Item = f64>) -> Self {
         Self { quantiles: fractions.into_iter().collect(), ..self }
@@ -124,6 +151,17 @@ impl Run {
     pub fn trace(mut self, path: impl Into<PathBuf>) -> Self {
         self.paths.trace = Some(path.into());
         self
+    }
+
+    /// Writes a [`Frame`](crate::Frame) into this folder at each sample, as numbered files.
+    pub fn snapshots(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.paths.snapshots = Some(folder.into());
+        self
+    }
+
+    /// The format of the snapshots, in place of `.npy`.
+    pub fn snapshot_format(self, snapshot_format: SnapshotFormat) -> Self {
+        Self { snapshot_format, ..self }
     }
 
     /// Saves a checkpoint when the run ends or is interrupted.
@@ -159,7 +197,9 @@ impl Run {
     pub fn run_and_save(&self, watch: &Watch) -> Result<(Outcome, Result<()>)> {
         self.check_outputs()?;
         self.quantiles.check()?;
-        let claim = self.claim_checkpoint();
+        let path = self.checkpoint.as_ref().filter(|_| self.options.ranks.rank() == 0);
+        let resumed = self.saved.as_ref().map(Checkpoint::path);
+        let claim = path.map(|path| claim_checkpoint(path, resumed, self.overwrites)).transpose();
         self.options.ranks.agree(claim.as_ref().err())?;
         let mut options = self.options.clone();
         options.records |= self.paths.records.is_some();
@@ -192,19 +232,6 @@ impl Run {
         } else {
             Ok(())
         }
-    }
-
-    /// Takes the checkpoint's path for this run, unless that would destroy another's work.
-    fn claim_checkpoint(&self) -> Result<Option<Claim>> {
-        let path = self.checkpoint.as_ref().filter(|_| self.options.ranks.rank() == 0);
-        let Some(path) = path else { return Ok(None) };
-        let claim = Claim::new(path)?;
-        let is_resumed = self.saved.as_ref().is_some_and(|saved| lead_to_one(saved.path(), path));
-        if !self.overwrites && !is_resumed && Checkpoint::is_at(path) {
-            let advice = "continue it with --resume, or replace it with --overwrite";
-            return refuse(format!("{}: it holds a checkpoint; {advice}", path.display()));
-        }
-        Ok(claim)
     }
 
     /// The time between samples that this run is told, or takes over from the saved one.
@@ -265,30 +292,47 @@ impl Run {
             Ok(ranks.gather(own.map(|own| vec![own]), Audience::Everyone)?.contains(&true))
         };
         let agree = |own: Result<()>| ranks.agree(own.as_ref().err());
+        let mut averager = self.averaging.start(&simulation, self.saved.as_ref(), until)?;
+        let album = self.paths.snapshots.as_ref().map(|path| {
+            let folder = Folder::new(path, self.model.name(), self.snapshot_format);
+            Album::new(folder, &simulation, self.saved.as_ref(), ranks.rank() == 0)
+        });
+        ranks.agree(album.as_ref().and_then(|album| album.as_ref().err()))?;
+        let mut album = album.transpose()?;
         let (mut streams, mut samples) = (Streams::default(), Samples::default());
         let paths = if ranks.rank() == 0 { &self.paths } else { &Paths::default() };
         agree(
             Streams::open(paths, &simulation, self.saved.as_ref()).map(|opened| streams = opened),
         )?;
+        album.as_ref().map_or(Ok(()), |album| agree(album.open()))?;
+        let progress = |has_sampled, album: &Option<Album>, averager: &Option<Averager>| Progress {
+            until: Some(until),
+            spacing,
+            has_sampled,
+            files: None,
+            snapshots: album.as_ref().map_or(0, |album| album.count),
+            averages: averager.as_ref().filter(|_| self.checkpoint.is_some()).map(Averager::save),
+        };
         // The files reach the disk first, since the checkpoint counts on them.
-        let save = |simulation: &mut AnySimulation, streams: &mut Streams, sampled_at| {
+        let save = |simulation: &mut AnySimulation, streams: &mut Streams, progress| {
             let drained = streams.drain(simulation);
             let Some(path) = &self.checkpoint else {
                 return agree(drained.and_then(|()| streams.flush()));
             };
             let marks = drained.and_then(|()| streams.sync());
             ranks.agree(marks.as_ref().err())?;
-            let (until, has_sampled) = (Some(until), sampled_at == Some(simulation.time()));
-            simulation.save_with(path, &Progress { until, spacing, has_sampled, files: marks.ok() })
+            simulation.save_with(path, &Progress { files: marks.ok(), ..progress })
         };
 
         let (mut goal, mut flushed) = (from, Instant::now());
         let mut sampled_at = had_sampled.then_some(from);
         let stop = loop {
             let now = simulation.time();
+            let is_precise = averager.as_mut().map_or(Ok(false), |it| it.look(&mut simulation))?;
             if sample_times.next_if_eq(&now).is_some() {
                 let sample = simulation.sample()?;
                 agree(streams.sample(&sample))?;
+                album.as_mut().map_or(Ok(()), |album| agree(album.add(&mut simulation)))?;
                 sampled_at = Some(now);
                 if self.keeps_samples {
                     samples.push(&sample);
@@ -298,19 +342,30 @@ impl Run {
                 }
             }
             let may_end = now >= until.min(f64::MAX) || (until.is_infinite() && now == goal);
-            if may_end && simulation.is_exhausted()? {
+            if is_precise {
+                break Stop::Precision;
+            } else if may_end && simulation.is_exhausted()? {
                 break Stop::Exhausted;
             } else if now >= until.min(f64::MAX) {
                 break Stop::Until;
             } else if any(Ok(watch((now - from) / (until - from)).is_break()))? {
                 break Stop::Interrupted;
             } else if save_times.next_if_eq(&now).is_some() {
-                save(&mut simulation, &mut streams, sampled_at)?;
+                save(
+                    &mut simulation,
+                    &mut streams,
+                    progress(sampled_at == Some(now), &album, &averager),
+                )?;
             }
             if now == goal {
                 goal = sample_times.peek().copied().unwrap_or(next_goal(now, until));
             }
-            let ran = simulation.run_toward(save_times.peek().map_or(goal, |at| at.min(goal)));
+            let pauses = save_times
+                .peek()
+                .copied()
+                .into_iter()
+                .chain(averager.as_ref().map(Averager::next_time));
+            let ran = simulation.run_toward(pauses.fold(goal, f64::min));
             // What led up to a fault is worth having.
             let mut written = streams.drain(&mut simulation);
             if flushed.elapsed() > FLUSH_EVERY {
@@ -319,10 +374,28 @@ impl Run {
             ran?;
             agree(written)?;
         };
-        let saved = save(&mut simulation, &mut streams, sampled_at);
+        let has_sampled = sampled_at == Some(simulation.time());
+        let saved = save(&mut simulation, &mut streams, progress(has_sampled, &album, &averager));
+        let mut report = simulation.report(stop)?;
+        let (steady, contribution) = averager.map(|it| it.finish(&mut report)).unwrap_or_default();
         let quantiles = self.quantiles.clone();
-        Ok((Outcome { report: simulation.report(stop)?, samples, simulation, quantiles }, saved))
+        Ok((Outcome { report, samples, simulation, steady, contribution, quantiles }, saved))
     }
+}
+
+/// Takes a checkpoint's path, unless that would destroy another run's work.
+pub(super) fn claim_checkpoint(
+    path: &Path,
+    resumed: Option<&Path>,
+    overwrites: bool,
+) -> Result<Option<Claim>> {
+    let claim = Claim::new(path)?;
+    let is_resumed = resumed.is_some_and(|resumed| lead_to_one(resumed, path));
+    if !overwrites && !is_resumed && Checkpoint::is_at(path) {
+        let advice = "continue it with --resume, or replace it with --overwrite";
+        return refuse(format!("{}: it holds a checkpoint; {advice}", path.display()));
+    }
+    Ok(claim)
 }
 
 fn default_interval(until: f64) -> Option<f64> {

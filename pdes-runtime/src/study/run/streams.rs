@@ -12,11 +12,12 @@ pub(super) struct Paths {
     pub(super) histograms: Option<PathBuf>,
     pub(super) records: Option<PathBuf>,
     pub(super) trace: Option<PathBuf>,
+    pub(super) snapshots: Option<PathBuf>,
 }
 
 impl Paths {
     pub(super) fn takes_samples(&self) -> bool {
-        self.samples.is_some() || self.histograms.is_some()
+        self.samples.is_some() || self.histograms.is_some() || self.snapshots.is_some()
     }
 }
 
