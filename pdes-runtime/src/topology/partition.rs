@@ -33,8 +33,7 @@ impl Partition {
         Self(Rule::Given(Arc::new(owner)))
     }
 
-    /// Blocks of consecutive numbers, as most topologies have by default. Only these
-    /// can [move their borders](crate::Borders) during a run.
+    /// Blocks of consecutive numbers, as most topologies have by default.
     pub fn blocks() -> Self {
         Self(Rule::Blocks)
     }
