@@ -11,22 +11,19 @@ const UNITS: usize = 1075;
 /// Adding this leaves the nearest whole number in the low bits, with none of a cast's checks.
 const ROUNDER: f64 = (3u64 << 51) as f64;
 
+type Digits = [i128; DIGITS];
+
 /// A fixed-point number as wide as the whole range of `f64`.
 ///
 /// A term adds at most 85 bits to one digit, so 2⁴² terms fit between carries.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(from = "Stored", into = "Stored")]
 pub(crate) struct ExactSum {
-    digits: Box<[i128; DIGITS]>,
-    /// Small whole terms, which are the commonest, since the last carry.
+    /// A sum of small whole terms has none.
+    digits: Option<Box<Digits>>,
+    /// Small whole terms, which are the commonest.
     whole: i128,
     non_finite: f64,
-}
-
-impl Default for ExactSum {
-    fn default() -> Self {
-        Self { digits: Box::new([0; DIGITS]), whole: 0, non_finite: 0.0 }
-    }
 }
 
 impl ExactSum {
@@ -75,14 +72,26 @@ impl ExactSum {
         let sign = bits as i64 >> 63;
         let place = exponent.max(1);
         let scale = 1i64 << (place % DIGIT_BITS);
-        self.digits[place / DIGIT_BITS] += i128::from((mantissa ^ sign) - sign) * i128::from(scale);
+        self.digits()[place / DIGIT_BITS] +=
+            i128::from((mantissa ^ sign) - sign) * i128::from(scale);
+    }
+
+    #[inline(always)]
+    fn digits(&mut self) -> &mut Digits {
+        #[cold]
+        fn zeros() -> Box<Digits> {
+            Box::new([0; DIGITS])
+        }
+        self.digits.get_or_insert_with(zeros)
     }
 
     pub(crate) fn merge(&mut self, other: &Self) {
-        self.digits.iter_mut().zip(other.digits.iter()).for_each(|(mine, its)| *mine += its);
+        if let Some(its) = &other.digits {
+            self.digits().iter_mut().zip(its.iter()).for_each(|(mine, its)| *mine += its);
+            carry(self.digits());
+        }
         self.whole += other.whole;
         self.non_finite += other.non_finite;
-        self.carry();
     }
 
     /// The sum, rounded.
@@ -90,15 +99,17 @@ impl ExactSum {
         if self.non_finite != 0.0 {
             return if self.non_finite.is_nan() { f64::NAN } else { self.non_finite };
         }
-        let mut sum = self.clone();
-        sum.carry();
-        let negative = sum.digits[DIGITS - 1] < 0;
-        if negative {
-            sum.digits.iter_mut().for_each(|digit| *digit = -*digit);
-            sum.carry();
+        if self.digits.is_none() {
+            return self.whole as f64;
         }
-        let top = sum.digits.iter().rposition(|&digit| digit != 0).unwrap_or(0).max(2);
-        let (rest, leading) = sum.digits[..=top].split_at(top - 2);
+        let mut digits = self.carried();
+        let negative = digits[DIGITS - 1] < 0;
+        if negative {
+            digits.iter_mut().for_each(|digit| *digit = -*digit);
+            carry(&mut digits);
+        }
+        let top = digits.iter().rposition(|&digit| digit != 0).unwrap_or(0).max(2);
+        let (rest, leading) = digits[..=top].split_at(top - 2);
         let leading = leading.iter().rev().fold(0, |high, &digit| high << DIGIT_BITS | digit);
         let sticky = i128::from(rest.iter().any(|&digit| digit != 0));
         let size = libm::scalbn(
@@ -108,13 +119,21 @@ impl ExactSum {
         if negative { -size } else { size }
     }
 
-    /// Brings every digit but the top one into `0..2³²`, which makes the form unique.
-    fn carry(&mut self) {
-        self.digits[UNITS / DIGIT_BITS] += std::mem::take(&mut self.whole) << (UNITS % DIGIT_BITS);
-        for k in 0..DIGITS - 1 {
-            self.digits[k + 1] += self.digits[k] >> DIGIT_BITS;
-            self.digits[k] &= (1 << DIGIT_BITS) - 1;
-        }
+    /// All of it, in the one form that it has after a carry.
+    fn carried(&self) -> Digits {
+        let mut digits = self.digits.as_deref().copied().unwrap_or([0; DIGITS]);
+        digits[UNITS / DIGIT_BITS] += self.whole << (UNITS % DIGIT_BITS);
+        carry(&mut digits);
+        digits
+    }
+}
+
+/// Brings every digit but the top one into `0..2³²`.
+fn carry(digits: &mut Digits) {
+    let first = digits.iter().position(|&digit| digit != 0).unwrap_or(DIGITS);
+    for k in first..DIGITS - 1 {
+        digits[k + 1] += digits[k] >> DIGIT_BITS;
+        digits[k] &= (1 << DIGIT_BITS) - 1;
     }
 }
 
@@ -123,9 +142,9 @@ impl ExactSum {
 struct Stored(Vec<(u8, i64)>, f64);
 
 impl From<ExactSum> for Stored {
-    fn from(mut sum: ExactSum) -> Self {
-        sum.carry();
-        let digits = (0..).zip(sum.digits.iter()).filter(|(_, digit)| **digit != 0);
+    fn from(sum: ExactSum) -> Self {
+        let digits = sum.carried();
+        let digits = (0..).zip(digits.iter()).filter(|(_, digit)| **digit != 0);
         let non_finite = if sum.non_finite.is_nan() { f64::NAN } else { sum.non_finite };
         Self(digits.map(|(place, &digit)| (place, digit as i64)).collect(), non_finite)
     }
@@ -142,7 +161,7 @@ impl ExactSum {
     pub(crate) fn from_digits(digits: Vec<(u8, i64)>, non_finite: f64) -> Self {
         let mut sum = Self { non_finite, ..Self::default() };
         for (place, digit) in digits {
-            sum.digits[usize::from(place).min(DIGITS - 1)] = digit.into();
+            sum.digits()[usize::from(place).min(DIGITS - 1)] = digit.into();
         }
         sum
     }

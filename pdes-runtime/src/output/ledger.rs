@@ -189,6 +189,8 @@ impl Ledger {
                 assert!(sums.len() <= labels.len(), "`{name}` has more terms than `names`");
                 let values = sums.iter().map(ExactSum::value).chain(std::iter::repeat(0.0));
                 list.extend(labels.into_iter().zip(values));
+            } else if output.measure != Measure::Gauge {
+                list.push((output.name.to_owned(), account.values(output.measure, time)[0]));
             } else {
                 list.extend(output.names().into_iter().zip(account.values(output.measure, time)));
             }

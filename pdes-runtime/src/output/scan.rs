@@ -4,6 +4,7 @@
 //! afterwards. Vectors can then do both.
 
 use super::ledger::{Ledger, Measure, Output};
+use std::cell::Cell;
 
 /// The most entities in a run.
 pub(crate) const RUN: usize = 256;
@@ -24,13 +25,16 @@ impl Used {
     }
 }
 
-impl Default for Sheet {
-    fn default() -> Self {
-        Self([[0.0; RUN]; COLUMNS])
-    }
-}
-
 impl Sheet {
+    /// Lends this thread's. Clearing a new one would take longer than a small model's whole scan.
+    pub(crate) fn lend<T>(work: impl FnOnce(&mut Self) -> T) -> T {
+        thread_local!(static SPARE: Cell<Option<Box<Sheet>>> = const { Cell::new(None) });
+        let mut sheet = SPARE.take().unwrap_or_else(|| Box::new(Self([[0.0; RUN]; COLUMNS])));
+        let result = work(&mut sheet);
+        SPARE.set(Some(sheet));
+        result
+    }
+
     /// Adds the first `rows` to the ledger.
     pub(crate) fn post(&self, used: Used, rows: usize, ledger: &mut Ledger) {
         for (output, column) in self.0.iter().enumerate().filter(|&(k, _)| used.has(k)) {

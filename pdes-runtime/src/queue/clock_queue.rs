@@ -158,6 +158,33 @@ impl ClockQueue {
         earliest
     }
 
+    /// Visits each slot that is set, some more than once. It does not look at the others.
+    pub(crate) fn each_set(&self, visit: &mut dyn FnMut(u32)) {
+        let is_set = |&slot: &u32| self.times[slot as usize] < NEVER;
+        self.front.for_each(&mut |event| {
+            Some(event.slot).filter(is_set).into_iter().for_each(&mut *visit)
+        });
+        if self.least_bound < NEVER {
+            let blocks = (0..).zip(&self.bounds).filter(|(_, bound)| **bound < NEVER);
+            let slots =
+                blocks.flat_map(|(block, _)| block * BLOCK as u32..(block + 1) * BLOCK as u32);
+            slots.filter(is_set).for_each(visit);
+        }
+    }
+
+    /// Unsets every slot, and returns those that were set. It keeps what it has learnt of the pace of events.
+    pub(crate) fn clear(&mut self) -> Vec<u32> {
+        let mut set = Vec::new();
+        self.each_set(&mut |slot| set.push(slot));
+        set.iter().for_each(|&slot| self.times[slot as usize] = NEVER);
+        self.front.drain(drop);
+        if std::mem::replace(&mut self.least_bound, NEVER) < NEVER {
+            self.bounds.fill(NEVER);
+        }
+        (self.horizon, self.entered) = (0.0, 0);
+        set
+    }
+
     /// Empties the front. Until the next look at it, times may be raised in place.
     #[cold]
     pub(crate) fn forget_front(&mut self) {

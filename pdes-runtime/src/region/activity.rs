@@ -24,6 +24,11 @@ impl Activity {
         if (arrival < f64::INFINITY && !is_attempting) || region.pending.messages.len() > 0 {
             return Self::Alive;
         }
+        if !is_attempting && !region.setup.draws.iter().any(|it| matches!(it, Draw::Thinned { .. }))
+        {
+            let is_due = region.clocks.queue.peek(&region.world.layout).is_some();
+            return if is_due { Self::Alive } else { Self::Idle };
+        }
         let (region, mut activity) = (&*region, Self::Idle);
         let Region { world, entities, clocks, .. } = region;
         for place in world.layout.own() {

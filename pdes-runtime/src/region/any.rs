@@ -5,7 +5,7 @@ use super::image::Image;
 use super::outbox::Outbox;
 use super::outputs::{Fault, Logged, Statistics};
 use super::records::{self, Sink};
-use super::{Activity, PARALLEL, Region, fingerprint, scan};
+use super::{Activity, PARALLEL, Region, fingerprint, restart, scan};
 use crate::Result;
 use crate::numeric::{after, earlier};
 use crate::output::ledger::Ledger;
@@ -58,8 +58,10 @@ pub(crate) trait AnyRegion: Any + Send {
     fn draw(&self, time: f64) -> Result<Canvas>;
     #[cfg(feature = "studies")]
     fn depict(&self, time: f64) -> Result<crate::Frame>;
-    fn fingerprint(&self) -> u64;
+    fn fingerprint(&mut self) -> u64;
     fn save(&self, sink: &mut dyn Sink) -> Result<()>;
+    /// Goes back to time 0 with another seed. False if building a new region costs no more.
+    fn restart(&mut self, seed: u64) -> Result<bool>;
 }
 
 impl dyn AnyRegion {
@@ -178,12 +180,23 @@ impl<M: Program> AnyRegion for Region<M> {
         scan::show(self, time, crate::program::depict::depict::<M>)
     }
 
-    fn fingerprint(&self) -> u64 {
+    fn fingerprint(&mut self) -> u64 {
+        if const { M::TRAITS.edge_clocks }
+            && let Some(mut known) = self.idle_digests.take()
+        {
+            let sum = known.fingerprint(&Image::of(self));
+            self.idle_digests = Some(known);
+            return sum;
+        }
         fingerprint::fingerprint(&Image::of(self))
     }
 
     fn save(&self, sink: &mut dyn Sink) -> Result<()> {
         records::save(&Image::of(self), sink)
+    }
+
+    fn restart(&mut self, seed: u64) -> Result<bool> {
+        restart::restart(self, seed)
     }
 }
 

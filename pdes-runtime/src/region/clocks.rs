@@ -107,6 +107,14 @@ impl<M: Program> Clocks<M> {
         }
     }
 
+    /// Stops every timer and clock, and visits the entity of each that was set.
+    pub(super) fn stop_all(&mut self, layout: &Layout, mut visit: impl FnMut(Place)) {
+        for slot in self.queue.clear() {
+            self.rates.get_mut(slot as usize).into_iter().for_each(|rate| *rate = 0.0);
+            visit(layout.place(self.queue.slots.event(layout, slot, 0.0).entity));
+        }
+    }
+
     /// Whether some clock must hear of every change to its rate, which a thinned one need not.
     #[inline(always)]
     pub(crate) fn follows_rates(&self) -> bool {

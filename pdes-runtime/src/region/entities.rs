@@ -38,25 +38,39 @@ pub(crate) struct Call<'a> {
 
 impl<M: Program> Entities<M> {
     pub(super) fn new(world: &World<M>, seed: &Random) -> Result<Self> {
-        let (layout, births) = (&world.layout, seed.fork(BIRTH_STREAM));
-        let setups = Setups::new(M::KINDS.len(), seed.fork(SETUP_STREAM));
-        let mut states = roomy(layout.held().len());
-        let create = |id: EntityId| {
-            let (model, random) = (&*world.model, births.fork(id.0.into()));
-            M::create(&mut Birth { model, shape: &layout.shape, setups: &setups, id, random })
-        };
-        let created = || states.extend(layout.held().map(|place| create(layout.id(place))));
-        if let Err(panic) = panics::catch(created) {
-            let id = layout.id(Place(states.len() as u32));
-            let message = format!("creating entity {id} panicked: {panic}");
-            return Err(Error::new(ErrorKind::Fault, message));
-        }
+        let (layout, mut states) = (&world.layout, roomy(world.layout.held().len()));
+        let (births, setups) = streams::<M>(seed);
+        let create = |place| create(world, &births, &setups, place);
+        panics::catch(|| states.extend(layout.held().map(create)))
+            .map_err(|panic| stillborn(layout.id(Place(states.len() as u32)), &panic))?;
         Ok(Self {
             states,
             columns: Columns::new(M::TRAITS, layout.own().len()),
             streaks: Streaks::default(),
             stand_ins: M::KINDS.iter().map(|_| None).collect(),
         })
+    }
+
+    /// Creates them all again, with another seed. `compare` sees each old state beside its new one.
+    pub(super) fn renew(
+        &mut self,
+        world: &World<M>,
+        seed: &Random,
+        mut compare: impl FnMut(Place, &M::State, &M::State),
+    ) -> Result<()> {
+        let ((births, setups), mut reached) = (streams::<M>(seed), Place(0));
+        let renew = || {
+            for (place, state) in world.layout.held().zip(&mut self.states) {
+                reached = place;
+                let new = create(world, &births, &setups, place);
+                compare(place, state, &new);
+                *state = new;
+            }
+        };
+        panics::catch(renew).map_err(|panic| stillborn(world.layout.id(reached), &panic))?;
+        (self.columns, self.streaks) =
+            (Columns::new(M::TRAITS, world.layout.own().len()), Streaks::default());
+        Ok(())
     }
 
     #[inline(always)]
@@ -100,6 +114,26 @@ impl<M: Program> Entities<M> {
         let (state, others) = Others::around(&mut self.states, call.place, stand_in);
         call.on(world, state, others, silent_until, effects, body);
     }
+}
+
+/// What entities are created from: a stream for each, and a setup for each kind.
+fn streams<M: Program>(seed: &Random) -> (Random, Setups) {
+    (seed.fork(BIRTH_STREAM), Setups::new(M::KINDS.len(), seed.fork(SETUP_STREAM)))
+}
+
+#[inline(always)]
+fn create<M: Program>(
+    world: &World<M>,
+    births: &Random,
+    setups: &Setups,
+    place: Place,
+) -> M::State {
+    let (model, shape, id) = (&**world.model, &world.layout.shape, world.layout.id(place));
+    M::create(&mut Birth { model, shape, setups, id, random: births.fork(id.0.into()) })
+}
+
+fn stillborn(id: EntityId, panic: &str) -> Error {
+    Error::new(ErrorKind::Fault, format!("creating entity {id} panicked: {panic}"))
 }
 
 /// Copies a state, into the allocations of an older copy of the same kind if there is one.

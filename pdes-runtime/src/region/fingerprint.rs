@@ -4,9 +4,54 @@ use super::image::{EntityImage, Image, Stored};
 use crate::numeric::{digest::digest, random::mix, vectors::Path};
 use crate::program::Program;
 use crate::program::constants::Constants;
-use crate::topology::{EntityId, layout::Place};
+use crate::topology::EntityId;
+use crate::topology::layout::{Layout, Place};
+use std::num::NonZeroU64;
 
 const AT_A_TIME: usize = 256;
+
+/// Remembers what each entity added when none of its clocks was set. From one replica to the next, most
+/// of those are the same again, and digesting a clock for each edge would be most of the work.
+pub(crate) struct IdleDigests {
+    /// By place: the digest of a state, and what the entity adds with it.
+    known: Vec<Option<(NonZeroU64, u64)>>,
+    is_busy: Vec<bool>,
+}
+
+impl IdleDigests {
+    /// `None` for a model that would not gain.
+    pub(super) fn new<M: Program>(layout: &Layout) -> Option<Self> {
+        let gains = const { M::TRAITS.edge_clocks && !has_extras::<M>() };
+        gains.then(|| Self { known: vec![None; layout.held().len()], is_busy: Vec::new() })
+    }
+
+    /// The same as [`fingerprint`].
+    pub(super) fn fingerprint<M: Program>(&mut self, image: &Image<'_, M>) -> u64 {
+        let layout = image.layout;
+        self.is_busy.clear();
+        self.is_busy.resize(self.known.len(), false);
+        image.clocks.queue.each_set(&mut |slot| {
+            self.is_busy
+                [layout.place(image.clocks.queue.slots.event(layout, slot, 0.0).entity).index()] =
+                true;
+        });
+        let mut sum = 0u64;
+        let rows = image.entities.states.iter().zip(&mut self.known).zip(&self.is_busy);
+        for (place, ((state, known), &is_busy)) in layout.held().zip(rows) {
+            let key = NonZeroU64::new(digest(&Stored::<M>(state))).filter(|_| !is_busy);
+            let term = match *known {
+                Some((old, term)) if Some(old) == key => term,
+                _ => {
+                    let term = digest_entity(image.entity(place));
+                    *known = key.map(|key| (key, term)).or(*known);
+                    term
+                }
+            };
+            sum = sum.wrapping_add(term);
+        }
+        sum
+    }
+}
 
 /// A sum over entities and messages, so that the regions' fingerprints add up to that of the whole.
 pub(super) fn fingerprint<M: Program>(image: &Image<'_, M>) -> u64 {

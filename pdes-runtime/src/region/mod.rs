@@ -18,6 +18,7 @@ pub(crate) mod packet;
 pub(crate) mod pending;
 pub(crate) mod prefetch;
 pub(crate) mod records;
+mod restart;
 pub(crate) mod restore;
 mod scan;
 pub(crate) mod setup;
@@ -36,6 +37,7 @@ use crate::program::{Program, effects::Effects, sight::World};
 use crate::topology::{EntityId, shape::Shape};
 use clocks::Clocks;
 use entities::Entities;
+use fingerprint::IdleDigests;
 use outbox::Outbox;
 use outputs::Outputs;
 use pending::Pending;
@@ -60,6 +62,8 @@ pub(crate) struct Region<M: Program> {
     /// What the running handler has asked for. It is empty between events.
     pub(crate) effects: Effects<M>,
     pub(crate) prefetcher: Prefetcher,
+    /// Only a region that has been restarted may have them.
+    idle_digests: Option<IdleDigests>,
 }
 
 impl<M: Program> Region<M> {
@@ -78,6 +82,7 @@ impl<M: Program> Region<M> {
         let ledger = Ledger::new(M::OUTPUTS, |output| world.model.bin_width(output));
         Ok(Self {
             prefetcher: Prefetcher::new(&world, &entities.states, clocks.queue.slots.len()),
+            idle_digests: None,
             entities,
             pending: Pending::new(),
             clocks,

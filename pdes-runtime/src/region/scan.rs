@@ -13,13 +13,21 @@ use crate::topology::pattern::Pattern;
 use crate::{Error, ErrorKind, Result};
 
 pub(super) fn observe<M: Program>(region: &Region<M>, time: f64) -> Result<Ledger> {
-    let (mut ledger, mut sheet) = (region.outputs.ledger.clone(), Sheet::default());
+    let mut ledger = region.outputs.ledger.clone();
+    Sheet::lend(|sheet| add_terms(region, time, sheet, &mut ledger)).map(|()| ledger)
+}
+
+fn add_terms<M: Program>(
+    region: &Region<M>,
+    time: f64,
+    sheet: &mut Sheet,
+    ledger: &mut Ledger,
+) -> Result<()> {
     scan(&region.world.layout, "observing", time, &mut |run, reached| {
-        let ledger = &mut ledger;
         let used = run.fold(
             &region.world,
             &region.entities.states,
-            &mut sheet,
+            sheet,
             reached,
             #[inline(always)]
             |sheet, used, row, state, sight| {
@@ -30,8 +38,7 @@ pub(super) fn observe<M: Program>(region: &Region<M>, time: f64) -> Result<Ledge
             },
         );
         sheet.post(used, run.rows, ledger);
-    })?;
-    Ok(ledger)
+    })
 }
 
 pub(super) fn draw<M: Program>(region: &Region<M>, time: f64) -> Result<Canvas> {

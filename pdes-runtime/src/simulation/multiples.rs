@@ -20,11 +20,39 @@ pub(crate) fn multiples(
     }
     let last = rounded(until);
     let first = ((from / every) as u64).saturating_sub(1);
+    let decimal = Decimal::of(every);
     Ok((first..)
-        .map(move |k| rounded(k as f64 * every))
+        .map(move |k| {
+            decimal.and_then(|it| it.times(k)).unwrap_or_else(|| rounded(k as f64 * every))
+        })
         .take_while(move |&time| time <= last && time.is_finite())
         .map(move |time| time.min(until))
         .skip_while(move |&time| time < from))
+}
+
+/// A number with few digits, as a fraction. Its multiples are rounded by one division, with no text.
+#[derive(Clone, Copy)]
+struct Decimal {
+    numerator: f64,
+    power_of_ten: f64,
+}
+
+impl Decimal {
+    fn of(number: f64) -> Option<Self> {
+        // Up to 1e22, the powers of ten are exact.
+        let powers = std::iter::successors(Some(1.0), |power| Some(power * 10.0)).take(23);
+        let mut fractions = powers.map(|power_of_ten: f64| Self {
+            numerator: (number * power_of_ten).round(),
+            power_of_ten,
+        });
+        fractions.find(|it| it.numerator / it.power_of_ten == number)
+    }
+
+    /// `None` if that has too many digits.
+    fn times(self, count: u64) -> Option<f64> {
+        let numerator = self.numerator * count as f64;
+        (numerator < 1e15).then(|| numerator / self.power_of_ten)
+    }
 }
 
 fn rounded(time: f64) -> f64 {
@@ -33,6 +61,20 @@ fn rounded(time: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use super::{Decimal, rounded};
+
+    #[test]
+    fn a_division_rounds_as_text_does() {
+        for every in [0.1, 0.001, 0.07, 2.5, 3e-9, 1234.5678, 1e6] {
+            for count in (0..2000).chain((1..2000).map(|k| k * 39_916)) {
+                assert_eq!(
+                    Decimal::of(every).unwrap().times(count),
+                    Some(rounded(count as f64 * every))
+                );
+            }
+        }
+    }
+
     #[test]
     fn an_end_that_rounds_upward_keeps_its_sample() {
         let until = 2.0 / 3.0;

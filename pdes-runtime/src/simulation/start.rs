@@ -50,6 +50,33 @@ impl ModelType {
 }
 
 impl AnySimulation {
+    /// The same model at time 0 again, with the same options but for the seed.
+    #[cfg(feature = "studies")]
+    pub(crate) fn restarted(mut self, options: &Options) -> Result<Self> {
+        let started = Instant::now();
+        let is_plain = self.plan.methods.iter().all(|it| it.backend == crate::Backend::Sequential);
+        let restart = |member: &mut Box<dyn Member>| member.region_mut().restart(options.seed);
+        if !(is_plain
+            && self.failure.is_none()
+            && self.pool.map(self.members.iter_mut(), restart)?[0])
+        {
+            let blueprint = self.blueprint.clone();
+            drop(self);
+            return Self::of(blueprint, options);
+        }
+        (self.plan.setup.seed, self.time, self.edits, self.stride) = (options.seed, 0.0, 0, None);
+        (self.stages, self.wall_seconds) = (Stages::default(), started.elapsed().as_secs_f64());
+        self.log.clear();
+        self.work(0.0, |_| Ok(()))?;
+        Ok(self)
+    }
+
+    /// A simulation at time 0 of a model that has been built.
+    #[cfg(feature = "studies")]
+    pub(crate) fn of(blueprint: Arc<dyn Blueprint>, options: &Options) -> Result<Self> {
+        Self::new(Ok(blueprint), options, None)
+    }
+
     pub(super) fn new(
         blueprint: Result<Arc<dyn Blueprint>>,
         options: &Options,

@@ -15,6 +15,7 @@ mod packing;
 mod phold;
 mod pollution;
 mod reactions;
+mod replicas;
 mod scratch;
 mod sharks;
 mod snapshots;

@@ -137,7 +137,8 @@ fn a_market_whose_bounds_are_all_zero_ends_at_one_time_on_every_back_end() {
         ("customers=2 friends=0 switching=0", Options::new().sampling(Sampling::Thinned));
     let ending = |options: &Options| {
         let mut simulation = bundled("telecom").start(&parameters(settings), options).unwrap();
-        (simulation.run_until(3.0).unwrap(), simulation.time())
+        let stop = simulation.run_until(3.0).unwrap();
+        (stop, simulation.report(stop).unwrap().time)
     };
     let expected = ending(&thinned.clone().backend(Backend::Sequential));
     assert_eq!(expected, (Stop::Exhausted, 0.0));

@@ -20,7 +20,7 @@ use year::{LEAST_BUCKETS, Year};
 const RESCANS: usize = 8;
 const MOST_UNFILED: usize = 64;
 /// A sorted bucket of fewer items than this takes a late one in its place, with no heap.
-const SHORT: usize = 8;
+const SHORT: usize = 32;
 
 pub(crate) trait Timed {
     fn time(&self) -> f64;
@@ -95,15 +95,15 @@ impl<T: Timed> Calendar<T> {
         Self {
             len: 0,
             year: Year::NONE,
-            buckets: (0..=LEAST_BUCKETS).map(|_| Bucket::default()).collect(),
-            next: LEAST_BUCKETS,
+            buckets: vec![Bucket::default()],
+            next: 0,
             open: Vec::new(),
             sorted: true,
             clear_until: 0.0,
             unannounced: 0,
             late: BinaryHeap::new(),
             unfiled: Vec::new(),
-            frontier: LEAST_BUCKETS as f64,
+            frontier: 0.0,
             arrivals: 0,
             late_arrivals: 0,
             spare: Spare::default(),
@@ -351,7 +351,9 @@ impl<T: Timed> Calendar<T> {
             bucket.drain(&mut self.spare, |item, _| take(item));
             bucket.give_up_list(&mut self.spare);
         }
-        self.len = 0;
+        // What comes next may be earlier than all of that, and so needs a year of its own.
+        self.buckets.truncate(1);
+        (self.len, self.year, self.next, self.frontier) = (0, Year::NONE, 0, 0.0);
     }
 
     #[inline(always)]

@@ -4,8 +4,8 @@ use super::bucket::{Bucket, CHUNK};
 use super::{Calendar, Timed};
 use crate::numeric::{earlier, later};
 
-/// A year has at least so many buckets, and room for so many times the queue's length. Few items
-/// then lie beyond it, to be filed again.
+/// Years soon have at least so many buckets, and each has room for so many
+/// times the queue's length. Few items then lie beyond it, to be filed again.
 pub(super) const LEAST_BUCKETS: usize = 1024;
 const TURNOVERS: usize = 4;
 /// How many buckets a long queue fills at a time, so that their ends stay in the cache, and the
@@ -30,8 +30,7 @@ pub(super) struct Year {
 
 impl Year {
     /// Before the first, everything lies beyond it.
-    pub(super) const NONE: Self =
-        Self { origin: f64::NEG_INFINITY, scale: 1.0, beyond: LEAST_BUCKETS as f64 };
+    pub(super) const NONE: Self = Self { origin: f64::NEG_INFINITY, scale: 1.0, beyond: 0.0 };
 
     #[inline(always)]
     pub(super) fn scaled(self, time: f64) -> f64 {
@@ -72,8 +71,10 @@ impl<T: Timed> Calendar<T> {
         let usable =
             [by_spread, by_traffic].into_iter().filter(|gap| gap.is_normal() && *gap > 0.0);
         let gap = usable.reduce(f64::min).unwrap_or(1.0 / self.len as f64);
+        // A short run should not pay for many buckets.
+        let least = (4 * self.buckets.len()).clamp(16, LEAST_BUCKETS);
         let fullness = (self.len / BUSY).clamp(8, FULLEST);
-        self.set_year(first, gap * fullness as f64, TURNOVERS * self.len / fullness);
+        self.set_year(first, gap * fullness as f64, (TURNOVERS * self.len / fullness).max(least));
         all.drain(&mut self.spare, |item, spare| {
             self.buckets[self.year.bucket_of(item.time())].push(item, spare);
         });

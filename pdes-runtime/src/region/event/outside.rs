@@ -28,15 +28,24 @@ pub(crate) fn start<M: Program>(region: &mut Region<M>) {
     if const { M::HAS_ONE_KIND && M::HAS_CLOCKS } && start_thinned_clocks(region) {
         return;
     }
-    for place in region.world.layout.own() {
-        start_entity(region, place);
+    start_each(region, |_| true);
+}
+
+/// The same, but only the entities that `have_rates` start their clocks.
+#[inline(always)]
+pub(in crate::region) fn start_each<M: Program>(
+    region: &mut Region<M>,
+    have_rates: impl Fn(Place) -> bool,
+) {
+    for place in region.world.layout.own().filter(|&place| M::TRAITS.starts || have_rates(place)) {
+        start_entity(region, place, have_rates(place));
         if region.outputs.fault.is_some() {
             break;
         }
     }
 }
 
-fn start_entity<M: Program>(region: &mut Region<M>, place: Place) {
+fn start_entity<M: Program>(region: &mut Region<M>, place: Place, has_rates: bool) {
     let kind = region.entities.kind(place);
     for (index, declared) in M::KINDS[kind].handlers.iter().enumerate() {
         if const { M::TRAITS.starts }
@@ -56,7 +65,7 @@ fn start_entity<M: Program>(region: &mut Region<M>, place: Place) {
             }
         }
     }
-    if M::HAS_CLOCKS {
+    if M::HAS_CLOCKS && has_rates {
         rates::restart_clocks(region, &mut event(region, place, 0.0, Count::FIRST_DRAW));
     }
 }

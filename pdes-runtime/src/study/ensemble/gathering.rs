@@ -1,6 +1,6 @@
 //! The statistics of the point whose replicas are coming in.
 
-use super::{Point, plan::Plan, replica, replica::Replica};
+use super::{Point, plan::Plan, replica::Replica};
 use crate::study::moments::Moments;
 use crate::study::steady::{Average, Jackknife, Pool};
 use crate::{Result, Stop};
@@ -28,10 +28,7 @@ impl<'a> Gathering<'a> {
     /// For the point with this index, whose `first` replica has yet to be added.
     pub(super) fn new(plan: &'a Plan, index: usize, first: &Replica) -> Result<Self> {
         let swept = &plan.points[index];
-        let pool = |warmup| {
-            let run = replica::prepare(&plan.pattern, swept, 0);
-            run.model.build(&run.parameters).map(|model| Pool::new(model, warmup))
-        };
+        let pool = |warmup| plan.model(index).map(|model| Pool::new(model, warmup));
         let warmup = plan.pattern.averaging.warmup.filter(|_| first.contribution.is_some());
         let point = Point::new(swept.clone(), &first.report);
         Ok(Self { plan, index, point, pool: warmup.map(pool).transpose()? })
@@ -105,6 +102,7 @@ impl<'a> Gathering<'a> {
 
     /// The point, whose replicas have ended for this reason.
     pub(super) fn finish(mut self, stop: Stop, baseline: &mut Baseline) -> Point {
+        self.plan.models.release(self.index);
         let mut warnings = Vec::from_iter(self.pool.as_ref().and_then(Pool::warning));
         if let Some((steady, jackknife)) = self.pool.as_ref().and_then(Pool::estimate) {
             self.point.steady = Some(steady);

@@ -3,6 +3,7 @@
 mod collector;
 mod dealer;
 mod gathering;
+mod models;
 mod parcel;
 mod plan;
 mod progress;
@@ -26,6 +27,7 @@ use collector::Collector;
 use dealer::Dealer;
 use plan::Plan;
 use progress::Progress;
+use replica::Maker;
 use saved::RunLog;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -230,6 +232,7 @@ impl Ensemble {
         let (first, wanted) = (AtomicUsize::new(0), AtomicUsize::new(plan.runs()));
         let (model, collector, progress) =
             (self.run.model, Mutex::new(collector), Progress::default());
+        let makers: Vec<Mutex<Maker>> = (0..threads).map(|_| Mutex::default()).collect();
         let attempt = |run: usize| {
             let (place, counted) = (plan.place(run), AtomicUsize::new(0));
             let watch = |done| {
@@ -237,8 +240,10 @@ impl Ensemble {
                 let is_wanted = (first.load(Relaxed)..wanted.load(Relaxed)).contains(&run);
                 if is_wanted { watch(total / plan.runs() as f64) } else { ControlFlow::Break(()) }
             };
-            let make =
-                || replica::make(&plan.pattern, &plan.points[place.0], plan.seed(run), &watch);
+            let make = || {
+                let maker = &makers[rayon::current_thread_index().unwrap_or(0)];
+                maker.lock().unwrap_or_else(PoisonError::into_inner).make(plan, run, &watch)
+            };
             let result =
                 self.saved.as_ref().and_then(|it| it.replica(place, model)).unwrap_or_else(make);
             progress.advance(&counted, 1.0);

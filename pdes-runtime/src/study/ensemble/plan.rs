@@ -1,11 +1,13 @@
 //! Which runs an ensemble makes, checked before the first.
 
-use super::{Ensemble, replica};
+use super::{Ensemble, models::Models, replica};
 use crate::error::refuse;
 use crate::numeric::digest::digest;
+use crate::simulation::Blueprint;
 use crate::study::precision::Targets;
 use crate::study::run::Run;
 use crate::{Parameters, Result};
+use std::sync::Arc;
 
 const MOST_RUNS: f64 = 1e8;
 const MOST_POINTS: f64 = 1e6;
@@ -25,6 +27,7 @@ pub(super) struct Plan {
     pub(super) observables: Vec<String>,
     /// A digest of the model at every point, if it is needed.
     pub(super) digest: u64,
+    pub(super) models: Models,
 }
 
 impl Plan {
@@ -39,8 +42,8 @@ impl Plan {
         }
         pattern.quantiles.check()?;
         let is_saved = ensemble.checkpoint.is_some() || ensemble.saved.is_some();
-        let (mut observables, mut all) = (Vec::new(), 0);
-        for swept in &points {
+        let (mut observables, mut all, mut models) = (Vec::new(), 0, Models::new());
+        for (point, swept) in points.iter().enumerate() {
             let run = replica::prepare(&pattern, swept, pattern.options.seed);
             let blueprint = run.model.check(&run.parameters, &run.options)?;
             let names = blueprint.observable_names();
@@ -55,6 +58,7 @@ impl Plan {
             for name in names {
                 observables.extend(Some(name).filter(|name| !observables.contains(name)));
             }
+            models.offer(point, blueprint);
         }
         let averaging = &mut pattern.averaging;
         let targets =
@@ -64,7 +68,14 @@ impl Plan {
             averaging.warmup.get_or_insert(0.0);
         }
         let (replicas, is_paired) = (replicas as usize, ensemble.is_paired);
-        Ok(Self { pattern, points, replicas, is_paired, targets, observables, digest: all })
+        Ok(Self { pattern, points, replicas, is_paired, targets, observables, digest: all, models })
+    }
+
+    pub(super) fn model(&self, point: usize) -> Result<Arc<dyn Blueprint>> {
+        self.models.get(point, || {
+            let run = replica::prepare(&self.pattern, &self.points[point], 0);
+            run.model.build(&run.parameters)
+        })
     }
 
     pub(super) fn runs(&self) -> usize {

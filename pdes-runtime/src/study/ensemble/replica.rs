@@ -1,12 +1,14 @@
 //! Starts and makes one run of an ensemble. It knows nothing of what is done with the result.
 
-use super::describe;
+use super::{describe, plan::Plan};
 use crate::study::run::{Outcome, Run};
 use crate::study::samples::Samples;
 use crate::study::steady::{Contribution, Steady};
 use crate::study::watch::Watch;
 use crate::transport::OneProcess;
-use crate::{Error, ErrorKind, Options, Parameters, Random, Report, Result, Switching};
+use crate::{
+    AnySimulation, Error, ErrorKind, Options, Parameters, Random, Report, Result, Switching,
+};
 use std::sync::Arc;
 
 /// What an ensemble takes from one run.
@@ -37,15 +39,39 @@ pub(super) fn prepare(pattern: &Run, swept: &Parameters, seed: u64) -> Run {
     run
 }
 
-pub(super) fn make(pattern: &Run, swept: &Parameters, seed: u64, watch: &Watch) -> Result<Replica> {
-    match prepare(pattern, swept, seed).run_watched(watch) {
-        Ok(Outcome { report, samples, steady, contribution, .. }) => {
-            Ok(Replica { report, samples, steady, contribution })
-        }
-        Err(error) if error.kind() == ErrorKind::Fault => {
-            let run = describe(swept.iter().chain([("seed", &*seed.to_string())]));
-            Err(Error::new(ErrorKind::Fault, format!("in the run with {run}: {error}")))
-        }
-        Err(error) => Err(error),
+/// Makes one thread's runs. It keeps the last one's simulation, to restart it for the same point.
+#[derive(Default)]
+pub(super) struct Maker(Option<(usize, Run, AnySimulation)>);
+
+impl Maker {
+    pub(super) fn make(&mut self, plan: &Plan, index: usize, watch: &Watch) -> Result<Replica> {
+        let (point, seed) = (plan.place(index).0, plan.seed(index));
+        self.run(plan, point, seed, watch).map_err(|error| {
+            if error.kind() != ErrorKind::Fault {
+                return error;
+            }
+            let run = describe(plan.points[point].iter().chain([("seed", &*seed.to_string())]));
+            Error::new(ErrorKind::Fault, format!("in the run with {run}: {error}"))
+        })
+    }
+
+    fn run(&mut self, plan: &Plan, point: usize, seed: u64, watch: &Watch) -> Result<Replica> {
+        let (run, simulation) = match self.0.take().filter(|last| last.0 == point) {
+            Some((_, mut run, last)) => {
+                run.options.seed = seed;
+                let simulation = last.restarted(&run.options)?;
+                (run, simulation)
+            }
+            None => {
+                let run = prepare(&plan.pattern, &plan.points[point], seed);
+                let simulation = AnySimulation::of(plan.model(point)?, &run.options)?;
+                (run, simulation)
+            }
+        };
+        let until = run.until.unwrap_or(simulation.default_until());
+        let (outcome, saved) = run.finish(simulation, until, watch)?;
+        let Outcome { report, samples, steady, contribution, simulation, .. } = outcome;
+        self.0 = Some((point, run, simulation));
+        saved.map(|()| Replica { report, samples, steady, contribution })
     }
 }

@@ -262,7 +262,7 @@ impl Run {
         Ok(Some(interval))
     }
 
-    fn finish(
+    pub(super) fn finish(
         &self,
         mut simulation: AnySimulation,
         until: f64,
