@@ -77,6 +77,7 @@ impl Models<'_> {
 }
 
 fn main(models: Models) -> ExitCode {
+    crate::memory::allow_huge_heap();
     let parsed = models.grammar().try_get_matches().and_then(|matches| {
         let name =
             matches.subcommand().and_then(|(_, job)| job.try_get_one::<String>("model").ok()?);

@@ -4,7 +4,6 @@ use super::format::{columns, estimate, facts, interval, number, percentiles, sig
 use crate::simulation::Method;
 use crate::study::Quantiles;
 use crate::study::report::{Average, Outcome, Steady};
-use crate::wording::counted;
 use crate::{Backend, Parameters, Protocol, Stage, Stop};
 
 pub(super) const WITHIN_RUN: &str =

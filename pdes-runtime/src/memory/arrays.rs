@@ -44,7 +44,7 @@ pub(crate) fn zeros(len: usize) -> Vec<f64> {
 
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
-fn advise_huge_pages<T>(array: &mut [T]) {
+pub(super) fn advise_huge_pages<T>(array: &mut [T]) {
     const HUGE_PAGE: usize = 2 << 20;
     let start = array.as_mut_ptr().cast::<u8>();
     let skipped = start.addr().next_multiple_of(HUGE_PAGE) - start.addr();
@@ -57,4 +57,4 @@ fn advise_huge_pages<T>(array: &mut [T]) {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn advise_huge_pages<T>(_: &mut [T]) {}
+pub(super) fn advise_huge_pages<T>(_: &mut [T]) {}

@@ -61,7 +61,7 @@ impl<'a, M: Program> Image<'a, M> {
         Self { layout: &world.layout, entities, clocks, messages: &pending.messages }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn entity(&self, place: Place) -> EntityImage<'a, M> {
         let Self { layout, entities, clocks, .. } = *self;
         let (id, row, columns) = (layout.id(place), layout.own_index(place), &entities.columns);

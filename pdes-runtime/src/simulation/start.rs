@@ -6,13 +6,13 @@ use super::plan::{Plan, sizing_parameter};
 use super::switch::{Prices, items};
 use super::{AnySimulation, Options, records::Records, snapshot::Snapshot, totals::Totals};
 use super::{stages::Stages, steering::Steering, watchdog::Watchdog};
-use crate::memory::shed_foreign_blocks;
+use crate::memory::{grow_heap_in_huge_pages, shed_foreign_blocks};
 use crate::numeric::digest::digest;
 use crate::region::AnyRegion;
 use crate::sync::{Assembly, Lookahead, Member, Tuning};
 use crate::topology::layout::Layout;
 use crate::topology::partition::{Owners, RegionId};
-use crate::transport::Ranks;
+use crate::transport::{Ranks, threads::cores};
 use crate::{Error, ErrorKind, Parameters, Result};
 use std::sync::Arc;
 use std::time::Instant;
@@ -165,6 +165,10 @@ pub(super) fn build_regions(
     pool.map(0..threads, |thread| {
         if thread > 0 {
             shed_foreign_blocks();
+        }
+        // A sweep has only arrays, and leaves some of those untouched.
+        if plan.sweep_rate().is_none() && thread < cores() {
+            grow_heap_in_huge_pages();
         }
         let region = RegionId((rank * threads + thread) as u16);
         build(Layout::new(plan.shape.clone(), owners.clone(), region, plan.reads))

@@ -58,6 +58,7 @@ impl Graph {
 impl<E: Clone> Graph<E> {
     /// A graph with no edges yet.
     pub fn new(entities: u32) -> Self {
+        crate::memory::grow_heap_in_huge_pages();
         Self {
             entities,
             from: Origins::default(),

@@ -120,14 +120,14 @@ fn a_shallow_straggler_undoes_only_what_it_reaches() {
 #[test]
 fn a_straggler_among_unsaved_events_is_an_overrun_that_the_savepoint_mends() {
     let mut both = halves(10, 0);
-    let fingerprint = both[1].region().fingerprint();
+    let fingerprint = both[1].region_mut().fingerprint();
     both[1].set_savepoint();
     both[1].save_as_deep_as(Depth(4));
     send_straggler(&mut both);
     assert!(both[1].is_overrun());
     both[1].return_to_savepoint();
     assert!(!both[1].is_overrun() && both[1].is_at_rest());
-    assert_eq!(both[1].region().fingerprint(), fingerprint);
+    assert_eq!(both[1].region_mut().fingerprint(), fingerprint);
     assert_eq!(both[1].region().statistics().events, 0);
 }
 

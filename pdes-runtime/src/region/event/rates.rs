@@ -259,7 +259,10 @@ fn refresh_around<M: Program, const N: usize>(
         }
         let clock =
             |k: usize| ClockId { handler, id: neighbor(k).0, place: neighbor(k).1, edge: 0 };
-        let slots: [u32; N] = std::array::from_fn(|k| region.clocks.slot(&world.layout, clock(k)));
+        let mut slots = [0; N];
+        for (k, slot) in slots.iter_mut().enumerate() {
+            *slot = region.clocks.slot(&world.layout, clock(k));
+        }
         match region.clocks.dispenser_mut() {
             Some(dispenser) => dispenser.selector.set_each::<N>(|k| (slots[k], rates[k])),
             None => (0..N).for_each(|k| set_rate(region, event, clock(k), rates[k])),
