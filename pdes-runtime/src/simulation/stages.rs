@@ -23,6 +23,7 @@ pub struct Stage {
 }
 
 impl Stage {
+    #[cfg(feature = "cli")]
     pub(crate) fn method(&self) -> Method {
         Method { backend: self.backend, protocol: self.protocol, threads: self.threads }
     }

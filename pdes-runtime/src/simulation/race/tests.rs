@@ -160,3 +160,12 @@ fn a_method_that_cannot_start_is_not_tried_again() {
         assert!(account.seconds < 102.0, "{}", account.seconds);
     }
 }
+
+#[test]
+fn one_stall_does_not_decide_a_trial() {
+    let mut trial = Trial::new(1e7, 0.001);
+    let mut lap = |seconds, events| trial.hear(Lap { seconds, events, span: 1.0 }, false);
+    assert!(lap(0.0005, 4e3).is_none());
+    assert!(lap(0.02, 4e4).is_none());
+    assert!(lap(0.002, 4e4).is_some_and(|verdict| verdict.has_won));
+}

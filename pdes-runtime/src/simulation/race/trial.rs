@@ -65,8 +65,7 @@ impl Trial {
         self.worst = self.worst.max(behind);
         let is_ahead = behind <= -self.stake && last.seconds >= self.stake;
         let is_behind = behind > 0.0 && self.lost - self.worst >= MOST_LOST * self.stake;
-        // A first lap that is long enough for a verdict has most likely stalled.
-        let is_over = self.seconds >= LONGEST * self.stake && self.seconds > last.seconds;
+        let is_over = self.seconds - self.worst >= LONGEST * self.stake;
         (is_ahead || is_behind || (is_over && last.seconds >= self.stake)).then(|| Verdict {
             has_won: last.speed() > MARGIN * self.to_beat,
             last,
