@@ -230,12 +230,9 @@ impl<'a> Csv<'a> {
             for (column, field) in self.record.iter().enumerate() {
                 rest = &rest[usize::from(column > 0)..];
                 if rest.starts_with('"') {
-                    let quotes = field.iter().filter(|&&byte| byte == b'"').count();
-                    let (source, after) =
-                        rest.split_at_checked(field.len() + quotes + 2).ok_or(UNCLOSED)?;
-                    let is_closed = source.trim_end_matches(' ').ends_with('"');
-                    cells.push(String::from_utf8_lossy(field).into_owned().into());
-                    rest = is_closed.then_some(after).ok_or(OVERRUN)?;
+                    let cell = String::from_utf8_lossy(field).into_owned();
+                    rest = after_quoted(rest, &cell)?;
+                    cells.push(cell.into());
                     continue;
                 }
                 let (source, after) = rest.split_at(field.len());
@@ -255,6 +252,16 @@ impl<'a> Csv<'a> {
             return Ok(rest);
         }
     }
+}
+
+/// What follows the quoted cell that starts `source`, if it is the proper spelling of `cell`.
+fn after_quoted<'a>(source: &'a str, cell: &str) -> Result<&'a str, &'static str> {
+    let doubled = cell.replace('"', "\"\"");
+    let (spelling, after) = source[1..].split_at_checked(doubled.len() + 1).ok_or(UNCLOSED)?;
+    // The crate adds the spaces behind the closing quote to the cell.
+    let inside = spelling.trim_end_matches(' ').strip_suffix('"').ok_or(OVERRUN)?;
+    let is_proper = inside.trim_end_matches(' ') == doubled.trim_end_matches(' ');
+    is_proper.then_some(after).ok_or(OVERRUN)
 }
 
 /// What stands in a cell before a comment that runs to the end of the line, if one starts there.

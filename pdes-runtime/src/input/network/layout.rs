@@ -1,5 +1,6 @@
 //! Finds the separator and the columns of an edge list.
 
+use super::numbers::starts_with_number;
 use super::{columns, header, preface::Preface, timing};
 use crate::Result;
 use crate::input::cells::{Cells, Rows, Separator, column_keys, line_below};
@@ -146,11 +147,7 @@ impl<'a> Layout<'a> {
                 return Ok(());
             }
         }
-        // A weight with a stray separator behind it is to be refused, not passed over.
-        let is_weight =
-            |cell: &Cow<str>| cell.split([',', ';']).next().and_then(Spelling::of).is_some();
-        if rows.iter().any(|(_, cells)| has_number(cells, 2) || cells.get(2).is_some_and(is_weight))
-        {
+        if rows.iter().any(|(_, cells)| cells.get(2).is_some_and(|cell| starts_with_number(cell))) {
             (self.weight, self.width) = (Some(2), self.width.max(3));
         }
         match rows.iter().find(|(_, cells)| cells.first().is_some_and(|it| is_unclosed(it))) {

@@ -1,14 +1,21 @@
 //! A column of numbers in an edge list: its weights or its times.
 
-use crate::Result;
 use crate::input::cells::Separator;
 use crate::input::number::{Notation, Spelling, not_a_number};
 use crate::input::text::{Text, is_failed_formula};
+use crate::{Error, Result};
 
 /// Whether a cell says that it has no value.
 pub(super) fn is_missing(cell: &str) -> bool {
     let markers = ["", "-", "na", "n/a", "nan", "null", "none", "inf"];
     is_failed_formula(cell) || markers.iter().any(|marker| cell.eq_ignore_ascii_case(marker))
+}
+
+/// Whether a cell is a number, perhaps with a stray separator and more behind it.
+pub(super) fn starts_with_number(cell: &str) -> bool {
+    [cell.split([',', ';']).next().unwrap_or(cell), cell]
+        .iter()
+        .any(|it| Spelling::of(it).is_some())
 }
 
 /// The numbers so far. Whether `1,234` is a fraction may show only further down.
@@ -19,21 +26,27 @@ pub(super) struct Numbers {
     notation: Notation,
     /// The first ambiguous cell with each mark, and its line.
     doubts: [Option<(usize, String)>; 2],
-    missing: Option<usize>,
+    /// The first cell with no clear number, which matters only to a model that asks for them.
+    flaw: Option<Error>,
 }
 
 impl Numbers {
     pub fn new(noun: &'static str, separator: Separator) -> Self {
         let notation = Notation::new(separator);
-        Self { noun, values: Vec::new(), notation, doubts: [None, None], missing: None }
+        Self { noun, values: Vec::new(), notation, doubts: [None, None], flaw: None }
     }
 
     pub fn push(&mut self, text: &Text, line: usize, cell: &str) -> Result<()> {
+        let cell = cell.trim_end_matches([',', ';']);
         let Some(spelling) = Spelling::of(cell) else {
-            if !is_missing(cell) {
-                return Err(text.error(line, format!("the {} {}", self.noun, not_a_number(cell))));
+            let cause = match is_missing(cell) {
+                true => format!("this edge has no {}", self.noun),
+                false => format!("the {} {}", self.noun, not_a_number(cell)),
+            };
+            if !is_missing(cell) && !starts_with_number(cell) {
+                return Err(text.error(line, cause));
             }
-            self.missing.get_or_insert(line);
+            self.flaw.get_or_insert_with(|| text.error(line, cause));
             return Ok(());
         };
         if let Spelling::Ambiguous(_, mark) = spelling {
@@ -45,9 +58,7 @@ impl Numbers {
     }
 
     pub fn finish(self, text: &Text) -> Result<Vec<f64>> {
-        if let Some(line) = self.missing {
-            return Err(text.error(line, format!("this edge has no {}", self.noun)));
-        }
+        self.flaw.map_or(Ok(()), Err)?;
         for (line, cell) in self.doubts.iter().flatten() {
             self.notation
                 .read(cell)

@@ -83,6 +83,11 @@ fn doubtful_weights_fail_only_when_asked_for() {
     assert_eq!(weights("0 1\n1 2\n"), Ok(None));
     assert_eq!(weights("0 1 1,250\n1 2 0,5\n"), Ok(Some(vec![1.25, 0.5])));
     assert_refused(weights("0 1 1,250\n1 2 3\n"), "f:1: the weight `1,250` is ambiguous");
+    assert_eq!(weights("0 1 1.5,\n1 2 3,\n"), Ok(Some(vec![1.5, 3.0])));
+    assert_refused(
+        weights("0 1 1.5,old\n1 2 3,new\n"),
+        "f:1: the weight `1.5,old` is not a number",
+    );
     assert_refused(weights("0 1 2\n1 2 NA\n"), "f:2: this edge has no weight");
 }
 
@@ -217,7 +222,6 @@ fn a_malformed_graph_is_refused_at_its_line() {
         ("0,1\n1,NA\n1,2\n2,NA\n", "f:4: the nodes are numbers, but not in `2,NA`"),
         ("t,i,j\n", "f: there are no edges"),
         ("t,i\n20,1\n", "f:1: the header has one column of nodes"),
-        ("0 1 1.0,\n1 2 1.0,\n", "f:1: the weight `1.0,` is not a number"),
         ("from,to,type\n0,1,Undirected\n1,2,Undirectd\n", "f:3: this edge's type is neither"),
         ("origin,count\na,5\n", "f:1: the header has one column of nodes"),
         (",2\n2,3\n", "f:1: an edge needs two nodes"),

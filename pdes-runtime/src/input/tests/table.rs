@@ -46,6 +46,7 @@ fn a_malformed_table_is_refused_at_its_line() {
         ("x,v\n1,5,2,5\n", "f:2: 4 cells, but the header has 2; with decimal commas"),
         ("x v id\n1 2 3\n1 2\n", "f:3: 2 cells, but the header has 3"),
         ("id,x,v\na,1,2\nb,3,4\nTotal,4,6\n", "f:4: this row holds the totals"),
+        ("x,v\n\"1\"a\"b,\"\n", "f:2: a quoted cell does not end at its closing quote"),
         ("x,v\n\n1\n", "f:3: column `v` is empty"),
         ("x,v\n1,NaN\n", "f:2: column `v`: `NaN` is not a finite number"),
         ("x,v\n1,1e999\n", "f:2: column `v`: `1e999` is not a finite number"),
