@@ -17,6 +17,8 @@ use crate::{Error, ErrorKind, Parameters, Result};
 use std::sync::Arc;
 use std::time::Instant;
 
+type Members = Vec<Box<dyn Member>>;
+
 impl ModelType {
     /// A simulation at time 0.
     pub fn start(&self, parameters: &Parameters, options: &Options) -> Result<AnySimulation> {
@@ -181,7 +183,7 @@ pub(super) fn assemble(
     plan: &Plan,
     ranks: &dyn Ranks,
     regions: Vec<Box<dyn AnyRegion>>,
-) -> Result<(Vec<Box<dyn Member>>, Option<Watchdog>)> {
+) -> Result<(Members, Option<Watchdog>)> {
     let mut assembly = Assembly {
         executors: blueprint.model_type().executors,
         protocol: plan.method.protocol,

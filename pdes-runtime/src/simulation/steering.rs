@@ -11,7 +11,7 @@ use crate::sync::Switching;
 const SWEPT_WAITS: f64 = 32.0;
 
 enum Judge {
-    Race(Race),
+    Race(Box<Race>),
     Lot(Random),
 }
 
@@ -32,7 +32,7 @@ impl Steering {
         let grain = |method| plan.sweep_rate_of(method).map_or(0.0, |rate| SWEPT_WAITS / rate);
         let judge = match plan.tuning.switching {
             Switching::Random => Judge::Lot(Random::new(plan.setup.seed).fork(3)),
-            _ => Judge::Race(Race::new(plan.methods.iter().map(|&it| (it, grain(it))))),
+            _ => Judge::Race(Box::new(Race::new(plan.methods.iter().map(|&it| (it, grain(it)))))),
         };
         Self { judge, prices, end: None, unheard: Lap::default(), heard_to: None }
     }

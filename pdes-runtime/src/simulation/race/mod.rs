@@ -203,7 +203,7 @@ impl Race {
     }
 
     fn set_stride(&mut self, stride: f64) {
-        self.stride = Some(stride.max(f64::MIN_POSITIVE).min(f64::MAX));
+        self.stride = Some(if stride > 0.0 { stride.min(f64::MAX) } else { f64::MIN_POSITIVE });
     }
 
     fn lap_seconds(&self) -> f64 {
