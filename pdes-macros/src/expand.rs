@@ -53,6 +53,7 @@ pub fn handlers(arguments: TokenStream, input: TokenStream) -> TokenStream {
     check::block(&mut block, &mut errors);
     analyze::inherit(&mut block, &mut errors);
     check::bodies(&mut block, &mut errors);
+    check::processes(&mut block, &mut errors);
     let code = generate::block(block);
     quote!(#errors #code)
 }

@@ -167,7 +167,7 @@ macro_rules! roles {
 
 roles! {
     start: Start, message: Message, timer: Timer, poisson: Poisson, change: Change,
-    rate: Rate, observe: Observe, draw: Draw, snapshot: Snapshot, helper: Helper
+    rate: Rate, observe: Observe, draw: Draw, snapshot: Snapshot, helper: Helper, process: Process
 }
 
 /// Lets a struct or an enum be a message or a field, with no dependency on serde.

@@ -155,3 +155,32 @@ fn names_become_kebab_case() {
         assert_eq!(tokens::kebab(&syn::parse_str(written).unwrap()), expected);
     }
 }
+
+#[test]
+fn processes_and_keyed_timers() {
+    insta::assert_snapshot!(pretty(expand::handlers(
+        quote!(),
+        quote! {
+            impl Station {
+                #[process(writes(pumps), receives(Order))]
+                async fn car(&mut self, cx: &mut Context<Self>, litres: f64) {
+                    let came = cx.now();
+                    let Some(pump) = self.pumps.request().within(600.0).await else { return };
+                    while self.pay(cx).await < litres {
+                        cx.receive_if(|order| order.since > came).await;
+                    }
+                    self.pumps.release(pump);
+                }
+
+                #[process(start, travels, lookahead = model.road)]
+                async fn pay(&mut self, cx: &mut Context<Self>) -> f64 {
+                    cx.travel(cx.neighbor(0), cx.model().road).await;
+                    1.0
+                }
+
+                #[timer]
+                fn expire(&self, flow: u32) {}
+            }
+        }
+    )));
+}

@@ -16,6 +16,31 @@ pub fn text(tokens: impl ToTokens) -> String {
     tight.iter().fold(spaced, |text, gap| text.replace(gap, gap.trim()))
 }
 
+/// Tokens with the user's own spacing, on one line. Only the compiler knows where they stand.
+pub fn as_written(tokens: impl ToTokens) -> String {
+    if !proc_macro::is_available() {
+        return text(tokens);
+    }
+    let (mut written, mut end) = (String::new(), None);
+    for token in tokens.into_token_stream() {
+        let span = token.span().unwrap();
+        let is_apart = end.is_some_and(|end| end != (span.line(), span.column()));
+        if is_apart && !is_punct(Some(&token), '.') {
+            written.push(' ');
+        }
+        end = Some((span.end().line(), span.end().column()));
+        written += &match &token {
+            TokenTree::Group(group) => {
+                let empty = Group::new(group.delimiter(), TokenStream::new()).to_string();
+                let (open, close) = empty.split_at(empty.len().min(1));
+                format!("{open}{}{}", as_written(group.stream()), close.trim())
+            }
+            other => other.to_string(),
+        };
+    }
+    written
+}
+
 /// `CamelCase` as `camel-case`.
 pub fn kebab(ident: &Ident) -> String {
     let letters: Vec<char> = name(ident).replace('_', "-").chars().collect();

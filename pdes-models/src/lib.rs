@@ -1,5 +1,6 @@
 //! The bundled models of pdes. Each is written in the public language alone, to be read and copied.
 
+pub mod branching;
 pub mod circuit;
 pub mod cqn;
 pub mod deposition;
@@ -12,6 +13,7 @@ pub mod logic;
 pub mod packing;
 pub mod phold;
 pub mod pollution;
+pub mod queue;
 pub mod reactions;
 pub mod sharks;
 pub mod telecom;
@@ -37,6 +39,8 @@ pub static MODELS: &[ModelType] = &[
     ModelType::of::<wireless::Wireless>(),
     ModelType::of::<tokens::Tokens>(),
     ModelType::of::<cqn::Cqn>(),
+    ModelType::of::<queue::Queue>(),
+    ModelType::of::<branching::Branching>(),
     ModelType::of::<logic::Logic>(),
     ModelType::of::<circuit::Circuit>(),
 ];

@@ -2,7 +2,6 @@
 
 // ANCHOR: model
 use pdes_runtime::prelude::*;
-use std::collections::BTreeMap;
 
 /// Walk-in clinics on a ring, which refer some of their patients to the next.
 #[derive(Model)]
@@ -29,6 +28,9 @@ struct Clinics {
     /// The time that it takes to reach the next clinic.
     #[param(default = 0.5, range = 0.0..)]
     travel: f64,
+    /// Doctors at work, in all the clinics.
+    #[output]
+    busy: Gauge,
     /// Patients in all the waiting rooms.
     #[output]
     waiting: Gauge,
@@ -51,99 +53,44 @@ struct Clinics {
 // ANCHOR_END: model
 
 // ANCHOR: state
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Data)]
-enum Need {
-    Urgent,
-    Routine,
-}
-
-/// A place in the queue. Tickets sort by need, and then by arrival.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Data)]
-struct Ticket(Need, u64);
-
-#[derive(Clone, Data)]
-struct Referral(Need);
-
-#[derive(Clone, Data)]
-struct GiveUp(Ticket);
-
-#[derive(Clone, Data)]
-struct Discharge(Need);
-
 #[derive(Entity)]
 #[entity(model = Clinics)]
 struct Clinic {
-    /// Who is waiting, and since when.
-    queue: BTreeMap<Ticket, f64>,
-    issued: u64,
-    /// Doctors at work in a clinic.
-    #[observe(mean)]
-    busy: u32,
+    #[init(Resource::new(model.doctors).report_busy(model.busy).report_queue(model.waiting))]
+    doctors: Resource,
 }
 // ANCHOR_END: state
 
 #[handlers]
 impl Clinic {
     // ANCHOR: arrive
-    #[poisson(rate = model.arrivals, calls(admit))]
-    fn walk_in(&mut self, cx: &mut Context<Self>) {
-        let is_urgent = cx.rng().chance(cx.model().urgent);
-        self.admit(cx, if is_urgent { Need::Urgent } else { Need::Routine });
-    }
-
-    #[message(calls(admit))]
-    fn referred(&mut self, cx: &mut Context<Self>, Referral(need): Referral) {
-        self.admit(cx, need);
-    }
-
-    #[helper(writes(queue, issued), schedules(GiveUp), calls(call_next))]
-    fn admit(&mut self, cx: &mut Context<Self>, need: Need) {
-        let ticket = Ticket(need, self.issued);
-        self.issued += 1;
-        self.queue.insert(ticket, cx.now());
-        cx.count(cx.model().came);
-        cx.add(cx.model().waiting, 1);
-        self.call_next(cx);
-        if self.queue.contains_key(&ticket) {
-            cx.schedule(cx.rng().exponential(cx.model().patience), GiveUp(ticket));
-        }
+    #[poisson(rate = model.arrivals)]
+    fn walk_in(&self, cx: &mut Context<Self>) {
+        cx.spawn(Self::patient(cx.rng().chance(cx.model().urgent)));
     }
     // ANCHOR_END: arrive
 
-    // ANCHOR: serve
-    #[helper(writes(queue, busy), schedules(Discharge))]
-    fn call_next(&mut self, cx: &mut Context<Self>) {
+    // ANCHOR: patient
+    #[process(writes(doctors), travels, lookahead = model.travel)]
+    async fn patient(&mut self, cx: &mut Context<Self>, is_urgent: bool) {
         let model = cx.model();
-        if self.busy < model.doctors
-            && let Some((Ticket(need, _), since)) = self.queue.pop_first()
-        {
-            self.busy += 1;
-            let wait = if need == Need::Urgent { model.urgent_wait } else { model.routine_wait };
-            cx.add(wait, cx.now() - since);
-            cx.add(model.waiting, -1);
-            cx.schedule(cx.rng().exponential(1.0), Discharge(need));
+        loop {
+            cx.count(model.came);
+            let (came, patience) = (cx.now(), cx.rng().exponential(model.patience));
+            let request = self.doctors.request().priority(is_urgent);
+            let Some(doctor) = request.within(patience).await else {
+                return cx.count(model.left);
+            };
+            cx.add(if is_urgent { model.urgent_wait } else { model.routine_wait }, cx.now() - came);
+            cx.hold(cx.rng().exponential(1.0)).await;
+            self.doctors.release(doctor);
+            if !cx.rng().chance(model.referral) {
+                return;
+            }
+            cx.travel(cx.neighbor(1), model.travel).await;
         }
     }
-
-    #[message(writes(busy), sends(Referral), lookahead = model.travel, calls(call_next))]
-    fn discharge(&mut self, cx: &mut Context<Self>, Discharge(need): Discharge) {
-        if cx.rng().chance(cx.model().referral) {
-            cx.send(cx.neighbor(1), cx.model().travel, Referral(need));
-        }
-        self.busy -= 1;
-        self.call_next(cx);
-    }
-    // ANCHOR_END: serve
-
-    // ANCHOR: leave
-    #[message(writes(queue))]
-    fn give_up(&mut self, cx: &mut Context<Self>, GiveUp(ticket): GiveUp) {
-        if self.queue.remove(&ticket).is_some() {
-            cx.add(cx.model().waiting, -1);
-            cx.count(cx.model().left);
-        }
-    }
-    // ANCHOR_END: leave
+    // ANCHOR_END: patient
 }
 
 fn main() -> std::process::ExitCode {

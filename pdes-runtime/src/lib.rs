@@ -4,6 +4,7 @@
 //! |---|---|
 //! | Write a model | [`prelude`], with [`derive@Model`], [`derive@Entity`] and [`macro@handlers`] |
 //! | Lay out its entities | [`Topology`] and [`Graph`]; [`generate`] and [`Routes`] for networks; [`motion`] for objects that move |
+//! | Give it processes, and resources for them | [`process`] |
 //! | Run it from Rust | [`Simulation`] and [`Options`]; [`ModelType`] to choose among models as the program runs |
 //! | Read its results | [`Sample`], [`Row`], [`Event`], [`Frame`] and [`Report`]; [`picture`] draws them |
 //! | Go on with it later | [`AnySimulation::save`] and [`Checkpoint`] |
@@ -57,6 +58,7 @@ pub mod input;
 pub mod motion;
 pub mod picture;
 pub mod prelude;
+pub mod process;
 
 #[cfg(feature = "files")]
 pub mod reactions;
@@ -67,8 +69,8 @@ pub mod study;
 pub use capacity::ensure_memory;
 pub use error::{Error, ErrorKind, Result};
 pub use model::{
-    Address, AnyKind, Bins, Context, Data, Derived, Entity, Gauge, Model, Neighbor, Neighbors,
-    Tally, Timer, View,
+    Address, AnyKind, Bins, Context, Data, Derived, Entity, Gauge, KeyedTimer, Model, Neighbor,
+    Neighbors, Tally, Timer, View,
 };
 pub use numeric::random::Random;
 pub use output::{Cell, Frame, Histogram, Object, Row, Sample};

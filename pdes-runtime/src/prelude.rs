@@ -1,6 +1,9 @@
 //! Everything that a model is written and run with.
 
 pub use crate::picture::{Canvas, Color};
+pub use crate::process::{
+    Container, Either, Grant, Interrupt, Process, Resource, Store, Ticket, Wait as _,
+};
 #[cfg(feature = "studies")]
 pub use crate::study::{Ensemble, Run, Verify};
 pub use crate::{
@@ -11,7 +14,8 @@ pub use crate::{
 // These only say what is missing around them.
 #[doc(hidden)]
 pub use pdes_macros::{
-    change, draw, entity, helper, message, model, observe, poisson, rate, snapshot, start, timer,
+    change, draw, entity, helper, message, model, observe, poisson, process, rate, snapshot, start,
+    timer,
 };
 pub use rand::{RngExt as _, seq::SliceRandom as _};
 pub use rand_distr::Distribution as _;

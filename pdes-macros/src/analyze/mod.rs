@@ -9,6 +9,7 @@ mod neighbors;
 mod parts;
 mod places;
 mod uses;
+pub mod waits;
 
 pub use calls::{inherit, obstacle};
 pub use graph::{constant_rate, outputs, own_reads, timer_constant, timers_set};

@@ -8,12 +8,14 @@ use syn::{ReceiverKind, ReturnType, Type};
 fn pattern(method: &Method) -> String {
     let rest = match method.role {
         Role::Message => "&mut self, cx: &mut Context<Self>, message: YourMessage)",
+        Role::Process => "&mut self, cx: &mut Context<Self>, ..)",
         Role::Rate | Role::Observe => "&self, cx: &View<Self>) -> f64",
         Role::Draw => "&self, cx: &View<Self>, canvas: &mut Canvas)",
         Role::Snapshot => "&self, cx: &View<Self>, frame: &mut Frame)",
         _ => "&mut self, cx: &mut Context<Self>)",
     };
-    format!("`fn {}({rest}`", method.ident())
+    let word = if method.role == Role::Process { "async fn" } else { "fn" };
+    format!("`{word} {}({rest}`", method.ident())
 }
 
 pub fn signature(method: &Method, errors: &mut Errors) {
@@ -32,8 +34,14 @@ pub fn signature(method: &Method, errors: &mut Errors) {
         None if role == Role::Helper => {}
         None => refuse(&sig.ident, "takes `self` by reference"),
     }
-    if let Some(word) = &sig.asyncness {
-        refuse(word, "cannot be `async`, as it takes no model time");
+    let is_process = role == Role::Process;
+    match &sig.asyncness {
+        Some(word) if !is_process => refuse(word, "cannot be `async`, as it takes no model time"),
+        None if is_process => refuse(&sig.ident, "is `async`"),
+        _ => {}
+    }
+    if is_process && method.cx().is_none_or(|cx| !matches!(*cx.pat, syn::Pat::Ident(_))) {
+        refuse(&sig.ident, "takes `cx`");
     }
     if let Some(cx) = method.cx() {
         let mutable = match &*cx.ty {
@@ -42,7 +50,9 @@ pub fn signature(method: &Method, errors: &mut Errors) {
         };
         match (method.takes_context(), mutable) {
             (true, _) if only_looks => refuse(&cx.ty, "takes a `View`, not a `Context`"),
-            (false, _) if role.is_handler() => refuse(&cx.ty, "takes a `Context`, not a `View`"),
+            (false, _) if role.is_handler() || is_process => {
+                refuse(&cx.ty, "takes a `Context`, not a `View`")
+            }
             (true, Some(true)) | (false, Some(false)) => {}
             (true, _) => refuse(&cx.ty, "takes its `Context` by `&mut`"),
             (false, _) => refuse(&cx.ty, "takes its `View` by `&`"),
@@ -57,7 +67,11 @@ pub fn signature(method: &Method, errors: &mut Errors) {
     if sig.generics.type_params().count() + sig.generics.const_params().count() > 0 {
         refuse(&sig.generics, "has no generics of its own");
     }
-    let expected = usize::from(matches!(role, Role::Message | Role::Draw | Role::Snapshot));
+    if is_process {
+        return;
+    }
+    let expected =
+        usize::from(matches!(role, Role::Message | Role::Draw | Role::Snapshot | Role::Timer));
     match (method.payload().next(), method.payload().nth(expected)) {
         (_, Some(extra)) => refuse(extra, "has no use for this argument"),
         (None, _) if role == Role::Message => refuse(&sig.ident, "takes its message"),

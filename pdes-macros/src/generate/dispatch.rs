@@ -8,7 +8,7 @@ use quote::quote;
 pub fn items(kinds: &Kinds<'_>) -> TokenStream {
     let handlers: Vec<_> = kinds.types.iter().map(|it| quote!(<#it as __pdes::Handlers>)).collect();
     let [state, shared, message] = [&kinds.state, &kinds.shared, &kinds.message].map(Compound::ty);
-    let parts = [by_kind, by_state, by_message].map(|items| items(kinds, &handlers));
+    let parts = [by_kind, by_state, by_message, tables].map(|items| items(kinds, &handlers));
     let (storage, saved_parts) = (storage(kinds), saved_parts(kinds));
     quote! {
         type State = __pdes::Tagged<#state>;
@@ -71,7 +71,9 @@ fn by_state(kinds: &Kinds<'_>, handlers: &[TokenStream]) -> TokenStream {
         let call = quote!(#function(#borrow it.0, #arguments));
         quote!(match #borrow state.0 { #(#state::#tags(it) => #handlers::#call,)* #never })
     };
-    let handle = pass(quote!(&mut), quote!(handle), quote!(handler, scope));
+    let handle = quote! {
+        match &mut state.0 { #(#state::#tags(it) => #handlers::handle_in(it, handler, scope),)* #never }
+    };
     let rate = pass(quote!(&), quote!(rate_of), quote!(handler, sight));
     let observe = pass(quote!(&), quote!(scan), quote!(sight, time, scan));
     let draw = pass(quote!(&), quote!(draw), quote!(sight, time, canvas));
@@ -133,7 +135,7 @@ fn by_message(kinds: &Kinds<'_>, handlers: &[TokenStream]) -> TokenStream {
             scope: &mut __pdes::Scope<'_, Self>,
         ) {
             match (&mut state.0, message.0) {
-                #(#pairs => #handlers::receive(&mut it.0, message, scope),)*
+                #(#pairs => #handlers::receive_in(it, message, scope),)*
                 #mismatch
             }
         }
@@ -148,19 +150,47 @@ fn saved_parts(kinds: &Kinds<'_>) -> TokenStream {
     quote! {
         fn probes() -> ::std::vec::Vec<__pdes::Probes> {
             ::std::vec![#(__pdes::Probes {
-                fields: <#types as #parts>::probes(),
+                fields: <#types as __pdes::Handlers>::state_probes(),
                 messages: <__pdes::MessageOf<#types> as #parts>::probes(),
             }),*]
         }
 
         #[inline]
         fn check_state(state: &Self::State) -> #checked {
-            match &state.0 { #(#state::#tags(it) => #parts::check_parts(&it.0),)* #never }
+            match &state.0 { #(#state::#tags(it) => <#types as __pdes::Handlers>::check_state(it),)* #never }
         }
 
         #[inline]
         fn check_message(message: &Self::Message) -> #checked {
             match &message.0 { #(#message::#tags(it) => #parts::check_parts(it),)* #never_message }
+        }
+    }
+}
+
+/// What concerns the kinds' tables of processes.
+fn tables(kinds: &Kinds<'_>, handlers: &[TokenStream]) -> TokenStream {
+    let (tags, state, never) = (&kinds.tags, &kinds.state.ident, kinds.state.phantom_arm());
+    let mismatch = kinds.otherwise(quote!(__pdes::wrong_kind()));
+    quote! {
+        const HOSTS: bool = #(#handlers::HOSTS)||*;
+
+        fn duplicate_fields(state: &Self::State) -> Self::State {
+            __pdes::Tagged(match &state.0 {
+                #(#state::#tags(it) => #state::#tags(#handlers::duplicate_fields(it)),)*
+                #never
+            })
+        }
+
+        #[inline]
+        fn track(state: &mut Self::State, saved: &mut Self::State, tracking: __pdes::Tracking) {
+            match (&mut state.0, &mut saved.0) {
+                #((#state::#tags(it), #state::#tags(saved)) => #handlers::track(it, saved, tracking),)*
+                #mismatch
+            }
+        }
+
+        fn each_process(state: &Self::State, visit: &mut dyn FnMut(&'static str, &'static str)) {
+            match &state.0 { #(#state::#tags(it) => #handlers::each_process(it, visit),)* #never }
         }
     }
 }
@@ -184,7 +214,8 @@ fn storage(kinds: &Kinds<'_>) -> TokenStream {
         fn copy(from: &Self::State, into: &mut Self::State) {
             match (&from.0, &mut into.0) {
                 #((#state::#tags(from), #state::#tags(into)) => {
-                    #anatomy::copy_from(&mut into.0, &from.0)
+                    #anatomy::copy_from(&mut into.0, &from.0);
+                    into.1.clone_from(&from.1);
                 })*
                 #replace
             }
@@ -197,7 +228,7 @@ fn storage(kinds: &Kinds<'_>) -> TokenStream {
         #[inline(always)]
         fn shared(state: &Self::State) -> Self::Shared {
             __pdes::Tagged(match &state.0 {
-                #(#state::#tags(it) => #shared::#tags(__pdes::Whole(#anatomy::shared(&it.0))),)*
+                #(#state::#tags(it) => #shared::#tags(__pdes::Whole(#anatomy::shared(&it.0), ())),)*
                 #never
             })
         }

@@ -75,6 +75,7 @@ fn items(entity: &Entity) -> TokenStream {
     let marked: Vec<_> = fields.iter().filter(|it| it.snapshot).map(|it| name(&it.ident)).collect();
     let marked =
         marked.first().map(|_| quote!(const MARKED: &'static [&'static str] = &[#(#marked),*];));
+    let facilities = super::process::facilities(fields);
     let holds = quote!(<Self::Model as __pdes::Holds<Self>>);
     let ((model, aliases), (sharing, sharing_struct)) = (model(entity, &this), sharing(entity));
     let assuming = assuming_model(entity, &this);
@@ -154,6 +155,7 @@ fn items(entity: &Entity) -> TokenStream {
             }
 
             #marked
+            #facilities
             #observing
         }
     }

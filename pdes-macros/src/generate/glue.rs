@@ -4,7 +4,7 @@ use super::fragments::{index, real, scoped};
 use super::messages::{messages, owned_type};
 use super::method::{self, call};
 use super::observables::Owner;
-use super::{bounds, graph, observables, own, permissions};
+use super::{bounds, graph, observables, own, permissions, process};
 use crate::analyze::{constant_rate, timer_constant};
 use crate::parse::{Block, Method, Role};
 use crate::tokens::{at, is_generic, local, mention};
@@ -17,19 +17,22 @@ pub fn block(mut block: Block) -> TokenStream {
     let types = messages.filter_map(Method::message).map(owned_type);
     let ItemImpl { generics, self_ty, .. } = &mut block.item;
     let proofs = bounds::assume(generics, self_ty, quote!(SavesMessage), types);
+    process::add_handlers(&mut block);
     let items = items(&block);
     quote!(#items #proofs)
 }
 
 fn items(block: &Block) -> TokenStream {
     let mut item = block.item.clone();
-    let methods = block.methods.iter().enumerate().map(|(k, it)| method::rewritten(block, k, it));
+    let methods = block.methods.iter().enumerate().filter(|(_, it)| !process::generates(it));
+    let methods = methods.map(|(k, it)| method::rewritten(block, k, it));
     item.items.extend(timers(block).chain(methods).map(ImplItem::Verbatim));
 
     let (this, (parameters, _, written)) =
         (&block.item.self_ty, block.item.generics.split_for_impl());
     let ((alias, own), bounds) = (own::check(block), own::bounds(block));
     let (message_types, receiving) = messages(block);
+    let (guests, hosting) = process::table(block);
     let grants = permissions::grants(block);
     let (handlers, asserted) = (graph::handlers(block), lookaheads(block));
     let (running, clocks, observing) = (running(block), clocks(block), observing(block));
@@ -37,6 +40,7 @@ fn items(block: &Block) -> TokenStream {
     let glue = scoped(quote! {
         #alias
         #message_types
+        #hosting
         #grants
         #asserted
 
@@ -44,6 +48,7 @@ fn items(block: &Block) -> TokenStream {
 
         impl #parameters __pdes::Handlers<__pdes::OneBlockEach> for #this #bounds {
             type Kind = #own;
+            type Guests = #guests;
 
             const HANDLERS: #list = #handlers;
 
@@ -57,7 +62,9 @@ fn items(block: &Block) -> TokenStream {
 }
 
 fn timers(block: &Block) -> impl Iterator<Item = TokenStream> {
-    block.handlers().filter(|(_, it)| it.role == Role::Timer).map(|(k, it)| timer(&it.item, k))
+    let written =
+        block.handlers().filter(|(_, it)| it.role == Role::Timer && !it.process.is_built_in);
+    written.map(|(k, it)| process::keyed_timer(block, it, k).unwrap_or_else(|| timer(&it.item, k)))
 }
 
 /// The constant for the timer that runs the handler of this number.
@@ -113,7 +120,13 @@ fn running(block: &Block) -> TokenStream {
     let (handler, scope) = (local("handler"), local("scope"));
     let mut arms: Vec<_> = numbered(block)
         .filter(|(_, it)| it.role != Role::Message)
-        .map(|(k, it)| (k, call(it, &quote!(#scope), &quote!())))
+        .map(|(k, it)| {
+            (
+                k,
+                process::for_due_keys(block, it, &scope)
+                    .unwrap_or_else(|| call(it, &quote!(#scope), &quote!())),
+            )
+        })
         .map(|(k, call)| quote!(#k => #call))
         .collect();
     arms.extend(block.dormant.as_ref().map(|condition| {

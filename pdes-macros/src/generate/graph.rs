@@ -69,6 +69,9 @@ fn trigger(block: &Block, handler: &Method) -> TokenStream {
             let clock = clock(block, handler);
             quote!(Poisson(#clock))
         }
+        (Role::Change, _) if handler.process.is_built_in => {
+            quote!(Change { own: __pdes::Fields::ALL, neighbors: &[] })
+        }
         (Role::Change, _) => {
             let (own, neighbors) = (field_set(&declared.own_watches), accesses(&declared.watches));
             quote!(Change { own: #own, neighbors: #neighbors })

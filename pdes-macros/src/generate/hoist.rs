@@ -20,7 +20,15 @@ struct ArgumentsFirst<'a> {
 }
 
 impl ArgumentsFirst<'_> {
-    const BORROW_MUTABLY: [&'static str; 4] = ["rng", "random_neighbor", "random_entity", "joint"];
+    const BORROW_MUTABLY: [&'static str; 7] = [
+        "rng",
+        "random_neighbor",
+        "random_entity",
+        "joint",
+        "spawn",
+        "schedule_cancellable",
+        "cancel",
+    ];
 
     /// Whether the expression is `cx.rng()`, or a field of `cx.joint(..)`.
     fn holds_cx(&self, receiver: &Expr) -> bool {

@@ -116,7 +116,7 @@ impl<'a> Kinds<'a> {
     pub fn definitions(&self) -> TokenStream {
         let Self { types, aliases, tags, .. } = self;
         let enums = [
-            (&self.state, "One entity.", quote!(Whole)),
+            (&self.state, "One entity.", quote!(StateOf)),
             (&self.shared, "The shared fields of one entity.", quote!(SharedOf)),
             (&self.message, "A message for one kind.", quote!(MessageOf)),
         ];

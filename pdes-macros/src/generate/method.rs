@@ -7,7 +7,7 @@ use crate::parse::{Block, Method, Role, cx_type};
 use crate::tokens::{at, local};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
-use syn::{FnArg, Pat, PathArguments, Stmt, Type, parse_quote};
+use syn::{FnArg, ImplItemFn, Pat, PathArguments, Stmt, Type, parse_quote};
 
 /// `number` is the method's place among the annotated ones.
 pub fn rewritten(block: &Block, number: usize, method: &Method) -> TokenStream {
@@ -16,8 +16,25 @@ pub fn rewritten(block: &Block, number: usize, method: &Method) -> TokenStream {
         item.block = parse_quote!({ unreachable!() });
         return quote!(#[allow(unused)] #item);
     }
-    read_only::confine(block, method, &mut item.block);
-    hoist::arguments_first(method, &mut item.block);
+    item.block = confined(block, method);
+    with_own_cx(block, number, method, item)
+}
+
+/// The body, which can write only what the method declares.
+pub fn confined(block: &Block, method: &Method) -> syn::Block {
+    let mut body = method.item.block.clone();
+    read_only::confine(block, method, &mut body);
+    hoist::arguments_first(method, &mut body);
+    body
+}
+
+/// `item`, which stands for the method, with a `cx` that carries the method's declarations.
+pub fn with_own_cx(
+    block: &Block,
+    number: usize,
+    method: &Method,
+    mut item: ImplItemFn,
+) -> TokenStream {
     item.block.stmts.splice(..0, opening(block, number, method));
     for input in &mut item.sig.inputs {
         if let FnArg::Typed(cx) = input

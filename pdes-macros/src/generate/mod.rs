@@ -20,6 +20,7 @@ mod observables;
 mod own;
 mod parameters;
 mod permissions;
+mod process;
 mod read_only;
 mod recycled;
 mod reuse;

@@ -39,6 +39,7 @@ pub fn block(arguments: TokenStream, mut item: ItemImpl, errors: &mut Errors) ->
             other => item.items.push(other),
         }
     }
+    super::process::prepare(&mut methods);
     let everyone = || arguments.key("dormant").map(|_| parse_quote!(true));
     Block { item, methods, dormant: arguments.value("dormant").or_else(everyone) }
 }

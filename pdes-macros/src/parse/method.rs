@@ -1,6 +1,6 @@
 //! One annotated method of a `#[handlers]` block.
 
-use super::arguments::Arguments;
+use super::{Process, arguments::Arguments};
 use super::{declarations::Declarations, observable::Observable, role::Role, shapes::type_name};
 use crate::errors::Errors;
 use crate::tokens::text;
@@ -21,6 +21,7 @@ pub struct Method {
     pub classes: bool,
     pub per_edge: bool,
     pub observables: Vec<Observable>,
+    pub process: Process,
     /// Fields that it writes without declaring them. They are reported already.
     pub excused: Vec<Ident>,
     /// It has a mistake, so its body and its glue are left out.
@@ -29,7 +30,7 @@ pub struct Method {
 
 impl Method {
     /// Gives the item back if it is an ordinary method.
-    pub(super) fn new(
+    pub fn new(
         mut item: ImplItemFn,
         own_kind: &Type,
         errors: &mut Errors,
@@ -83,6 +84,7 @@ impl Method {
             classes: arguments.key("classes").is_some(),
             per_edge: arguments.key("per_edge").is_some(),
             observables,
+            process: Process::new(&arguments, errors),
             excused: Vec::new(),
             broken: errors.count() > before,
         })

@@ -10,6 +10,7 @@ mod generics;
 mod method;
 mod model;
 mod observable;
+mod process;
 mod role;
 mod shapes;
 mod spelling;
@@ -23,6 +24,7 @@ pub use generics::{has_projection, is_projection, is_type_parameter, with_implie
 pub use method::{Method, borrows_mutably, cx_type};
 pub use model::{KindRule, Model, ModelField, Param, Source, model};
 pub use observable::{Measure, Observable};
+pub use process::{Process, called_process};
 pub use role::Role;
 pub use shapes::type_name;
 pub use spelling::{respell_entity, respell_model};

@@ -17,9 +17,10 @@ pub enum Role {
     Draw,
     Snapshot,
     Helper,
+    Process,
 }
 
-const ROLES: [(&str, Role); 10] = [
+const ROLES: [(&str, Role); 11] = [
     ("start", Role::Start),
     ("message", Role::Message),
     ("timer", Role::Timer),
@@ -30,6 +31,7 @@ const ROLES: [(&str, Role); 10] = [
     ("draw", Role::Draw),
     ("snapshot", Role::Snapshot),
     ("helper", Role::Helper),
+    ("process", Role::Process),
 ];
 
 const FIELDS: Shape = Shape::List("field, neighbors.field");
@@ -84,6 +86,7 @@ impl Role {
             Self::Observe => &[Observable::KEYS],
             Self::Draw | Self::Snapshot => &[],
             Self::Helper => &[ACTING],
+            Self::Process => &[ACTING, super::Process::KEYS],
         };
         [LOOKING, &own.concat()].concat()
     }

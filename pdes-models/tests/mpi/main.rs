@@ -14,6 +14,7 @@ const PARALLEL: [Backend; 2] = [Backend::Conservative, Backend::Relaxation];
 
 /// A small run of each model. Those with no lookahead take a barrier for each event.
 const CASES: &[(&str, &str)] = &[
+    ("branching", "--set founders=60 --set towns=8 --set travel=3 --until 2"),
     ("circuit", "--set nodes=5 --set trunks=4 --set load=4 --until 3"),
     ("cqn", "--set nodes=8 --set servers=3 --set jobs=4 --until 20"),
     ("deposition", "--set size=24 --until 8"),
@@ -26,6 +27,7 @@ const CASES: &[(&str, &str)] = &[
     ("packing", "--set count=36 --set growth=0.1 --until 2"),
     ("phold", "--set entities=50 --set population=4 --until 5"),
     ("pollution", "--set size=6 --until 2"),
+    ("queue", "--set patience=2 --until 20"),
     ("reactions", "--until 20"),
     ("sharks", "--set count=80 --set ocean=3000 --until 12"),
     ("telecom", "--set customers=80 --set friends=4 --set reach=10 --until 3"),

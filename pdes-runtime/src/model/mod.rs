@@ -16,5 +16,7 @@ pub(crate) mod kinds;
 pub(crate) mod parameters;
 pub(crate) mod storage;
 
-pub use contexts::{Bins, Context, Derived, Gauge, Neighbor, Neighbors, Tally, Timer, View};
+pub use contexts::{
+    Bins, Context, Derived, Gauge, KeyedTimer, Neighbor, Neighbors, Tally, Timer, View,
+};
 pub use kinds::{Address, AnyKind, Data, Entity, Model};

@@ -60,18 +60,43 @@ pub(crate) struct Outgoing<T> {
 /// A limit that a handler broke.
 #[derive(Clone, Debug)]
 pub(crate) enum Breach {
-    Delay { delay: f64, least: f64 },
-    Time { time: f64, earliest: f64 },
-    Silence { time: f64, until: f64 },
+    Delay {
+        delay: f64,
+        least: f64,
+    },
+    Time {
+        time: f64,
+        earliest: f64,
+    },
+    Silence {
+        time: f64,
+        until: f64,
+    },
     Promise(f64),
-    Unbinnable { histogram: &'static str, value: f64 },
+    Unbinnable {
+        histogram: &'static str,
+        value: f64,
+    },
     Stranger(EntityId),
     JointWithItself,
-    Rate { rate: f64, bound: f64 },
+    Rate {
+        rate: f64,
+        bound: f64,
+    },
     Panic(String),
-    Loop { limit: u32, from: EntityId },
-    Avalanche { limit: usize, from: EntityId },
-    Shrinking { limit: u32 },
+    /// Any of these in a process, or a mistake with one, in words.
+    Process(String),
+    Loop {
+        limit: u32,
+        from: EntityId,
+    },
+    Avalanche {
+        limit: usize,
+        from: EntityId,
+    },
+    Shrinking {
+        limit: u32,
+    },
     Unsendable(String),
 }
 
@@ -116,6 +141,7 @@ impl fmt::Display for Breach {
                 write!(f, "the rate is {rate:?}, but must be finite and at least 0")
             }
             Self::Panic(message) => write!(f, "panicked: {message}"),
+            Self::Process(message) => f.write_str(message),
             Self::Loop { limit, from } => write!(
                 f,
                 "a chain of zero delays, here from entity {from}, has passed the limit of {limit} events; give the loop a delay"

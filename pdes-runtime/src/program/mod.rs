@@ -49,6 +49,17 @@ crate::names::named! {
     }
 }
 
+/// A stage in keeping what undoes an event, in a model that [hosts processes](Program::HOSTS).
+#[derive(Clone, Copy)]
+pub enum Tracking {
+    /// Before the handler: copies the fields, and starts to log the edits of the table.
+    Begin,
+    /// After it: moves that log beside the copy.
+    End,
+    /// Reverses the event. Those after it have been.
+    Undo,
+}
+
 /// A model, as the kernel runs it. `handler` is always an index among the handlers of the state's
 /// own kind, and `output` an index into [`OUTPUTS`](Self::OUTPUTS).
 pub trait Program: Sized + ThreadSafe + 'static {
@@ -81,6 +92,10 @@ pub trait Program: Sized + ThreadSafe + 'static {
     const STOPS: bool = false;
     /// Whether every handler returns or panics even on a state that never commits.
     const SPECULATION_SAFE: bool = false;
+
+    /// Whether some kind keeps a table of processes or of keyed timers, which is too large to copy for
+    /// each event.
+    const HOSTS: bool = false;
 
     /// The parameters, with their defaults.
     fn parameters() -> Vec<Parameter>;
@@ -135,6 +150,12 @@ pub trait Program: Sized + ThreadSafe + 'static {
 
     /// A clone of the state.
     fn duplicate(state: &Self::State) -> Self::State;
+    /// The same with an empty table, for [`track`](Self::track) to save into.
+    fn duplicate_fields(state: &Self::State) -> Self::State;
+    /// Saves what an event changes of a state in `saved`, which is of the same kind, or undoes that.
+    fn track(state: &mut Self::State, saved: &mut Self::State, tracking: Tracking);
+    /// Visits the name and the wait of each of the entity's processes.
+    fn each_process(state: &Self::State, visit: &mut dyn FnMut(&'static str, &'static str));
     /// `clone_from`, field by field, so that saving a state reuses its allocations.
     fn copy(from: &Self::State, into: &mut Self::State);
     /// Reads the fields of a state of the same kind from the front of postcard `bytes`. False if it cannot.

@@ -4,6 +4,7 @@ use super::effects::{Breach, Effects, Outgoing};
 use super::{Program, Sight, Status, When};
 use crate::numeric::{after, random::Random};
 use crate::output::Cell;
+use crate::process::Hosting;
 use crate::topology::{EntityId, shape::Shape};
 
 /// One event in progress.
@@ -15,9 +16,22 @@ pub struct Scope<'a, M: Program> {
     pub(crate) lookahead: f64,
     pub(crate) silent_until: f64,
     pub(crate) effects: &'a mut Effects<M>,
+    /// The entity's table of processes, if it has one.
+    pub(crate) hosting: Option<Hosting<'a>>,
 }
 
 impl<'a, M: Program> Scope<'a, M> {
+    /// The same event, with a table of processes.
+    #[inline(always)]
+    pub(crate) fn with<'b>(&'b mut self, hosting: Hosting<'b>) -> Scope<'b, M> {
+        Scope {
+            random: self.random.clone(),
+            effects: self.effects,
+            hosting: Some(hosting),
+            ..*self
+        }
+    }
+
     /// What the entity sees. It outlives this borrow, so a handler can send while it looks.
     #[inline(always)]
     pub fn sight(&self) -> Sight<'a, M> {
@@ -76,13 +90,18 @@ impl<'a, M: Program> Scope<'a, M> {
     /// Sets the timer of one of the entity's handlers. An infinite time or delay cancels it.
     #[inline(always)]
     pub fn set_timer(&mut self, handler: usize, when: When) {
-        let (When::After(value) | When::At(value)) = when;
-        let time = if value == f64::INFINITY { value } else { self.resolve(when, 0.0, 0.0) };
+        let time = self.timer_time(when);
         self.effects.timers.push((handler, time));
     }
 
     #[inline(always)]
-    fn resolve(&mut self, when: When, least: f64, edge_delay: f64) -> f64 {
+    pub(crate) fn timer_time(&mut self, when: When) -> f64 {
+        let (When::After(value) | When::At(value)) = when;
+        if value == f64::INFINITY { value } else { self.resolve(when, 0.0, 0.0) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn resolve(&mut self, when: When, least: f64, edge_delay: f64) -> f64 {
         match when {
             When::After(delay) => {
                 let time = self.now + (delay + edge_delay);

@@ -10,8 +10,9 @@ use crate::Result;
 use crate::numeric::{after, earlier};
 use crate::output::ledger::Ledger;
 use crate::picture::Canvas;
+use crate::process::Blocked;
 use crate::program::constants::Constants;
-use crate::program::{Program, effects::Promise};
+use crate::program::{Program, Status, effects::Promise};
 use crate::queue::key::Key;
 use crate::topology::EntityId;
 use crate::topology::layout::{Layout, Place};
@@ -56,6 +57,8 @@ pub(crate) trait AnyRegion: Any + Send {
 
     fn observe(&self, time: f64) -> Result<Ledger>;
     fn draw(&self, time: f64) -> Result<Canvas>;
+    /// What its processes wait for.
+    fn blocked(&self) -> Blocked;
     #[cfg(feature = "studies")]
     fn depict(&self, time: f64) -> Result<crate::Frame>;
     fn fingerprint(&mut self) -> u64;
@@ -173,6 +176,16 @@ impl<M: Program> AnyRegion for Region<M> {
 
     fn draw(&self, time: f64) -> Result<Canvas> {
         scan::draw(self, time)
+    }
+
+    fn blocked(&self) -> Blocked {
+        let (layout, mut blocked) = (&self.world.layout, Blocked::default());
+        for place in layout.own().take_while(|_| M::HOSTS) {
+            if self.entities.status(layout, place) != Status::Finished {
+                blocked.add::<M>(layout.id(place), &self.entities.states[place.index()]);
+            }
+        }
+        blocked
     }
 
     #[cfg(feature = "studies")]

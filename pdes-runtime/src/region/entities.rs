@@ -161,7 +161,9 @@ impl Call<'_> {
         let sight = Sight { world, id, place, others, subject, edges };
         let outcome = panics::catch(|| {
             let lookahead = sight.model().lookahead(handler);
-            let mut scope = Scope { sight, now, random, sender, lookahead, silent_until, effects };
+            let hosting = None;
+            let mut scope =
+                Scope { sight, now, random, sender, lookahead, silent_until, effects, hosting };
             body(state, &mut scope);
         });
         if let Err(panic) = outcome {

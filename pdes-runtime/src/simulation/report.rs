@@ -6,6 +6,7 @@ use super::stages::{Stage, Turn};
 use crate::Result;
 use crate::names::named;
 use crate::output::Sample;
+use crate::process::Blocked;
 use crate::program::Sampling;
 use crate::region::Activity;
 use crate::sync::{Backend, Protocol};
@@ -92,7 +93,11 @@ impl AnySimulation {
             format!("`{name}` has no quantiles: a checkpoint of format 1 kept only its bins")
         });
         let imprecise = self.totals.imprecise.then(|| IMPRECISE.to_owned());
-        let warnings = imprecise.into_iter().chain(unsketched).collect();
+        let mut warnings: Vec<_> = imprecise.into_iter().chain(unsketched).collect();
+        if stop == Stop::Exhausted {
+            let regions = self.ask(Audience::Everyone, |region| Ok(region.blocked()))?;
+            warnings.extend(Blocked::warnings(regions));
+        }
         let mut stages = self.stages.clone();
         stages.close(self.turn()?);
         let Method { backend, protocol, threads } = stages.main().method;

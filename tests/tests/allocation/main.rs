@@ -58,6 +58,14 @@ fn watch(model: ModelType, settings: &Parameters, options: &Options, span: f64) 
     (events < 4000 || calls > 100 + events / 100 || growth > slack + events).then_some(account)
 }
 
+/// Processes that hold take at most 150 bytes each.
+fn waiting_processes(options: &Options) -> Option<String> {
+    let before = HELD.load(Relaxed);
+    let _simulation = pdes_tests::run("branching", "founders=131072 towns=1", options, 1e-9);
+    let each = (HELD.load(Relaxed) - before) / 131_072;
+    (each > 150).then(|| format!("a process takes {each} bytes"))
+}
+
 fn undoes(options: &Options) -> bool {
     use Protocol::{Asynchronous, BorderZone, BorderZoneSimple, Synchronous};
     matches!(options.protocol, Some(Synchronous | Asynchronous | BorderZone | BorderZoneSimple))
@@ -119,6 +127,10 @@ fn events_allocate_nothing_and_memory_stays_flat() {
             failures.extend(watch(model, &settings, &way, 1000.0));
         }
     }
+    let sequential = base.clone().backend(Backend::Sequential);
+    failures.extend(check("queue", "patience=2", &sequential, 1000.0));
+    failures.extend(check("branching", "founders=200 birth=0 death=0 towns=4", &sequential, 50.0));
+    failures.extend(waiting_processes(&sequential));
     // Its steps are too crowded for the cache.
     failures.extend(check("pollution", "size=16", &base.protocol(Protocol::Window), 12.0));
     assert!(failures.is_empty(), "{failures:#?}");

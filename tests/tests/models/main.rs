@@ -1,5 +1,6 @@
 //! Each bundled model against its right answer, and on every back end.
 
+mod branching;
 mod circuit;
 mod cqn;
 mod deposition;
@@ -14,6 +15,7 @@ mod logic;
 mod packing;
 mod phold;
 mod pollution;
+mod queue;
 mod reactions;
 mod replicas;
 mod scratch;

@@ -1,7 +1,7 @@
 //! Reverses one event.
 
-use crate::program::Program;
 use crate::program::constants::Constants;
+use crate::program::{Program, Tracking};
 use crate::queue::key::Key;
 use crate::region::Region;
 use crate::region::pending::{Action, Changes, Message};
@@ -73,7 +73,8 @@ pub(super) fn revert<M: Program>(
     }
     let copies = &mut log.copies[entry];
     if let Some(saved) = copies.state.as_mut().filter(|_| flags.include(Flags::SAVED)) {
-        std::mem::swap(&mut region.entities.states[place.index()], saved);
+        let state = &mut region.entities.states[place.index()];
+        if M::HOSTS { M::track(state, saved, Tracking::Undo) } else { std::mem::swap(state, saved) }
     }
     if M::HAS_MESSAGES
         && let Some(message) = copies.message.take_if(|_| flags.include(Flags::RECEIVED))

@@ -19,7 +19,7 @@ use std::{marker::PhantomData, ops::Deref};
 /// Write it as `&mut Context<Self>`. `#[handlers]` fills in `D` from the method's declarations;
 /// anywhere else it declares nothing.
 pub struct Context<'s, 'a, E: Entity, D: ?Sized = dyn Undeclared> {
-    scope: &'s mut Scope<'a, E::Model>,
+    pub(crate) scope: &'s mut Scope<'a, E::Model>,
     // Last, so that a reference coerces to the undeclared form.
     view: View<'a, E, D>,
 }
@@ -150,13 +150,21 @@ impl<'a, E: Entity, D: Declaration + ?Sized> Context<'_, 'a, E, D> {
     /// Sets a timer to fire after `delay`, replacing its earlier setting. Infinity cancels it.
     #[inline(always)]
     pub fn set_timer(&mut self, timer: Timer<E>, delay: f64) {
-        self.scope.set_timer(timer.handler, When::After(delay));
+        self.set(timer, When::After(delay));
     }
 
     /// Sets a timer to fire at `time`, replacing its earlier setting. Infinity cancels it.
     #[inline(always)]
     pub fn set_timer_at(&mut self, timer: Timer<E>, time: f64) {
-        self.scope.set_timer(timer.handler, When::At(time));
+        self.set(timer, When::At(time));
+    }
+
+    #[inline(always)]
+    fn set(&mut self, Timer { handler, key, .. }: Timer<E>, when: When) {
+        match key {
+            None => self.scope.set_timer(handler, when),
+            Some(key) => self.scope.set_keyed_timer(handler, key.line, key.bits, when),
+        }
     }
 
     /// Cancels a timer, if it is set.

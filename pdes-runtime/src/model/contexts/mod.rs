@@ -9,5 +9,5 @@ mod view;
 pub use context::Context;
 pub use neighbor::{Neighbor, Neighbors};
 pub use outputs::{Bins, Derived, Gauge, Tally};
-pub use timer::Timer;
+pub use timer::{KeyedTimer, Timer};
 pub use view::View;

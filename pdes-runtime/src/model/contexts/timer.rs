@@ -1,17 +1,50 @@
 //! The names of an entity's timers.
 
+use crate::process::Scalar;
 use std::{fmt, marker::PhantomData};
 
 /// One of the timers of kind `E`. That of `#[timer] fn depart` is `E::DEPART`.
 pub struct Timer<E> {
-    pub(super) handler: usize,
-    kind: PhantomData<fn() -> E>,
+    pub(crate) handler: usize,
+    pub(crate) key: Option<Key>,
+    pub(super) kind: PhantomData<fn() -> E>,
+}
+
+/// Which of a [`KeyedTimer`]'s timers one is.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Key {
+    /// The fixed line in which they all wait.
+    pub(crate) line: usize,
+    pub(crate) bits: u64,
+}
+
+/// A timer of kind `E` for each key. That of `#[timer] fn expire(.., flow: u32)` is `E::EXPIRE`.
+pub struct KeyedTimer<E, K> {
+    handler: usize,
+    line: usize,
+    types: PhantomData<fn(K) -> E>,
+}
+
+impl<E, K> KeyedTimer<E, K> {
+    #[doc(hidden)]
+    pub const fn of(handler: usize, line: usize) -> Self {
+        Self { handler, line, types: PhantomData }
+    }
+
+    /// The timer for this key.
+    #[inline]
+    pub fn key(self, key: K) -> Timer<E>
+    where
+        K: Scalar,
+    {
+        Timer { key: Some(Key { line: self.line, bits: key.to_bits() }), ..Timer::of(self.handler) }
+    }
 }
 
 impl<E> Timer<E> {
     #[doc(hidden)]
     pub const fn of(handler: usize) -> Self {
-        Self { handler, kind: PhantomData }
+        Self { handler, key: None, kind: PhantomData }
     }
 }
 
@@ -26,7 +59,7 @@ impl<E> Copy for Timer<E> {}
 
 impl<E> PartialEq for Timer<E> {
     fn eq(&self, other: &Self) -> bool {
-        self.handler == other.handler
+        (self.handler, self.key) == (other.handler, other.key)
     }
 }
 

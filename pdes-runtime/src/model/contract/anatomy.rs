@@ -3,6 +3,7 @@
 use crate::model::kinds::Entity;
 use crate::model::storage::{SavedParts, Struct};
 use crate::output::{ledger::Output, scan::Scan};
+use crate::process::plumbing::Facility;
 use crate::program::{Birth, Block, Field};
 
 /// What `#[derive(Entity)]` knows.
@@ -45,6 +46,10 @@ pub trait Anatomy: Entity + Struct + SavedParts {
     /// Visits what the fields keep on the heap.
     #[inline(always)]
     fn blocks(&self, _: &mut impl FnMut(Block)) {}
+
+    /// Visits the resources, containers and stores among the fields.
+    #[inline(always)]
+    fn facilities(&mut self, _: &mut impl FnMut(&mut dyn Facility)) {}
 
     /// Adds the terms of the observables on fields.
     #[inline(always)]

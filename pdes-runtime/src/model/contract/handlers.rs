@@ -3,10 +3,11 @@
 use super::anatomy::Anatomy;
 use crate::model::diagnostics::{After, Checked};
 use crate::model::kinds::Model;
-use crate::model::storage::Whole;
+use crate::model::storage::{Annex, Saved, TABLE, Whole};
 use crate::output::{Frame, ledger::Output, scan::Scan};
 use crate::picture::Canvas;
-use crate::program::{Birth, Handler, Kind, Program, Scope, Sight, Threaded};
+use crate::process::plumbing::Guests;
+use crate::program::{Birth, Handler, Kind, Program, Scope, Sight, Threaded, Tracking, TypeProbe};
 
 /// A model's enums of shared fields and of messages, as far as they concern `K`.
 #[diagnostic::on_unimplemented(
@@ -89,6 +90,8 @@ pub trait Handlers<Unit = ()>: Anatomy {
         + crate::program::Recycled
         + crate::model::storage::SavedParts
         + Threaded;
+    /// What it keeps beside its fields: `()`, or a table of processes.
+    type Guests: Guests<Self>;
 
     /// The handlers and their declarations.
     const HANDLERS: &'static [Handler];
@@ -106,6 +109,8 @@ pub trait Handlers<Unit = ()>: Anatomy {
     const METHOD_OUTPUTS: &'static [Output] = &[];
     /// Whether an observable, the drawing or a snapshot reads neighbours.
     const OBSERVES_NEIGHBORS: bool = false;
+    /// Whether it keeps a table of processes.
+    const HOSTS: bool = !Self::Guests::IS_NOTHING;
     /// Whether the kind draws itself.
     const DRAWS: bool = false;
     /// Whether it lists objects for snapshots.
@@ -170,8 +175,78 @@ pub trait Handlers<Unit = ()>: Anatomy {
 
     /// The initial state.
     #[inline(always)]
-    fn born(birth: &mut Birth<'_, Self::Model>) -> Whole<Self> {
-        Whole(Self::create(birth))
+    fn born(birth: &mut Birth<'_, Self::Model>) -> Whole<Self, Self::Guests> {
+        Whole(Self::create(birth), Guests::vacant())
+    }
+
+    /// [`handle`](Self::handle), with the table at hand.
+    #[inline(always)]
+    fn handle_in(
+        state: &mut Whole<Self, Self::Guests>,
+        handler: usize,
+        scope: &mut Scope<'_, Self::Model>,
+    ) {
+        if !Self::HOSTS {
+            return state.0.handle(handler, scope);
+        }
+        state.1.attend(&mut state.0, handler, scope, |it, scope| it.handle(handler, scope));
+    }
+
+    /// [`receive`](Self::receive), likewise.
+    #[inline(always)]
+    fn receive_in(
+        state: &mut Whole<Self, Self::Guests>,
+        message: Self::Message,
+        scope: &mut Scope<'_, Self::Model>,
+    ) {
+        if !Self::HOSTS {
+            return state.0.receive(message, scope);
+        }
+        let handler = Self::receiver(&message);
+        state.1.attend(&mut state.0, handler, scope, |it, scope| it.receive(message, scope));
+    }
+
+    /// The name and the type of each field, and of the table.
+    fn state_probes() -> Vec<(&'static str, TypeProbe)> {
+        let table: (_, TypeProbe) = (TABLE, <Self::Guests as Saved>::probe);
+        Self::probes().into_iter().chain(Self::HOSTS.then_some(table)).collect()
+    }
+
+    /// See [`Program::check_state`].
+    #[inline]
+    fn check_state(state: &Whole<Self, Self::Guests>) -> Result<(), String> {
+        if Self::HOSTS {
+            state.1.check_saving(TABLE, |_, _| true)?;
+        }
+        state.0.check_parts()
+    }
+
+    /// See [`Program::duplicate_fields`].
+    fn duplicate_fields(state: &Whole<Self, Self::Guests>) -> Whole<Self, Self::Guests> {
+        Whole(state.0.duplicate(), Guests::vacant())
+    }
+
+    /// See [`Program::each_process`].
+    fn each_process(
+        state: &Whole<Self, Self::Guests>,
+        visit: &mut dyn FnMut(&'static str, &'static str),
+    ) {
+        state.1.each_process(visit);
+    }
+
+    /// See [`Program::track`].
+    #[inline]
+    fn track(
+        state: &mut Whole<Self, Self::Guests>,
+        saved: &mut Whole<Self, Self::Guests>,
+        tracking: Tracking,
+    ) {
+        match tracking {
+            Tracking::Begin => saved.0.copy_from(&state.0),
+            Tracking::End => {}
+            Tracking::Undo => std::mem::swap(&mut state.0, &mut saved.0),
+        }
+        state.1.track(&mut saved.1, tracking);
     }
 
     /// Adds the terms of all its observables.

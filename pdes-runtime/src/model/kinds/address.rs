@@ -13,7 +13,7 @@ pub struct Address<K>(EntityId, PhantomData<fn() -> K>);
 
 impl<K> Address<K> {
     #[inline(always)]
-    pub(in crate::model) fn new(id: EntityId) -> Self {
+    pub(crate) fn new(id: EntityId) -> Self {
         Self(id, PhantomData)
     }
 

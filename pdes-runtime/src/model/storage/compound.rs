@@ -37,10 +37,31 @@ pub trait Enum: Sized + Threaded<Itself = Self> {
     fn read<'de, P: Payload<'de>>(index: usize, from: P) -> Result<Self, P::Error>;
 }
 
+/// What is kept beside a struct's fields.
+pub trait Annex: crate::Data {
+    /// Whether it is `()`, which is not saved.
+    const IS_NOTHING: bool;
+
+    /// Its value, if it is `()`.
+    fn nothing() -> Self {
+        unreachable!("it is something")
+    }
+}
+
+impl Annex for () {
+    const IS_NOTHING: bool = true;
+
+    #[inline(always)]
+    fn nothing() {}
+}
+
+/// The name under which an annex is saved, after the fields.
+pub(crate) const TABLE: &str = "(processes)";
+
 /// A [`Struct`] as [`Data`](crate::Data).
 ///
 /// The field is a `T`. Named this way, it is not refused a second time for lacking `Send` or `Sync`.
-pub struct Whole<T: Threaded>(pub T::Itself);
+pub struct Whole<T: Threaded, A = ()>(pub T::Itself, pub A);
 
 /// An [`Enum`] as [`Data`](crate::Data).
 pub struct Tagged<T: Threaded>(pub T::Itself);
@@ -57,10 +78,10 @@ impl<T: Threaded> Threaded for Tagged<T> {
     type Itself = Self;
 }
 
-impl<T: Struct> Clone for Whole<T> {
+impl<T: Struct, A: Annex> Clone for Whole<T, A> {
     #[inline(always)]
     fn clone(&self) -> Self {
-        Self(self.0.duplicate())
+        Self(self.0.duplicate(), self.1.clone())
     }
 }
 
@@ -71,11 +92,15 @@ impl<T: Enum> Clone for Tagged<T> {
     }
 }
 
-impl<T: Struct> Serialize for Whole<T> {
+impl<T: Struct, A: Annex> Serialize for Whole<T, A> {
     #[inline(always)]
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let mut fields = serializer.serialize_struct(T::NAME, T::NAMES.len())?;
+        let count = T::NAMES.len() + usize::from(!A::IS_NOTHING);
+        let mut fields = serializer.serialize_struct(T::NAME, count)?;
         self.0.write(&mut fields)?;
+        if !A::IS_NOTHING {
+            fields.serialize_field(TABLE, &self.1)?;
+        }
         fields.end()
     }
 }
@@ -87,9 +112,13 @@ impl<T: Enum> Serialize for Tagged<T> {
     }
 }
 
-impl<'de, T: Struct> Deserialize<'de> for Whole<T> {
+impl<'de, T: Struct, A: Annex> Deserialize<'de> for Whole<T, A> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_struct(T::NAME, T::NAMES, Fields(PhantomData)).map(Self)
+        if A::IS_NOTHING || deserializer.is_human_readable() {
+            deserializer.deserialize_struct(T::NAME, T::NAMES, Fields(PhantomData))
+        } else {
+            deserializer.deserialize_tuple(T::NAMES.len() + 1, Fields(PhantomData))
+        }
     }
 }
 
@@ -134,21 +163,29 @@ impl<'de, A: de::MapAccess<'de>> Reader<'de> for Named<A> {
     }
 }
 
-struct Fields<T>(PhantomData<T>);
+struct Fields<T, X>(PhantomData<(T, X)>);
 
-impl<'de, T: Struct> Visitor<'de> for Fields<T> {
-    type Value = T;
+impl<T: Struct, X: Annex> Fields<T, X> {
+    #[inline]
+    fn read<'de, R: Reader<'de>>(mut from: R) -> Result<Whole<T, X>, R::Error> {
+        let fields = T::read(&mut from)?;
+        Ok(Whole(fields, if X::IS_NOTHING { X::nothing() } else { from.field(TABLE)? }))
+    }
+}
+
+impl<'de, T: Struct, X: Annex> Visitor<'de> for Fields<T, X> {
+    type Value = Whole<T, X>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "the fields of `{}`", T::NAME)
     }
 
-    fn visit_seq<A: de::SeqAccess<'de>>(self, fields: A) -> Result<T, A::Error> {
-        T::read(&mut Unnamed(fields))
+    fn visit_seq<A: de::SeqAccess<'de>>(self, fields: A) -> Result<Self::Value, A::Error> {
+        Self::read(Unnamed(fields))
     }
 
-    fn visit_map<A: de::MapAccess<'de>>(self, fields: A) -> Result<T, A::Error> {
-        T::read(&mut Named(fields))
+    fn visit_map<A: de::MapAccess<'de>>(self, fields: A) -> Result<Self::Value, A::Error> {
+        Self::read(Named(fields))
     }
 }
 

@@ -88,7 +88,7 @@ fn run_locally<M: Program>(
     let (handler, place) = (call.handler, event.place);
     let declared = M::declared(handler);
     if let Some(log) = event.undo_log() {
-        log.save_entity(&region.entities, &region.world.layout, place, declared);
+        log.save_entity(&mut region.entities, &region.world.layout, place, declared);
     }
     let shared = Fields(declared.writes.0 & M::SHARED[handler.kind].0);
     let watched = if changes::are_watched(region, place) { shared } else { Fields::NONE };
@@ -97,6 +97,11 @@ fn run_locally<M: Program>(
     let edges =
         (M::IS_COUPLED && declared.looks()).then(|| region.world.layout.edges(event.id, place));
     region.entities.call(&region.world, Call { edges, ..call }, &mut region.effects, body);
+    if M::HOSTS
+        && let Some(log) = event.undo_log()
+    {
+        log.save_table(&mut region.entities.states[place.index()]);
+    }
     if region.effects.breach.is_some() {
         effects::refuse(region, event, handler);
         return None;

@@ -18,7 +18,7 @@ use super::outbox::Outbox;
 use super::waiting::Waiting;
 use crate::memory::LINE_BYTES;
 use crate::program::constants::Constants;
-use crate::program::{Handler, Program, SpareMessages};
+use crate::program::{Handler, Program, SpareMessages, Tracking};
 use crate::queue::key::Key;
 use crate::topology::layout::{Layout, Place};
 use crate::topology::{EntityId, partition::RegionId};
@@ -109,16 +109,21 @@ impl<M: Program> UndoLog<M> {
     #[inline(always)]
     pub(super) fn save_entity(
         &mut self,
-        entities: &Entities<M>,
+        entities: &mut Entities<M>,
         layout: &Layout,
         place: Place,
         handler: &Handler,
     ) {
-        if !handler.writes.is_empty() {
+        if M::HOSTS {
+            let (state, copy) =
+                (&mut entities.states[place.index()], &mut self.copies.last_mut().state);
+            M::track(state, room_for::<M>(state, copy, &mut self.spare_states), Tracking::Begin);
+            self.journal.flag(Flags::SAVED);
+        } else if !handler.writes.is_empty() {
             let (state, copy) =
                 (&entities.states[place.index()], &mut self.copies.last_mut().state);
             if M::HAS_HEAP_STATE {
-                copy_state::<M>(state, copy, &mut self.spare_states);
+                M::copy(state, room_for::<M>(state, copy, &mut self.spare_states));
             } else {
                 *copy = Some(M::duplicate(state));
             }
@@ -129,6 +134,14 @@ impl<M: Program> UndoLog<M> {
         }
         if M::IS_COUPLED && handler.looks() {
             self.journal.flag(Flags::LOOKED);
+        }
+    }
+
+    /// Follows the handler: keeps what it has changed of its entity's table of processes.
+    #[inline(always)]
+    pub(super) fn save_table(&mut self, state: &mut M::State) {
+        if let Some(copy) = &mut self.copies.last_mut().state {
+            M::track(state, copy, Tracking::End);
         }
     }
 
@@ -204,29 +217,27 @@ impl<M: Program> UndoLog<M> {
     }
 }
 
-/// Copies a state, into the allocations of an older one of its kind if there is any.
+/// An older state of the same kind, to copy this one into.
 #[inline(always)]
-fn copy_state<M: Program>(
+fn room_for<'a, M: Program>(
     state: &M::State,
-    copy: &mut Option<M::State>,
+    copy: &'a mut Option<M::State>,
     spare: &mut [Vec<M::State>],
-) {
-    if copy.as_ref().is_none_or(|old| M::kind(old) != M::kind(state)) {
-        find_room::<M>(state, copy, spare);
+) -> &'a mut M::State {
+    if copy.as_ref().is_some_and(|old| M::kind(old) != M::kind(state)) {
+        spare_copy::<M>(copy, spare);
     }
-    if let Some(old) = copy {
-        M::copy(state, old);
+    copy.get_or_insert_with(|| find_room::<M>(state, spare))
+}
+
+#[inline(never)]
+fn spare_copy<M: Program>(copy: &mut Option<M::State>, spare: &mut [Vec<M::State>]) {
+    if let Some(old) = copy.take() {
+        spare[M::kind(&old)].push(old);
     }
 }
 
 #[inline(never)]
-fn find_room<M: Program>(
-    like: &M::State,
-    copy: &mut Option<M::State>,
-    spare: &mut [Vec<M::State>],
-) {
-    let room = spare[M::kind(like)].pop().unwrap_or_else(|| M::duplicate(like));
-    if let Some(old) = copy.replace(room) {
-        spare[M::kind(&old)].push(old);
-    }
+fn find_room<M: Program>(like: &M::State, spare: &mut [Vec<M::State>]) -> M::State {
+    spare[M::kind(like)].pop().unwrap_or_else(|| M::duplicate_fields(like))
 }

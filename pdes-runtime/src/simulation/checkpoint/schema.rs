@@ -3,6 +3,7 @@
 use super::format1;
 use super::outline::{Comparison, NodeId, Outline, Part};
 use crate::ModelType;
+use crate::model::storage::TABLE;
 use crate::output::ledger::{Ledger, Measure};
 use crate::program::{Handler, Trigger, probe::TypeProbe};
 use serde::{Deserialize, Serialize};
@@ -134,6 +135,13 @@ impl Schema {
         }
     }
 
+    /// Whether the model has processes, and some total is not at its saved place.
+    fn moves_reports(&self, model: &ModelType) -> bool {
+        let Self::Full(saved) = self else { return false };
+        (model.probes)().iter().flat_map(|kind| &kind.fields).any(|(name, _)| *name == TABLE)
+            && saved.totals.iter().zip(&totals_of(model)).any(|(old, new)| old != new)
+    }
+
     /// Says how `model` differs from the saved one.
     pub(in crate::simulation) fn check(&self, model: &ModelType) -> Result<(), String> {
         let mut differences = match self {
@@ -141,6 +149,10 @@ impl Schema {
             Self::Digest(_) => vec!["its fields or handlers are not the same".to_owned()],
             Self::Full(saved) => saved.differences(&Description::of(model)),
         };
+        if differences.is_empty() && self.moves_reports(model) {
+            differences
+                .push("its outputs, which resources report to by place, have moved".to_owned());
+        }
         if differences.len() > MOST_NAMED {
             let more = differences.drain(MOST_NAMED..).count();
             differences.push(format!("and {more} more"));

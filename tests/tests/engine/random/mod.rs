@@ -5,6 +5,7 @@
 mod case;
 mod history;
 mod models;
+mod processes;
 mod reference;
 mod roles;
 mod script;

@@ -9,7 +9,7 @@ impl Site {
     fn borrowed(&mut self, _: &Ping) {}
 
     #[timer]
-    fn extra(&mut self, count: u32) {}
+    fn extra(&mut self, key: u32, count: u32) {}
 
     #[timer]
     fn consumes(self) {}

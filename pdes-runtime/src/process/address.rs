@@ -1,0 +1,91 @@
+//! The names of processes, and of messages that can be cancelled.
+
+use super::host::NoLetters;
+use super::slab::SlotId;
+use crate::{Address, EntityId};
+use serde::{Deserialize, Serialize};
+use std::hash::{Hash, Hasher};
+use std::{cmp::Ordering, fmt, marker::PhantomData};
+
+/// A process among those of its host. The slot is used again, but never with this number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Handle {
+    pub(super) number: u64,
+    pub(super) slot: SlotId,
+}
+
+/// The address of a process that lives on an entity of kind `K`, and receives messages of type `L`.
+///
+/// No other process ever has it. A process that travels gets a new one.
+#[derive(Serialize, Deserialize)]
+#[serde(bound = "")]
+pub struct Process<K, L = NoLetters> {
+    pub(super) host: EntityId,
+    pub(super) handle: Handle,
+    #[serde(skip)]
+    types: PhantomData<fn(L) -> K>,
+}
+
+impl<K, L> Process<K, L> {
+    pub(super) fn new(host: EntityId, handle: Handle) -> Self {
+        Self { host, handle, types: PhantomData }
+    }
+
+    /// The entity that it lives on.
+    pub fn host(self) -> Address<K> {
+        Address::new(self.host)
+    }
+
+    /// Its number among all the processes that its host has had, from 1. Errors name it by this.
+    pub fn number(self) -> u64 {
+        self.handle.number
+    }
+}
+
+// Derives would ask each of these traits of `K` and `L`.
+impl<K, L> Clone for Process<K, L> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<K, L> Copy for Process<K, L> {}
+
+impl<K, L> PartialEq for Process<K, L> {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl<K, L> Eq for Process<K, L> {}
+
+impl<K, L> PartialOrd for Process<K, L> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<K, L> Ord for Process<K, L> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (self.host, self.handle).cmp(&(other.host, other.handle))
+    }
+}
+
+impl<K, L> Hash for Process<K, L> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        (self.host, self.handle).hash(hasher);
+    }
+}
+
+impl<K, L> fmt::Debug for Process<K, L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Process(#{} of entity {})", self.handle.number, self.host)
+    }
+}
+
+/// Names a message from [`schedule_cancellable`](crate::Context::schedule_cancellable).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Ticket {
+    pub(super) host: EntityId,
+    pub(super) handle: Handle,
+}
