@@ -117,6 +117,7 @@ fn messages_timers_and_helpers() {
             }
 
             #[observe(sum)]
+            #[observe(sum, names = &model.labels, name = "row")]
             fn busy(&self) -> bool {
                 self.job.is_some()
             }

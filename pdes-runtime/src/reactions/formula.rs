@@ -202,20 +202,20 @@ impl Formula {
         }
     }
 
-    pub(crate) fn is_false(self) -> Self {
+    pub(crate) fn negation(self) -> Self {
         self.with(Binary::Equal, 0.0.into())
     }
 
-    pub(crate) fn is_true(self) -> Self {
-        self.is_false().is_false()
+    pub(crate) fn truth(self) -> Self {
+        self.negation().negation()
     }
 
     pub(crate) fn and(self, other: Self) -> Self {
-        self.choose(other.is_true(), 0.0.into())
+        self.choose(other.truth(), 0.0.into())
     }
 
     pub(crate) fn or(self, other: Self) -> Self {
-        self.choose(1.0.into(), other.is_true())
+        self.choose(1.0.into(), other.truth())
     }
 
     pub(crate) fn ceiling(self) -> Self {

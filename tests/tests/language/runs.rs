@@ -9,6 +9,8 @@ use std::collections::BTreeSet;
 #[derive(Model)]
 #[model(entities(Tile), topology = Topology::grid([3, 2]), records(Visit))]
 struct Floor {
+    #[param(default = "first,second,third,fourth")]
+    ways: Vec<String>,
     #[output]
     greetings: Tally,
     #[output]
@@ -83,8 +85,8 @@ impl Tile {
         cx.degree()
     }
 
-    /// A corner has nothing to add to the last but one.
-    #[observe(sum, names = ["first", "second", "third", "fourth"])]
+    /// A corner has two terms, and a side three.
+    #[observe(sum, names = &model.ways)]
     fn ways(&self, cx: &View<Self>) -> impl Iterator<Item = usize> {
         1..=cx.degree()
     }
@@ -131,6 +133,18 @@ fn each_term_of_a_row_goes_to_its_own_name_across_workers() {
     let sample = floor(&Options::new().backend(Backend::Conservative).threads(3)).sample().unwrap();
     let sums = ["first", "second", "third", "fourth"].map(|name| sample[name]);
     assert_eq!((sums, sample.get("ways")), ([6.0, 12.0, 6.0, 0.0], None));
+}
+
+#[test]
+fn names_that_clash_or_are_too_few_are_refused() {
+    let error = |ways| {
+        let floor = Floor::new(&Parameters::new().with("ways", ways)).unwrap();
+        Simulation::new(floor, &sequential()).and_then(|mut run| run.sample()).unwrap_err()
+    };
+    for ways in ["a,b,a", "a,b,time", "a,b,inside_mean"] {
+        assert!(error(ways).to_string().contains("which another column has"), "{ways}");
+    }
+    assert!(error("a,b").to_string().contains("`ways` has more terms than `names`"));
 }
 
 #[test]

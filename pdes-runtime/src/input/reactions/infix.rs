@@ -73,7 +73,7 @@ impl<'a> Parser<'a> {
             "<=" => a.with(Binary::AtMost, b),
             ">=" => b.with(Binary::AtMost, a),
             "==" => a.with(Binary::Equal, b),
-            _ => a.with(Binary::Equal, b).is_false(),
+            _ => a.with(Binary::Equal, b).negation(),
         })
     }
 

@@ -68,7 +68,7 @@ pub(super) fn apply(operator: &Element, operands: &[Formula]) -> Result<Formula>
         let links = operands.windows(2).map(|pair| relation(pair[0].clone(), pair[1].clone()));
         Formula::join(&links.collect::<Vec<_>>(), 1.0, Formula::and)
     };
-    let truths = || operands.iter().cloned().map(Formula::is_true).collect::<Vec<_>>();
+    let truths = || operands.iter().cloned().map(Formula::truth).collect::<Vec<_>>();
     let name = &*operator.name;
     let formula = match (name, operands) {
         ("plus", _) => Some(Formula::sum(operands)),
@@ -77,7 +77,7 @@ pub(super) fn apply(operator: &Element, operands: &[Formula]) -> Result<Formula>
         ("max", [_, ..]) => Some(Formula::join(operands, 0.0, |a, b| a.with(Binary::Max, b))),
         ("and", _) => Some(Formula::join(&truths(), 1.0, Formula::and)),
         ("or", _) => Some(Formula::join(&truths(), 0.0, Formula::or)),
-        ("xor", _) => Some(Formula::join(&truths(), 0.0, |a, b| (a - b).is_true())),
+        ("xor", _) => Some(Formula::join(&truths(), 0.0, |a, b| (a - b).truth())),
         ("eq", _) => Some(chain(|a, b| a.with(Binary::Equal, b))),
         ("lt", _) => Some(chain(|a, b| a.with(Binary::Less, b))),
         ("gt", _) => Some(chain(|a, b| b.with(Binary::Less, a))),
@@ -106,7 +106,7 @@ fn unary(name: &str, x: Formula) -> Option<Formula> {
     };
     Some(match (name, name.strip_prefix("arc")) {
         ("minus", _) => -x,
-        ("not", _) => x.is_false(),
+        ("not", _) => x.negation(),
         ("ceiling", _) => x.ceiling(),
         ("factorial", _) => x.apply(Unary::Factorial),
         ("root", _) => x.apply(Unary::Sqrt),
@@ -135,8 +135,8 @@ fn binary(name: &str, a: Formula, b: Formula) -> Option<Formula> {
         "log" => b.apply(Unary::Log10) / a.apply(Unary::Log10),
         "quotient" => toward_zero(a / b),
         "rem" => a.clone() - b.clone() * toward_zero(a / b),
-        "neq" => a.with(Binary::Equal, b).is_false(),
-        "implies" => a.is_false().or(b),
+        "neq" => a.with(Binary::Equal, b).negation(),
+        "implies" => a.negation().or(b),
         _ => return None,
     })
 }
