@@ -190,8 +190,8 @@ pub(crate) fn checked_rate<'a, M: Program>(
         },
     );
     match rate {
-        // Where the model writes a zero, the compiler then drops the test.
-        Ok(rate) if (rate == 0.0) | ((rate > 0.0) & (rate <= bound)) => Ok(rate),
+        // Most terms of a sum are a literal zero, for which the compiler then drops the test.
+        Ok(rate) if (M::SUMS_RATES && rate == 0.0) || (0.0..=bound).contains(&rate) => Ok(rate),
         Ok(rate) => Err(Breach::Rate { rate, bound }),
         Err(panic) => Err(Breach::Panic(panic)),
     }

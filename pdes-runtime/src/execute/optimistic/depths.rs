@@ -51,7 +51,17 @@ impl Depths {
         }
     }
 
-    /// The same, unless a range of places says it all.
+    /// Prefetches what [`listed`](Self::listed) reads.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, place: impl FnOnce() -> Option<Place>) {
+        if let Self::Listed { depths, .. } = self
+            && let Some(place) = place()
+        {
+            crate::memory::prefetch(depths, place.index());
+        }
+    }
+
+    /// The same as [`of`](Self::of), unless a range of places says it all.
     #[inline(always)]
     pub(super) fn listed(&self, place: Place) -> Option<Depth> {
         let Self::Listed { depths, .. } = self else { return None };

@@ -23,13 +23,13 @@ use crate::program::constants::Constants;
 use crate::program::{HandlerId, Program};
 use crate::queue::calendar::Timed;
 use crate::queue::key::Key;
-use crate::region::Region;
 use crate::region::event::next::{self, Next, Source};
 use crate::region::event::{changes, ghosts};
 use crate::region::packet::{Head, Tag};
 use crate::region::pending::{Action, StepEvent};
 use crate::region::setup::Draw;
 use crate::region::undo::{Cancellation, Flags, UndoLog};
+use crate::region::{Region, prefetch};
 use crate::topology::EntityId;
 use ghost_history::{GhostHistory, Update};
 use index::{Footprint, Index};
@@ -186,7 +186,8 @@ impl<M: Program> Optimistic<M> {
             && (time < end || events == 0)
         {
             let mut is_saved = false;
-            next::run_first(
+            index.depths.prefetch(|| prefetch::upcoming(region, source));
+            last = next::run_first(
                 region,
                 source,
                 #[inline(always)]
@@ -200,7 +201,7 @@ impl<M: Program> Optimistic<M> {
                     {
                         ghosts.seek(&key, &mut region.entities.states);
                     }
-                    (last, is_saved) = (key, !is_final && !interior.holds(place, &index.depths));
+                    is_saved = !is_final && !interior.holds(place, &index.depths);
                     if is_saved {
                         log.open(key, entity);
                     }

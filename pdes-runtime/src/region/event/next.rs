@@ -152,12 +152,13 @@ pub(crate) fn handler_of<M: Program>(
 
 /// Runs the event that [`lead`] has just found in `source`. `prepare` sees it first, and gives the log
 /// in which to save it, if any. Each queue has its own path, so that the event stays in registers.
+/// Returns its key, which a caller that copied it beforehand would have to wait for.
 #[inline(always)]
 pub(crate) fn run_first<'a, M: Program>(
     region: &mut Region<M>,
     source: Source,
     prepare: impl FnOnce(&mut Region<M>, Next, Place) -> Option<&'a mut UndoLog<M>>,
-) {
+) -> Key {
     match source {
         Source::Messages if M::HAS_MESSAGES => {
             prefetch::for_messages(region);
@@ -171,6 +172,7 @@ pub(crate) fn run_first<'a, M: Program>(
             }
             let message = region.pending.messages.pop().expect("a message is first");
             messages::arrive(region, event, message.body);
+            event.key
         }
         Source::Clocks if M::IS_TIMED => {
             prefetch::for_clocks(region);
@@ -178,10 +180,12 @@ pub(crate) fn run_first<'a, M: Program>(
             let due = region.clocks.queue.pop().expect("a clock is first");
             timers::fire(region, event, due.handler, due.edge);
             while prefetch::next_watcher(region) {}
+            event.key
         }
         _ if M::HAS_STEPS => {
             let event = &mut begin(region, Source::Step, prepare);
             run_from_step(region, event);
+            event.key
         }
         _ => unreachable!("the model has no such events"),
     }

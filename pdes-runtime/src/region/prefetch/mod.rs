@@ -5,7 +5,7 @@ mod graph;
 
 pub(crate) use graph::{next_watcher, on_graph};
 
-use super::Region;
+use super::{Region, event::next::Source};
 use crate::dispenser::Selector;
 use crate::memory::{Block, cache_bytes, prefetch};
 use crate::program::constants::Constants;
@@ -83,17 +83,25 @@ pub(super) fn for_messages<M: Program>(region: &mut Region<M>) {
 /// Prefetches for the timers and clocks that follow the first.
 #[inline(always)]
 pub(super) fn for_clocks<M: Program>(region: &mut Region<M>) {
-    #[inline(never)]
-    fn look_ahead<M: Program>(region: &mut Region<M>) {
+    if region.prefetcher.is_on {
         while let Some(&due) = region.clocks.queue.announce(AHEAD) {
             clock(region, due.slot, region.world.layout.place(due.entity));
         }
         on_graph(region, |region, after| Some(region.clocks.queue.upcoming(after)?.entity));
         heap(region, || Some(region.world.layout.place(region.clocks.queue.upcoming(2)?.entity)));
     }
-    if region.prefetcher.is_on {
-        look_ahead(region);
-    }
+}
+
+/// Where an event that comes soon in this queue will be, in a region that prefetches.
+#[inline(always)]
+pub(crate) fn upcoming<M: Program>(region: &Region<M>, source: Source) -> Option<Place> {
+    let id = match source {
+        _ if !region.prefetcher.is_on => return None,
+        Source::Messages => region.pending.messages.upcoming(AHEAD)?.target,
+        Source::Clocks => region.clocks.queue.upcoming(AHEAD)?.entity,
+        Source::Step => return None,
+    };
+    Some(region.world.layout.place(id))
 }
 
 /// Prefetches what any event at the entity touches.

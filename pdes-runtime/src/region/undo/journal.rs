@@ -144,10 +144,11 @@ impl Journal {
     #[inline(always)]
     pub(super) fn open(&mut self, key: Key, entity: EntityId) {
         let before = std::mem::replace(&mut self.heads[list_of(entity)], self.entries.next_mark());
-        let (records, flags) = (self.records.end(), Flags::default());
-        *self.entries.push_stale(Entry::default) =
-            Entry { key, records, before, entity, flags, is_live: true };
-        self.flags = flags;
+        // Field by field, since a whole entry would be built on the stack and then copied.
+        let entry = self.entries.push_stale(Entry::default);
+        (entry.key, entry.before, entry.entity) = (key, before, entity);
+        (entry.records, entry.is_live) = (self.records.end(), true);
+        self.flags = Flags::default();
     }
 
     #[inline(always)]
