@@ -174,7 +174,7 @@ impl<'a> Rows<'a> {
                     None => split_words(self.rest, cells),
                 };
                 self.rest = rest.map_err(|cause| self.text.error(line, cause))?;
-                self.line += cells.iter().map(line_breaks).sum::<usize>();
+                self.line += line_breaks(cells);
             }
             self.skip_line();
             cells.iter_mut().for_each(trim);
@@ -283,11 +283,9 @@ fn after_tag_mark(source: &str) -> Option<&str> {
 }
 
 /// Only a quoted cell is copied, and only it can span lines.
-fn line_breaks(cell: &Cow<str>) -> usize {
-    match cell {
-        Cow::Borrowed(_) => 0,
-        Cow::Owned(cell) => cell.matches('\n').count(),
-    }
+fn line_breaks(cells: &Cells) -> usize {
+    let quoted = cells.iter().filter(|cell| matches!(cell, Cow::Owned(_)));
+    quoted.map(|cell| cell.matches('\n').count()).sum()
 }
 
 fn trim(cell: &mut Cow<str>) {
@@ -302,7 +300,7 @@ fn trim(cell: &mut Cow<str>) {
 
 /// The line after the row of `cells` that starts on `line`.
 pub(super) fn line_below(line: usize, cells: &Cells) -> usize {
-    line + 1 + cells.iter().map(line_breaks).sum::<usize>()
+    line + 1 + line_breaks(cells)
 }
 
 /// The [key](column_key) of each cell.

@@ -48,16 +48,13 @@ pub fn erdos_renyi(nodes: u32, probability: f64, seed: u64) -> Result<EdgeList> 
     // Batagelj and Brandes: the gaps between edges are geometric, so only edges cost time.
     let (mut random, mean_gap) = (Random::new(seed), 1.0 / libm::log1p(-probability).abs());
     let (mut low, mut high) = (0, 0u64);
-    while probability > 0.0 {
+    while low < nodes && probability > 0.0 {
         high = high.saturating_add(random.exponential(mean_gap) as u64).saturating_add(1);
         while high >= nodes.into() && low < nodes {
             low += 1;
             high = high - u64::from(nodes) + u64::from(low) + 1;
         }
-        if low == nodes {
-            break;
-        }
-        edges.push((low, high as u32));
+        edges.extend((low < nodes).then_some((low, high as u32)));
     }
     Ok(EdgeList { nodes, edges })
 }

@@ -151,7 +151,7 @@ impl Parser<'_> {
             (&mut Section::Pairs { two_way }, [from, to, rest @ ..]) => {
                 let edge = self.add_edge(line, (node(from)?, node(to)?), two_way);
                 let (rest, weighted) =
-                    (before_intervals(rest), rest.first().is_some_and(is_number));
+                    (before_intervals(rest), rest.first().is_some_and(|word| is_number(word)));
                 let (weight, pairs) = rest.split_at(usize::from(weighted));
                 weight.iter().for_each(|weight| self.draft.edges.set("weight", edge, line, weight));
                 let (pairs, []) = pairs.as_chunks() else {
@@ -214,7 +214,7 @@ impl Parser<'_> {
     }
 }
 
-fn is_number(word: &Cow<str>) -> bool {
+fn is_number(word: &str) -> bool {
     Spelling::of(word).is_some()
 }
 
