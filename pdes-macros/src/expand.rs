@@ -50,10 +50,12 @@ pub fn handlers(arguments: TokenStream, input: TokenStream) -> TokenStream {
     }
     let mut errors = Errors::default();
     let mut block = parse::block(arguments, item, &mut errors);
+    check::reactions(&mut block, &mut errors);
     check::block(&mut block, &mut errors);
     analyze::inherit(&mut block, &mut errors);
     check::bodies(&mut block, &mut errors);
     check::processes(&mut block, &mut errors);
+    generate::add_reaction_handlers(&mut block, &mut errors);
     let code = generate::block(block);
     quote!(#errors #code)
 }

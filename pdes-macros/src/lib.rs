@@ -100,6 +100,7 @@ pub fn derive_entity(input: TokenStream) -> TokenStream {
 /// | On a method | It |
 /// |---|---|
 /// | `#[start]`, `#[message]`, `#[timer]`, `#[poisson]`, `#[change]` | Handles that kind of event |
+/// | `#[reaction(field: A + B -> C + D, rate = ..)]` | Is a reaction among neighbouring sites |
 /// | `#[rate(of = handler)]` | Gives a Poisson handler's rate |
 /// | `#[observe(..)]`, `#[draw]`, `#[snapshot]` | Gives an observable, draws the entity, or lists its objects |
 /// | `#[helper(..)]` | Can be called by methods that name it in `calls(..)` |
@@ -167,7 +168,8 @@ macro_rules! roles {
 
 roles! {
     start: Start, message: Message, timer: Timer, poisson: Poisson, change: Change,
-    rate: Rate, observe: Observe, draw: Draw, snapshot: Snapshot, helper: Helper, process: Process
+    rate: Rate, observe: Observe, draw: Draw, snapshot: Snapshot, helper: Helper, process: Process,
+    reaction: Reaction
 }
 
 /// Lets a struct or an enum be a message or a field, with no dependency on serde.

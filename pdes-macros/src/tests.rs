@@ -185,3 +185,39 @@ fn processes_and_keyed_timers() {
         }
     )));
 }
+
+#[test]
+fn lateral_and_varying_rates() {
+    let block = quote! {
+        impl Site {
+            #[poisson(rate = model.flux.at(now), when = !self.full, steps(model.flux))]
+            fn arrive(&self) {}
+
+            #[poisson(rate = self.heat * now, stretch = 2.0, bound = self.heat * to)]
+            fn leave(&self) {}
+
+            #[rate(of = hop, per_edge, lateral)]
+            fn hop_rate(&self, cx: &View<Self>) -> f64 {
+                cx.around(cx.partner()).count() as f64
+            }
+
+            #[poisson]
+            fn hop(&self) {}
+        }
+    };
+    insta::assert_snapshot!(pretty(expand::handlers(quote!(), block)));
+}
+
+#[test]
+fn reactions() {
+    let block = quote! {
+        impl Site {
+            #[reaction(holds: Empty -> Co, on(CUS), rate = model.flux)]
+            fn adsorb() {}
+
+            #[reaction(holds: x @ (Co | O) + Empty -> Empty + x, rate = model.hop[around[0].count(x)])]
+            fn hop(x: Species) {}
+        }
+    };
+    insta::assert_snapshot!(pretty(expand::handlers(quote!(), block)));
+}

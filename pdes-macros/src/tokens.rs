@@ -128,6 +128,20 @@ pub fn mention(tokens: impl ToTokens, variable: &str) -> Option<Ident> {
     found
 }
 
+/// Whether the tokens call a function of this name, which a variable must then not shadow.
+pub fn is_called(tokens: impl ToTokens, function: &str) -> bool {
+    let mut found = false;
+    each_level(tokens.to_token_stream(), &mut |level| {
+        found |= level.windows(2).enumerate().any(|(k, pair)| {
+            matches!(pair, [TokenTree::Ident(name), TokenTree::Group(arguments)]
+                if name == function && arguments.delimiter() == proc_macro2::Delimiter::Parenthesis)
+                && !is_member(level, k)
+                && !is_punct(level.get(k.wrapping_sub(1)), ':')
+        });
+    });
+    found
+}
+
 /// Rewrites tokens at every depth. Where `replace` matches at the start of the tokens that it is
 /// given, it returns how many it takes and what stands for them.
 pub fn rewrite(

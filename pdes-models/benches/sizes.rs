@@ -17,11 +17,14 @@ static HEAP: PeakAlloc = PeakAlloc;
 /// A model, and its parameters at each size.
 type Pair<'a> = (&'a str, [&'a str; 2]);
 
-const PAIRS: [Pair<'static>; 15] = [
+const PAIRS: [Pair<'static>; 18] = [
     ("ising", ["size=256", "size=810"]),
     ("phold", ["entities=1024", "entities=10240"]),
     ("epidemic", ["nodes=10000", "nodes=100000"]),
     ("exclusion", ["size=1000 particles=300", "size=10000 particles=3000"]),
+    ("gas", ["size=128", "size=405"]),
+    ("oxidation", ["size=64", "size=202"]),
+    ("desorption", ["size=128", "size=405"]),
     ("pollution", ["size=40", "size=86"]),
     ("telecom", ["customers=100000", "customers=1000000"]),
     ("deposition", ["size=256", "size=2560"]),

@@ -4,12 +4,15 @@ pub mod branching;
 pub mod circuit;
 pub mod cqn;
 pub mod deposition;
+pub mod desorption;
 pub mod disks;
 pub mod epidemic;
 pub mod exclusion;
+pub mod gas;
 pub mod gutter;
 pub mod ising;
 pub mod logic;
+pub mod oxidation;
 pub mod packing;
 pub mod phold;
 pub mod pollution;
@@ -28,6 +31,9 @@ pub static MODELS: &[ModelType] = &[
     ModelType::of::<phold::Phold>(),
     ModelType::of::<epidemic::Epidemic>().with_forms(epidemic::FORMS),
     ModelType::of::<exclusion::Exclusion>(),
+    ModelType::of::<gas::Gas>(),
+    ModelType::of::<oxidation::Oxidation>(),
+    ModelType::of::<desorption::Desorption>(),
     ModelType::of::<pollution::Pollution>(),
     ModelType::of::<reactions::Reactions>(),
     ModelType::of::<telecom::Telecom>(),

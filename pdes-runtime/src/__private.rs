@@ -5,6 +5,9 @@ pub use crate::model::{kinds::*, parameters::*, storage::*};
 pub use crate::numeric::logarithm::quick_ln;
 pub use crate::output::ledger::{Measure, Output};
 pub use crate::output::scan::Scan;
+pub use crate::patterns::{
+    Alphabet, Clause, Held, Instance, Reacting, Reactions, Shells, Species, alphabet, of_shared,
+};
 pub use crate::process::plumbing::*;
 pub use crate::program::*;
 pub use crate::{Frame, Result, picture::Canvas};

@@ -3,7 +3,7 @@
 //! | To | Use |
 //! |---|---|
 //! | Write a model | [`prelude`], with [`derive@Model`], [`derive@Entity`] and [`macro@handlers`] |
-//! | Lay out its entities | [`Topology`] and [`Graph`]; [`generate`] and [`Routes`] for networks; [`motion`] for objects that move |
+//! | Lay out its entities | [`Topology`], [`Lattice`] and [`Graph`]; [`generate`] and [`Routes`] for networks; [`motion`] for objects that move |
 //! | Give it processes, and resources for them | [`process`] |
 //! | Run it from Rust | [`Simulation`] and [`Options`]; [`ModelType`] to choose among models as the program runs |
 //! | Read its results | [`Sample`], [`Row`], [`Event`], [`Frame`] and [`Report`]; [`picture`] draws them |
@@ -40,9 +40,11 @@ mod model;
 mod names;
 mod numeric;
 mod output;
+mod patterns;
 mod program;
 mod queue;
 mod region;
+mod schedule;
 mod simulation;
 mod sync;
 mod topology;
@@ -69,19 +71,21 @@ pub mod study;
 pub use capacity::ensure_memory;
 pub use error::{Error, ErrorKind, Result};
 pub use model::{
-    Address, AnyKind, Bins, Context, Data, Derived, Entity, Gauge, KeyedTimer, Model, Neighbor,
-    Neighbors, Tally, Timer, View,
+    Address, AnyKind, Around, Bins, Context, Data, Derived, Entity, Gauge, KeyedTimer, Model,
+    Nearby, Neighbor, Neighbors, Tally, Timer, View,
 };
 pub use numeric::random::Random;
 pub use output::{Cell, Frame, Histogram, Object, Row, Sample};
+pub use patterns::{Adjacent, Surroundings};
 pub use pdes_macros::{Choice, Data, Entity, Model, Record, handlers};
 pub use program::{Parameter, Parameters, Sampling};
 pub use region::{setup::Tracing, undo::Cancellation};
+pub use schedule::Schedule;
 pub use simulation::{
     AnySimulation, Checkpoint, Event, ModelType, Mpi, Options, Report, Simulation, Stage, Stop,
 };
 pub use sync::{Backend, Borders, Protocol, Saving, Switching, Tuning};
-pub use topology::{EntityId, Graph, Partition, Routes, Topology, generate};
+pub use topology::{EntityId, Graph, Lattice, Partition, Routes, Topology, generate};
 pub use {libm as math, rand, rand_distr, serde, smallvec};
 
 /// What generated code uses. It is no part of the interface.

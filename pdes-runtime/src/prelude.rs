@@ -8,14 +8,15 @@ pub use crate::process::{
 pub use crate::study::{Ensemble, Run, Verify};
 pub use crate::{
     Address, Backend, Bins, Checkpoint, Choice, Context, Data, Derived, Entity, EntityId, Error,
-    Frame, Gauge, Graph, Model, ModelType, Options, Parameters, Protocol, Random, Record, Result,
-    Sample, Sampling, Simulation, Stop, Tally, Timer, Topology, View, handlers,
+    Frame, Gauge, Graph, Lattice, Model, ModelType, Options, Parameters, Protocol, Random, Record,
+    Result, Sample, Sampling, Schedule, Simulation, Stop, Surroundings, Tally, Timer, Topology,
+    View, handlers,
 };
 // These only say what is missing around them.
 #[doc(hidden)]
 pub use pdes_macros::{
-    change, draw, entity, helper, message, model, observe, poisson, process, rate, snapshot, start,
-    timer,
+    change, draw, entity, helper, message, model, observe, poisson, process, rate, reaction,
+    snapshot, start, timer,
 };
 pub use rand::{RngExt as _, seq::SliceRandom as _};
 pub use rand_distr::Distribution as _;

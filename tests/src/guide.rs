@@ -20,6 +20,7 @@ chapters! {
     files = "guide/src/files.md",
     forecast = "guide/src/forecast.md",
     graphs = "guide/src/graphs.md",
+    kinetics = "guide/src/reference/kinetics.md",
     language = "guide/src/reference/language.md",
     readme = "README.md",
     snapshots = "guide/src/snapshots.md",

@@ -53,15 +53,11 @@ pub fn obstacle(block: &Block, caller: Option<&Method>, callee: &Method) -> Opti
             "`{name}` belongs to a clock on an edge, and this method does not; share a `#[helper]`"
         ));
     }
-    if is_rate && on_edge && !block.per_edge(callee) && !needed.reads.is_empty() {
+    let is_lateral = caller.is_some_and(|caller| caller.reach() > 1);
+    if is_rate && on_edge && !is_lateral && !block.per_edge(callee) && !needed.reads.is_empty() {
         return Some(format!(
             "`{name}` can read any neighbour, but the rate of a clock on an edge \
              reads only `cx.partner()`; pass it the values"
-        ));
-    }
-    if is_rate && needed.ability(Ability::SeesTime).is_some() {
-        return Some(format!(
-            "`{name}` sees the time, and a rate cannot; let a timer change a field"
         ));
     }
     let lacks = caller.map(effective).unwrap_or_default().lacks(&needed);

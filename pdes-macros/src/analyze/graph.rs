@@ -2,13 +2,16 @@
 
 use super::uses::{SelfUse, names, self_uses};
 use crate::parse::{Block, Method, Role};
-use crate::tokens::{each_level, is_member, is_punct, name};
+use crate::tokens::{each_level, is_member, is_punct, mention, name};
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 
 /// Whether a Poisson handler's rate, while its `when` holds, depends on the model alone.
 pub fn constant_rate(handler: &Method) -> bool {
-    handler.rate.as_ref().is_some_and(|rate| self_uses(rate).is_empty())
+    handler
+        .rate
+        .as_ref()
+        .is_some_and(|rate| self_uses(rate).is_empty() && mention(rate, "now").is_none())
 }
 
 /// The own fields that the tokens read, through the block's methods too; `None` if it may be any.
@@ -33,6 +36,8 @@ pub fn own_reads(block: &Block, tokens: impl ToTokens) -> Option<Vec<Ident>> {
 fn reach(block: &Block, method: &Method) -> TokenStream {
     let (mut pending, mut visited, mut bodies) =
         (vec![method.ident().clone()], Vec::new(), quote!());
+    pending
+        .extend(method.reactions.iter().flat_map(|set| &set.members).map(|it| it.ident().clone()));
     while let Some(next) = pending.pop() {
         if let Some(function) = block.function(&next).filter(|_| !visited.contains(&next)) {
             function.block.to_tokens(&mut bodies);

@@ -14,7 +14,7 @@ pub fn block(block: &mut Block, errors: &mut Errors) {
         let (method, before) = (&block.methods[k], errors.count());
         signature(method, errors);
         if !method.broken {
-            values(method, errors);
+            values(block, method, errors);
             pairing(block, method, errors);
         }
         duplicates(&block.methods[..k], method, errors);
@@ -31,15 +31,21 @@ fn bare_names(block: &Block, errors: &mut Errors) {
     block.dormant.iter().for_each(|it| names.check(it, either, errors));
     for method in block.methods.iter().filter(|method| !method.broken) {
         model_in_body(&method.item, errors);
-        for constant in method.lookahead.iter().chain(&method.bound) {
+        for constant in method.lookahead.iter().chain(&method.stretches.length) {
             names.check(constant, parameter, errors);
         }
-        let names = Names { pattern: method.message().map(|it| &*it.pat), ..names };
+        let in_stretch = Names { variables: &["model", "from", "to", "now"], ..names };
+        method.bound.iter().for_each(|it| in_stretch.check(it, parameter, errors));
+        let variables: &[_] =
+            if method.role == Role::Poisson { &["model", "now"] } else { &["model"] };
+        let names = Names { variables, pattern: method.message().map(|it| &*it.pat), ..names };
         method.rate.iter().chain(&method.when).for_each(|it| names.check(it, either, errors));
     }
 }
 
-fn values(method: &Method, errors: &mut Errors) {
+fn values(block: &Block, method: &Method, errors: &mut Errors) {
+    let is_ours = |handler: &&Method| method.rates(handler) || handler.ident() == method.ident();
+    let varies = block.methods.iter().filter(is_ours).any(|it| block.time_in_rate(it).is_some());
     for (key, value) in
         [("lookahead", &method.lookahead), ("bound", &method.bound), ("rate", &method.rate)]
     {
@@ -47,7 +53,7 @@ fn values(method: &Method, errors: &mut Errors) {
         if literal(value).is_some_and(|number| number < 0.0) {
             errors.at(value, format!("a {key} cannot be negative; give 0 or more"));
         }
-        if key != "rate" && !self_uses(value).is_empty() {
+        if (key == "lookahead" || (key == "bound" && !varies)) && !self_uses(value).is_empty() {
             errors.at(
                 value,
                 format!(

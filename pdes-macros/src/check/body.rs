@@ -2,7 +2,7 @@
 //!
 //! The types that `generate` writes refuse all of these too, and every other way.
 
-use super::{destructuring::destructuring, neighbors, silence::silence, timers::timers};
+use super::{destructuring::destructuring, neighbors, silence::silence, timers::timers, varying};
 use crate::analyze::{SelfUse, is_conditional, obstacle, self_uses, written_fields};
 use crate::errors::{Errors, nearest};
 use crate::parse::{Ability, Block, Method, Role, borrows_mutably};
@@ -16,6 +16,7 @@ pub fn bodies(block: &mut Block, errors: &mut Errors) {
             continue;
         }
         suits_role(method, errors);
+        varying::clock(block, method, errors);
         if !is_conditional(&method.item.block) {
             timers(block, method, errors);
             only_looks(method, errors);
@@ -50,13 +51,12 @@ fn suits_role(method: &Method, errors: &mut Errors) {
             "a start handler cannot write neighbours; use `#[init]`, or set a timer with delay 0",
         );
     }
-    if let (Role::Rate, Some(now)) = (method.role, declared.ability(Ability::SeesTime)) {
+    if let (Role::Observe | Role::Draw | Role::Snapshot, Some(word)) =
+        (method.role, declared.ability(Ability::LooksAround))
+    {
         errors.at(
-            now,
-            format!(
-                "`{}` is a rate, and cannot see the time; let a timer change a field",
-                method.ident()
-            ),
+            word,
+            format!("{} sees only the neighbours, so it cannot call this", method.role.subject()),
         );
     }
 }

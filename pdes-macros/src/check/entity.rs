@@ -44,7 +44,8 @@ pub fn entity(entity: &mut Entity, errors: &mut Errors) {
 }
 
 fn bare_names(entity: &Entity, errors: &mut Errors) {
-    let variables = &["model", "id", "position", "degree", "rng", "setup"];
+    let variables =
+        &["model", "id", "position", "sublattice", "location", "degree", "rng", "setup"];
     let names = Names { variables, pattern: None, generics: &entity.generics };
     let parameter = |name: &Ident| format!("for a parameter, write `model.{name}`");
     for expression in entity.init.iter().chain(&entity.setup) {

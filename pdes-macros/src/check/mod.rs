@@ -12,14 +12,17 @@ mod model;
 mod neighbors;
 mod observables;
 mod process;
+mod reactions;
 mod saved;
 mod signature;
 mod silence;
 mod timers;
+mod varying;
 
 pub use block::block;
 pub use body::bodies;
 pub use entity::entity;
 pub use model::model;
 pub use process::processes;
+pub use reactions::reactions;
 pub use saved::data;

@@ -1,7 +1,7 @@
 //! `#[derive(Data)]`.
 
 use super::fragments::{checked, scoped};
-use super::reuse::reusable;
+use super::{reactions::species, reuse::reusable};
 use crate::errors::Errors;
 use crate::parse::{has_projection, plain_fields};
 use crate::tokens::{at, is_generic, mention, name, without_self};
@@ -52,6 +52,7 @@ pub fn data(input: &DeriveInput, errors: &Errors) -> TokenStream {
 
     // Reading over a field that has been refused would be a second error.
     let reusable = reusable(input, &generics).filter(|_| errors.count() == 0);
+    let species = species(input);
     let mut reading = generics.clone();
     reading.params.insert(0, parse_quote!('de));
     let ((parameters, _, bounds), (reading, _, _)) =
@@ -80,6 +81,7 @@ pub fn data(input: &DeriveInput, errors: &Errors) -> TokenStream {
         }
 
         #reusable
+        #species
     })
 }
 

@@ -75,6 +75,8 @@ fn by_state(kinds: &Kinds<'_>, handlers: &[TokenStream]) -> TokenStream {
         match &mut state.0 { #(#state::#tags(it) => #handlers::handle_in(it, handler, scope),)* #never }
     };
     let rate = pass(quote!(&), quote!(rate_of), quote!(handler, sight));
+    let [rate_at, envelope] = [quote!(rate_at), quote!(envelope_of)]
+        .map(|function| pass(quote!(&), function, quote!(handler, sight, time)));
     let observe = pass(quote!(&), quote!(scan), quote!(sight, time, scan));
     let draw = pass(quote!(&), quote!(draw), quote!(sight, time, canvas));
     let objects = pass(quote!(&), quote!(list_objects), quote!(sight, time, frame));
@@ -87,6 +89,12 @@ fn by_state(kinds: &Kinds<'_>, handlers: &[TokenStream]) -> TokenStream {
 
         #[inline(always)]
         fn rate(handler: usize, #looking) -> f64 { #rate }
+
+        #[inline(always)]
+        fn rate_at(handler: usize, #looking, time: f64) -> f64 { #rate_at }
+
+        #[inline(always)]
+        fn envelope(handler: usize, #looking, time: f64) -> __pdes::Envelope { #envelope }
 
         #[inline(always)]
         fn handle(handler: usize, state: &mut Self::State, scope: &mut __pdes::Scope<'_, Self>) {

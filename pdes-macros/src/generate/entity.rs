@@ -7,7 +7,7 @@ use super::fragments::{
 };
 use super::{bounds, observables, saved_parts, stray};
 use crate::parse::{Entity, EntityField};
-use crate::tokens::{at, local, mention, name, text, without_self};
+use crate::tokens::{at, is_called, local, mention, name, text, without_self};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::{Generics, Type, parse_quote};
@@ -242,8 +242,10 @@ fn create(entity: &Entity) -> TokenStream {
         quote!(let setup = #birth.setup(#kind, |model, rng| #setup);)
     });
     // The generator comes last, as it keeps `birth` borrowed.
-    let names = ["model", "id", "position", "degree", "rng"].into_iter();
-    let names = names.filter_map(|name| mention(quote!(#(#written),*), name)).map(|mut name| {
+    let names = ["model", "id", "position", "sublattice", "location", "degree", "rng"].into_iter();
+    let written = quote!(#(#written),*);
+    let names = names.filter(|name| !is_called(&written, name));
+    let names = names.filter_map(|name| mention(&written, name)).map(|mut name| {
         name.set_span(name.span().located_at(Span::call_site()));
         name
     });

@@ -4,7 +4,7 @@ use super::fragments::{index, real, scoped};
 use super::messages::{messages, owned_type};
 use super::method::{self, call};
 use super::observables::Owner;
-use super::{bounds, graph, observables, own, permissions, process};
+use super::{bounds, graph, observables, own, permissions, process, reactions, varying};
 use crate::analyze::{constant_rate, timer_constant};
 use crate::parse::{Block, Method, Role};
 use crate::tokens::{at, is_generic, local, mention};
@@ -36,6 +36,7 @@ fn items(block: &Block) -> TokenStream {
     let grants = permissions::grants(block);
     let (handlers, asserted) = (graph::handlers(block), lookaheads(block));
     let (running, clocks, observing) = (running(block), clocks(block), observing(block));
+    let reactions = reactions::implementations(block);
     let list = own::after(quote!(&'static [__pdes::Handler]));
     let glue = scoped(quote! {
         #alias
@@ -43,6 +44,7 @@ fn items(block: &Block) -> TokenStream {
         #hosting
         #grants
         #asserted
+        #reactions
 
         impl #parameters __pdes::MergeIntoOneHandlersBlock for #this #written {}
 
@@ -148,11 +150,13 @@ fn running(block: &Block) -> TokenStream {
 
 fn clocks(block: &Block) -> TokenStream {
     let model = own::model(block);
-    let [handler, sight, holds] = ["handler", "sight", "holds"].map(local);
-    let (mut rates, mut bounds) = (Vec::new(), Vec::new());
+    let [handler, sight, time, holds] = ["handler", "sight", "time", "holds"].map(local);
+    let [mut rates, mut bounds, mut timed_rates, mut envelopes] = [const { Vec::new() }; 4];
     for (k, clock) in numbered(block).filter(|(_, it)| it.role == Role::Poisson) {
         let method = block.rate_of(clock).filter(|method| !method.broken);
-        let glance = quote!(&__pdes::Glance(*#sight, f64::NAN));
+        let varies = block.time_in_rate(clock).is_some();
+        let glance = if varies { quote!(#time) } else { quote!(f64::NAN) };
+        let glance = quote!(&__pdes::Glance(*#sight, #glance));
         let Some(mut rate) =
             clock.rate.as_ref().map(real).or(method.map(|it| call(it, &glance, &quote!())))
         else {
@@ -164,6 +168,13 @@ fn clocks(block: &Block) -> TokenStream {
         if clock.rate.is_some() || clock.when.is_some() {
             rate = quote!({ let model = #sight.model(); #rate });
         }
+        if varies {
+            let (now, envelope) =
+                (varying::variable(&clock.rate, "now"), varying::envelope(block, clock, &k));
+            timed_rates.push(quote!(#k => { let #now = #time; #rate }));
+            envelopes.push(quote!(#k => #envelope));
+            continue;
+        }
         rates.push(quote!(#k => #rate));
         let given = clock.bound.as_ref().or(method.and_then(|method| method.bound.as_ref()));
         let bound = given.or(clock.rate.as_ref().filter(|_| constant_rate(clock)));
@@ -174,7 +185,11 @@ fn clocks(block: &Block) -> TokenStream {
     let rate = by_handler(signature, rates, quote!(0.0));
     let signature = quote!(fn bound_of(model: &#model, #handler: usize) -> Option<f64>);
     let bound = by_handler(signature, bounds, quote!(None));
-    quote!(#rate #bound)
+    let timed = quote!(&self, #handler: usize, #sight: &__pdes::Sight<'_, #model>, #time: f64);
+    let timed_rate = by_handler(quote!(fn rate_at(#timed) -> f64), timed_rates, quote!(0.0));
+    let signature = quote!(fn envelope_of(#timed) -> __pdes::Envelope);
+    let envelope = by_handler(signature, envelopes, quote!(__pdes::Envelope::NONE));
+    quote!(#rate #bound #timed_rate #envelope)
 }
 
 fn observing(block: &Block) -> TokenStream {

@@ -1,5 +1,6 @@
 //! One kind's part of the dependency graph, as constants.
 
+use super::fragments::index;
 use crate::analyze::{constant_rate, outputs, own_reads, timers_set};
 use crate::parse::{Ability, Block, Method, Remote, Role};
 use crate::tokens::{at, each_level, mention, name, text};
@@ -43,17 +44,25 @@ fn accesses(remotes: &[Remote]) -> TokenStream {
 fn clock(block: &Block, handler: &Method) -> TokenStream {
     let (rate, when, method) = (&handler.rate, &handler.when, block.rate_of(handler));
     let body = method.map(|method| &method.item.block);
-    let own = own_reads(block, quote!(#rate; #when; #body));
+    let (bound, varies) = (block.bound_of(handler), block.time_in_rate(handler).is_some());
+    let own = match &handler.reactions {
+        Some(_) => Some(handler.declarations.writes.clone()),
+        None => own_reads(block, quote!(#rate; #when; #body; #bound)),
+    };
     let own = own.map_or(quote!(__pdes::Fields::ALL), |fields| field_set(&fields));
-    let neighbors =
-        accesses(method.filter(|it| !it.broken).map_or(&[], |it| &it.declarations.reads));
+    // Reactions have one set of declarations for their rate and their effect.
+    let reader = handler.reactions.as_ref().map(|_| handler).or(method).filter(|it| !it.broken);
+    let neighbors = accesses(reader.map_or(&[], |it| &it.declarations.reads));
+    let reach = index(reader.map_or(1, Method::reach).into());
     let per_edge = block.per_edge(handler);
     let classes = handler.classes || constant_rate(handler) || method.is_some_and(|it| it.classes);
     quote!(__pdes::Clock {
         own: #own,
         neighbors: #neighbors,
         per_edge: #per_edge,
-        classes: #classes
+        classes: #classes,
+        reach: #reach,
+        varies: #varies
     })
 }
 
@@ -100,6 +109,8 @@ fn handler(block: &Block, handler: &Method) -> TokenStream {
         let list = accesses(remotes);
         entries.extend(remotes.first().map(|_| quote!(#key: #list)));
     }
+    let reach = index(handler.reach().into());
+    entries.extend((handler.reach() > 1).then(|| quote!(reach: #reach)));
     let writes = field_set(&declared.writes);
     entries.extend(match declared.writes_all {
         Some(_) => Some(quote!(writes: __pdes::Fields::ALL)),
@@ -122,7 +133,9 @@ fn handler(block: &Block, handler: &Method) -> TokenStream {
             .map(|_| quote!(retires: true)),
     );
     entries.extend(guard_ignores_message(handler).then(|| quote!(guard_ignores_message: true)));
-    let (name, trigger) = (name(handler.ident()), trigger(block, handler));
+    let name =
+        handler.reactions.as_ref().map_or_else(|| name(handler.ident()), |it| it.label.clone());
+    let trigger = trigger(block, handler);
     quote!(__pdes::Handler {
         #(#entries,)*
         ..__pdes::Handler::new(#name, __pdes::Trigger::#trigger)

@@ -62,7 +62,7 @@ fn listed(kind: &TokenStream, field: &Ident) -> TokenStream {
     quote!(__pdes::listed(|it: &#kind| &it.#field))
 }
 
-fn shared(kind: &TokenStream, field: &Ident) -> TokenStream {
+pub fn shared(kind: &TokenStream, field: &Ident) -> TokenStream {
     let listed = listed(kind, field);
     quote_spanned!(at(field)=> #listed.shared(|it| &it.#field))
 }
@@ -74,15 +74,15 @@ fn all_shared(kind: &TokenStream, fields: &[&Ident]) -> Option<TokenStream> {
 /// The value whose type carries the method's declarations.
 pub fn declared(block: &Block, number: usize, method: &Method) -> TokenStream {
     let own = &own::kind(block);
+    let sees_time = method.declarations.ability(Ability::SeesTime).is_some();
     let role = match method.role {
-        Role::Rate if block.per_edge(method) => quote!(EdgeRate),
-        Role::Rate => quote!(Timeless),
-        Role::Helper
-            if !method.takes_context()
-                && method.declarations.ability(Ability::SeesTime).is_none() =>
-        {
-            quote!(Timeless)
-        }
+        Role::Rate if block.per_edge(method) => match (method.reach() > 1, sees_time) {
+            (false, false) => quote!(EdgeRate),
+            (false, true) => quote!(TimedEdgeRate),
+            (true, false) => quote!(LateralRate),
+            (true, true) => quote!(OnEdge),
+        },
+        Role::Rate | Role::Helper if !method.takes_context() && !sees_time => quote!(Timeless),
         Role::Poisson if block.per_edge(method) => quote!(OnEdge),
         Role::Change => quote!(OnChange),
         Role::Message => quote!(OnMessage),

@@ -16,7 +16,9 @@ pub fn rewritten(block: &Block, number: usize, method: &Method) -> TokenStream {
         item.block = parse_quote!({ unreachable!() });
         return quote!(#[allow(unused)] #item);
     }
-    item.block = confined(block, method);
+    if method.reactions.is_none() {
+        item.block = confined(block, method);
+    }
     with_own_cx(block, number, method, item)
 }
 

@@ -26,6 +26,7 @@ pub fn grants(block: &Block) -> TokenStream {
             (Ability::Promises, quote!(MayPromise)),
             (Ability::Sleeps, quote!(MaySleep)),
             (Ability::Finishes, quote!(MayFinish)),
+            (Ability::LooksAround, quote!(MayLookAround)),
         ] {
             granted.extend(declared.ability(ability).map(|_| quote!(#grant<#marker>)));
         }

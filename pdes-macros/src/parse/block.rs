@@ -1,8 +1,10 @@
 //! `#[handlers] impl Kind { .. }`.
 
 use super::arguments::{Arguments, Shape};
+use super::{Ability, Reaction, Stretches};
 use super::{generics::with_implied_bounds, method::Method, role::Role};
 use crate::errors::Errors;
+use crate::tokens::mention;
 use proc_macro2::TokenStream;
 use syn::{Attribute, Expr, Ident, ImplItem, ImplItemFn, ItemImpl, parse_quote};
 
@@ -10,6 +12,8 @@ pub struct Block {
     /// The block with only its ordinary items.
     pub item: ItemImpl,
     pub methods: Vec<Method>,
+    /// Those that have no handler yet. Their methods are among the others, as helpers.
+    pub reactions: Vec<Reaction>,
     /// Which entities start asleep.
     pub dormant: Option<Expr>,
 }
@@ -30,7 +34,13 @@ pub fn block(arguments: TokenStream, mut item: ItemImpl, errors: &mut Errors) ->
     }
     item.generics = with_implied_bounds(&item.generics);
     let mut methods = Vec::new();
-    for member in std::mem::take(&mut item.items) {
+    let mut reactions = Vec::new();
+    for mut member in std::mem::take(&mut item.items) {
+        if let ImplItem::Fn(function) = &mut member
+            && Reaction::take(function, &mut reactions, errors)
+        {
+            function.attrs.extend([parse_quote!(#[helper]), parse_quote!(#[allow(dead_code)])]);
+        }
         match member {
             ImplItem::Fn(function) => match Method::new(function, &item.self_ty, errors) {
                 Ok(method) => methods.push(method),
@@ -41,7 +51,7 @@ pub fn block(arguments: TokenStream, mut item: ItemImpl, errors: &mut Errors) ->
     }
     super::process::prepare(&mut methods);
     let everyone = || arguments.key("dormant").map(|_| parse_quote!(true));
-    Block { item, methods, dormant: arguments.value("dormant").or_else(everyone) }
+    Block { item, methods, reactions, dormant: arguments.value("dormant").or_else(everyone) }
 }
 
 impl Block {
@@ -71,6 +81,22 @@ impl Block {
     /// The `#[rate]` method of a Poisson handler.
     pub fn rate_of(&self, handler: &Method) -> Option<&Method> {
         self.methods.iter().find(|method| method.rates(handler))
+    }
+
+    /// The bound of a Poisson handler, from either attribute.
+    pub fn bound_of<'a>(&'a self, handler: &'a Method) -> Option<&'a Expr> {
+        handler.bound.as_ref().or_else(|| self.rate_of(handler)?.bound.as_ref())
+    }
+
+    /// The same for its stretches.
+    pub fn stretches_of<'a>(&'a self, handler: &'a Method) -> &'a Stretches {
+        &self.rate_of(handler).filter(|it| it.stretches.key.is_some()).unwrap_or(handler).stretches
+    }
+
+    /// Where the rate of a Poisson handler declares that it reads the time, if it does.
+    pub fn time_in_rate(&self, handler: &Method) -> Option<Ident> {
+        let declared = || self.rate_of(handler)?.declarations.ability(Ability::SeesTime).cloned();
+        mention(&handler.rate, "now").or_else(declared)
     }
 
     /// Whether a Poisson handler or a rate belongs to a clock on each edge.

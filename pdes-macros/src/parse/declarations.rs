@@ -33,6 +33,7 @@ pub enum Ability {
     Sleeps,
     Finishes,
     SeesTime,
+    LooksAround,
 }
 
 impl Ability {
@@ -43,6 +44,7 @@ impl Ability {
             Self::Sleeps => "sleeps",
             Self::Finishes => "finishes",
             Self::SeesTime => "reads(now)",
+            Self::LooksAround => "lateral",
         }
     }
 }
@@ -115,7 +117,7 @@ impl Declarations {
             let types = arguments.list::<Type>(key, errors);
             types.iter().map(|ty| without_self(ty, own_kind)).collect()
         };
-        let flags = [Ability::Promises, Ability::Sleeps, Ability::Finishes]
+        let flags = [Ability::Promises, Ability::Sleeps, Ability::Finishes, Ability::LooksAround]
             .into_iter()
             .filter_map(|it| Some((it, arguments.key(it.spelling())?)));
         let now = own_reads.extract_if(.., |field| field == "now").last();

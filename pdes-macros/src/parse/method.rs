@@ -1,6 +1,6 @@
 //! One annotated method of a `#[handlers]` block.
 
-use super::{Process, arguments::Arguments};
+use super::{Ability, Process, ReactionSet, Stretches, arguments::Arguments};
 use super::{declarations::Declarations, observable::Observable, role::Role, shapes::type_name};
 use crate::errors::Errors;
 use crate::tokens::text;
@@ -20,6 +20,9 @@ pub struct Method {
     pub bound: Option<Expr>,
     pub classes: bool,
     pub per_edge: bool,
+    pub stretches: Stretches,
+    /// If it stands for reactions.
+    pub reactions: Option<ReactionSet>,
     pub observables: Vec<Observable>,
     pub process: Process,
     /// Fields that it writes without declaring them. They are reported already.
@@ -38,13 +41,7 @@ impl Method {
         let before = errors.count();
         let ours: Vec<_> = item.attrs.extract_if(.., |it| Role::of(it).is_some()).collect();
         let Some(role) = ours.first().and_then(Role::of) else { return Err(Box::new(item)) };
-        if !ours[0].path().is_ident(role.name()) {
-            let (written, meant) = (text(ours[0].path()), role.name());
-            errors.at(
-                ours[0].path(),
-                format!("there is no `#[{written}]`; did you mean `#[{meant}]`?"),
-            );
-        }
+        role.check_spelling(&ours[0], errors);
         let arguments = Arguments::of(&ours[0], &role.keys(), errors);
         let mut declarations = Declarations::new(&arguments, own_kind, errors);
         let observable = |attribute, arguments: &Arguments, errors: &mut Errors| {
@@ -83,6 +80,8 @@ impl Method {
             bound: arguments.value("bound"),
             classes: arguments.key("classes").is_some(),
             per_edge: arguments.key("per_edge").is_some(),
+            stretches: Stretches::new(&arguments, errors),
+            reactions: None,
             observables,
             process: Process::new(&arguments, errors),
             excused: Vec::new(),
@@ -92,6 +91,12 @@ impl Method {
 
     pub fn ident(&self) -> &Ident {
         &self.item.sig.ident
+    }
+
+    /// How many edges far it reads or writes.
+    pub fn reach(&self) -> u8 {
+        let is_lateral = self.declarations.ability(Ability::LooksAround).is_some();
+        self.reactions.as_ref().map_or(1 + u8::from(is_lateral), |set| set.reach)
     }
 
     /// Every argument but `self`.

@@ -1,8 +1,9 @@
 //! The attributes that a method can have, and the keys of each.
 
 use super::arguments::{Keys, Shape};
-use super::observable::Observable;
-use crate::errors::nearest;
+use super::{observable::Observable, stretches::Stretches};
+use crate::errors::{Errors, nearest};
+use crate::tokens::text;
 use syn::Attribute;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -11,6 +12,8 @@ pub enum Role {
     Message,
     Timer,
     Poisson,
+    /// Its method becomes a helper of a Poisson handler that is written for it.
+    Reaction,
     Change,
     Rate,
     Observe,
@@ -20,11 +23,12 @@ pub enum Role {
     Process,
 }
 
-const ROLES: [(&str, Role); 11] = [
+const ROLES: &[(&str, Role)] = &[
     ("start", Role::Start),
     ("message", Role::Message),
     ("timer", Role::Timer),
     ("poisson", Role::Poisson),
+    ("reaction", Role::Reaction),
     ("change", Role::Change),
     ("rate", Role::Rate),
     ("observe", Role::Observe),
@@ -37,6 +41,7 @@ const ROLES: [(&str, Role); 11] = [
 const FIELDS: Shape = Shape::List("field, neighbors.field");
 const MESSAGES: Shape = Shape::List("YourMessage");
 const LOOKING: Keys<'static> = &[("reads", FIELDS), ("calls", Shape::List("helper"))];
+const LATERAL: Keys<'static> = &[("lateral", Shape::Flag)];
 const ACTING: Keys<'static> = &[
     ("writes", FIELDS),
     ("sends", MESSAGES),
@@ -44,6 +49,7 @@ const ACTING: Keys<'static> = &[
     ("promises", Shape::Flag),
     ("sleeps", Shape::Flag),
     ("finishes", Shape::Flag),
+    LATERAL[0],
 ];
 const EVENT: Keys<'static> = &[("lookahead", Shape::Value), ("priority", Shape::Value)];
 const CLOCK: Keys<'static> =
@@ -80,21 +86,34 @@ impl Role {
         let own: &[Keys<'_>] = match self {
             Self::Start | Self::Timer => &[ACTING, EVENT],
             Self::Message => &[ACTING, EVENT, &[when]],
-            Self::Poisson => &[ACTING, EVENT, CLOCK, &[("rate", Shape::Value), when]],
+            Self::Poisson => {
+                &[ACTING, EVENT, CLOCK, &[("rate", Shape::Value), when], Stretches::KEYS]
+            }
             Self::Change => &[ACTING, EVENT, &[("watches", FIELDS)]],
-            Self::Rate => &[CLOCK, &[("of", Shape::Value)]],
+            Self::Rate => &[CLOCK, &[("of", Shape::Value)], LATERAL, Stretches::KEYS],
             Self::Observe => &[Observable::KEYS],
-            Self::Draw | Self::Snapshot => &[],
+            Self::Draw | Self::Snapshot | Self::Reaction => &[],
             Self::Helper => &[ACTING],
             Self::Process => &[ACTING, super::Process::KEYS],
         };
         [LOOKING, &own.concat()].concat()
     }
 
+    /// Reports an attribute that was only meant to give this role.
+    pub(super) fn check_spelling(self, attribute: &Attribute, errors: &mut Errors) {
+        let (written, meant) = (text(attribute.path()), self.name());
+        if written != meant {
+            errors.at(
+                attribute.path(),
+                format!("there is no `#[{written}]`; did you mean `#[{meant}]`?"),
+            );
+        }
+    }
+
     /// The role that an attribute gives, or was probably meant to give.
     pub fn of(attribute: &Attribute) -> Option<Self> {
         let name = attribute.path().get_ident()?.to_string();
-        let meant = nearest(&name, ROLES.map(|(name, _)| name))?;
+        let meant = nearest(&name, ROLES.iter().map(|(name, _)| *name))?;
         ROLES.iter().find(|(known, _)| *known == meant).map(|(_, role)| *role)
     }
 }

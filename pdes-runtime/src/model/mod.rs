@@ -17,6 +17,7 @@ pub(crate) mod parameters;
 pub(crate) mod storage;
 
 pub use contexts::{
-    Bins, Context, Derived, Gauge, KeyedTimer, Neighbor, Neighbors, Tally, Timer, View,
+    Around, Bins, Context, Derived, Gauge, KeyedTimer, Nearby, Neighbor, Neighbors, Tally, Timer,
+    View,
 };
 pub use kinds::{Address, AnyKind, Data, Entity, Model};

@@ -24,6 +24,10 @@ pub(crate) trait Constants: Program {
     const RETIRES: bool = Self::TRAITS.retires;
     const WATCHES: bool = Self::TRAITS.watches;
     const WATCHES_EDGES: bool = Self::TRAITS.watches_edges;
+    /// Whether one handler's rate is all that answers a change to a neighbour.
+    const HAS_LONE_WATCHER: bool = Self::TRAITS.watchers == 1 && !Self::TRAITS.change_handlers;
+    const HAS_FAR_RATES: bool = Self::TRAITS.far_rates;
+    const HAS_VARYING_RATES: bool = Self::TRAITS.varies;
     const IS_COUPLED: bool = Self::TRAITS.coupled;
     /// Whether an event can trigger another at zero delay, or change an entity in another region.
     const HAS_STEPS: bool = Self::TRAITS.messages
@@ -32,7 +36,10 @@ pub(crate) trait Constants: Program {
         || Self::TRAITS.coupled;
 
     /// Whether a dispenser gains by keeping one sum for an entity's clocks, and one for an edge's.
-    const SUMS_RATES: bool = cfg!(feature = "dispenser") && clocks_change_together(Self::KINDS);
+    const SUMS_RATES: bool = cfg!(feature = "dispenser")
+        && !Self::HAS_FAR_RATES
+        && !Self::HAS_VARYING_RATES
+        && clocks_change_together(Self::KINDS);
 
     /// Each kind's shared fields.
     const SHARED: [Fields; MAX_KINDS] = shared_fields(Self::KINDS);

@@ -111,10 +111,14 @@ pub struct Clock {
     pub own: Fields,
     /// The neighbours' fields that it reads.
     pub neighbors: &'static [Access],
-    /// Whether each edge has its own clock, whose rate reads only the neighbour at its end.
+    /// Whether each edge has its own clock. With a `reach` of 1, its rate reads only the neighbour at its end.
     pub per_edge: bool,
     /// Whether the rate takes only a few different values.
     pub classes: bool,
+    /// How many edges away the furthest of those neighbours can be.
+    pub reach: u8,
+    /// Whether the rate reads the time.
+    pub varies: bool,
 }
 
 /// A handler and everything that it declares.
@@ -128,6 +132,8 @@ pub struct Handler {
     pub priority: i8,
     /// The neighbours' fields that it reads.
     pub reads: &'static [Access],
+    /// How many edges away the neighbours that it reads or writes can be.
+    pub reach: u8,
     /// The own fields that it writes.
     pub writes: Fields,
     /// The neighbours' fields that it writes, in a joint step.
@@ -156,6 +162,7 @@ impl Handler {
             trigger,
             priority: 0,
             reads: &[],
+            reach: 1,
             writes: Fields::NONE,
             joint: &[],
             sends: &[],

@@ -83,6 +83,7 @@ pub(crate) enum Breach {
         rate: f64,
         bound: f64,
     },
+    Bound(f64),
     Panic(String),
     /// Any of these in a process, or a mistake with one, in words.
     Process(String),
@@ -140,6 +141,12 @@ impl fmt::Display for Breach {
             Self::Rate { rate, .. } => {
                 write!(f, "the rate is {rate:?}, but must be finite and at least 0")
             }
+            Self::Bound(bound) => {
+                write!(
+                    f,
+                    "the rate or its bound reaches {bound:?} in this stretch, but must be finite and at least 0"
+                )
+            }
             Self::Panic(message) => write!(f, "panicked: {message}"),
             Self::Process(message) => f.write_str(message),
             Self::Loop { limit, from } => write!(
@@ -175,6 +182,8 @@ pub(crate) struct Effects<M: Program> {
     pub(crate) promise: Promise,
     /// Whether a positive delay was too short to move the clock by itself.
     pub(crate) nudged: bool,
+    /// Whether a reaction has changed only its own site, and no neighbour's rate of reactions with it.
+    pub(crate) spares_neighbors: bool,
     pub(crate) breach: Option<Breach>,
     pub(crate) recording: bool,
     /// Room for the list of those who watch a change, with their edges.
@@ -194,6 +203,7 @@ impl<M: Program> Effects<M> {
             status: None,
             promise: Promise::default(),
             nudged: false,
+            spares_neighbors: false,
             breach: None,
             recording,
             watchers: Vec::new(),

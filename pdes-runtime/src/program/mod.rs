@@ -15,6 +15,7 @@ pub(crate) mod scope;
 pub(crate) mod sight;
 mod spare_messages;
 pub(crate) mod spares;
+mod stretch;
 pub(crate) mod threaded;
 pub(crate) mod traits;
 
@@ -28,6 +29,7 @@ pub use probe::{Prober, Probes, TypeProbe};
 pub use scope::Scope;
 pub use sight::{Birth, Links, Sight};
 pub use spare_messages::{Recycled, SpareMessages};
+pub use stretch::{Envelope, Stretch};
 pub use threaded::{ThreadSafe, Threaded};
 
 use crate::Result;
@@ -136,6 +138,15 @@ pub trait Program: Sized + ThreadSafe + 'static {
     fn receive(message: Self::Message, state: &mut Self::State, scope: &mut Scope<'_, Self>);
     /// The rate of a Poisson handler; for a clock on each edge, along [`Sight::subject`].
     fn rate(handler: usize, state: &Self::State, sight: &Sight<'_, Self>) -> f64;
+    /// The same at a time, for a rate that reads the time.
+    fn rate_at(handler: usize, state: &Self::State, sight: &Sight<'_, Self>, time: f64) -> f64;
+    /// What bounds such a rate over the stretch that holds `time`.
+    fn envelope(
+        handler: usize,
+        state: &Self::State,
+        sight: &Sight<'_, Self>,
+        time: f64,
+    ) -> Envelope;
 
     /// Adds the entity's terms to the scanned observables.
     fn observe(state: &Self::State, sight: &Sight<'_, Self>, time: f64, scan: &mut Scan<'_>);

@@ -1,7 +1,7 @@
 //! What a running handler can do.
 
 use super::effects::{Breach, Effects, Outgoing};
-use super::{Program, Sight, Status, When};
+use super::{Links, Program, Sight, Status, When};
 use crate::numeric::{after, random::Random};
 use crate::output::Cell;
 use crate::process::Hosting;
@@ -126,7 +126,17 @@ impl<'a, M: Program> Scope<'a, M> {
     /// returns; until then, reads through [`sight`](Self::sight) give the old values.
     #[inline]
     pub fn joint(&mut self, edge: usize) -> &mut M::Shared {
-        let links = self.sight.links();
+        self.joint_along(self.sight.links(), edge)
+    }
+
+    /// The same for any entity within reach.
+    #[inline]
+    pub(crate) fn joint_with(&mut self, id: EntityId) -> &mut M::Shared {
+        self.joint_along(self.sight.link_to(id), 0)
+    }
+
+    #[inline(always)]
+    fn joint_along(&mut self, links: Links<'a, M>, edge: usize) -> &mut M::Shared {
         let id = links.id(edge);
         if id == self.sight.id {
             self.effects.refuse(Breach::JointWithItself);

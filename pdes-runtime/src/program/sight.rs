@@ -2,6 +2,8 @@
 
 use super::{Program, others::Others, threaded::Common};
 use crate::numeric::random::Random;
+use crate::patterns::Tables;
+use crate::topology::cell::Bond;
 use crate::topology::layout::{Edges, Layout, Place};
 use crate::topology::{EntityId, shape::Shape};
 use std::{any::Any, cell::OnceCell, sync::Arc};
@@ -11,6 +13,13 @@ pub(crate) struct World<M: Program> {
     pub(crate) model: Arc<Common<M>>,
     pub(crate) edge_data: Arc<Vec<M::Edge>>,
     pub(crate) layout: Layout,
+    pub(crate) reactions: Tables,
+}
+
+impl<M: Program> World<M> {
+    pub(crate) fn new(model: Arc<Common<M>>, edge_data: Arc<Vec<M::Edge>>, layout: Layout) -> Self {
+        Self { model, edge_data, layout, reactions: Tables::new(M::KINDS) }
+    }
 }
 
 /// For each kind, a value that all its entities are created from. Every region computes the same.
@@ -51,6 +60,18 @@ impl<'a, M> Birth<'a, M> {
     #[inline]
     pub fn position(&self) -> [u32; 3] {
         self.shape.position(self.id)
+    }
+
+    /// Its place in the lattice's basis.
+    #[inline]
+    pub fn sublattice(&self) -> usize {
+        self.shape.sublattice(self.id)
+    }
+
+    /// Its place in space.
+    #[inline]
+    pub fn location(&self) -> [f64; 3] {
+        self.shape.location(self.id)
     }
 
     /// How many neighbours it has.
@@ -198,13 +219,18 @@ impl<'a, M: Program> Sight<'a, M> {
         }
     }
 
-    /// The lattice step of each edge, in order; empty off a lattice.
+    /// The lattice's bond along an edge.
     #[inline(always)]
-    pub fn directions(&self) -> &'a [[i32; 3]] {
-        match &self.world.layout.shape {
-            Shape::Grid(grid) => &grid.stencil(self.id).directions,
-            _ => &[],
-        }
+    pub(crate) fn bond(&self, edge: usize) -> &'a Bond {
+        self.world.layout.shape.bonds(self.id).get(edge).unwrap_or(&Bond::PLAIN)
+    }
+
+    /// One edge, which leads to another entity within reach.
+    #[inline(always)]
+    pub(crate) fn link_to(&self, id: EntityId) -> Links<'a, M> {
+        let place = self.world.layout.place(id);
+        let edges = Edges { id_base: id.0, ids: &[0], place_base: place.0, places: &[0] };
+        Links { edges, others: self.others, data: &[] }
     }
 
     /// The first edge that leads to `target`.

@@ -21,6 +21,8 @@ pub(crate) struct Traits {
     pub(crate) change_handlers: bool,
     /// Some rate or change handler depends on neighbours.
     pub(crate) watches: bool,
+    /// How many do.
+    pub(crate) watchers: usize,
     /// One of those must be told along which edge a change came.
     pub(crate) watches_edges: bool,
     /// Whether a rate that is not an edge's reads neighbours.
@@ -31,6 +33,12 @@ pub(crate) struct Traits {
     pub(crate) edge_clocks: bool,
     /// The clocks do not all have one priority.
     pub(crate) ranked_clocks: bool,
+    /// Some rate reads the time.
+    pub(crate) varies: bool,
+    /// How many edges away anything reads or writes.
+    pub(crate) reach: u8,
+    /// Some rate reads more than one edge away.
+    pub(crate) far_rates: bool,
     /// There are start handlers.
     pub(crate) starts: bool,
     /// Start handlers read neighbours.
@@ -50,11 +58,15 @@ impl Traits {
             joint: false,
             change_handlers: false,
             watches: false,
+            watchers: 0,
             watches_edges: false,
             entity_rates_watch: false,
             coupled: false,
             edge_clocks: false,
             ranked_clocks: false,
+            varies: false,
+            reach: 1,
+            far_rates: false,
             starts: false,
             starts_by_looking: false,
         };
@@ -73,13 +85,23 @@ impl Traits {
                 index += 1;
             }
         }
+        all.watches = all.watchers > 0;
         all.coupled |= all.watches | all.joint;
+        // A list without edges would hold all that is within reach.
+        all.watches_edges |= all.watches && all.reach > 1;
         all
+    }
+
+    const fn reach_to(&mut self, reach: u8) {
+        if reach > self.reach {
+            self.reach = reach;
+        }
     }
 
     const fn include(&mut self, handler: &Handler) {
         self.messages |= !handler.sends.is_empty() || !handler.schedules.is_empty();
         self.priorities |= handler.priority != 0;
+        self.reach_to(handler.reach);
         self.promises |= handler.promises;
         self.retires |= handler.retires;
         self.joint |= !handler.joint.is_empty();
@@ -93,13 +115,16 @@ impl Traits {
             Trigger::Poisson(clock) => {
                 self.clocks = true;
                 self.edge_clocks |= clock.per_edge;
-                self.watches |= !clock.neighbors.is_empty();
+                self.varies |= clock.varies;
+                self.far_rates |= clock.reach > 1;
+                self.reach_to(clock.reach);
+                self.watchers += !clock.neighbors.is_empty() as usize;
                 self.watches_edges |= !clock.neighbors.is_empty() && clock.per_edge;
                 self.entity_rates_watch |= !clock.neighbors.is_empty() && !clock.per_edge;
             }
             Trigger::Change { neighbors, .. } => {
                 self.change_handlers = true;
-                self.watches |= !neighbors.is_empty();
+                self.watchers += !neighbors.is_empty() as usize;
                 self.watches_edges |= !neighbors.is_empty();
             }
         }

@@ -21,7 +21,7 @@ pub(crate) struct Clocks<M> {
     pub(crate) queue: ClockQueue,
     /// By slot, the rate at which a rejection-free time was drawn. Empty if no clock is drawn so.
     pub(crate) rates: Vec<f64>,
-    /// If there is one, it keeps the Poisson clocks, and the queue keeps only timers.
+    /// If there is one, it keeps the Poisson clocks, and the queue only timers and clocks that vary.
     dispenser: Option<Dispenser>,
     draws: Vec<Draw>,
     follows_rates: bool,
@@ -72,8 +72,14 @@ fn dispenser(
         _ => None,
     };
     let (traits, degree) = (Traits::of(kinds), layout.shape.edges() / f64::from(layout.entities()));
-    let worth = WORTH + degree * f64::from(u8::from(traits.watches) + u8::from(traits.edge_clocks));
-    let pools = (scheme.method == Method::Uniform)
+    let mut worth =
+        WORTH + degree * f64::from(u8::from(traits.watches) + u8::from(traits.edge_clocks));
+    if traits.far_rates {
+        // An event then refreshes as much at each neighbour.
+        worth *= degree;
+    }
+    // A clock that varies must hear of changes, which attempts do not pass on.
+    let pools = (scheme.method == Method::Uniform && !traits.varies)
         .then(|| draws.iter().enumerate().filter_map(pool).collect());
     let has_classes = all_handlers(kinds)
         .all(|(_, it)| !matches!(it.trigger, Trigger::Poisson(clock) if !clock.classes));
@@ -94,12 +100,18 @@ impl<M: Program> Clocks<M> {
             let stream = Stream::new(seed.fork(DISPENSER_STREAM), 0.0);
             dispenser(Scheme { method, sums_rates }, M::KINDS, layout, &slots, &setup.draws, stream)
         });
-        let queue = ClockQueue::new(layout, slots, M::HAS_TIMERS || dispenser.is_none());
+        let queue = ClockQueue::new(
+            layout,
+            slots,
+            M::HAS_TIMERS || M::HAS_VARYING_RATES || dispenser.is_none(),
+        );
         let keeps_rates = setup.draws.iter().any(|it| matches!(it, Draw::RejectionFree { .. }));
         Self {
             rates: filled(0.0, if keeps_rates { queue.slots.len() } else { 0 }),
             queue,
-            follows_rates: keeps_rates || dispenser.as_ref().is_some_and(|it| !it.is_attempting()),
+            follows_rates: keeps_rates
+                || M::HAS_VARYING_RATES
+                || dispenser.as_ref().is_some_and(|it| !it.is_attempting()),
             sums_rates,
             dispenser,
             draws: setup.draws.clone(),

@@ -31,10 +31,10 @@ pub(super) fn restart<M: Program>(region: &mut Region<M>, seed: u64) -> Result<b
     *outputs = Outputs::new(Ledger::new(M::OUTPUTS, |output| world.model.bin_width(output)));
     pending.messages.drain(drop);
 
-    // The rates of an entity that is not stale were all zero, and still are.
+    // The rates of an entity that is not stale were all zero, and still are, unless they vary in time.
     let writes =
         |(_, it): (_, &Handler)| matches!(it.trigger, Trigger::Start) && !it.writes.is_empty();
-    let is_always_stale = M::RETIRES || all_handlers(M::KINDS).any(writes);
+    let is_always_stale = M::RETIRES || M::HAS_VARYING_RATES || all_handlers(M::KINDS).any(writes);
     let mut is_stale = vec![is_always_stale; layout.own().len()];
     clocks.stop_all(layout, |place| is_stale[place.index()] = true);
     entities.renew(world, seed, |place, old, new| {

@@ -14,6 +14,8 @@ pub(crate) enum Draw {
     RejectionFree {
         bound: f64,
     },
+    /// The rate reads the time. Such a clock is in the queue on every back end.
+    Varying,
     Dispensed {
         bound: f64,
     },
@@ -25,6 +27,7 @@ impl Draw {
     pub(crate) fn bound(self) -> f64 {
         match self {
             Self::None => 0.0,
+            Self::Varying => f64::MAX,
             Self::Thinned { bound } | Self::RejectionFree { bound } | Self::Dispensed { bound } => {
                 bound
             }

@@ -175,8 +175,7 @@ struct Built<M: Program> {
 impl<M: Program> Built<M> {
     #[inline(never)]
     fn unstarted(&self, layout: Layout, setup: Setup) -> Result<Box<Region<M>>> {
-        let world =
-            World { model: self.model.clone(), edge_data: self.topology.data.clone(), layout };
+        let world = World::new(self.model.clone(), self.topology.data.clone(), layout);
         Region::new(world, setup).map(Box::new)
     }
 }
@@ -187,6 +186,7 @@ pub(super) fn blueprint<M: Program>(
     mut read: Inputs,
 ) -> Result<Arc<dyn Blueprint>> {
     let topology = read.read_by(|| guarded("building the topology", || model.topology()))??;
+    let topology = topology.reaching(Traits::of(M::KINDS).reach);
     Ok(Arc::new(Built { model, topology, read, inputs: OnceLock::new() }))
 }
 

@@ -1,10 +1,13 @@
 //! The compressed lists in which a run keeps a general graph.
 
-use super::EntityId;
 use super::edge_index::{EdgeIndex, FEW_EDGES};
 use super::reversed::{Incoming, Reversed};
+use super::{EntityId, Flaw};
 use crate::memory::{filled, prefetch};
 use std::sync::OnceLock;
+
+/// A few hubs put nearly every pair of entities within two edges, and those would not fit in memory.
+const MOST_WIDE_EDGES: usize = 1 << 28;
 
 /// Each entity's outgoing edges, side by side.
 #[derive(Debug)]
@@ -14,6 +17,8 @@ pub(crate) struct Lists {
     /// Empty if all are zero.
     pub(crate) delays: Vec<f64>,
     pub(crate) has_loops: bool,
+    /// The same entities, with an edge to each that the model reaches, if that is more than the neighbours.
+    wide: Option<Box<Self>>,
     watchers: OnceLock<Incoming<EntityId>>,
     edges_to: OnceLock<Incoming<(EntityId, u32)>>,
     index: OnceLock<EdgeIndex>,
@@ -27,7 +32,39 @@ impl Lists {
         has_loops: bool,
     ) -> Self {
         let (watchers, edges_to, index) = Default::default();
-        Self { offsets, targets, delays, has_loops, watchers, edges_to, index }
+        Self { offsets, targets, delays, has_loops, wide: None, watchers, edges_to, index }
+    }
+
+    /// The same graph, for a model that reaches `hops` edges far.
+    pub(super) fn reaching(&self, hops: u8) -> Result<Self, Flaw> {
+        let (mut offsets, mut targets) = (vec![0], Vec::new());
+        let mut reached_from = vec![u32::MAX; self.entities() as usize];
+        for id in 0..self.entities() {
+            reached_from[id as usize] = id;
+            let mut front = vec![id];
+            for _ in 0..hops {
+                let ends = front.iter().flat_map(|&from| &self.targets[self.edges(EntityId(from))]);
+                let is_new =
+                    |&to: &u32| std::mem::replace(&mut reached_from[to as usize], id) != id;
+                front = ends.copied().filter(is_new).collect();
+                targets.extend(&front);
+            }
+            if targets.len() > MOST_WIDE_EDGES {
+                return Err(Flaw::Malformed(format!(
+                    "the model looks {hops} edges far, and over {MOST_WIDE_EDGES} pairs of entities are so near"
+                )));
+            }
+            offsets.push(targets.len());
+        }
+        let wide = Some(Box::new(Self::new(offsets, targets, Vec::new(), false)));
+        let Self { offsets, targets, delays, has_loops, .. } = self;
+        Ok(Self { wide, ..Self::new(offsets.clone(), targets.clone(), delays.clone(), *has_loops) })
+    }
+
+    /// The graph whose edges lead to all that an event can read or write.
+    #[inline(always)]
+    pub(crate) fn wide(&self) -> &Self {
+        self.wide.as_deref().unwrap_or(self)
     }
 
     #[inline]

@@ -1,10 +1,12 @@
 //! Who neighbours whom, and how that is split among regions.
 
+pub(crate) mod cell;
 mod cut;
 mod edge_index;
 pub mod generate;
 mod graph;
 pub(crate) mod grid;
+mod lattice;
 pub(crate) mod layout;
 pub(crate) mod lists;
 mod origins;
@@ -15,11 +17,12 @@ mod routes;
 pub(crate) mod shape;
 
 pub use graph::Graph;
+pub use lattice::Lattice;
 pub use partition::Partition;
 pub use routes::Routes;
 
 use crate::{Error, ErrorKind};
-use grid::{Boundary, Grid};
+use grid::Grid;
 use serde::{Deserialize, Serialize};
 use shape::Shape;
 use std::{fmt, sync::Arc};
@@ -27,7 +30,7 @@ use std::{fmt, sync::Arc};
 /// The most entities that a model may have.
 pub(crate) const MAX_ENTITIES: u64 = i32::MAX as u64;
 
-/// An entity's number, from 0. On a lattice the first axis runs fastest.
+/// An entity's number, from 0. On a lattice the basis runs fastest, and then the first axis.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]
@@ -95,6 +98,10 @@ impl Flaw {
             }
         }
     }
+
+    fn malformed(reason: &str) -> Self {
+        Self::Malformed(reason.to_owned())
+    }
 }
 
 impl Topology {
@@ -108,12 +115,12 @@ impl Topology {
     /// Neighbours come in the order −x, +x, −y, +y, −z, +z. Where a side is 1 or 2, the same
     /// entity is a neighbour more than once.
     pub fn torus(sides: impl AsRef<[u32]>) -> Self {
-        Self::of(Grid::new(sides.as_ref(), Boundary::Periodic).map(Shape::grid))
+        Self::of(Grid::cubic(sides.as_ref(), true).map(Shape::grid))
     }
 
     /// An open lattice with the given one to three sides: entities on a face have fewer neighbours.
     pub fn grid(sides: impl AsRef<[u32]>) -> Self {
-        Self::of(Grid::new(sides.as_ref(), Boundary::Open).map(Shape::grid))
+        Self::of(Grid::cubic(sides.as_ref(), false).map(Shape::grid))
     }
 
     /// `size` entities, each a neighbour of all the others.
@@ -130,8 +137,8 @@ impl Topology {
     #[must_use]
     pub fn with_diagonals(self) -> Self {
         let shape = self.shape.and_then(|shape| match shape {
-            Shape::Grid(grid) => Ok(Shape::grid(grid.with_diagonals())),
-            _ => Err(Flaw::Malformed("only a lattice has diagonals".to_owned())),
+            Shape::Grid(grid) => grid.with_diagonals().map(Shape::grid),
+            _ => Err(Flaw::malformed("only a lattice has diagonals")),
         });
         Self { shape, ..self }
     }
@@ -151,6 +158,11 @@ impl<E> Topology<E> {
     #[must_use]
     pub fn with_partition(self, partition: Partition) -> Self {
         Self { partition: Some(partition), ..self }
+    }
+
+    /// The same, for a model whose events read or write entities up to `hops` edges away.
+    pub(crate) fn reaching(self, hops: u8) -> Self {
+        Self { shape: self.shape.and_then(|shape| shape.reaching(hops)), ..self }
     }
 }
 

@@ -15,6 +15,8 @@ fn a_restarted_replica_is_the_run_of_its_seed() {
         ("epidemic", "nodes=300 infection=0.3 recovery=1", f64::INFINITY),
         ("exclusion", "", 2.0),
         ("ising", "size=8 start=random temperature=1", 3.0),
+        ("desorption", "size=4 repulsion=0.05", 30.0),
+        ("oxidation", "size=3", 1e-6),
         ("gutter", "", 1.0),
         ("tokens", "size=4", 5.0),
         ("logic", "", 20.0),

@@ -41,7 +41,9 @@ impl<M: Program> Way<M> for Dispensing {
             }
             let arrival = region.clocks.next_arrival(&mut region.outputs.statistics.imprecise);
             let mut queued = None;
-            if const { M::HAS_MESSAGES || M::HAS_TIMERS || M::HAS_CHANGE_HANDLERS } {
+            if const {
+                M::HAS_MESSAGES || M::HAS_TIMERS || M::HAS_VARYING_RATES || M::HAS_CHANGE_HANDLERS
+            } {
                 queued = next::lead(region).filter(|&(time, _)| time <= arrival);
             }
             let time = queued.map_or(arrival, |(time, _)| time);
@@ -51,7 +53,12 @@ impl<M: Program> Way<M> for Dispensing {
             dispenser.stream.restart(time);
             match queued {
                 Some((_, source))
-                    if const { M::HAS_MESSAGES || M::HAS_TIMERS || M::HAS_CHANGE_HANDLERS } =>
+                    if const {
+                        M::HAS_MESSAGES
+                            || M::HAS_TIMERS
+                            || M::HAS_VARYING_RATES
+                            || M::HAS_CHANGE_HANDLERS
+                    } =>
                 {
                     next::run_first(region, source, |_, _, _| None);
                 }

@@ -20,10 +20,10 @@ const MOST_CLOCKS: usize = 24;
 
 /// Whether a model's declarations allow the shortcut.
 pub(super) const fn suits(kinds: &[Kind]) -> bool {
-    let Traits { messages, timers, change_handlers, retires, promises, coupled, .. } =
+    let Traits { messages, timers, change_handlers, retires, promises, coupled, varies, .. } =
         Traits::of(kinds);
     let is_small = kinds.len() == 1 && kinds[0].handlers.len() <= MOST_CLOCKS;
-    is_small && !(messages || timers || change_handlers || retires || promises || coupled)
+    is_small && !(messages || timers || change_handlers || retires || promises || coupled || varies)
 }
 
 /// Whether its run does too.

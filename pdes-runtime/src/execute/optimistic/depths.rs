@@ -26,7 +26,7 @@ pub(crate) struct Reach {
 pub(super) enum Depths {
     #[default]
     Unmeasured,
-    /// The owned places are whole layers of a lattice, of this size.
+    /// The owned places are whole layers of a lattice, and an event reaches so many places far.
     Slab { own: Range<u32>, layer: u32 },
     /// By place; zero beyond the end.
     Listed { depths: Vec<u8>, median: Depth },
@@ -87,7 +87,7 @@ impl Depths {
 #[cold]
 fn measure(layout: &Layout) -> Depths {
     if let Some(grid) = layout.lattice() {
-        return Depths::Slab { own: layout.own_range(), layer: grid.layer_size() };
+        return Depths::Slab { own: layout.own_range(), layer: grid.margin() };
     }
     if layout.shape.is_dense() {
         return Depths::Listed { depths: Vec::new(), median: Depth(0) };

@@ -176,7 +176,9 @@ impl Index {
             });
         }
         let sees = |reader| match shape {
-            Shape::Graph(lists) => lists.targets[lists.edges(reader)].contains(&seen.0),
+            Shape::Graph(lists) => {
+                lists.wide().targets[lists.wide().edges(reader)].contains(&seen.0)
+            }
             _ => true,
         };
         let readers = self.readers.numbers().rev().map(|at| self.readers[at]);

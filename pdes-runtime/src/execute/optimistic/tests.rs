@@ -67,7 +67,7 @@ fn halves(reach: u32, ballast: usize) -> [Box<dyn Speculates>; 2] {
     [0, 1].map(|region| {
         let layout = Layout::new(shape.clone(), owners.clone(), RegionId(region), false);
         let model = Arc::new(crate::program::threaded::Common(Fuse { reach, ballast }));
-        let world = World { model, edge_data: topology.data.clone(), layout };
+        let world = World::new(model, topology.data.clone(), layout);
         let (draws, tracing) = (vec![Draw::None; 3], Tracing::Off);
         let setup =
             Setup { seed: 1, draws, dispenser: None, lookahead: 0.0, records: false, tracing };

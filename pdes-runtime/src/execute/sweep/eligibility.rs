@@ -12,7 +12,11 @@ const MOST_EDGES: usize = 32;
 pub(crate) const fn suits(kinds: &[Kind]) -> bool {
     let it = Traits::of(kinds);
     let has_more = it.messages || it.timers || it.joint || it.change_handlers || it.retires;
-    it.clocks && it.coupled && !(has_more || it.promises || it.edge_clocks || it.ranked_clocks)
+    let is_near = it.reach == 1;
+    it.clocks
+        && it.coupled
+        && is_near
+        && !(has_more || it.promises || it.edge_clocks || it.ranked_clocks)
 }
 
 /// The sum of the bounds, if the model can be swept when its clocks are thinned.
@@ -28,7 +32,7 @@ pub(crate) fn attempt_rate(
 
 fn is_sparse_and_symmetric(shape: &Shape) -> bool {
     match shape {
-        Shape::Grid(_) => true,
+        Shape::Grid(grid) => grid.max_degree() <= MOST_EDGES,
         Shape::Complete(size) => *size as usize <= MOST_EDGES,
         Shape::Graph(lists) => (0..shape.entities()).map(EntityId).all(|id| {
             let ends = |id| &lists.targets[lists.edges(id)];

@@ -54,7 +54,8 @@ impl Segments {
         let (own, mut segments) = (layout.own_range(), Self::default());
         let lattice = layout
             .lattice()
-            .filter(|grid| vectors && grid.sides[0].min(own.len() as u32) >= SHORTEST_LINE);
+            .filter(|grid| vectors && grid.is_compact())
+            .filter(|grid| grid.sides[0].min(own.len() as u32) >= SHORTEST_LINE);
         let Some(grid) = lattice else {
             segments.add_in_pieces(own, Form::Irregular);
             return segments;

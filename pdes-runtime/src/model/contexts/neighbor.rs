@@ -70,10 +70,28 @@ impl<'a, K: Who, F> Neighbor<'a, K, F> {
         self.1.edge_delay(self.index())
     }
 
-    /// The lattice step that leads to it; zeros off a lattice.
+    /// Its shell on a lattice, from 1 for the nearest; 1 off a lattice.
+    #[inline(always)]
+    pub fn shell(&self) -> usize {
+        self.1.bond(self.index()).shell.into()
+    }
+
+    /// The vector in space that leads to it, across a periodic boundary too; zeros off a lattice.
+    #[inline(always)]
+    pub fn offset(&self) -> [f64; 3] {
+        self.1.bond(self.index()).offset
+    }
+
+    /// Its place in the lattice's basis, from 0.
+    #[inline(always)]
+    pub fn sublattice(&self) -> usize {
+        self.1.bond(self.index()).sublattice.into()
+    }
+
+    /// The step in cells that leads to it; zeros off a lattice.
     #[inline(always)]
     pub fn direction(&self) -> [i32; 3] {
-        self.1.directions().get(self.index()).copied().unwrap_or_default()
+        self.1.bond(self.index()).step
     }
 
     /// Its lattice coordinates; off a lattice, its number and two zeros.

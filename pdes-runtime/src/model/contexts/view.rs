@@ -1,10 +1,11 @@
 //! What a rate, an observable or a handler can look at.
 
+use super::nearby::Around;
 use super::neighbor::{Neighbor, Neighbors};
 use crate::model::contract::Target;
 use crate::model::declarations::{
     Covers, Declaration, Glance, HasChange, HasGenerator, HasPartner, HasTime, Lens, Looks,
-    SeesAll, Undeclared,
+    MayLookAround, SeesAll, Undeclared,
 };
 use crate::model::kinds::{Address, Anyone, Entity, Index, Model, Who};
 use crate::program::Sight;
@@ -89,13 +90,25 @@ impl<'a, E: Entity, D: Declaration + ?Sized> View<'a, E, D> {
         self.sight().degree()
     }
 
-    /// Its lattice coordinates, with 0 on unused axes. Off a lattice, its number and two zeros.
+    /// Its place in the lattice's basis, from 0.
+    #[inline(always)]
+    pub fn sublattice(&self) -> usize {
+        self.sight().world.layout.shape.sublattice(self.id())
+    }
+
+    /// Its place in space, with 0 on unused axes. Off a lattice, its number and two zeros.
+    #[inline(always)]
+    pub fn location(&self) -> [f64; 3] {
+        self.sight().world.layout.shape.location(self.id())
+    }
+
+    /// The coordinates of its cell, with 0 on unused axes. Off a lattice, its number and two zeros.
     #[inline(always)]
     pub fn position(&self) -> [u32; 3] {
         self.sight().position(self.id())
     }
 
-    /// The time of the event or the sample. A rate cannot see it.
+    /// The time of the event or the sample. A rate sees it only if it declares `reads(now)`.
     #[inline(always)]
     pub fn now(&self) -> f64
     where
@@ -147,7 +160,7 @@ impl<'a, E: Entity, D: Declaration + ?Sized> View<'a, E, D> {
         self.along(edge)
     }
 
-    /// The neighbour one lattice step away, if there is one. Axes left out are 0.
+    /// The first neighbour that is so many cells away, if there is one. Axes left out are 0.
     #[inline(always)]
     pub fn toward<const AXES: usize>(&self, step: [i32; AXES]) -> Option<Seen<'a, D, Anyone<E>>>
     where
@@ -156,7 +169,8 @@ impl<'a, E: Entity, D: Declaration + ?Sized> View<'a, E, D> {
     {
         const { assert!(AXES <= 3, "a lattice has at most three axes") };
         let step = std::array::from_fn(|axis| step.get(axis).copied().unwrap_or(0));
-        let edge = self.sight().directions().iter().position(|direction| *direction == step)?;
+        let bonds = self.sight().world.layout.shape.bonds(self.id());
+        let edge = bonds.iter().position(|bond| bond.step == step)?;
         Some(self.along(edge))
     }
 
@@ -192,6 +206,19 @@ impl<'a, E: Entity, D: Declaration + ?Sized> View<'a, E, D> {
     {
         let edge = self.sight().subject().expect("a clock on an edge knows its edge");
         Neighbor::subject(self.sight(), edge, <Anyone<E> as Who>::Place::get(self.declared.reads()))
+    }
+
+    /// A neighbour's own neighbours of this entity's kind, in edge order and without this entity.
+    #[inline(always)]
+    pub fn around(
+        &self,
+        neighbor: Neighbor<'a, impl Who<Of = E::Model>, impl Sized>,
+    ) -> Around<'a, E, LensOn<D, E>>
+    where
+        E: MayLookAround<D::Method>,
+        LensOn<D, E>: Lens<'a, E::Model>,
+    {
+        Around::new(self.sight(), neighbor.id(), E::Index::get(self.declared.reads()))
     }
 
     /// In a change handler, the neighbour that changed, or `None` if the entity itself did.

@@ -7,7 +7,9 @@ use crate::model::storage::{Annex, Saved, TABLE, Whole};
 use crate::output::{Frame, ledger::Output, scan::Scan};
 use crate::picture::Canvas;
 use crate::process::plumbing::Guests;
-use crate::program::{Birth, Handler, Kind, Program, Scope, Sight, Threaded, Tracking, TypeProbe};
+use crate::program::{
+    Birth, Envelope, Handler, Kind, Program, Scope, Sight, Threaded, Tracking, TypeProbe,
+};
 
 /// A model's enums of shared fields and of messages, as far as they concern `K`.
 #[diagnostic::on_unimplemented(
@@ -132,6 +134,18 @@ pub trait Handlers<Unit = ()>: Anatomy {
     #[inline(always)]
     fn rate_of(&self, _: usize, _: &Sight<'_, Self::Model>) -> f64 {
         0.0
+    }
+
+    /// The same at a time, if it reads the time.
+    #[inline(always)]
+    fn rate_at(&self, _: usize, _: &Sight<'_, Self::Model>, _: f64) -> f64 {
+        0.0
+    }
+
+    /// What bounds such a rate at a time.
+    #[inline(always)]
+    fn envelope_of(&self, _: usize, _: &Sight<'_, Self::Model>, _: f64) -> Envelope {
+        Envelope::NONE
     }
 
     /// Runs a handler that takes no message.

@@ -118,3 +118,11 @@ pub trait MaySleep<In> {}
     note = "add `finishes` to the attribute of the handler or `#[helper]`"
 )]
 pub trait MayFinish<In> {}
+
+/// The method `In` declares `lateral`.
+#[diagnostic::on_unimplemented(
+    message = "looking beyond the neighbours is not declared here",
+    label = "this reads a neighbour's neighbours",
+    note = "add `lateral` to the attribute of the rate, the handler or the `#[helper]`"
+)]
+pub trait MayLookAround<In> {}

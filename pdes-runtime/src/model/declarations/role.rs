@@ -3,16 +3,14 @@
 /// A role that can see the time.
 #[diagnostic::on_unimplemented(
     message = "the time cannot be seen from here",
-    note = "a rate is computed again only when a field changes, so it cannot depend \
-            on the time: let a timer change a field",
-    note = "a `#[helper]` that takes a `View` sees the time if it declares `reads(now)`"
+    note = "a `#[rate]`, or a `#[helper]` that takes a `View`, sees the time if it declares `reads(now)`"
 )]
 pub trait HasTime {}
 
 /// A role that can see every neighbour.
 #[diagnostic::on_unimplemented(
     message = "the rate of a clock on an edge sees only the neighbour at its end",
-    note = "use `cx.partner()`, or remove `per_edge`"
+    note = "use `cx.partner()`, or add `lateral` to see the surroundings of both ends"
 )]
 pub trait SeesAll {}
 
@@ -58,9 +56,13 @@ roles! {
     Timeless: SeesAll;
     /// The rate of a clock on an edge.
     EdgeRate: HasPartner;
+    /// The same, if it reads the time.
+    TimedEdgeRate: HasPartner, HasTime;
+    /// The same, if it reads the surroundings of both ends.
+    LateralRate: SeesAll, HasPartner;
     /// Any other method.
     Timed: SeesAll, HasTime;
-    /// The handler of a clock on an edge.
+    /// The handler of a clock on an edge, or a rate that reads both the time and the surroundings.
     OnEdge: SeesAll, HasTime, HasPartner;
     /// A change handler.
     OnChange: SeesAll, HasTime, HasChange;

@@ -179,8 +179,8 @@ impl Frame {
             all.sort();
         }
         if let Some(Shape::Grid(grid)) = &all.shape {
-            let periodic = std::array::from_fn(|axis| grid.is_periodic() && axis < grid.dimensions);
-            all.bounds = Some(Bounds { size: grid.sides.map(f64::from), periodic });
+            let periodic = [0, 1, 2].map(|axis| grid.periodic[axis] && axis < grid.dimensions);
+            all.bounds = grid.upright_box().map(|size| Bounds { size, periodic });
         }
         all
     }
@@ -200,7 +200,7 @@ impl Frame {
 /// A site's coordinates. Entities that have none stand round a circle, a unit apart.
 fn place(shape: &Shape, entity: EntityId) -> [f64; 3] {
     if let Shape::Grid(_) = shape {
-        return shape.position(entity).map(f64::from);
+        return shape.location(entity);
     }
     let radius = f64::from(shape.entities()) / TAU;
     let (sine, cosine) = libm::sincos(f64::from(entity.0) / radius);

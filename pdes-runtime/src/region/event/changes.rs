@@ -1,7 +1,7 @@
 //! What follows a change to shared fields: ghosts, rates, change handlers and guards.
 
 use super::sums::Stale;
-use super::{Current, ghosts, guards, rates, schedule, sums};
+use super::{Current, far_rates, ghosts, guards, rates, schedule, sums};
 use crate::program::constants::{Constants, each_handler};
 use crate::program::declarations::reaches;
 use crate::program::traits::shared_by_any;
@@ -100,7 +100,11 @@ fn spread_jointly<M: Program>(region: &mut Region<M>, event: &mut Current<'_, M>
 }
 
 #[inline(always)]
-fn update_ghosts<M: Program>(region: &mut Region<M>, event: &mut Current<'_, M>, all: &[Change]) {
+pub(super) fn update_ghosts<M: Program>(
+    region: &mut Region<M>,
+    event: &mut Current<'_, M>,
+    all: &[Change],
+) {
     let layout = &region.world.layout;
     if PARALLEL && M::IS_COUPLED && all.iter().any(|change| !layout.is_interior(change.place)) {
         ghosts::send_updates(region, event, all.iter().map(|change| (change.id, change.place)));
@@ -190,6 +194,9 @@ fn notify<M: Program>(
     {
         notify_neighbors(region, event, id, place, fields);
     }
+    if M::HAS_FAR_RATES && region.clocks.follows_rates() {
+        far_rates::refresh(region, event, id, place, fields);
+    }
 }
 
 #[inline(never)]
@@ -200,8 +207,13 @@ fn notify_neighbors<M: Program>(
     at: Place,
     fields: Fields,
 ) {
-    if const { M::HAS_ONE_KIND && !M::HAS_CHANGE_HANDLERS && !M::WATCHES_EDGES && !M::RETIRES }
-        && rates::refresh_in_bulk(region, event, changed, at, fields)
+    if const {
+        M::HAS_ONE_KIND
+            && !M::HAS_CHANGE_HANDLERS
+            && !M::WATCHES_EDGES
+            && !M::RETIRES
+            && !M::HAS_VARYING_RATES
+    } && rates::refresh_in_bulk(region, event, changed, at, fields)
     {
         return;
     }
@@ -213,7 +225,7 @@ fn notify_neighbors<M: Program>(
         let mut stale = Stale::default();
         each_handler!(Watchers of region.entities.kind(place), |handler| {
             match M::declared(handler).trigger {
-                Trigger::Poisson(clock) if M::HAS_CLOCKS && reaches(clock.neighbors, kind, fields) => {
+                Trigger::Poisson(clock) if M::HAS_CLOCKS && clock.reach == 1 && reaches(clock.neighbors, kind, fields) => {
                     if region.clocks.sums_rates() {
                         stale.add::<M>(handler);
                     } else if region.clocks.follows_rates() {

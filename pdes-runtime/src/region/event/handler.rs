@@ -1,6 +1,6 @@
 //! Runs a handler, and everything that follows from it at once.
 
-use super::changes::{self, Digests};
+use super::changes::{self, Change, Digests};
 use super::trace::{Outcome, count};
 use super::{Current, effects, guards, rates};
 use crate::program::constants::Constants;
@@ -61,10 +61,13 @@ fn run_fully<M: Program>(
     body: impl FnOnce(&mut M::State, &mut Scope<'_, M>),
 ) {
     let (id, place, writes) = (event.id, event.place, M::declared(call.handler).writes);
-    let Some(Done { changed, has_new_status }) = run_locally(region, event, call, body) else {
-        return;
-    };
-    if const { M::IS_COUPLED || M::HAS_CHANGE_HANDLERS }
+    let done = run_locally(region, event, call, body);
+    let spares_neighbors = const { M::HAS_LONE_WATCHER && M::HAS_JOINT_STEPS }
+        && std::mem::take(&mut region.effects.spares_neighbors);
+    let Some(Done { changed, has_new_status }) = done else { return };
+    if spares_neighbors {
+        changes::update_ghosts(region, event, &[Change { id, place, fields: changed }]);
+    } else if const { M::IS_COUPLED || M::HAS_CHANGE_HANDLERS }
         && (!changed.is_empty() || (M::HAS_JOINT_STEPS && !region.effects.joint.is_empty()))
     {
         changes::spread(region, event, changed);

@@ -7,6 +7,7 @@
 pub(crate) mod changes;
 mod current;
 pub(crate) mod effects;
+mod far_rates;
 pub(crate) mod ghosts;
 mod guards;
 pub(crate) mod handler;
@@ -18,5 +19,6 @@ mod schedule;
 pub(crate) mod sums;
 pub(crate) mod timers;
 mod trace;
+mod varying;
 
 pub(crate) use current::Current;

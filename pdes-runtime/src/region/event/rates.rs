@@ -1,7 +1,7 @@
 //! Keeps Poisson clocks up to date with their rates.
 
 use super::sums::Stale;
-use super::{Current, schedule, sums};
+use super::{Current, schedule, sums, varying};
 use crate::dispenser::{Dispenser, Selector};
 use crate::numeric::random::Random;
 use crate::numeric::thinning::{Draws, Thinned};
@@ -10,7 +10,7 @@ use crate::program::declarations::reaches;
 use crate::program::effects::Breach;
 use crate::program::others::Others;
 use crate::program::sight::{Sight, Subject};
-use crate::program::{Fields, HandlerId, Program, Status, Trigger};
+use crate::program::{Clock, Fields, HandlerId, Program, Status, Trigger};
 use crate::region::Region;
 use crate::region::clocks::{ClockId, Clocks};
 use crate::region::entities::checked_rate;
@@ -84,7 +84,7 @@ pub(super) fn draw_attempt(seed: &Random, clock: ClockId, bound: f64, now: f64) 
 fn followed_bound<M: Program>(clocks: &Clocks<M>, handler: HandlerId) -> Option<f64> {
     match clocks.draw(handler) {
         Draw::RejectionFree { bound } | Draw::Dispensed { bound } => Some(bound),
-        Draw::None | Draw::Thinned { .. } => None,
+        Draw::None | Draw::Thinned { .. } | Draw::Varying => None,
     }
 }
 
@@ -96,6 +96,9 @@ pub(super) fn refresh<M: Program>(
     clock: ClockId,
     end: impl End,
 ) {
+    if M::HAS_VARYING_RATES && region.clocks.draw(clock.handler) == Draw::Varying {
+        return varying::redraw(region, event, clock);
+    }
     let Some(bound) = followed_bound(&region.clocks, clock.handler) else { return };
     let is_active = region.entities.status(&region.world.layout, clock.place) == Status::Active;
     let rate = if is_active { rate(region, event, clock, bound, end) } else { 0.0 };
@@ -153,9 +156,25 @@ fn refresh_readers<M: Program>(
     place: Place,
     written: Fields,
 ) {
+    let stale = refresh_each(region, event, id, place, |clock| clock.own.meets(written));
+    if M::SUMS_RATES {
+        sums::refresh_entity(region, event, (id, place), stale, written);
+    }
+}
+
+/// Refreshes those of an entity's clocks whose declarations make them stale. Where rates are summed,
+/// it only says which sums are.
+#[inline(always)]
+pub(super) fn refresh_each<M: Program>(
+    region: &mut Region<M>,
+    event: &mut Current<'_, M>,
+    id: EntityId,
+    place: Place,
+    is_stale: impl Fn(Clock) -> bool,
+) -> Stale {
     let mut stale = Stale::default();
     each_handler!(Clocks of region.entities.kind(place), |handler| {
-        if matches!(M::declared(handler).trigger, Trigger::Poisson(clock) if clock.own.meets(written)) {
+        if matches!(M::declared(handler).trigger, Trigger::Poisson(clock) if is_stale(clock)) {
             if region.clocks.sums_rates() {
                 stale.add::<M>(handler);
             } else {
@@ -165,9 +184,7 @@ fn refresh_readers<M: Program>(
             }
         }
     });
-    if M::SUMS_RATES {
-        sums::refresh_entity(region, event, (id, place), stale, written);
-    }
+    stale
 }
 
 /// Starts or stops all the clocks of the event's entity, as its status says.

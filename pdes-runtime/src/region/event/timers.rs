@@ -1,7 +1,7 @@
 //! What happens when a timer or a Poisson clock is due.
 
 use super::trace::{Outcome, count};
-use super::{Current, handler, rates, schedule};
+use super::{Current, handler, rates, schedule, varying};
 use crate::numeric::random::Random;
 use crate::program::constants::Constants;
 use crate::program::{HandlerId, Program, Trigger};
@@ -29,6 +29,9 @@ pub(crate) fn fire<M: Program>(
             handler::run(region, event, index.into(), clock.subject::<M>());
         }
         return;
+    }
+    if M::HAS_VARYING_RATES && draw == Draw::Varying {
+        return varying::fire(region, event, clock);
     }
     let stopped = region.clocks.event(&region.world.layout, clock, f64::INFINITY);
     schedule::set(&mut region.clocks, event, stopped);

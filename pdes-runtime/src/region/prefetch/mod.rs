@@ -32,6 +32,8 @@ const AHEAD: usize = 4;
 
 pub(crate) struct Prefetcher {
     is_on: bool,
+    /// Whether the states alone stay in the cache.
+    states_fit: bool,
     is_on_in_strips: bool,
     graph: graph::Progress,
 }
@@ -53,7 +55,8 @@ impl Prefetcher {
             _ => IN_ORDER,
         };
         let graph = graph::Progress::new::<M>(&world.layout.shape, states);
-        Self { is_on: caches > needed, is_on_in_strips: caches > IN_STRIPS, graph }
+        let states_fit = size_of_val(states) < cache_bytes() / 4;
+        Self { is_on: caches > needed, states_fit, is_on_in_strips: caches > IN_STRIPS, graph }
     }
 
     #[inline(always)]
@@ -182,7 +185,8 @@ fn shared_slots<M: Program>(region: &Region<M>, place: Place, steps: impl Iterat
 #[inline(always)]
 pub(crate) fn attempts<M: Program>(region: &Region<M>, batch: &[Attempt]) {
     let (layout, states) = (&region.world.layout, &region.entities.states);
-    if !region.prefetcher.is_on {
+    // Attempts keep nothing by slot, so on a lattice only the states can miss the cache.
+    if !region.prefetcher.is_on || (layout.lattice().is_some() && region.prefetcher.states_fit) {
         return;
     }
     let clocks = batch.iter().map(|attempt| region.clocks.identify(layout, attempt));
@@ -204,7 +208,7 @@ fn steps_between_lines<M: Program>(
     region: &Region<M>,
 ) -> Option<impl Iterator<Item = usize> + use<M>> {
     let grid = region.world.layout.lattice().filter(|_| M::IS_COUPLED)?;
-    let (line, layer) = (grid.sides[0] as usize, grid.sides[0] as usize * grid.sides[1] as usize);
+    let [line, layer] = grid.strides();
     let steps = [line, line.wrapping_neg(), layer, layer.wrapping_neg()];
     Some((0..2 * (grid.dimensions - 1)).map(move |k| steps[k]))
 }

@@ -166,6 +166,7 @@ impl Survey<'_> {
 
     fn draw(&self, id: HandlerId, handler: &Handler, backend: Backend) -> Draw {
         match (handler.trigger, self.model.bound(id).map(f64::abs)) {
+            (Trigger::Poisson(clock), _) if clock.varies => Draw::Varying,
             (Trigger::Poisson(_), bound) if backend == Backend::Dispenser => {
                 Draw::Dispensed { bound: bound.unwrap_or(f64::MAX) }
             }

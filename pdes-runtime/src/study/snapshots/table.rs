@@ -38,10 +38,10 @@ pub(super) fn fields(frame: &Frame) -> Vec<Field<'_>> {
     fields
 }
 
-/// The sides of the lattice whose sites are the rows.
+/// The sides of the lattice whose sites are the rows, if they are the points of an image.
 pub(super) fn lattice(frame: &Frame) -> Option<[u32; 3]> {
     match &frame.shape {
-        Some(Shape::Grid(grid)) => Some(grid.sides),
+        Some(Shape::Grid(grid)) if grid.has_unit_cell() => Some(grid.sides),
         _ => None,
     }
 }

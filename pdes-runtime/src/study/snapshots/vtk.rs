@@ -59,7 +59,7 @@ fn edges(frame: &Frame) -> Vec<[u32; 2]> {
         return Vec::new();
     };
     for &from in frame.entities() {
-        shape.each_neighbor(from, |to, _| edges.push([from.0.min(to.0), from.0.max(to.0)]));
+        edges.extend(shape.targets(from).map(|to| [from.0.min(to.0), from.0.max(to.0)]));
     }
     edges.sort_unstable();
     edges.dedup();

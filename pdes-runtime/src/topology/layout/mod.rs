@@ -5,9 +5,9 @@
 
 mod table;
 
-use super::grid::{Boundary, Grid};
 use super::partition::{Owners, RegionId};
 use super::{EntityId, shape::Shape};
+use super::{cell::Bond, grid::Grid};
 use smallvec::SmallVec;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -31,6 +31,35 @@ pub(crate) struct Edges<'a> {
     pub(crate) ids: &'a [u32],
     pub(crate) place_base: u32,
     pub(crate) places: &'a [u32],
+}
+
+/// An entity's neighbours, by number alone.
+#[derive(Clone, Copy)]
+pub(crate) struct Ends<'a> {
+    base: u32,
+    ids: &'a [u32],
+    /// Empty off a lattice.
+    bonds: &'a [Bond],
+    /// That of the entity itself.
+    pub(crate) sublattice: usize,
+}
+
+impl<'a> Ends<'a> {
+    #[inline(always)]
+    pub(crate) fn iter(self) -> impl Iterator<Item = (EntityId, &'a Bond)> {
+        (0..self.len()).map(move |edge| self.get(edge))
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.ids.len()
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, edge: usize) -> (EntityId, &'a Bond) {
+        let id = EntityId(self.base.wrapping_add(self.ids[edge]));
+        (id, self.bonds.get(edge).unwrap_or(&Bond::PLAIN))
+    }
 }
 
 #[derive(Debug)]
@@ -107,16 +136,18 @@ impl Layout {
     }
 
     fn cut_slab(&mut self, grid: &Grid, block: Range<u32>) {
-        let margin =
-            |inside| u32::from(inside || grid.boundary == Boundary::Periodic) * grid.layer_size();
-        let (below, above) = (margin(block.start > 0), margin(block.end < self.entities));
-        let own = below..below + block.len() as u32;
-        if own.end + above > self.entities {
+        let (margin, len) = (grid.margin().min(self.entities), block.len() as u32);
+        let ghosts = |beyond: u32| if grid.layers_wrap() { margin } else { margin.min(beyond) };
+        let (below, above) = (ghosts(block.start), ghosts(self.entities - block.end));
+        if below + above > self.entities - len {
             // One layer would be a ghost on both sides.
             return self.tabulate();
         }
-        let start = (block.start + self.entities - below) % self.entities;
-        self.span(start, own.end + above, own.clone(), own.start + below..own.end - above);
+        let (start, own) =
+            ((block.start + self.entities - below) % self.entities, below..below + len);
+        let edge = |ghosts| if ghosts > 0 { margin.min(len) } else { 0 };
+        let interior = own.start + edge(below)..own.end - edge(above);
+        self.span(start, own.end + above, own, interior);
         self.slab = true;
     }
 
@@ -233,8 +264,7 @@ impl Layout {
     /// every entity and none.
     pub(crate) fn sites_alike(&self, id: EntityId, place: Place) -> (u32, Option<Edges<'_>>) {
         let Some(grid) = self.lattice() else { return (self.entities, None) };
-        let x = grid.position(id)[0];
-        (if x == 0 { 1 } else { (grid.sides[0] - 1 - x).max(1) }, Some(self.edges(id, place)))
+        (grid.sites_alike(id), Some(self.edges(id, place)))
     }
 
     /// The edges of an owned entity.
@@ -252,14 +282,28 @@ impl Layout {
         if self.table.is_some() { self.placed(edges, place) } else { edges }
     }
 
+    /// The edges of any entity, owned or not. [`place`](Self::place) finds their ends.
+    #[inline(always)]
+    pub(crate) fn ends(&self, id: EntityId) -> Ends<'_> {
+        let listed = |ids| Ends { base: 0, ids, bonds: &[], sublattice: 0 };
+        match &self.shape {
+            Shape::Grid(grid) => {
+                let it = grid.stencil(id);
+                Ends { base: id.0, ids: &it.offsets, bonds: &it.bonds, sublattice: it.sublattice }
+            }
+            Shape::Graph(lists) => listed(&lists.targets[lists.edges(id)]),
+            Shape::Complete(_) => listed(self.all_but(id)),
+        }
+    }
+
     fn all_but(&self, id: EntityId) -> &[u32] {
         let twice =
             self.everyone.get_or_init(|| (0..self.entities).chain(0..self.entities).collect());
         &twice[id.index() + 1..id.index() + self.entities as usize]
     }
 
-    /// Fills `list` with the owned entities that have `id` as a neighbour, once for each edge. Each
-    /// comes with its place and, if that is wanted, with its edge that leads to `id`.
+    /// Fills `list` with the owned entities that have `id` within reach, each with its place.
+    /// `with_edges`, it has only those that have `id` as a neighbour, with each edge that leads there.
     #[inline]
     pub(crate) fn list_owned_watchers(
         &self,

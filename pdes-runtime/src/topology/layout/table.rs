@@ -111,7 +111,7 @@ impl Layout {
         offsets.push(0);
         for (place, &id) in ids[..owned].iter().enumerate() {
             if listed(place) {
-                self.shape.each_neighbor(id, |other, _| neighbors.push(places[other.index()]));
+                neighbors.extend(self.shape.targets(id).map(|other| places[other.index()]));
             }
             offsets.push(neighbors.len());
         }

@@ -7,6 +7,7 @@ mod edges;
 mod limits;
 mod names;
 mod order;
+mod patterns;
 mod rates;
 mod relay;
 mod saving;
@@ -14,6 +15,7 @@ mod scans;
 mod strips;
 mod sweeps;
 mod switches;
+mod varying;
 mod workers;
 
 use crate::unless_stuck;

@@ -64,9 +64,13 @@ pub struct Case {
 }
 
 impl Case {
+    /// The stretches of a rate that varies in time.
+    pub const STRETCH: f64 = 0.125;
+
     pub fn new(number: u64, cast: Cast) -> Self {
         let rng = &mut Random::new(number);
-        let network = Network::random(rng, cast.wide);
+        let network =
+            if cast.lateral { Network::sparse(rng) } else { Network::random(rng, cast.wide) };
         let second_kind = if cast.kinds.len() > 1 { pick(rng, &[0.0, 0.3, 0.6]) } else { 0.0 };
         let habits = Habits {
             send: pick(rng, &[0.0, 0.4, 0.6, 0.6, 0.9]),

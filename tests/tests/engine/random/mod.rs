@@ -14,7 +14,7 @@ mod shape;
 use crate::unless_stuck;
 use case::Case;
 use history::{Run, compare};
-use models::{Mail, Mixture, Post, Scripted, Spins, Tangle};
+use models::{Mail, Mixture, Post, Scripted, Spins, Surface, Tangle};
 use pdes_runtime::{Backend, Options, Partition, Protocol, Random, Saving, Tracing};
 use pdes_tests::{exact_ways, switching};
 use shape::pick;
@@ -135,4 +135,9 @@ fn one_clock_that_reads_neighbors() {
 #[test]
 fn clocks_of_two_kinds_with_edge_data() {
     check::<Mixture>(40);
+}
+
+#[test]
+fn lateral_and_varying_rates_and_reactions() {
+    check::<Surface>(20);
 }

@@ -28,6 +28,9 @@ pub enum Cause {
         bounded: bool,
         per_edge: bool,
     },
+    /// The rate depends on the time, the own spin and the neighbours' loads.
+    Varying,
+    Reactions,
     Change {
         own: Option<Field>,
         neighbors: Option<Field>,
@@ -110,10 +113,19 @@ pub struct Cast {
     pub weighted: bool,
     /// Whether it should get lattices wide enough for vectors.
     pub wide: bool,
+    /// Whether the rates on its edges see the surroundings of both ends.
+    pub lateral: bool,
 }
 
 impl Cast {
     pub const fn new(kinds: &'static [(&'static str, &'static [Role])]) -> Self {
-        Self { kinds, retires: false, promises: false, weighted: false, wide: false }
+        Self {
+            kinds,
+            retires: false,
+            promises: false,
+            weighted: false,
+            wide: false,
+            lateral: false,
+        }
     }
 }

@@ -119,6 +119,16 @@ impl Case {
         self.bound * pick(rng, &[0.0, 0.25, 0.25, 0.7, 1.0, 1.0])
     }
 
+    /// It is zero at first, and then rises.
+    pub fn rate_at(&self, own: u16, seen: u64, time: f64) -> f64 {
+        self.rate(own, seen).max(0.0) * (time - 0.6).clamp(0.0, 1.5)
+    }
+
+    /// The unit of the reactions' rates.
+    pub fn pace(&self) -> f64 {
+        if self.bound > 0.0 { 0.25 } else { 0.0 }
+    }
+
     pub fn accepts(&self, spin: u16, load: u16, payload: u64) -> bool {
         !Random::new(blend(blend(spin.into(), load.into()), payload)).chance(self.habits.refuse)
     }

@@ -1,12 +1,20 @@
 //! Random topologies, each with its edges listed as the guide describes them.
 
-use pdes_runtime::{Graph, Random, Topology};
+use pdes_runtime::{Graph, Lattice, Random, Topology};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Edge {
     pub to: u32,
     pub data: u8,
     pub delay: f64,
+    /// Whether it leads into the first shell.
+    pub is_nearest: bool,
+}
+
+impl Edge {
+    fn plain(to: u32) -> Self {
+        Self { to, data: 0, delay: 0.0, is_nearest: true }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -14,6 +22,7 @@ pub enum Shape {
     Graph,
     Complete,
     Lattice { sides: Vec<u32>, periodic: bool, diagonals: bool },
+    Crystal(Topology),
 }
 
 #[derive(Clone, Debug)]
@@ -29,7 +38,8 @@ pub fn pick<T: Copy>(rng: &mut Random, choices: &[T]) -> T {
 impl Network {
     /// A `wide` lattice has lines long enough for vectors.
     pub fn random(rng: &mut Random, wide: bool) -> Self {
-        match rng.below(14) {
+        match rng.below(15) {
+            14 => Self::crystal(rng, wide),
             // Speculation indexes a dense topology in its own way.
             10 if rng.chance(0.3) => Self::complete(34 + rng.below(4) as u32),
             10 => Self::band(rng, 44, 20),
@@ -59,8 +69,67 @@ impl Network {
         }
     }
 
+    /// One with few edges, for a model whose rates see far.
+    pub fn sparse(rng: &mut Random) -> Self {
+        loop {
+            let network = match rng.below(8) {
+                0 => Self::star(36),
+                1..=3 => Self::crystal(rng, false),
+                _ => Self::random(rng, false),
+            };
+            if network.edges.iter().flatten().count() <= 130 {
+                return network;
+            }
+        }
+    }
+
+    /// Everyone is within two edges of everyone.
+    fn star(size: u32) -> Self {
+        let ends = |id| if id == 0 { 1..size } else { 0..1 };
+        Self {
+            shape: Shape::Graph,
+            edges: (0..size).map(|id| ends(id).map(Edge::plain).collect()).collect(),
+        }
+    }
+
+    /// A triangular or honeycomb lattice.
+    fn crystal(rng: &mut Random, wide: bool) -> Self {
+        let (basis, shells, periodic) =
+            (pick(rng, &[1, 2]), pick(rng, &[1, 1, 2]), [(); 2].map(|()| rng.chance(0.7)));
+        let sides = [
+            if wide { 10 + rng.below(6) } else { 1 + rng.below(3) },
+            1 + rng.below(if wide { 8 } else { 16 }),
+        ]
+        .map(|it| it as i32);
+        let around = |id: i32| {
+            let (own, at) = (id % basis, [id / basis % sides[0], id / basis / sides[0]]);
+            // In thirds of the vectors, the square of a length is a whole number.
+            let squares = if basis == 1 { [9, 27] } else { [3, 9] };
+            let steps =
+                (0..25 * basis).map(|k| ([k / basis % 5 - 2, k / basis / 5 - 2], k % basis));
+            let in_shell = move |shell: usize| {
+                steps.clone().filter_map(move |(step, site)| {
+                    let ([a, b], to) =
+                        (step.map(|it| 3 * it + site - own), [0, 1].map(|k| at[k] + step[k]));
+                    let exists = (0..2).all(|k| periodic[k] || (0..sides[k]).contains(&to[k]));
+                    let [x, y] = [0, 1].map(|k| to[k].rem_euclid(sides[k]));
+                    let edge = Edge::plain(((y * sides[0] + x) * basis + site) as u32);
+                    (exists && a * a + a * b + b * b == squares[shell])
+                        .then_some(Edge { is_nearest: shell == 0, ..edge })
+                })
+            };
+            (0..shells).flat_map(in_shell).collect()
+        };
+        let lattice = if basis == 1 { Lattice::triangular() } else { Lattice::honeycomb() };
+        let topology = lattice.shells(shells).periodic(periodic).cells(sides.map(|it| it as u32));
+        Self {
+            shape: Shape::Crystal(topology),
+            edges: (0..sides[0] * sides[1] * basis).map(around).collect(),
+        }
+    }
+
     fn complete(size: u32) -> Self {
-        let edge = |to| Edge { to: to % size, data: 0, delay: 0.0 };
+        let edge = |to| Edge::plain(to % size);
         let edges = (0..size).map(|id| (id + 1..id + size).map(edge).collect()).collect();
         Self { shape: Shape::Complete, edges }
     }
@@ -70,7 +139,7 @@ impl Network {
         let mut around = |id: u32| {
             let near = (size - reach..=size + reach).map(|step| (id + step) % size);
             let chosen = near.filter(|&to| to != id && rng.chance(0.9));
-            chosen.map(|to| Edge { to, data: to as u8, delay: 0.0 }).collect()
+            chosen.map(|to| Edge { data: to as u8, ..Edge::plain(to) }).collect()
         };
         Self { shape: Shape::Graph, edges: (0..size).map(&mut around).collect() }
     }
@@ -84,9 +153,9 @@ impl Network {
         for _ in 0..rng.below(size * if directed { 4 } else { 2 } + 1) {
             let (from, to) = (rng.below(size), rng.below(size));
             let (data, delay) = (rng.below(256) as u8, pick(rng, delays));
-            edges[from].push(Edge { to: to as u32, data, delay });
+            edges[from].push(Edge { data, delay, ..Edge::plain(to as u32) });
             if !directed {
-                edges[to].push(Edge { to: from as u32, data, delay });
+                edges[to].push(Edge { data, delay, ..Edge::plain(from as u32) });
             }
         }
         Self { shape: Shape::Graph, edges }
@@ -112,7 +181,10 @@ impl Network {
                 to += at.rem_euclid(side as i32) as u32 * stride;
                 stride *= side;
             }
-            Some(Edge { to, data: 0, delay: 0.0 })
+            Some(Edge {
+                is_nearest: step.iter().filter(|&&it| it != 0).count() == 1,
+                ..Edge::plain(to)
+            })
         };
         let around = |id| steps.iter().filter_map(|step| follow(id, step)).collect();
         let edges = (0..sides.iter().product()).map(around).collect();
@@ -126,6 +198,7 @@ impl Network {
     pub fn topology(&self) -> Topology {
         match &self.shape {
             Shape::Graph => self.as_graph(|_| ()).into(),
+            Shape::Crystal(topology) => topology.clone(),
             Shape::Complete => Topology::complete(self.size()),
             Shape::Lattice { sides, periodic, diagonals } => {
                 let faces = if *periodic { Topology::torus(sides) } else { Topology::grid(sides) };

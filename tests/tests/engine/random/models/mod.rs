@@ -4,9 +4,12 @@ mod mail;
 mod mixture;
 mod post;
 mod spins;
+mod surface;
 mod tangle;
 
-pub use {mail::Mail, mixture::Mixture, post::Post, spins::Spins, tangle::Tangle};
+pub use {
+    mail::Mail, mixture::Mixture, post::Post, spins::Spins, surface::Surface, tangle::Tangle,
+};
 
 use super::roles::Cast;
 use super::script::Body;

@@ -22,17 +22,20 @@ impl Reference<'_> {
                 Cause::Clock { per_edge: true, .. } => {
                     clocks.extend((0..self.edges(entity).len()).map(Some).map(clock));
                 }
-                Cause::Clock { .. } => clocks.push(clock(None)),
+                Cause::Clock { .. } | Cause::Varying | Cause::Reactions => clocks.push(clock(None)),
                 _ => {}
             }
         }
         clocks
     }
 
+    fn cause(&self, clock: Clock) -> Cause {
+        self.case.roles(clock.entity)[clock.role].cause
+    }
+
     fn is_thinned(&self, clock: Clock) -> bool {
-        let cause = self.case.roles(clock.entity)[clock.role].cause;
         self.case.sampling == Sampling::Thinned
-            && matches!(cause, Cause::Clock { bounded: true, .. })
+            && matches!(self.cause(clock), Cause::Clock { bounded: true, .. })
     }
 
     fn rank(&self, Clock { entity, role, edge }: Clock) -> Rank {
@@ -42,17 +45,23 @@ impl Reference<'_> {
 
     fn rate(&mut self, turn: &Turn, Clock { entity, role, edge }: Clock) -> f64 {
         let Cause::Clock { own, neighbors, .. } = self.case.roles(entity)[role].cause else {
-            unreachable!()
+            return self.reaction_rate(entity);
         };
         let own = self.entities[entity as usize].body.get(own);
-        let rate = self.case.rate(own, self.see(entity, neighbors, edge));
+        let seen = match (neighbors, edge) {
+            (Some(field), Some(edge)) if self.case.cast.lateral => {
+                self.see(entity, neighbors, None) + self.see_around(entity, field, edge)
+            }
+            _ => self.see(entity, neighbors, edge),
+        };
+        let rate = self.case.rate(own, seen);
         if rate < 0.0 {
             self.fail(turn, entity, role, "the rate is -1.0");
         }
         rate.max(0.0)
     }
 
-    fn wind(&mut self, clock: Clock, time: f64) {
+    pub(super) fn wind(&mut self, clock: Clock, time: f64) {
         let action = Action::Clock(clock);
         self.pending.retain(|(.., other)| *other != action);
         if time < f64::INFINITY {
@@ -60,9 +69,12 @@ impl Reference<'_> {
         }
     }
 
+    pub(super) fn hazard(&self, turn: &Turn, clock: Clock) -> f64 {
+        turn.random.fork(self.rank(clock).label(clock.entity)).exponential(1.0)
+    }
+
     fn draw(&mut self, turn: &Turn, clock: Clock, rate: f64) {
-        let wait = turn.random.fork(self.rank(clock).label(clock.entity)).exponential(1.0) / rate;
-        self.wind(clock, turn.key.time + wait);
+        self.wind(clock, turn.key.time + self.hazard(turn, clock) / rate);
     }
 
     /// Sets a thinned clock, and returns the rate above which an attempt now is accepted.
@@ -79,9 +91,16 @@ impl Reference<'_> {
         unit(bits.swap_bytes()) * self.case.bound
     }
 
-    /// Draws a new time for each of the entity's clocks whose pace has changed.
-    pub(super) fn refresh(&mut self, turn: &Turn, entity: u32) {
+    /// Draws a new time for each of the entity's clocks whose pace has changed, or that varies in time
+    /// and `is_stale`.
+    pub(super) fn refresh(&mut self, turn: &Turn, entity: u32, is_stale: bool) {
         for clock in self.clocks_of(entity) {
+            if self.cause(clock) == Cause::Varying {
+                if is_stale {
+                    self.draw_varying(turn, clock);
+                }
+                continue;
+            }
             let pace = match self.entities[entity as usize].status {
                 Status::Active if self.is_thinned(clock) => self.case.bound,
                 Status::Active => self.rate(turn, clock),
@@ -99,7 +118,12 @@ impl Reference<'_> {
     }
 
     pub(super) fn ring(&mut self, turn: &Turn, clock: Clock) {
-        if self.is_thinned(clock) {
+        if self.cause(clock) == Cause::Varying {
+            return self.ring_varying(turn, clock);
+        } else if self.cause(clock) == Cause::Reactions {
+            self.paces.remove(&clock);
+            return self.react(turn, clock.role);
+        } else if self.is_thinned(clock) {
             let threshold = self.draw_thinned(turn, clock);
             if self.rate(turn, clock) <= threshold {
                 return self.trace(turn, clock.role, false);

@@ -24,7 +24,11 @@ impl Reference<'_> {
         deeds.into_iter().for_each(|deed| self.perform(turn, deed, starting));
         if !starting {
             self.trace(turn, role, true);
-            self.respond(turn, &before);
+            self.respond(
+                turn,
+                &before,
+                declared.writes.is_some_and(|it| it.contains(&Field::Spin)),
+            );
         }
     }
 
@@ -75,8 +79,9 @@ impl Reference<'_> {
         self.pending.push((turn.at(time, rank, starting), to, Action::Message(letter)));
     }
 
-    /// Change handlers, guards and clocks respond to whatever differs from `before`.
-    pub(super) fn respond(&mut self, turn: &Turn, before: &[Body]) {
+    /// Change handlers, guards and clocks respond to whatever differs from `before`. A clock that varies
+    /// in time also responds if the event declares that it `writes_spin`.
+    pub(super) fn respond(&mut self, turn: &Turn, before: &[Body], writes_spin: bool) {
         let after = self.bodies();
         let differs = |entity: u32, field: Option<Field>| {
             field.is_some_and(|field| {
@@ -100,7 +105,10 @@ impl Reference<'_> {
                 let key = turn.key.child(&turn.random, Rank::new(0, entity, Count::Retry), None);
                 self.pending.push((key, entity, Action::Retry));
             }
-            self.refresh(turn, entity);
+            let is_stale = (entity == turn.entity && writes_spin)
+                || differs(entity, Some(Field::Spin))
+                || self.edges(entity).iter().any(|end| differs(end.to, Some(Field::Load)));
+            self.refresh(turn, entity, is_stale);
         }
     }
 

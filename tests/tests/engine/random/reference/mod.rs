@@ -4,6 +4,8 @@
 mod clocks;
 mod deeds;
 mod order;
+mod reactions;
+mod varying;
 
 use super::case::{Case, Edit, Move};
 use super::history::{History, Pause, Step};
@@ -114,7 +116,7 @@ impl<'a> Reference<'a> {
                 reference.run(&turn, 0, 0, turn.random.clone());
             }
             let turn = reference.turn(Key::outside(0.0, entity, Count::FirstDraw), entity);
-            reference.refresh(&turn, entity);
+            reference.refresh(&turn, entity, true);
         }
         if !reference.faults.is_empty() {
             // There is no simulation to take records from.
@@ -140,6 +142,14 @@ impl<'a> Reference<'a> {
             glimpse(k, data, self.entities[edge.to as usize].body.get(field))
         });
         seen.sum()
+    }
+
+    /// What the entity sees of a field around the neighbour along an edge.
+    fn see_around(&self, entity: u32, field: Field, edge: usize) -> u64 {
+        let others = self.edges(self.edges(entity)[edge].to).iter().filter(|it| it.to != entity);
+        others
+            .map(|it| glimpse(it.to as usize, 1, self.entities[it.to as usize].body.get(field)))
+            .sum()
     }
 
     fn turn(&self, key: Key, entity: u32) -> Turn {
@@ -229,7 +239,7 @@ impl<'a> Reference<'a> {
                 }
             }
         }
-        self.respond(&turn, &before);
+        self.respond(&turn, &before, true);
         self.run_while(|key| key.depth > 0);
     }
 

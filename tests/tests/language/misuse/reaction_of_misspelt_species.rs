@@ -1,0 +1,23 @@
+include!("../ring.in");
+
+use Species::{Co, Empty};
+
+#[derive(Clone, Copy, Default, Data)]
+enum Species {
+    #[default]
+    Empty,
+    Co,
+}
+
+#[derive(Entity)]
+#[entity(model = Ring)]
+struct Site {
+    #[shared]
+    holds: Species,
+}
+
+#[handlers]
+impl Site {
+    #[reaction(holds: Empty + Cx -> Co + Co, rate = 1.0)]
+    fn spread() {}
+}
