@@ -82,7 +82,8 @@ fn pictures_do_not_depend_on_the_back_end() {
         folder.text(&format!("run voters {backend} --image i.png --plot p.svg"));
         (folder.bytes("i.png"), folder.read("p.svg"))
     });
-    assert!(pictures[0].0.starts_with(b"\x89PNG") && pictures[0].1.contains(">support<"));
+    assert!(pictures[0].0.starts_with(b"\x89PNG"));
+    assert!(pictures[0].1.replace('\n', "").contains(">support<"));
     assert!(pictures.iter().all(|each| *each == pictures[0]));
 }
 
