@@ -1,5 +1,5 @@
 //! Measures blocking by routing policy, and draws the guide's plot of it:
-//! `cargo run --release -p pdes-models --example routing -- FILE.svg`.
+//! `cargo run --release -p pdes-models --example routing -- FILE.svg [NODES]`.
 
 use pdes_runtime::picture::{Panel, Plot, Series};
 use pdes_runtime::{Options, Parameters};
@@ -9,6 +9,7 @@ const LOADS: [f64; 5] = [84.0, 88.0, 90.0, 92.0, 96.0];
 
 fn main() -> Result<(), Box<dyn Error>> {
     let path = std::env::args().nth(1).ok_or("name a file for the plot")?;
+    let nodes = std::env::args().nth(2).unwrap_or_else(|| "100".to_owned());
     let mut panel = Panel::new("share of calls blocked");
     for (name, policy, reserve) in [
         ("direct", "direct", 0),
@@ -18,10 +19,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     ] {
         let mut points = Vec::new();
         for load in LOADS {
-            let parameters = Parameters::new().with("nodes", 100).with("load", load);
+            let parameters = Parameters::new().with("nodes", &nodes).with("load", load);
             let parameters = parameters.with("policy", policy).with("reserve", reserve);
-            let evaluation = if policy == "alba" { "anticipatory" } else { "lazy" };
-            points.push((load, blocking(&parameters.with("evaluation", evaluation))?));
+            points.push((load, blocking(&parameters)?));
         }
         println!("{name}: {points:.4?}");
         panel = panel.series(Series::joined(name, points));
