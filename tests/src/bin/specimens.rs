@@ -292,6 +292,80 @@ impl Moment {
     }
 }
 
+/// Taxis that share the pump and the fuel of each stand, and drive on to the next.
+#[derive(Model)]
+#[model(entities(Stand), topology = Topology::ring(3), until = 30.0)]
+struct Taxis {
+    /// Pumps in use.
+    #[output]
+    busy: Gauge,
+    /// The time until a taxi gets a pump.
+    #[output(width = 0.5)]
+    wait: Bins,
+    /// The money taken, by the clerks' books.
+    #[output]
+    takings: Gauge,
+}
+
+#[derive(Clone, Data)]
+struct Receipt(f64);
+
+#[derive(Entity)]
+#[entity(model = Taxis)]
+struct Stand {
+    #[init(Resource::new(1).report_busy(model.busy).report_waits(model.wait))]
+    pump: Resource,
+    #[init(Container::new(10.0, 4.0))]
+    tank: Container,
+    #[init(Store::new(2))]
+    till: Store<f64>,
+}
+
+#[handlers]
+impl Stand {
+    #[start]
+    fn start(&self, cx: &mut Context<Self>) {
+        for _ in 0..4 {
+            cx.spawn(Self::taxi());
+        }
+        let clerk = cx.spawn(Self::clerk());
+        cx.spawn(Self::attendant(clerk));
+    }
+
+    #[process(writes(pump, tank, till), travels, lookahead = 1.0)]
+    async fn taxi(&mut self, cx: &mut Context<Self>) {
+        loop {
+            if let Some(pump) = self.pump.request().within(3.0).await {
+                let litres = 1.0 + cx.rng().exponential(1.0).min(4.0);
+                self.tank.take(litres).await;
+                cx.hold(0.5 * litres).await;
+                self.pump.release(pump);
+                self.till.put(litres).await;
+            }
+            cx.travel(cx.neighbor(1), 1.0).await;
+        }
+    }
+
+    #[process(writes(tank, till), sends(Receipt), lookahead = 1.0)]
+    async fn attendant(&mut self, cx: &mut Context<Self>, clerk: Process<Self, Receipt>) {
+        loop {
+            cx.hold(1.5).await;
+            let litres: f64 = self.till.get().await;
+            self.tank.put(litres).await;
+            cx.tell(clerk, 1.0, Receipt(litres));
+        }
+    }
+
+    #[process(receives(Receipt))]
+    async fn clerk(&self, cx: &mut Context<Self>) {
+        loop {
+            let receipt: Receipt = cx.receive().await;
+            cx.add(cx.model().takings, receipt.0);
+            cx.hold(2.5).await;
+        }
+    }
+}
+
 fn main() -> std::process::ExitCode {
     if std::env::var_os("SPECIMEN_ALONE").is_some() {
         return pdes_runtime::cli::run::<Decay>();
@@ -302,6 +376,7 @@ fn main() -> std::process::ExitCode {
         ModelType::of::<Relay>(),
         ModelType::of::<Queues>(),
         ModelType::of::<Magnet>(),
+        ModelType::of::<Taxis>(),
     ];
     pdes_runtime::cli::run_any(&models)
 }

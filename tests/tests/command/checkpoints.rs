@@ -132,13 +132,18 @@ fn stored_checkpoints_of_every_format_resume() {
             2.3,
             "voters --set size=8 --protocol groups",
         ),
+        (
+            include_bytes!("format-2-processes.checkpoint"),
+            9.3,
+            "taxis --backend conservative --threads 2",
+        ),
     ] {
         folder.write("c", stored);
         assert_eq!(pdes_runtime::Checkpoint::read(folder.0.join("c")).unwrap().time(), time);
         let whole = history(&folder.report(&format!("run {line}")));
         assert_eq!(history(&folder.report(&format!("run {line} --resume c"))), whole, "{line}");
         // By way of the newest format.
-        folder.text(&format!("run {line} --resume c --until 4.75 --checkpoint c"));
+        folder.text(&format!("run {line} --resume c --until {} --checkpoint c", time + 0.25));
         assert_eq!(history(&folder.report(&format!("run {line} --resume c"))), whole, "{line}");
     }
 }

@@ -110,6 +110,20 @@ fn a_checkpoint_that_is_cut_anywhere_resumes_to_the_same_results() {
     assert_eq!(points(&more), points(&folder.report(&sweep.replace("replicas 3", "replicas 5"))));
 }
 
+/// The file was written by `specimens run queues STUDY --replicas 2 --checkpoint FILE`.
+#[test]
+fn a_stored_ensemble_takes_more_replicas() {
+    const STUDY: &str = "--sweep load=0.3,0.6 --paired --warmup 10 --until 30 --sample-every 10";
+    let folder = Folder::new();
+    folder.write("c", include_bytes!("format-2-ensemble.checkpoint"));
+    assert_eq!(SavedEnsemble::read(folder.0.join("c")).unwrap().runs(), 4);
+    let [resumed, whole] = ["--resume c", STUDY].map(|options| {
+        let report = folder.report(&format!("run queues {options} --replicas 3 --runs r.csv"));
+        (points(&report), folder.read("r.csv"))
+    });
+    assert_eq!(resumed, whole);
+}
+
 #[test]
 fn finished_runs_are_read_and_not_made_again() {
     let folder = Folder::new();

@@ -1,6 +1,6 @@
 //! Estimates after a warm-up, against the M/M/1 queue and every state of a small magnet.
 
-use crate::{EXACT, Folder, numbers};
+use crate::{EXACT, Folder, history, numbers};
 use serde_json::Value;
 
 /// The steady estimates of M/M/1 at load 0.8.
@@ -162,6 +162,17 @@ fn every_exact_back_end_and_a_checkpoint_give_the_same_bits() {
         folder.text(&format!("run {model} --until 15 --checkpoint c --overwrite"));
         assert_eq!(steady("--until 90 --resume c"), whole);
     }
+}
+
+/// The file was written by `specimens run queues --warmup 20 --until 43.7 --checkpoint FILE`.
+#[test]
+fn a_stored_checkpoint_continues_its_averages() {
+    let folder = Folder::new();
+    folder.write("c", include_bytes!("format-2-averages.checkpoint"));
+    let whole = folder.report("run queues --warmup 20 --until 90");
+    let resumed = folder.report("run queues --resume c --until 90");
+    assert!(whole["steady"].is_object());
+    assert_eq!((history(&resumed), &resumed["steady"]), (history(&whole), &whole["steady"]));
 }
 
 #[test]
