@@ -43,7 +43,7 @@ pub fn deliver<K: Host>(
     Runner::attend(host, scope, Some(post), false);
 }
 
-/// All that the process behind a [`Ticket`](crate::Ticket) does.
+/// All that the process behind a [`Ticket`](super::Ticket) does.
 pub fn deliver_scheduled<K: Host, T: HandledBy<K>>(scope: &mut Scope<'_, K::Model>, message: T) {
     let message = message.addressed(scope.sight.model(), scope.sight.id);
     scope.schedule(When::After(0.0), message);
