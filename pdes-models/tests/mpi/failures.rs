@@ -55,21 +55,23 @@ fn bad_usage_and_unwritable_files_are_reported_as_by_one_process() {
         (2, "isnig"),
         (2, "ising --set size=0"),
         (2, "ising --samples missing/samples.csv"),
-        (1, "ising --set size=8 --until 1 --samples /dev/full"),
+        (1, "ising --set size=8 --until 1 --sample-every 1e-4 --samples /dev/full"),
         (1, "ising --set size=8 --until 1 --sweep field=0,1,2 --samples /dev/full"),
     ] {
         assert_eq!(error(status, folder.over(3, line)), error(status, folder.alone(line)));
     }
-    let unsaved =
-        folder.over(3, "ising --set size=8 --until 1 --checkpoint /dev/full --json").output();
-    let unsaved = unsaved.unwrap();
-    assert_eq!(unsaved.status.code(), Some(1));
-    assert_eq!(serde_json::from_slice::<Value>(&unsaved.stdout).unwrap()["time"], 1.0);
-    assert_eq!(
-        String::from_utf8_lossy(&unsaved.stderr).matches("error:").count(),
-        1,
-        "{unsaved:?}"
-    );
+    // A write that fails only at the end leaves the report.
+    for option in ["--samples", "--checkpoint"] {
+        let line = format!("ising --set size=8 --until 1 {option} /dev/full --json");
+        let [over, alone] = [folder.over(3, &line), folder.alone(&line)].map(|mut command| {
+            let output = command.output().unwrap();
+            assert_eq!(output.status.code(), Some(1), "{output:?}");
+            let report: Value = serde_json::from_slice(&output.stdout).unwrap();
+            (report, String::from_utf8(output.stderr).unwrap())
+        });
+        assert_eq!((history(&over.0), &over.1), (history(&alone.0), &alone.1));
+        assert!(over.0["time"] == 1.0 && over.1.matches("error:").count() == 1, "{over:?}");
+    }
     let output = folder.over(3, "ising --threads many").output().unwrap();
     assert_eq!(output.status.code(), Some(2));
     assert_eq!(String::from_utf8_lossy(&output.stderr).matches("error:").count(), 1, "{output:?}");
