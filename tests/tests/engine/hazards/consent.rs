@@ -107,9 +107,8 @@ fn a_declaration_or_a_name_allows_speculation() {
 fn every_bundled_model_may_speculate() {
     for model in pdes_models::MODELS {
         let report = report(*model, "", Options::new().threads(2), 0.0);
-        // A reaction network is one vessel.
-        let reason =
-            (model.name() == "reactions").then_some("there are more workers than entities");
+        let is_one_entity = ["queue", "reactions"].contains(&model.name());
+        let reason = is_one_entity.then_some("there are more workers than entities");
         assert_eq!((report.threads, report.held_back.as_deref()), (2, reason), "{}", model.name());
     }
 }
