@@ -11,7 +11,9 @@ pub fn exact_ways(base: &Options, threads: &[usize]) -> Vec<Options> {
     let mut careless = Tuning::default();
     careless.saving = Saving::Random;
     let protocols = Backend::Conservative.protocols().chain(Backend::Relaxation.protocols());
-    let usual = protocols.map(|protocol| base.clone().protocol(protocol));
+    let usual = protocols
+        .chain(base.epoch.map(|_| Protocol::TimeStrips))
+        .map(|protocol| base.clone().protocol(protocol));
     let variants = [Protocol::Cautious, Protocol::Asynchronous]
         .map(|protocol| base.clone().protocol(protocol).tuning(unusual));
     usual

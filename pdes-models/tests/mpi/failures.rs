@@ -3,7 +3,7 @@
 use crate::job::{Folder, error, history, report};
 use serde_json::Value;
 
-const ENDLESS: &str = "ising --set size=32 --until 1e9 --checkpoint saved --checkpoint-every 2";
+pub const ENDLESS: &str = "ising --set size=32 --until 1e9 --checkpoint saved --checkpoint-every 2";
 
 #[test]
 fn a_fault_gives_the_message_of_sequential() {
@@ -86,7 +86,7 @@ fn a_method_for_one_process_names_one_for_many() {
 }
 
 /// Takes the checkpoint of [`ENDLESS`] a little further, and compares it with an unbroken run.
-fn assert_resumes(folder: &Folder) -> f64 {
+pub fn assert_resumes(folder: &Folder) -> f64 {
     let time = pdes_runtime::Checkpoint::read(folder.path("saved")).unwrap().time();
     let line = format!("ising --set size=32 --until {}", time + 1.0);
     let resumed = report(folder.over(2, &format!("{line} --resume saved")));

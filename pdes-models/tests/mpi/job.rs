@@ -53,18 +53,18 @@ impl Folder {
 
     /// Each rank first runs `script` in a shell, which has its number in `$RANK`.
     pub fn after(&self, script: &str, ranks: usize, line: &str) -> Command {
-        let script = format!("RANK=$OMPI_COMM_WORLD_RANK; {script}; exec \"$0\" run --mpi \"$@\"");
-        let mut command = self.mpirun();
-        command.args(["-np", &ranks.to_string(), "sh", "-c", &script, PDES]);
-        command.args(line.split_whitespace());
-        command
+        launch(self.mpirun(), script, ranks, line)
     }
 
     /// Starts a job, and waits until all its ranks are there.
     pub fn start(&self, ranks: usize, line: &str) -> Job {
+        self.start_with(self.mpirun(), ranks, line)
+    }
+
+    pub fn start_with(&self, mpirun: Command, ranks: usize, line: &str) -> Job {
         let script = "echo $$ > draft.$RANK; mv draft.$RANK pid.$RANK";
         let mut job =
-            Job { mpirun: self.after(script, ranks, line).spawn().ok(), pids: Vec::new() };
+            Job { mpirun: launch(mpirun, script, ranks, line).spawn().ok(), pids: Vec::new() };
         for path in (0..ranks).map(|rank| self.path(&format!("pid.{rank}"))) {
             job.wait_for(&path);
             job.pids.push(fs::read_to_string(&path).unwrap().trim().parse().unwrap());
@@ -72,6 +72,13 @@ impl Folder {
         }
         job
     }
+}
+
+fn launch(mut mpirun: Command, script: &str, ranks: usize, line: &str) -> Command {
+    let script = format!("RANK=$OMPI_COMM_WORLD_RANK; {script}; exec \"$0\" run --mpi \"$@\"");
+    mpirun.args(["-np", &ranks.to_string(), "sh", "-c", &script, PDES]);
+    mpirun.args(line.split_whitespace());
+    mpirun
 }
 
 impl Drop for Folder {

@@ -18,10 +18,14 @@ const SETTINGS: [(&str, &str); 5] = [
 
 /// An `mpirun` that works in `folder`, adds nothing to the output, and ends a job that hangs.
 pub fn mpirun(folder: &Path) -> Command {
-    let mut command = Command::new("mpirun");
+    configured(Command::new("mpirun"), folder, &SETTINGS)
+}
+
+/// The same for any command that ends in `mpirun`.
+pub fn configured(mut command: Command, folder: &Path, settings: &[(&str, &str)]) -> Command {
     command.current_dir(folder).stdin(Stdio::null());
     command.args(["--oversubscribe", "--quiet", "--timeout", "300"]);
-    for (name, value) in SETTINGS {
+    for (name, value) in settings {
         command.args(["--mca", name, value]);
     }
     // Jobs that start at once race to make a shared session folder.

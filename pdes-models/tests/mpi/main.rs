@@ -1,7 +1,8 @@
-//! `pdes` under Open MPI's `mpirun`, on shared memory and loopback only. The right answer is always
+//! `pdes` under Open MPI's `mpirun`, on shared memory, loopback and networks of its own. The right answer is always
 //! what one process gives without MPI.
 
 mod failures;
+mod hosts;
 mod job;
 mod launcher;
 mod library;
@@ -83,6 +84,77 @@ fn every_protocol_has_the_sequential_history() {
     for model in ["ising", "phold", "exclusion"] {
         assert_sequential_history(&case(model), &protocols(), &[(3, 1), (2, 2)]);
     }
+}
+
+#[test]
+fn reductions_pass_through_a_tree_of_ranks() {
+    for model in ["ising", "tokens"] {
+        assert_sequential_history(&case(model), &backends(), &[(9, 1)]);
+    }
+}
+
+#[test]
+fn strips_of_time_have_the_sequential_history() {
+    let line = "ising --set size=4 --set temperature=8 --until 3000 --epoch 5 --sample-every 70";
+    assert_sequential_history(line, &["--protocol time-strips".to_owned()], &[(3, 1), (2, 2)]);
+    let found = report(Folder::new().over(3, &format!("{line} --protocol time-strips")));
+    assert!(found["met"].as_f64() > Some(2.0), "{found}");
+}
+
+#[test]
+fn ranks_that_share_no_folder_still_save_and_draw_a_graph() {
+    let line =
+        format!("{} --sample-every 5 --snapshots frames --snapshot-format vtk", case("epidemic"));
+    let (one, many) = (Folder::new(), Folder::new());
+    let expected = report(one.alone(&line));
+    report(many.after("mkdir $RANK; cd $RANK", 3, &format!("{line} --checkpoint saved")));
+    for frame in one.path("frames").read_dir().unwrap() {
+        let name = format!("frames/{}", frame.unwrap().file_name().display());
+        assert!(many.read(&format!("0/{name}")) == one.read(&name), "{name}");
+    }
+    assert_eq!(
+        report(many.alone("epidemic --resume 0/saved --until 5"))["fingerprint"],
+        expected["fingerprint"]
+    );
+}
+
+/// A number in a file that Linux keeps on a process.
+fn figure(pid: u32, file: &str, key: &str) -> Option<u64> {
+    let text = std::fs::read_to_string(format!("/proc/{pid}/{file}")).ok()?;
+    text.split_once(key)?.1.split_whitespace().next()?.parse().ok()
+}
+
+/// Starts an endless job that saves once, early, and takes a figure of each rank after that.
+fn after_saving(folder: &Folder, ranks: usize, line: &str, file: &str, key: &str) -> Vec<f64> {
+    let mut job = folder.start(ranks, &format!("{line} --checkpoint saved --overwrite"));
+    job.wait_for(&folder.path("saved"));
+    job.pids.iter().map(|&pid| figure(pid, file, key).unwrap() as f64).collect()
+}
+
+#[test]
+fn each_rank_writes_and_reads_only_its_part_of_a_checkpoint() {
+    let (folder, line) =
+        (Folder::new(), "ising --set size=1024 --until 1e9 --checkpoint-every 0.01");
+    report(folder.alone("ising --set size=1024 --until 0.001 --checkpoint first"));
+    let size = folder.read("first").len() as f64;
+    let read = after_saving(&folder, 4, &format!("{line} --resume first"), "io", "rchar:");
+    // A rank reads a little of its neighbours' parts, and its libraries.
+    assert!(read.iter().all(|&bytes| bytes < 0.5 * size), "{read:?} of {size}");
+    let folder = Folder::new();
+    let written = after_saving(&folder, 4, line, "io", "wchar:");
+    assert!(written.iter().all(|&bytes| bytes > 0.2 * size), "{written:?} of {size}");
+}
+
+#[test]
+fn a_rank_keeps_only_its_own_edges() {
+    let line = "telecom --set customers=60000 --set friends=100 --set reach=200 --until 1e9 --checkpoint-every 1e-3";
+    let kilobytes = |ranks| {
+        after_saving(&Folder::new(), ranks, line, "status", "RssAnon:")
+            .into_iter()
+            .fold(0.0, f64::max)
+    };
+    let (one, four) = (kilobytes(1), kilobytes(4));
+    assert!(four < 0.45 * one, "{four} kB against {one} kB");
 }
 
 #[test]
@@ -173,10 +245,7 @@ fn replicas_and_sweeps_give_the_results_of_one_process() {
 
 #[test]
 fn each_of_four_ranks_needs_about_a_quarter_of_the_memory() {
-    let peak = |pid: &u32| -> Option<u64> {
-        let status = std::fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
-        status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse().ok()
-    };
+    let peak = |&pid: &u32| figure(pid, "status", "VmHWM:");
     let kilobytes = |ranks, backend: &str| {
         let folder = Folder::new();
         let line = format!("ising --set size=6144 --until 1e-6 --threads 1 {backend}");

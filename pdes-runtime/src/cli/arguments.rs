@@ -51,6 +51,9 @@ pub(super) struct Method {
     /// How Poisson clocks are drawn: thinned or rejection-free [default: the model's choice]
     #[arg(long, value_name = "NAME")]
     pub(super) sampling: Option<Sampling>,
+    /// Draw every clock afresh at each multiple of this time, as --protocol time-strips needs
+    #[arg(long, value_name = "DT")]
+    pub(super) epoch: Option<f64>,
     /// Worker threads [default: up to one for each core]
     #[arg(long, value_name = "N")]
     pub(super) threads: Option<usize>,

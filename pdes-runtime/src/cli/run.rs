@@ -8,7 +8,7 @@ use crate::error::refuse;
 use crate::picture::Plot;
 use crate::simulation::Journal;
 use crate::study::{Ensemble, Run, SavedEnsemble};
-use crate::transport::Audience;
+
 use crate::{Checkpoint, ModelType, Mpi, Options, Parameters, Result};
 use std::collections::BTreeSet;
 
@@ -22,12 +22,11 @@ pub(super) fn run(model: ModelType, given: &arguments::Run, mpi: Option<&Mpi>) -
     let (parameters, options) = (given.settings.parameters(model)?, given.method.options()?);
     let options = mpi.into_iter().fold(options, Options::mpi);
     let resumes_ensemble = given.resume.as_deref().is_some_and(Journal::is_at);
-    if options.ranks.gather(Ok(vec![resumes_ensemble]), Audience::Everyone)?[0]
-        || given.is_ensemble()
-    {
+    if options.ranks.any(Ok(resumes_ensemble))? || given.is_ensemble() {
         return ensemble(model, given, &parameters, &options);
     }
-    let saved = given.resume.as_ref().map(Checkpoint::read).transpose();
+    let is_shared = options.ranks.count() > 1;
+    let saved = given.resume.as_ref().map(|path| Checkpoint::open(path, is_shared)).transpose();
     options.ranks.agree(saved.as_ref().err())?;
     let saved = saved?;
     if writes(&options) {

@@ -35,6 +35,7 @@ impl Method {
             backend: backend.map(str::parse).transpose()?,
             protocol: self.protocol,
             sampling: self.sampling,
+            epoch: self.epoch,
             threads: self.threads,
             seed: self.seed.unwrap_or(defaults.seed),
             ..defaults

@@ -25,9 +25,13 @@ pub(super) fn of_run(outcome: &Outcome, with_samples: bool) -> String {
     let (events, seconds) = (report.events, report.wall_seconds);
     let has_clocks = outcome.simulation.model_type().has_clocks();
     let sampling = has_clocks.then(|| format!(", {} sampling", report.sampling));
+    let epoch = report.epoch.map(|epoch| format!(", epochs of {}", number(epoch)));
     let account = facts([
         ("model", model(report.model, &report.params)),
-        ("seed", format!("{}{}", report.seed, sampling.unwrap_or_default())),
+        (
+            "seed",
+            format!("{}{}{}", report.seed, sampling.unwrap_or_default(), epoch.unwrap_or_default()),
+        ),
         ("back end", method(report.backend, report.protocol, report.threads) + &ranks),
         ("stages", stages(&report.stages)),
         ("time", number(report.time) + stop),

@@ -14,7 +14,7 @@ pub(crate) use lock::Locked;
 
 use crate::{Error, ErrorKind, Result};
 use std::fs::{self, File, Metadata};
-use std::io::{self, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 pub(crate) fn unwritable(path: &Path, cause: impl std::fmt::Display) -> Error {
@@ -52,6 +52,26 @@ impl Draft {
 
     pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.file.write_all(bytes).map_err(|cause| unwritable(&self.path, cause))
+    }
+
+    /// Opens the draft that another process is writing for `path`.
+    pub(crate) fn join(path: &Path) -> io::Result<File> {
+        File::options().read(true).write(true).open(draft_of(&resolve(path)))
+    }
+
+    pub(crate) fn is_stream(&self) -> bool {
+        self.target.is_none()
+    }
+
+    pub(crate) fn sync(&self) -> Result<()> {
+        self.file.sync_data().map_err(|cause| unwritable(&self.path, cause))
+    }
+
+    pub(crate) fn seek(&mut self, offset: u64) -> Result<()> {
+        self.file
+            .seek(SeekFrom::Start(offset))
+            .map(drop)
+            .map_err(|cause| unwritable(&self.path, cause))
     }
 
     pub(crate) fn commit(mut self) -> Result<()> {

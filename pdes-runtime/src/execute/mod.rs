@@ -21,7 +21,6 @@ use crate::queue::key::Key;
 use crate::region::event::ghosts;
 use crate::region::packet::Head;
 use crate::region::{AnyRegion, PARALLEL, Region};
-use std::any::Any;
 
 /// A region with a way of running its events. Every protocol needs this much.
 pub(crate) trait Executor: Send {
@@ -116,8 +115,7 @@ struct Bound<M: Program, W> {
 }
 
 fn bind<M: Program, W: Way<M>>(region: Box<dyn AnyRegion>) -> Box<Bound<M, W>> {
-    let region: Box<dyn Any> = region;
-    let region: Box<Region<M>> = region.downcast().expect("the region is of this model");
+    let region = Region::unerased(region);
     Box::new(Bound { way: W::new(&region), region })
 }
 

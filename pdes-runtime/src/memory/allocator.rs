@@ -13,3 +13,13 @@ pub(crate) fn shed_foreign_blocks() {
         std::hint::black_box(blocks).into_iter().rev().for_each(drop);
     }
 }
+
+/// Has glibc give the system back the pages that are free in the middle of its heaps.
+pub(crate) fn return_free_pages() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    #[allow(unsafe_code)]
+    // SAFETY: it touches no block that is in use, and any thread may call it.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}

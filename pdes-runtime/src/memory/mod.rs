@@ -6,7 +6,7 @@ mod caches;
 mod huge_heap;
 mod prefetch;
 
-pub(crate) use allocator::shed_foreign_blocks;
+pub(crate) use allocator::{return_free_pages, shed_foreign_blocks};
 pub(crate) use arrays::{filled, make_room, roomy, try_make_room, zeros};
 pub(crate) use caches::cache_bytes;
 #[cfg(feature = "cli")]

@@ -155,6 +155,11 @@ impl Ledger {
         self.0.iter_mut().zip(&other.0).for_each(|(mine, its)| mine.merge(its));
     }
 
+    pub(crate) fn and(mut self, other: Self) -> Self {
+        self.merge(&other);
+        self
+    }
+
     /// Its share of a fingerprint.
     pub(crate) fn digest(&self) -> u64 {
         digest(&self.0.iter().map(Digested).collect::<Vec<_>>())

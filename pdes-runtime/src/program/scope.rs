@@ -5,7 +5,7 @@ use super::{Links, Program, Sight, Status, When};
 use crate::numeric::{after, random::Random};
 use crate::output::Cell;
 use crate::process::Hosting;
-use crate::topology::{EntityId, shape::Shape};
+use crate::topology::{EntityId, complete::Complete, shape::Shape};
 
 /// One event in progress.
 pub struct Scope<'a, M: Program> {
@@ -65,8 +65,7 @@ impl<'a, M: Program> Scope<'a, M> {
     /// Sends to a neighbour by its number, or to the entity itself.
     #[inline(always)]
     pub fn send_to(&mut self, target: EntityId, when: When, message: M::Message) {
-        let anyone =
-            matches!(self.sight.world.layout.shape, Shape::Complete(size) if target.0 < size);
+        let anyone = matches!(self.sight.world.layout.shape, Shape::Complete(Complete { size, .. }) if target.0 < size);
         let edge_delay = if anyone { 0.0 } else { self.effects.delay_to(self.sight, target) };
         self.post(target, when, edge_delay, message);
     }

@@ -5,7 +5,7 @@ use crate::numeric::random::Random;
 use crate::patterns::Tables;
 use crate::topology::cell::Bond;
 use crate::topology::layout::{Edges, Layout, Place};
-use crate::topology::{EntityId, shape::Shape};
+use crate::topology::{EntityId, complete::Complete, shape::Shape};
 use std::{any::Any, cell::OnceCell, sync::Arc};
 
 /// What never changes during a run.
@@ -236,7 +236,7 @@ impl<'a, M: Program> Sight<'a, M> {
     /// The first edge that leads to `target`.
     #[inline(always)]
     pub fn edge_to(&self, target: EntityId) -> Option<usize> {
-        if let Shape::Complete(size) = self.world.layout.shape {
+        if let Shape::Complete(Complete { size, .. }) = self.world.layout.shape {
             let edge = target.0.wrapping_sub(self.id.0 + 1);
             let edge = edge.min(edge.wrapping_add(size));
             return (target.0 < size && target != self.id).then_some(edge as usize);

@@ -32,6 +32,15 @@ impl Count {
     /// The first draw of an entity's clocks, at the start or on resuming a dispenser's run.
     pub(crate) const FIRST_DRAW: Self = Self(1 << 62 | 1);
 
+    /// How many epochs have counts of their own.
+    pub(crate) const EPOCHS: u64 = 1 << 30;
+
+    /// The messages that an entity counts as having sent when an epoch begins. That is more than it has
+    /// sent, so its older messages still go first.
+    pub(crate) const fn sent_before_epoch(number: u64) -> u64 {
+        number << 32
+    }
+
     pub(crate) const fn start(handler: usize) -> Self {
         Self(1 << 61 | handler as u64)
     }

@@ -1,9 +1,9 @@
 //! A region with its model's type erased. None of these methods runs an event.
 
-use super::event::{ghosts, next};
+use super::event::{ghosts, next, outside, trace};
 use super::image::Image;
 use super::outbox::Outbox;
-use super::outputs::{Fault, Logged, Statistics};
+use super::outputs::{Fault, Logged, Outputs, Statistics};
 use super::records::{self, Sink};
 use super::{Activity, PARALLEL, Region, fingerprint, restart, scan};
 use crate::Result;
@@ -65,6 +65,17 @@ pub(crate) trait AnyRegion: Any + Send {
     fn save(&self, sink: &mut dyn Sink) -> Result<()>;
     /// Goes back to time 0 with another seed. False if building a new region costs no more.
     fn restart(&mut self, seed: u64) -> Result<bool>;
+
+    /// Begins the epoch of this number, which starts now.
+    fn begin_epoch(&mut self, number: u64, now: f64);
+
+    fn outputs(&mut self) -> &mut Outputs;
+
+    /// Takes all but the outputs from a region of the same model and layout.
+    fn replace(&mut self, other: Box<dyn AnyRegion>);
+
+    /// An entity's kind, and its fields as JSON.
+    fn describe(&self, place: Place) -> (usize, String);
 }
 
 impl dyn AnyRegion {
@@ -143,7 +154,7 @@ impl<M: Program> AnyRegion for Region<M> {
 
     fn reset_counts(&mut self) {
         self.outputs.statistics = Statistics::default();
-        self.outbox = Outbox::new(self.world.layout.owners.regions());
+        self.outbox = Outbox::new();
     }
 
     fn fault(&self) -> Option<&Fault> {
@@ -210,6 +221,24 @@ impl<M: Program> AnyRegion for Region<M> {
 
     fn restart(&mut self, seed: u64) -> Result<bool> {
         restart::restart(self, seed)
+    }
+
+    fn begin_epoch(&mut self, number: u64, now: f64) {
+        outside::begin_epoch(self, number, now);
+    }
+
+    fn outputs(&mut self) -> &mut Outputs {
+        &mut self.outputs
+    }
+
+    fn replace(&mut self, other: Box<dyn AnyRegion>) {
+        let mut other = Self::unerased(other);
+        std::mem::swap(&mut self.outputs, &mut other.outputs);
+        *self = *other;
+    }
+
+    fn describe(&self, place: Place) -> (usize, String) {
+        (self.entities.kind(place), trace::as_json::<M>(&self.entities.states[place.index()]))
     }
 }
 

@@ -43,6 +43,7 @@ use outputs::Outputs;
 use pending::Pending;
 use prefetch::Prefetcher;
 use setup::{Setup, Tracing};
+use std::any::Any;
 
 /// Whether this build has a back end that runs several regions.
 pub(crate) const PARALLEL: bool = cfg!(any(feature = "conservative", feature = "relaxation"));
@@ -87,12 +88,18 @@ impl<M: Program> Region<M> {
             pending: Pending::new(),
             clocks,
             outputs: Outputs::new(ledger),
-            outbox: Outbox::new(layout.owners.regions()),
+            outbox: Outbox::new(),
             effects: Effects::new(setup.records),
             world,
             setup,
             seed,
         })
+    }
+
+    /// The region must be of this model.
+    pub(crate) fn unerased(region: Box<dyn AnyRegion>) -> Box<Self> {
+        let region: Box<dyn Any> = region;
+        region.downcast().expect("the region is of this model")
     }
 
     /// The state of an entity that it holds.

@@ -5,8 +5,8 @@ use crate::queue::key::Key;
 use crate::topology::partition::RegionId;
 
 pub(crate) struct Outbox {
-    /// By region.
-    bytes: Vec<Vec<u8>>,
+    /// For each region that has been written to, in order.
+    bytes: Vec<(RegionId, Vec<u8>)>,
     /// The least key of the packets since [`take_earliest`](Self::take_earliest).
     earliest: Key,
     packets: u64,
@@ -14,9 +14,29 @@ pub(crate) struct Outbox {
 }
 
 impl Outbox {
-    pub(super) fn new(regions: usize) -> Self {
-        let bytes = vec![Vec::new(); regions];
-        Self { bytes, earliest: Key::NEVER, packets: 0, anti_messages: 0 }
+    pub(super) fn new() -> Self {
+        Self { bytes: Vec::new(), earliest: Key::NEVER, packets: 0, anti_messages: 0 }
+    }
+
+    #[inline(always)]
+    fn find(&self, to: RegionId) -> Result<usize, usize> {
+        self.bytes.binary_search_by_key(&to, |(region, _)| *region)
+    }
+
+    #[inline(always)]
+    fn bytes_for(&mut self, to: RegionId) -> &mut Vec<u8> {
+        let index = self.find(to).unwrap_or_else(|index| self.open(index, to));
+        &mut self.bytes[index].1
+    }
+
+    #[cold]
+    fn open(&mut self, index: usize, to: RegionId) -> usize {
+        self.bytes.insert(index, (to, Vec::new()));
+        index
+    }
+
+    fn packets_for(&self, to: RegionId) -> &[u8] {
+        self.find(to).map_or(&[], |index| &self.bytes[index].1)
     }
 
     /// Adds a packet, and returns where it starts. One whose body cannot be written is left out.
@@ -28,7 +48,7 @@ impl Outbox {
         head: &Head,
         body: impl FnOnce(&mut Vec<u8>) -> postcard::Result<()>,
     ) -> postcard::Result<usize> {
-        let bytes = &mut self.bytes[to.index()];
+        let bytes = self.bytes_for(to);
         let start = bytes.len();
         head.write(bytes);
         body(bytes).map(|()| start).inspect_err(|_| bytes.truncate(start))
@@ -36,16 +56,16 @@ impl Outbox {
 
     /// The last packet for `to`, which starts at `start`.
     pub(super) fn last(&self, to: RegionId, start: usize) -> &[u8] {
-        &self.bytes[to.index()][start..]
+        &self.packets_for(to)[start..]
     }
 
     pub(super) fn retract(&mut self, to: RegionId, start: usize) {
-        self.bytes[to.index()].truncate(start);
+        self.bytes_for(to).truncate(start);
     }
 
     /// Adds a packet that is already encoded. The caller must count it.
     pub(super) fn write_encoded(&mut self, to: RegionId, packet: &[u8]) {
-        self.bytes[to.index()].extend_from_slice(packet);
+        self.bytes_for(to).extend_from_slice(packet);
     }
 
     /// Counts a packet that makes something happen at `key`.
@@ -58,7 +78,7 @@ impl Outbox {
     }
 
     pub(super) fn send_anti_message(&mut self, PacketId { to, key, entity }: PacketId) {
-        Head { tag: Tag::AntiMessage, key, entity }.write(&mut self.bytes[to.index()]);
+        Head { tag: Tag::AntiMessage, key, entity }.write(self.bytes_for(to));
         self.count(&key);
         self.anti_messages += 1;
     }
@@ -74,13 +94,18 @@ impl Outbox {
     }
 
     pub(crate) fn has_packets_for(&self, to: RegionId) -> bool {
-        !self.bytes[to.index()].is_empty()
+        !self.packets_for(to).is_empty()
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.bytes.iter().all(|(_, bytes)| bytes.is_empty())
     }
 
     /// Shows `send` the packets for a region, and then forgets them.
     pub(crate) fn flush<T>(&mut self, to: RegionId, send: impl FnOnce(&[u8]) -> T) -> T {
-        let sent = send(&self.bytes[to.index()]);
-        self.bytes[to.index()].clear();
+        let bytes = self.bytes_for(to);
+        let sent = send(bytes);
+        bytes.clear();
         sent
     }
 

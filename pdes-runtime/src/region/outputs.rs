@@ -77,7 +77,7 @@ pub(crate) enum Output {
 }
 
 impl Outputs {
-    pub(super) fn new(ledger: Ledger) -> Self {
+    pub(crate) fn new(ledger: Ledger) -> Self {
         Self { statistics: Statistics::default(), ledger, log: Vec::new(), fault: None }
     }
 

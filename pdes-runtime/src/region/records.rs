@@ -7,7 +7,7 @@ use crate::bytes::append;
 use crate::dispenser::Selector;
 use crate::program::Program;
 use crate::program::constants::Constants;
-use crate::{Error, ErrorKind, Result};
+use crate::{EntityId, Error, ErrorKind, Result};
 use serde::{Deserialize, Serialize};
 
 /// What a record holds.
@@ -25,7 +25,8 @@ pub(crate) enum Content {
 
 /// Takes a region's records one at a time.
 pub(crate) trait Sink {
-    fn put(&mut self, content: Content, record: &[u8]) -> Result<()>;
+    /// Only the regions that hold the entity that a record is `about` need it.
+    fn put(&mut self, content: Content, about: Option<EntityId>, record: &[u8]) -> Result<()>;
 }
 
 /// Gives the records of all the regions that saved.
@@ -54,10 +55,15 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn put(&mut self, content: Content, record: &impl Serialize) -> Result<()> {
+    fn put(
+        &mut self,
+        content: Content,
+        about: Option<EntityId>,
+        record: &impl Serialize,
+    ) -> Result<()> {
         self.buffer.clear();
         append(&mut self.buffer, record).map_err(unsaved)?;
-        self.sink.put(content, &self.buffer)
+        self.sink.put(content, about, &self.buffer)
     }
 }
 
@@ -69,20 +75,21 @@ pub(super) fn save<M: Program>(image: &Image<'_, M>, sink: &mut dyn Sink) -> Res
         for waiting in entity.waiting.0.iter().flat_map(|list| list.in_order()) {
             M::check_message(&waiting.message).map_err(unsaved)?;
         }
-        writer.put(Content::Entity, &entity)?;
+        writer.put(Content::Entity, Some(entity.id), &entity)?;
     }
     let mut outcome = Ok(());
     if M::HAS_MESSAGES {
         image.messages.for_each(&mut |message| {
             if outcome.is_ok() {
                 let checked = M::check_message(&message.body).map_err(unsaved);
-                outcome = checked.and_then(|()| writer.put(Content::Message, message));
+                outcome = checked
+                    .and_then(|()| writer.put(Content::Message, Some(message.target), message));
             }
         });
     }
     let Some(dispenser) = image.clocks.dispenser().filter(|_| outcome.is_ok()) else {
         return outcome;
     };
-    writer.put(Content::Dispenser, &dispenser.saved())?;
-    dispenser.selector.order().try_for_each(|slot| writer.put(Content::Listed, &slot))
+    writer.put(Content::Dispenser, None, &dispenser.saved())?;
+    dispenser.selector.order().try_for_each(|slot| writer.put(Content::Listed, None, &slot))
 }

@@ -50,6 +50,6 @@ pub(super) fn restart<M: Program>(region: &mut Region<M>, seed: u64) -> Result<b
             }
         }
     })?;
-    outside::start_each(region, |place| is_stale[place.index()]);
+    outside::start_each(region, 0.0, |place| is_stale[place.index()]);
     Ok(true)
 }

@@ -3,7 +3,7 @@
 use super::blueprint::{Blueprint, ModelType};
 use super::crew::Pool;
 use super::watchdog::Watchdog;
-use super::{plan::Plan, stages::Stages, steering::Steering, totals::Totals};
+use super::{plan::Plan, stages::Stages, steering::Steering, strips::Strips, totals::Totals};
 use crate::output::ledger::Ledger;
 use crate::region::AnyRegion;
 use crate::region::outputs::Logged;
@@ -37,6 +37,7 @@ pub struct AnySimulation {
     /// A probe has left the entities at times up to this one.
     pub(super) probed_to: f64,
     pub(super) steering: Option<Box<Steering>>,
+    pub(super) strips: Option<Box<Strips>>,
     /// The turns before the present one.
     pub(super) stages: Stages,
     pub(super) failure: Option<Error>,
@@ -70,7 +71,7 @@ impl AnySimulation {
         until: f64,
         job: impl Fn(&mut dyn Member) -> Result<()> + Sync,
     ) -> Result<()> {
-        self.failure.clone().map_or(Ok(()), Err)?;
+        self.catch_up()?;
         let (started, swept_to) = (Instant::now(), self.plan.sweep_rate().map(|_| until));
         let totals = self.pool.cooperate(&mut self.members, |member| {
             job(member).map(|()| Totals::of(member.region_mut(), swept_to, started))
@@ -87,11 +88,7 @@ impl AnySimulation {
     }
 
     fn take_stock(&mut self, totals: Result<Vec<Totals>>) -> Result<()> {
-        self.totals = self
-            .ranks
-            .gather(totals, Audience::Everyone)?
-            .into_iter()
-            .fold(self.resumed.clone(), Totals::and);
+        self.totals = self.resumed.clone().and(self.reduce(totals, Totals::and)?);
         if self.totals.logged > 0 {
             let own = self.members.iter_mut().flat_map(|member| member.region_mut().take_log());
             let mut log = self.ranks.gather(Ok(own.collect()), Audience::FirstRank)?;
@@ -107,36 +104,55 @@ impl AnySimulation {
             .map_or(Ok(()), |fault| Err(Error::new(ErrorKind::Fault, &fault.message)))
     }
 
-    /// Every region's answer, in order.
-    pub(super) fn ask<T: Serialize + DeserializeOwned + Send>(
+    /// The values of this rank's workers, combined with those of all the others.
+    pub(super) fn reduce<T: Serialize + DeserializeOwned>(
+        &self,
+        own: Result<Vec<T>>,
+        combine: impl Fn(T, T) -> T,
+    ) -> Result<T> {
+        let own = own.map(|own| own.into_iter().reduce(&combine).expect("a rank has a worker"));
+        self.ranks.reduce(own, combine)
+    }
+
+    /// The answer of each region of this rank.
+    fn ask_here<T: Send>(
         &mut self,
-        audience: Audience,
         question: impl Fn(&mut dyn AnyRegion) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
-        self.failure.clone().map_or(Ok(()), Err)?;
         let timed = self.steering.as_mut().map(|steering| (steering, Instant::now()));
         let answers =
             self.pool.map(self.members.iter_mut(), |member| question(member.region_mut()));
         if let Some((steering, started)) = timed {
             steering.unheard.seconds += started.elapsed().as_secs_f64();
         }
+        answers
+    }
+
+    /// Every region's answer, in order.
+    pub(super) fn ask<T: Serialize + DeserializeOwned + Send>(
+        &mut self,
+        audience: Audience,
+        question: impl Fn(&mut dyn AnyRegion) -> Result<T> + Sync,
+    ) -> Result<Vec<T>> {
+        self.catch_up()?;
+        let answers = self.ask_here(question);
         self.ranks.gather(answers, audience)
     }
 
-    /// The sum of every worker's `ledger`.
-    pub(super) fn merged(
+    /// Every region's answer, combined.
+    pub(super) fn fold<T: Serialize + DeserializeOwned + Send>(
         &mut self,
-        ledger: impl Fn(&mut dyn AnyRegion) -> Result<Ledger> + Sync,
-    ) -> Result<Ledger> {
-        let mut ledgers = self.ask(Audience::Everyone, ledger)?;
-        let mut all = ledgers.swap_remove(0);
-        ledgers.iter().for_each(|ledger| all.merge(ledger));
-        Ok(all)
+        question: impl Fn(&mut dyn AnyRegion) -> Result<T> + Sync,
+        combine: impl Fn(T, T) -> T,
+    ) -> Result<T> {
+        self.catch_up()?;
+        let answers = self.ask_here(question);
+        self.reduce(answers, combine)
     }
 
     /// What the handlers have added to the outputs so far.
     pub(super) fn ledger(&mut self) -> Result<Ledger> {
-        self.merged(|region| Ok(region.ledger().clone()))
+        self.fold(|region| Ok(region.ledger().clone()), Ledger::and)
     }
 }
 

@@ -13,7 +13,7 @@ use crate::region::{
     AnyRegion, Region, event::outside, records::Source, restore::restore, setup::Setup,
 };
 use crate::topology::layout::Layout;
-use crate::topology::{Flaw, Partition, Topology, shape::Shape};
+use crate::topology::{EntityId, Flaw, Partition, Topology, shape::Shape, wiring::Wiring};
 use crate::{Error, ErrorKind, Model, Result};
 use serde_json::Value;
 use std::sync::{Arc, OnceLock};
@@ -63,7 +63,7 @@ impl ModelType {
             build: |parameters| {
                 let mut read = Inputs::default();
                 let model = read.read_by(|| guarded("building the model", || M::build(parameters)));
-                blueprint(Arc::new(Common(model??)), read)
+                blueprint(Arc::new(Common(model??)), Maker::Runtime(read))
             },
         }
     }
@@ -100,6 +100,26 @@ impl ModelType {
     }
 }
 
+/// What a new region's state comes from.
+pub(crate) enum Origin<'a, 'b> {
+    /// The model's start, at time 0.
+    Start,
+    /// The same start at a later time, as a guess of the state then.
+    Guess(f64),
+    /// Records that were saved at this time.
+    Saved(&'a mut dyn Source, f64),
+    /// Its share of the regions of another partition.
+    Donors(&'a [Donor<'b>]),
+}
+
+/// Who has built a model.
+pub(super) enum Maker {
+    /// With the files that it read.
+    Runtime(Inputs),
+    /// The caller, who may have kept a clone of its topology.
+    Caller,
+}
+
 /// A model with its parameters and topology.
 pub(crate) trait Blueprint: Send + Sync {
     fn model_type(&self) -> ModelType;
@@ -117,20 +137,11 @@ pub(crate) trait Blueprint: Send + Sync {
     fn labels(&self, name: &str) -> Vec<String>;
     fn derive(&self, output: usize, sample: &Sample) -> f64;
     fn stops(&self, sample: &Sample) -> bool;
-    /// A region at time 0, or else at the time of the saved records.
-    fn region(
-        &self,
-        layout: Layout,
-        setup: Setup,
-        saved: Option<(&mut dyn Source, f64)>,
-    ) -> Result<Box<dyn AnyRegion>>;
-    /// A region that takes over its share of the regions of another partition.
-    fn successor(
-        &self,
-        layout: Layout,
-        setup: Setup,
-        donors: &[Donor],
-    ) -> Result<Box<dyn AnyRegion>>;
+    fn region(&self, layout: Layout, setup: Setup, origin: Origin) -> Result<Box<dyn AnyRegion>>;
+
+    /// The same model with only the edges of the `kept` entities, which it also gives these regions.
+    fn narrowed(&self, kept: &[EntityId], regions: &mut [Box<dyn AnyRegion>])
+    -> Arc<dyn Blueprint>;
 }
 
 impl dyn Blueprint + '_ {
@@ -167,27 +178,26 @@ impl dyn Blueprint + '_ {
 
 struct Built<M: Program> {
     model: Arc<Common<M>>,
-    topology: Topology<M::Edge>,
+    wiring: Wiring<M::Edge>,
+    partition: Option<Partition>,
+    /// The topology as the model gave it, unless the caller may have a use for that.
+    given: Option<Topology<M::Edge>>,
     read: Inputs,
     inputs: OnceLock<Inputs>,
 }
 
-impl<M: Program> Built<M> {
-    #[inline(never)]
-    fn unstarted(&self, layout: Layout, setup: Setup) -> Result<Box<Region<M>>> {
-        let world = World::new(self.model.clone(), self.topology.data.clone(), layout);
-        Region::new(world, setup).map(Box::new)
-    }
-}
-
-/// `read` has the files that building the model has read.
 pub(super) fn blueprint<M: Program>(
     model: Arc<Common<M>>,
-    mut read: Inputs,
+    maker: Maker,
 ) -> Result<Arc<dyn Blueprint>> {
+    let (mut read, is_ours) = match maker {
+        Maker::Runtime(read) => (read, true),
+        Maker::Caller => (Inputs::default(), false),
+    };
     let topology = read.read_by(|| guarded("building the topology", || model.topology()))??;
-    let topology = topology.reaching(Traits::of(M::KINDS).reach);
-    Ok(Arc::new(Built { model, topology, read, inputs: OnceLock::new() }))
+    let wiring = topology.wiring().clone().reaching(Traits::of(M::KINDS).reach);
+    let (partition, given) = (topology.partition.clone(), is_ours.then_some(topology));
+    Ok(Arc::new(Built { model, wiring, partition, given, read, inputs: OnceLock::new() }))
 }
 
 /// Runs a piece of the model's own code, and reports a panic as a fault.
@@ -214,11 +224,11 @@ impl<M: Program> Blueprint for Built<M> {
     }
 
     fn shape(&self) -> Result<&Shape, &Flaw> {
-        self.topology.shape.as_ref()
+        self.wiring.shape.as_ref()
     }
 
     fn partition(&self) -> Option<&Partition> {
-        self.topology.partition.as_ref()
+        self.partition.as_ref()
     }
 
     fn sampling(&self) -> Sampling {
@@ -253,28 +263,36 @@ impl<M: Program> Blueprint for Built<M> {
         self.model.stops(sample)
     }
 
-    fn region(
-        &self,
-        layout: Layout,
-        setup: Setup,
-        saved: Option<(&mut dyn Source, f64)>,
-    ) -> Result<Box<dyn AnyRegion>> {
-        let mut region = self.unstarted(layout, setup)?;
-        match saved {
-            Some((source, time)) => restore(&mut region, source, time)?,
-            None => outside::start(&mut region),
+    fn region(&self, layout: Layout, setup: Setup, origin: Origin) -> Result<Box<dyn AnyRegion>> {
+        let world = World::new(self.model.clone(), self.wiring.data.clone(), layout);
+        let mut region = Box::new(Region::new(world, setup)?);
+        match origin {
+            Origin::Start => outside::start(&mut region),
+            Origin::Guess(time) => outside::start_each(&mut region, time, |_| true),
+            Origin::Saved(source, time) => restore(&mut region, source, time)?,
+            Origin::Donors(donors) => transfer(&mut region, donors)?,
         }
         Ok(region)
     }
 
-    fn successor(
+    fn narrowed(
         &self,
-        layout: Layout,
-        setup: Setup,
-        donors: &[Donor],
-    ) -> Result<Box<dyn AnyRegion>> {
-        let mut region = self.unstarted(layout, setup)?;
-        transfer(&mut region, donors)?;
-        Ok(region)
+        kept: &[EntityId],
+        regions: &mut [Box<dyn AnyRegion>],
+    ) -> Arc<dyn Blueprint> {
+        let wiring = self.wiring.narrowed(kept);
+        self.given.iter().for_each(Topology::release);
+        for region in regions {
+            let region: &mut dyn std::any::Any = &mut **region;
+            if let (Some(Region::<M> { world, .. }), Ok(shape)) =
+                (region.downcast_mut(), &wiring.shape)
+            {
+                (world.layout.shape, world.edge_data) = (shape.clone(), wiring.data.clone());
+            }
+        }
+        let Self { model, partition, read, inputs, .. } = self;
+        let (model, partition, read, inputs) =
+            (model.clone(), partition.clone(), read.clone(), inputs.clone());
+        Arc::new(Self { model, wiring, partition, given: None, read, inputs })
     }
 }

@@ -12,6 +12,9 @@ const FEW_IN_A_PAUSE: f64 = 512.0;
 
 impl AnySimulation {
     pub(super) fn held_back(&self, stages: &Stages) -> Option<String> {
+        if let Some(strips) = &self.strips {
+            return strips.held_back();
+        }
         let (Turn { method, events, undone, .. }, plan) = (stages.main(), &self.plan);
         let workers = (method.threads * self.ranks.count()) as u64;
         match (method.backend, &plan.obstacle) {

@@ -6,11 +6,13 @@ mod blueprint;
 mod checkpoint;
 mod cluster;
 mod crew;
+mod epoch;
 mod forms;
 mod held_back;
 #[cfg(feature = "studies")]
 mod internals;
 mod multiples;
+mod narrowing;
 mod options;
 mod outputs;
 mod plan;
@@ -21,6 +23,7 @@ mod snapshot;
 mod stages;
 mod start;
 mod steering;
+mod strips;
 mod switch;
 mod totals;
 mod typed;
@@ -49,6 +52,8 @@ pub(crate) use plan::Method;
 pub(crate) use plan::looks;
 pub use report::{Report, Stop};
 pub use stages::Stage;
+#[cfg(feature = "studies")]
+pub(crate) use strips::Pauses;
 pub use typed::Simulation;
 #[cfg(feature = "cli")]
 pub(crate) use watchdog::is_any_run_stuck;

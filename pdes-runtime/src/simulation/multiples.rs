@@ -12,7 +12,7 @@ pub(crate) fn multiples(
     what: &str,
     every: f64,
     span: RangeInclusive<f64>,
-) -> Result<impl Iterator<Item = f64> + use<>> {
+) -> Result<impl Iterator<Item = f64> + Clone + use<>> {
     let (from, until) = span.into_inner();
     if !every.is_finite() || every <= 0.0 || (until.is_finite() && until / every > 1e12) {
         let limit = "positive and at least 1e-12 of the run";

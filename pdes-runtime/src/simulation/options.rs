@@ -8,7 +8,7 @@ use crate::topology::Partition;
 use crate::transport::{OneProcess, Ranks};
 use std::sync::Arc;
 
-/// How to run a model. Only the seed, the sampling and the choice of `dispenser` change its history.
+/// How to run a model. Only the seed, the sampling, the epoch and the choice of `dispenser` change its history.
 ///
 /// ```
 /// use pdes_runtime::{Backend, Options};
@@ -25,6 +25,9 @@ pub struct Options {
     pub protocol: Option<Protocol>,
     /// How Poisson clocks are drawn. If not given, as the model says.
     pub sampling: Option<Sampling>,
+    /// At each multiple of this time, every clock is drawn afresh. That gives another history of the
+    /// same law, which forgets its past, as [`Protocol::TimeStrips`] needs.
+    pub epoch: Option<f64>,
     /// Workers in this process. If not given, the number that proves fastest, up to the cores;
     /// over several ranks, one.
     pub threads: Option<usize>,
@@ -47,6 +50,7 @@ impl Default for Options {
             backend: None,
             protocol: None,
             sampling: None,
+            epoch: None,
             threads: None,
             seed: 1,
             partition: None,
@@ -84,6 +88,7 @@ impl Options {
         backend(Backend),
         protocol(Protocol),
         sampling(Sampling),
+        epoch(f64),
         threads(usize),
         seed(u64),
         partition(Partition),

@@ -1,7 +1,7 @@
 //! What a simulation shows of itself: samples, records, events and pictures.
 
 use super::{AnySimulation, blueprint::guarded};
-use crate::output::{Row, Sample};
+use crate::output::{Row, Sample, ledger::Ledger};
 use crate::picture::Canvas;
 use crate::program::{HandlerId, effects::Promise};
 use crate::region::outputs::{LogEntry, Logged};
@@ -42,7 +42,10 @@ impl AnySimulation {
     /// The observables now.
     pub fn sample(&mut self) -> Result<Sample> {
         let time = self.time;
-        let ledger = self.merged(|region| region.observe(time))?;
+        let ledger = match self.foreseen_ledger()? {
+            Some(ledger) => ledger,
+            None => self.fold(|region| region.observe(time), Ledger::and)?,
+        };
         if let Some(output) = ledger.spoilt_histogram() {
             let name = self.model_type().outputs[output].name;
             let message = format!(
@@ -108,18 +111,28 @@ impl AnySimulation {
     /// A digest of the whole committed state, pending events included.
     pub fn fingerprint(&mut self) -> Result<u64> {
         let ledger = self.ledger()?;
-        let parts = self.ask(Audience::Everyone, |region| Ok(region.fingerprint()))?;
-        Ok(parts.into_iter().fold(ledger.digest(), u64::wrapping_add))
+        let state = self.fold(|region| Ok(region.fingerprint()), u64::wrapping_add)?;
+        Ok(state.wrapping_add(ledger.digest()))
     }
 
     /// A snapshot of the entities, or of the objects that they list. Of several ranks, only the
     /// first gets the rows.
     #[cfg(feature = "studies")]
     pub fn frame(&mut self) -> Result<crate::Frame> {
+        let shape = self.whole_shape()?;
+        self.frame_on(shape)
+    }
+
+    /// The same, with only the edges that this topology has.
+    #[cfg(feature = "studies")]
+    pub(crate) fn frame_on(
+        &mut self,
+        shape: crate::topology::shape::Shape,
+    ) -> Result<crate::Frame> {
         let time = self.time;
         let parts = self.ask(Audience::FirstRank, |region| region.depict(time)?.checked())?;
         let has_objects = self.model_type().kinds.iter().any(|kind| kind.has_objects);
-        let shape = (!has_objects && !parts.is_empty()).then(|| self.plan.shape.clone());
+        let shape = (!has_objects && !parts.is_empty()).then_some(shape);
         Ok(crate::Frame::join(parts, time, shape))
     }
 

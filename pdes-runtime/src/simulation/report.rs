@@ -10,7 +10,8 @@ use crate::process::Blocked;
 use crate::program::Sampling;
 use crate::region::Activity;
 use crate::sync::{Backend, Protocol};
-use crate::transport::Audience;
+use crate::topology::partition::RegionId;
+use crate::transport::{Audience, tree::Node};
 use serde_json::Value;
 
 const IMPRECISE: &str = "time has run out of precision: some waits were too short for the clock, \
@@ -44,6 +45,8 @@ pub struct Report {
     pub seed: u64,
     /// How Poisson clocks were drawn. A dispenser is rejection-free, unless it is `uniform`.
     pub sampling: Sampling,
+    /// The length of an epoch, if the run has them.
+    pub epoch: Option<f64>,
     /// The back end. This and the next two are those of the stage that ran longest.
     pub backend: Backend,
     /// Its protocol; `sequential` has none.
@@ -54,6 +57,10 @@ pub struct Report {
     pub stages: Vec<Stage>,
     /// Processes.
     pub ranks: usize,
+    /// The copies of other workers' entities, summed over the workers of that stage.
+    pub ghosts: u64,
+    /// The most workers that any one of them has sent to, reductions included.
+    pub peers: usize,
     /// The model time reached; if nothing is left to happen, the time of the last event.
     pub time: f64,
     /// Why the run stopped.
@@ -110,9 +117,12 @@ impl AnySimulation {
             } else {
                 self.plan.sampling
             },
+            epoch: self.plan.epochs.map(|epochs| epochs.length),
             backend,
             protocol,
             threads,
+            ghosts: stages.main().ghosts,
+            peers: stages.main().peers,
             stages: stages.list(),
             ranks: self.ranks.count(),
             time: if has_ended { self.totals.last_time } else { self.time },
@@ -131,8 +141,11 @@ impl AnySimulation {
     /// What the present workers have done.
     pub(super) fn turn(&mut self) -> Result<Turn> {
         let seconds = self.wall_seconds - self.stages.seconds();
+        let (ghosts, peers) = self.ghosts_and_peers()?;
         Ok(Turn {
             method: self.plan.method,
+            ghosts,
+            peers,
             events: self.totals.events.wrapping_sub(self.resumed.events),
             undone: self.totals.undone - self.resumed.undone,
             pauses: self.stages.pauses,
@@ -141,11 +154,30 @@ impl AnySimulation {
         })
     }
 
+    fn ghosts_and_peers(&self) -> Result<(u64, usize)> {
+        let (threads, node) =
+            (self.members.len(), Node { own: self.ranks.rank(), count: self.ranks.count() });
+        let own = self.members.iter().enumerate().map(|(thread, member)| {
+            let (layout, mut peers) = (member.region().layout(), member.peers());
+            // The first thread also reduces over the ranks.
+            let (parent, children) = node.under_one_root();
+            let relatives = children.chain(parent).filter(|_| thread == 0);
+            peers.extend(relatives.map(|rank| RegionId((rank * threads) as u16)));
+            peers.sort_unstable();
+            peers.dedup();
+            ((layout.held().len() - layout.own().len()) as u64, peers.len())
+        });
+        self.reduce(Ok(own.collect()), |a, b| (a.0 + b.0, a.1.max(b.1)))
+    }
+
     fn figures(&mut self, seconds: f64) -> Result<Vec<(String, f64)>> {
+        if let Some(strips) = &self.strips {
+            return Ok(strips.figures(&self.totals));
+        }
         let undoes = self.plan.method.protocol.is_some_and(Protocol::speculates);
         let is_parallel = self.plan.method.backend.is_parallel();
         let own = self.members.iter_mut().map(|member| {
-            let (mut figures, waited) = (member.figures(), member.waited().as_secs_f64());
+            let (mut figures, traffic) = (member.figures(), member.traffic());
             let (statistics, outbox) = (member.region().statistics(), member.region_mut().outbox());
             if undoes {
                 figures
@@ -155,12 +187,18 @@ impl AnySimulation {
             }
             if is_parallel {
                 figures.push(("packets", outbox.packets() as f64));
-                figures.push(("waiting", waited / seconds));
+                figures.push(("frames", traffic.frames as f64));
+                figures.push(("bytes", traffic.bytes as f64));
+                figures.push(("waiting", traffic.waited.as_secs_f64() / seconds));
             }
             figures.into_iter().map(|(name, value)| (name.to_owned(), value)).collect::<Vec<_>>()
         });
-        let all = self.ranks.gather(Ok(own.collect()), Audience::Everyone)?;
-        let mean = |k: usize| all.iter().map(|figures| figures[k].1 / all.len() as f64).sum();
-        Ok(all[0].iter().enumerate().map(|(k, (name, _))| (name.clone(), mean(k))).collect())
+        let own = own.collect();
+        let sums = self.reduce(Ok(own), |mut sums, more| {
+            sums.iter_mut().zip(more).for_each(|(sum, term)| sum.1 += term.1);
+            sums
+        })?;
+        let workers = (self.members.len() * self.ranks.count()) as f64;
+        Ok(sums.into_iter().map(|(name, sum)| (name, sum / workers)).collect())
     }
 }

@@ -15,6 +15,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug)]
 pub(crate) struct Snapshot {
     pub(super) state: State,
+    pub(super) epoch: Option<f64>,
     pub(super) schema: Schema,
     pub(super) inputs: Inputs,
     pub(super) ledger: Ledger,
@@ -43,7 +44,7 @@ fn unfit<T>(cause: impl std::fmt::Display) -> Result<T> {
 }
 
 impl Snapshot {
-    /// The options with the saved seed and sampling, if the snapshot is of this model.
+    /// The options with the saved seed, sampling and epoch, if the snapshot is of this model.
     pub(super) fn check(&self, model: &ModelType, options: &Options) -> Result<Options> {
         let State { model: name, seed, sampling, time, edits, .. } = &self.state;
         if name != model.name() {
@@ -54,10 +55,14 @@ impl Snapshot {
         if options.sampling.is_some_and(|asked| asked != *sampling) {
             return unfit(format!("it was sampled as `{sampling}`, and that cannot change"));
         }
+        if options.epoch.is_some() && options.epoch != self.epoch {
+            let saved = self.epoch.map_or("no epoch".to_owned(), |it| format!("an epoch of {it}"));
+            return unfit(format!("it has {saved}, and that cannot change"));
+        }
         if !time.is_sign_positive() || !time.is_finite() || edits >> 59 != 0 {
             return unfit("its time is impossible");
         }
-        Ok(options.clone().seed(*seed).sampling(*sampling))
+        Ok(Options { epoch: self.epoch, ..options.clone().seed(*seed).sampling(*sampling) })
     }
 
     pub(super) fn check_inputs(&self, blueprint: &dyn Blueprint) -> Result<()> {
@@ -95,6 +100,7 @@ impl AnySimulation {
         };
         Ok(Snapshot {
             state,
+            epoch: self.plan.epochs.map(|epochs| epochs.length),
             schema: Schema::Full(Description::of(&self.model_type())),
             inputs: self.blueprint.inputs().clone(),
             ledger: self.ledger()?,

@@ -33,6 +33,8 @@ impl Stage {
 #[derive(Clone)]
 pub(super) struct Turn {
     pub(super) method: Method,
+    pub(super) ghosts: u64,
+    pub(super) peers: usize,
     pub(super) events: u64,
     pub(super) undone: u64,
     pub(super) seconds: f64,

@@ -1,16 +1,22 @@
 //! Builds a simulation's regions and workers, at time 0 or from a snapshot.
 
-use super::blueprint::{Blueprint, ModelType, guarded};
+use super::blueprint::{Blueprint, ModelType, Origin, guarded};
 use super::crew::Pool;
-use super::plan::{Plan, sizing_parameter};
+use super::plan::{Method, Plan, sizing_parameter};
 use super::switch::{Prices, items};
 use super::{AnySimulation, Options, records::Records, snapshot::Snapshot, totals::Totals};
-use super::{stages::Stages, steering::Steering, watchdog::Watchdog};
+use super::{
+    narrowing::narrow,
+    stages::Stages,
+    steering::Steering,
+    strips::Strips,
+    watchdog::{Watchdog, stuck_handler},
+};
 use crate::memory::{grow_heap_in_huge_pages, shed_foreign_blocks};
 use crate::numeric::digest::digest;
 use crate::region::AnyRegion;
 use crate::sync::{Assembly, Lookahead, Member, Tuning};
-use crate::topology::layout::Layout;
+use crate::topology::layout::{Division, Layout};
 use crate::topology::partition::{Owners, RegionId};
 use crate::transport::{Ranks, threads::cores};
 use crate::{Error, ErrorKind, Parameters, Result};
@@ -86,18 +92,22 @@ impl AnySimulation {
     ) -> Result<Self> {
         let saved = from.map(|(snapshot, _)| snapshot);
         let (started, ranks) = (Instant::now(), options.ranks.clone());
-        let prepared = blueprint.and_then(|blueprint| {
+        let prepared = blueprint.and_then(|mut blueprint| {
             saved.map_or(Ok(()), |snapshot| snapshot.check_inputs(&*blueprint))?;
-            let plan = Plan::new(&*blueprint, options)?;
+            let mut plan = Plan::new(&*blueprint, options)?;
             saved.map_or(Ok(()), |snapshot| snapshot.check_shape(&plan.shape))?;
             let pool = Pool::new(plan.method.threads)?;
             let owners = owners(&plan, plan.method.threads * ranks.count())?;
             let building = Instant::now();
             let regions = build_regions(&pool, &plan, &owners, ranks.rank(), |layout| match from {
-                Some((saved, records)) => records.read(|source| {
-                    blueprint.region(layout, plan.setup.clone(), Some((source, saved.state.time)))
+                Some((saved, records)) => records.read(&layout.held_ids(), |source| {
+                    blueprint.region(
+                        layout,
+                        plan.setup.clone(),
+                        Origin::Saved(source, saved.state.time),
+                    )
                 }),
-                None => blueprint.region(layout, plan.setup.clone(), None),
+                None => blueprint.region(layout, plan.setup.clone(), Origin::Start),
             });
             let name_cause = |error: Error| match error.kind() {
                 ErrorKind::TooLarge => {
@@ -105,7 +115,10 @@ impl AnySimulation {
                 }
                 _ => error,
             };
-            let regions = regions.map_err(name_cause)?;
+            let mut regions = regions.map_err(name_cause)?;
+            if ranks.count() > 1 && !plan.has_strips() {
+                narrow(&mut blueprint, &mut plan, &mut regions);
+            }
             let steering = (plan.methods.len() > 1).then(|| {
                 let items = items(&plan, regions.iter().map(|region| &**region));
                 let prices = Prices::new(&plan, owners, items, building.elapsed().as_secs_f64());
@@ -116,10 +129,17 @@ impl AnySimulation {
         // A rank that cannot start must say so, or the others would wait for it.
         ranks.agree(prepared.as_ref().err())?;
         let (regions, blueprint, plan, pool, steering) = prepared?;
-        let method =
-            (options.seed, plan.sampling, plan.method.protocol, plan.method.threads, plan.saving());
+        let (history, Method { protocol, threads, .. }) =
+            ((options.seed, plan.sampling, options.epoch), plan.method);
         ranks.check_same_run(|| {
-            digest(&(blueprint.digest(), method, saved.map(|it| it.state.time)))
+            digest(&(
+                blueprint.digest(),
+                history,
+                protocol,
+                threads,
+                plan.saving(),
+                saved.map(|it| it.state.time),
+            ))
         })?;
         let (members, watchdog) = assemble(&*blueprint, &plan, &*ranks, regions)?;
         let resumed = saved.map_or(Totals::past(0, 0.0, false), Snapshot::totals);
@@ -134,6 +154,7 @@ impl AnySimulation {
             probed_to: 0.0,
             stages: Stages::default(),
             steering,
+            strips: Strips::new(&plan, ranks.count()).map(Box::new),
             _watchdog: watchdog,
             blueprint,
             plan,
@@ -151,6 +172,9 @@ impl AnySimulation {
 }
 
 pub(super) fn owners(plan: &Plan, workers: usize) -> Result<Arc<Owners>> {
+    if plan.has_strips() {
+        return Ok(Arc::new(Owners::undivided(&plan.shape, workers)));
+    }
     guarded("the partition", || Owners::new(&plan.shape, workers, plan.partition.as_ref()))?
         .map(Arc::new)
 }
@@ -163,7 +187,7 @@ pub(super) fn build_regions(
     rank: usize,
     build: impl Fn(Layout) -> Result<Box<dyn AnyRegion>> + Sync,
 ) -> Result<Vec<Box<dyn AnyRegion>>> {
-    let threads = plan.method.threads;
+    let (threads, division) = (plan.method.threads, Division::new(&plan.shape, owners, plan.reads));
     pool.map(0..threads, |thread| {
         if thread > 0 {
             shed_foreign_blocks();
@@ -173,7 +197,7 @@ pub(super) fn build_regions(
             grow_heap_in_huge_pages();
         }
         let region = RegionId((rank * threads + thread) as u16);
-        build(Layout::new(plan.shape.clone(), owners.clone(), region, plan.reads))
+        build(division.layout(region))
     })
 }
 
@@ -197,6 +221,7 @@ pub(super) fn assemble(
     let members = connected.map(|(region, transport)| assembly.member(region, transport)).collect();
     // A lone worker meets only states that do happen.
     let is_watched = !assembly.pulses.is_empty() && plan.method.threads * ranks.count() > 1;
-    let watchdog = || Watchdog::start(blueprint.model_type().kinds, assembly.pulses);
+    let kinds = blueprint.model_type().kinds;
+    let watchdog = || Watchdog::start(assembly.pulses, move |beat| stuck_handler(kinds, beat));
     Ok((members, is_watched.then(watchdog).flatten()))
 }

@@ -1,6 +1,7 @@
 //! Changes the method of a simulation at rest. Another protocol takes over the same regions; another
 //! thread count needs new ones.
 
+use super::blueprint::Origin;
 use super::crew::Pool;
 use super::plan::{Method, Plan};
 use super::start::{assemble, build_regions, owners};
@@ -126,7 +127,7 @@ impl AnySimulation {
             self.members.iter_mut().map(|it| Mutex::new(it.region_mut())).collect();
         let mut regions =
             build_regions(pool.as_ref().unwrap_or(&self.pool), plan, &partition, 0, |layout| {
-                self.blueprint.successor(layout, plan.setup.clone(), &donors)
+                self.blueprint.region(layout, plan.setup.clone(), Origin::Donors(&donors))
             })?;
         self.members.iter().for_each(|old| regions[0].add_to_ledger(old.region().ledger()));
         self.pool.dismiss(std::mem::take(&mut self.members));

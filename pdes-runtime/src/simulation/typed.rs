@@ -1,6 +1,6 @@
 //! A simulation that knows its model's type, and so can show and change its entities.
 
-use super::blueprint::blueprint;
+use super::blueprint::{Maker, blueprint};
 use super::{AnySimulation, Options};
 use crate::error::refuse;
 use crate::program::threaded::Common;
@@ -55,7 +55,7 @@ impl<M: Model> Simulation<M> {
     pub fn new(model: M, options: &Options) -> Result<Self> {
         let model = Arc::new(Common(model));
         Ok(Self {
-            any: AnySimulation::new(blueprint(model.clone(), Default::default()), options, None)?,
+            any: AnySimulation::new(blueprint(model.clone(), Maker::Caller), options, None)?,
             model,
         })
     }

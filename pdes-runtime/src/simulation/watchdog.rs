@@ -15,6 +15,9 @@ const PERIOD: Duration = Duration::from_millis(500);
 /// A handler is stuck once it has been seen in one event so many times in a row.
 const STUCK_AFTER: u32 = 6;
 
+const ADVICE: &str = "Under speculation a handler can meet a state that never happens; if it cannot \
+    bear one, use the `sequential` back end";
+
 /// How many workers of this process are stuck now.
 static STUCK: AtomicUsize = AtomicUsize::new(0);
 
@@ -31,7 +34,10 @@ pub(super) struct Watchdog {
 
 impl Watchdog {
     /// `None` if there is no thread to be had. The run then goes unwatched.
-    pub(super) fn start(kinds: &'static [Kind], pulses: Vec<Arc<Pulse>>) -> Option<Self> {
+    pub(super) fn start(
+        pulses: Vec<Arc<Pulse>>,
+        describe: impl Fn(Beat) -> String + Send + 'static,
+    ) -> Option<Self> {
         let (alive, ended) = mpsc::channel();
         let watch = move || {
             let mut watches: Vec<_> = pulses.iter().map(|_| Watch::default()).collect();
@@ -39,7 +45,12 @@ impl Watchdog {
                 for (watch, pulse) in watches.iter_mut().zip(&pulses) {
                     if let Some(beat) = watch.look(pulse.read()) {
                         // With standard error closed, there is nobody to tell.
-                        let _ = writeln!(std::io::stderr(), "warning: {}", describe(kinds, beat));
+                        let _ = writeln!(
+                            std::io::stderr(),
+                            "warning: {}: it has run for {} seconds. {ADVICE}",
+                            describe(beat),
+                            (STUCK_AFTER * PERIOD).as_secs()
+                        );
                     }
                 }
             }
@@ -80,14 +91,10 @@ impl Drop for Watch {
     }
 }
 
-fn describe(kinds: &[Kind], Beat { time, entity, handler }: Beat) -> String {
+pub(super) fn stuck_handler(kinds: &[Kind], Beat { time, entity, handler }: Beat) -> String {
     let handler = handler.map_or_else(
         || "a guard, a rate or a waiting message's handler".to_owned(),
         |handler| format!("handler `{}`", full_name(kinds, handler)),
     );
-    format!(
-        "entity {entity}, {handler}, time {time:?}: it has run for {} seconds. Under speculation a \
-         handler can meet a state that never happens; if it cannot bear one, use the `sequential` back end",
-        (STUCK_AFTER * PERIOD).as_secs()
-    )
+    format!("entity {entity}, {handler}, time {time:?}")
 }

@@ -18,6 +18,7 @@ fn account(report: &Report) -> Value {
         "params": object(report.params.iter().cloned()),
         "seed": report.seed,
         "sampling": report.sampling,
+        "epoch": report.epoch,
         "backend": report.backend,
         "protocol": report.protocol,
         "threads": report.threads,
@@ -67,6 +68,8 @@ fn add_statistics(json: &mut Value, end: &Sample, steady: Option<&Steady>, quant
 impl Serialize for Outcome {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let (report, mut json) = (&self.report, account(&self.report));
+        json["ghosts"] = json!(report.ghosts);
+        json["peers"] = json!(report.peers);
         json["stages"] = json!(report.stages);
         json["held_back"] = json!(report.held_back);
         for (name, figure) in &report.figures {

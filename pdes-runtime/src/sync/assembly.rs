@@ -57,7 +57,8 @@ impl Assembly {
     ) -> Box<dyn Member> {
         let Executors { ordered, dispenser, .. } = self.executors;
         let executor = match self.protocol {
-            None => ordered(region),
+            // Strips of time run on copies of the first region, which owns every entity.
+            None | Some(Protocol::TimeStrips) => ordered(region),
             // A model with no clocks has nothing to dispense.
             Some(it) if it.backend() == Backend::Dispenser => dispenser.unwrap_or(ordered)(region),
             Some(it) if it.speculates() => return self.speculating(it, region, transport),
@@ -84,10 +85,10 @@ impl Assembly {
         } else {
             bind(executors.batched, region)
         };
-        let worker = Worker::new(executor, transport, lookahead);
+        let mut worker = Worker::new(executor, transport, lookahead);
         match protocol {
             Protocol::BoundedLag => member(OrderedLag::new(&tuning), worker),
-            Protocol::Cautious => member(NullMessages::new(&tuning, seed, &worker), worker),
+            Protocol::Cautious => member(NullMessages::new(&tuning, seed, &mut worker), worker),
             _ => member(Window::default(), worker),
         }
     }
@@ -98,13 +99,13 @@ impl Assembly {
         region: Box<dyn AnyRegion>,
         transport: Box<dyn Transport>,
     ) -> Box<dyn Member> {
-        let worker = Worker::new(bind(self.executors.sweep, region), transport, self.lookahead);
+        let mut worker = Worker::new(bind(self.executors.sweep, region), transport, self.lookahead);
         match protocol {
             Protocol::BoundedLag => {
                 member(LockStep::with_lag(&self.tuning, &self.lookahead), worker)
             }
             Protocol::Cautious => {
-                member(SweepsAbreast::new(&self.tuning, self.seed, &worker), worker)
+                member(SweepsAbreast::new(&self.tuning, self.seed, &mut worker), worker)
             }
             _ => member(LockStep::default(), worker),
         }
@@ -122,10 +123,10 @@ impl Assembly {
         let (tuning, regions) = (&self.tuning, worker.regions());
         match protocol {
             Protocol::BorderZone => {
-                member(BorderZone::new(Form::Concurrent, tuning, regions), worker)
+                member(BorderZone::new(Form::Concurrent, tuning, worker.peers().len()), worker)
             }
             Protocol::BorderZoneSimple => {
-                member(BorderZone::new(Form::Simple, tuning, regions), worker)
+                member(BorderZone::new(Form::Simple, tuning, worker.peers().len()), worker)
             }
             Protocol::Synchronous => member(Synchronous::new(tuning), worker),
             _ if tuning.saving == Saving::Full || regions == 1 => {

@@ -1,21 +1,35 @@
 //! Finds global virtual time (GVT), with no barrier.
 //!
 //! In each round every worker reports the least of its pending events and of the packets it has
-//! sent since its last report. It reports again only when it has all the reports of the round, and
-//! so, as channels keep their order, every packet sent before them. No packet can therefore slip
-//! between two rounds, and nothing will ever happen before the least report.
+//! sent since its last report. It reports again only when the round is complete, and so it has every
+//! packet sent before the reports. No packet can therefore slip between two rounds, and nothing will
+//! ever happen before the least report.
 
-use super::worker::Worker;
+use super::reduction::Reduction;
+use super::worker::{ReadNote, Worker};
+use crate::Result;
 use crate::execute::Executor;
 use crate::queue::key::Key;
-use crate::topology::partition::RegionId;
-use std::collections::VecDeque;
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Report {
+    least: Key,
+    until: f64,
+}
+
+impl Report {
+    fn and(self, other: Self) -> Self {
+        Self { least: self.least.min(other.least), until: self.until.min(other.until) }
+    }
+}
 
 pub(super) struct GvtReduction {
-    reports: Vec<VecDeque<Key>>,
-    /// This worker's report in the open round, and the packets that it covered.
-    own: Option<(Key, Key)>,
+    reduction: Reduction<Report>,
+    /// The least packet that the report in the open round covered, and the least since.
+    covered: Key,
     sent: Key,
+    is_complete: bool,
 }
 
 /// The outcome of a round.
@@ -24,59 +38,57 @@ pub(super) struct Round {
     pub(super) gvt: Key,
     /// The earliest that anything can happen elsewhere, unless this worker sends something earlier.
     pub(super) elsewhere: Key,
+    /// Whether GVT has reached the end of the run. Every worker finds that of the same round.
+    pub(super) is_last: bool,
 }
 
 impl GvtReduction {
-    pub(super) fn new(regions: usize) -> Self {
-        Self { reports: vec![VecDeque::new(); regions], own: None, sent: Key::NEVER }
+    pub(super) fn new() -> Self {
+        let reduction = Reduction::new(Report::and);
+        Self { reduction, covered: Key::NEVER, sent: Key::NEVER, is_complete: false }
     }
 
     pub(super) fn note_sent(&mut self, sent: Key) {
         self.sent = self.sent.min(sent);
     }
 
-    pub(super) fn hear(&mut self, from: RegionId, report: Option<Key>) {
-        self.reports[from.index()].extend(report);
-    }
-
-    pub(super) fn may_report(&self) -> bool {
-        self.own.is_none()
-    }
-
-    /// Whether another worker has opened the round.
-    pub(super) fn is_asked(&self) -> bool {
-        self.reports.iter().any(|reports| !reports.is_empty())
-    }
-
-    /// The report to post to every other worker.
-    pub(super) fn report(&mut self, pending: Key) -> Key {
-        let sent = std::mem::replace(&mut self.sent, Key::NEVER);
-        self.own = Some((pending.min(sent), sent));
-        pending.min(sent)
-    }
-
-    /// The last report of a worker that has finished. It stands for all later rounds.
-    pub(super) fn last_report(&self) -> Key {
-        self.sent
-    }
-
-    pub(super) fn is_complete<E: Executor + ?Sized>(&self, worker: &Worker<E>) -> bool {
-        let has_reported =
-            |region: RegionId| !self.reports[region.index()].is_empty() || worker.has_ended(region);
-        self.own.is_some() && worker.others().all(has_reported)
-    }
-
-    /// Closes the round, if everyone has reported.
-    pub(super) fn close_round<E: Executor + ?Sized>(
+    /// Reports that nothing here is `pending` before this key, unless it has reported in this round.
+    pub(super) fn report<E: Executor + ?Sized>(
         &mut self,
-        worker: &Worker<E>,
-    ) -> Option<Round> {
-        if !self.is_complete(worker) {
-            return None;
+        worker: &mut Worker<E>,
+        pending: impl FnOnce(&mut Worker<E>) -> Key,
+    ) -> Result<()> {
+        if self.reduction.own().is_none() {
+            worker.heed_fault();
+            self.covered = std::mem::replace(&mut self.sent, Key::NEVER);
+            let (least, until) = (pending(worker).min(self.covered), worker.until().time());
+            self.reduction.contribute(Report { least, until });
+            self.is_complete = self.reduction.advance(worker, &mut |_, _| Ok(()))?;
         }
-        let (own, sent) = self.own.take()?;
-        let others =
-            self.reports.iter_mut().filter_map(VecDeque::pop_front).min().unwrap_or(Key::NEVER);
-        Some(Round { gvt: others.min(own), elsewhere: others.min(sent).min(self.sent) })
+        Ok(())
+    }
+
+    /// Whether the next [`poll`](Self::poll) will close the round, whatever arrives.
+    pub(super) fn is_complete(&self) -> bool {
+        self.is_complete
+    }
+
+    /// Reads what has come, passes reports on, and closes the round if it is complete.
+    pub(super) fn poll<E: Executor + ?Sized>(
+        &mut self,
+        worker: &mut Worker<E>,
+        read: &mut ReadNote<'_>,
+    ) -> Result<Option<Round>> {
+        worker.poll()?;
+        self.reduction.listen(worker, read)?;
+        let is_complete = self.reduction.advance(worker, &mut |_, _| Ok(()))?;
+        let Some(own) = self.reduction.own().filter(|_| is_complete) else { return Ok(None) };
+        let others = self.reduction.close(worker);
+        self.is_complete = false;
+        // The next round's reports may be here already, and nothing would announce them again.
+        self.reduction.listen(worker, read)?;
+        let all = others.map_or(own, |others| own.and(others));
+        let elsewhere = others.map_or(Key::NEVER, |it| it.least).min(self.covered).min(self.sent);
+        Ok(Some(Round { gvt: all.least, elsewhere, is_last: all.least >= Key::at(all.until) }))
     }
 }

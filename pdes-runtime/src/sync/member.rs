@@ -1,11 +1,11 @@
 //! A worker with its side of a protocol, as a simulation sees it.
 
 use super::worker::Worker;
-use super::{Figures, Scheme};
+use super::{Figures, Scheme, Traffic};
 use crate::Result;
 use crate::execute::Executor;
 use crate::region::AnyRegion;
-use std::time::Duration;
+use crate::topology::partition::RegionId;
 
 /// Every member of a run must make the same calls of the methods that return a `Result`.
 pub(crate) trait Member: Send {
@@ -24,12 +24,17 @@ pub(crate) trait Member: Send {
     fn flush(&mut self, now: f64) -> Result<()>;
     /// Runs what edits from outside have triggered.
     fn settle_edits(&mut self, now: f64) -> Result<()>;
+    /// Begins the epoch of this number, which starts now.
+    fn begin_epoch(&mut self, number: u64, now: f64);
+
     /// Tells the others not to wait for this one any more.
     fn abandon(&mut self);
 
     fn figures(&self) -> Figures;
-    /// How long it has waited for others.
-    fn waited(&self) -> Duration;
+    fn traffic(&self) -> Traffic;
+
+    /// The workers that it sends to.
+    fn peers(&self) -> Vec<RegionId>;
 }
 
 pub(super) struct Paired<S: Scheme> {
@@ -66,22 +71,31 @@ impl<S: Scheme> Member for Paired<S> {
 
     fn flush(&mut self, now: f64) -> Result<()> {
         self.worker.begin(now);
-        self.worker.close::<()>(None)
+        self.worker.close()
     }
 
     fn settle_edits(&mut self, now: f64) -> Result<()> {
         self.worker.settle_edits(now)
     }
 
+    fn begin_epoch(&mut self, number: u64, now: f64) {
+        self.worker.edits += 1;
+        self.worker.region().begin_epoch(number, now);
+    }
+
     fn abandon(&mut self) {
-        self.worker.abandon();
+        self.worker.channels.abandon();
     }
 
     fn figures(&self) -> Figures {
         self.scheme.figures()
     }
 
-    fn waited(&self) -> Duration {
-        self.worker.waited
+    fn traffic(&self) -> Traffic {
+        self.worker.channels.traffic
+    }
+
+    fn peers(&self) -> Vec<RegionId> {
+        self.worker.channels.all.iter().map(|channel| channel.region).collect()
     }
 }

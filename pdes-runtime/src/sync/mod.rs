@@ -2,16 +2,19 @@
 //! none knows a model: each drives the [`Executor`] that it needs, through a [`Worker`].
 
 mod assembly;
+mod channels;
 mod conservative;
 mod gvt;
 mod lookahead;
 mod member;
 mod names;
+mod reduction;
 mod relaxation;
 mod tuning;
 mod worker;
 
 pub(crate) use assembly::Assembly;
+pub(crate) use channels::Traffic;
 pub(crate) use lookahead::Lookahead;
 pub(crate) use member::Member;
 pub use names::{Backend, Protocol};

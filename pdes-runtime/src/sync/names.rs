@@ -44,6 +44,9 @@ named! {
         Synchronous = "synchronous",
         /// Relaxation: Time Warp.
         Asynchronous = "asynchronous",
+/// Relaxation: each worker runs the whole model over a strip of time, from a guessed state.
+/// It needs an [epoch](crate::Options::epoch).
+TimeStrips = "time-strips",
     }
 }
 
@@ -63,9 +66,12 @@ impl Backend {
         matches!(self, Self::Conservative | Self::Relaxation)
     }
 
-    /// Its protocols. `sequential` has none.
+    /// Its protocols that need no other option, which leaves out `time-strips`. `sequential` has none.
     pub fn protocols(self) -> impl Iterator<Item = Protocol> {
-        Protocol::ALL.iter().copied().filter(move |protocol| protocol.backend() == self)
+        Protocol::ALL
+            .iter()
+            .copied()
+            .filter(move |&it| it.backend() == self && it != Protocol::TimeStrips)
     }
 }
 
@@ -82,7 +88,7 @@ impl Protocol {
             Self::Linear | Self::Tree | Self::Classes | Self::Groups | Self::Uniform => {
                 Backend::Dispenser
             }
-            Self::Synchronous | Self::Asynchronous => Backend::Relaxation,
+            Self::Synchronous | Self::Asynchronous | Self::TimeStrips => Backend::Relaxation,
             _ => Backend::Conservative,
         }
     }

@@ -1,30 +1,24 @@
-//! A region's executor with its transport. Every frame that a worker posts carries a protocol's note, and
-//! the packets that the region has for the receiver.
+//! A region's executor with its channels.
 
 use super::Lookahead;
-use crate::bytes::{append, take};
+use super::channels::{Channel, Channels, Kind, Peer, garbled};
+use super::reduction::{Reduction, Value};
+use crate::Result;
+use crate::bytes::append;
 use crate::execute::Executor;
 use crate::queue::key::Key;
 use crate::region::{AnyRegion, outputs::Statistics};
 use crate::topology::{layout::Layout, partition::RegionId};
-use crate::transport::Transport;
-use crate::{Error, ErrorKind, Result};
-use serde::{Deserialize, Serialize, de::DeserializeOwned};
-use std::time::{Duration, Instant};
+use crate::transport::{Transport, tree::Node};
+use serde::Serialize;
 
-/// The note comes after it, and then the packets.
-#[derive(Serialize, Deserialize)]
-struct Header {
-    /// A fault brings the end of the run forward, for everyone.
-    until: f64,
-    /// Whether this is the sender's last frame before the end.
-    last: bool,
-    has_note: bool,
-    packet_bytes: usize,
-}
+/// Adds a protocol's note for a peer to a frame.
+pub(super) type WriteNote<'a> = dyn FnMut(Peer, &mut Vec<u8>) -> postcard::Result<()> + 'a;
+/// Takes a peer's note from one.
+pub(super) type ReadNote<'a> = dyn FnMut(Peer, &mut &[u8]) -> postcard::Result<()> + 'a;
 
 /// Where a region stood when it posted.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Bounds {
     pub(super) pending: Key,
     /// The earliest of the packets that went with this note.
@@ -42,23 +36,16 @@ pub(super) struct Worker<E: ?Sized> {
     pub(super) executor: Box<E>,
     pub(super) id: RegionId,
     pub(super) lookahead: Lookahead,
-    pub(super) waited: Duration,
-    /// How many edits from outside it has settled, in any region.
+    /// The regions that it can get packets from and send them to.
+    pub(super) neighbors: Vec<RegionId>,
+    pub(super) channels: Channels,
+    /// How often the regions have been changed between runs: by an edit, or by a new epoch.
     pub(super) edits: u64,
-    transport: Box<dyn Transport>,
-    until: f64,
+    /// The end of the run, when it last looked whether that had come forward.
+    heeded: f64,
     /// When observers next look at the region. That is after `until` in all phases but a run's last.
     pause: f64,
     is_last_phase: bool,
-    inboxes: Vec<Vec<u8>>,
-    /// How much of each inbox has been read.
-    read: Vec<usize>,
-    ended: Vec<bool>,
-    header: Vec<u8>,
-}
-
-fn garbled(error: postcard::Error) -> Error {
-    Error::new(ErrorKind::Worker, format!("a frame between workers is garbled: {error}"))
 }
 
 impl<E: Executor + ?Sized> Worker<E> {
@@ -68,21 +55,21 @@ impl<E: Executor + ?Sized> Worker<E> {
         lookahead: Lookahead,
     ) -> Self {
         let layout = executor.region().layout();
-        let (id, regions) = (layout.region, layout.owners.regions());
+        let (id, neighbors) = (layout.region, layout.neighboring_regions(lookahead.joint));
+        let node = Node { own: id.index(), count: layout.owners.regions() };
+        let mut channels = Channels::new(transport, node);
+        neighbors.iter().for_each(|&neighbor| _ = channels.connect(neighbor));
+        let (edits, heeded, pause) = Default::default();
         Self {
             executor,
             id,
             lookahead,
-            waited: Duration::ZERO,
-            edits: 0,
-            transport,
-            until: 0.0,
-            pause: 0.0,
+            neighbors,
+            channels,
+            edits,
+            heeded,
+            pause,
             is_last_phase: true,
-            inboxes: vec![Vec::new(); regions],
-            read: vec![0; regions],
-            ended: vec![false; regions],
-            header: Vec::new(),
         }
     }
 
@@ -106,38 +93,39 @@ impl<E: Executor + ?Sized> Worker<E> {
 
     /// Begins a part of that run.
     pub(super) fn begin_phase(&mut self, until: f64) {
-        (self.until, self.is_last_phase) = (until, until >= self.pause);
+        (self.channels.until, self.heeded, self.is_last_phase) =
+            (until, until, until >= self.pause);
     }
 
     pub(super) fn until(&self) -> Key {
-        Key::at(self.until)
+        Key::at(self.channels.until)
     }
 
     pub(super) fn regions(&self) -> usize {
-        self.inboxes.len()
+        self.layout().owners.regions()
     }
 
-    pub(super) fn others(&self) -> impl Iterator<Item = RegionId> + use<E> {
-        let own = self.id;
-        RegionId::all(self.regions()).filter(move |&region| region != own)
+    pub(super) fn peers(&self) -> impl ExactSizeIterator<Item = Peer> + use<E> {
+        (0..self.channels.all.len()).map(Peer)
     }
 
-    pub(super) fn has_ended(&self, region: RegionId) -> bool {
-        self.ended[region.index()]
+    pub(super) fn channel(&self, Peer(peer): Peer) -> &Channel {
+        &self.channels.all[peer]
     }
 
     /// Ends the run just after this region's fault, if it has one. The others still go that far,
-    /// since one of them may have an earlier fault. Returns whether they must be told.
+    /// since one of them may have an earlier fault. Returns whether the end has come forward since the
+    /// last call, for whatever cause.
     pub(super) fn heed_fault(&mut self) -> bool {
-        let end = self.executor.region().fault().map(|fault| fault.key.time().next_up());
-        end.is_some_and(|end| self.end_at(end))
+        if let Some(fault) = self.executor.region().fault() {
+            self.end_at(fault.key.time().next_up());
+        }
+        std::mem::replace(&mut self.heeded, self.channels.until) > self.channels.until
     }
 
-    /// Brings the end forward. Returns whether the others must be told.
-    pub(super) fn end_at(&mut self, end: f64) -> bool {
-        let is_news = end < self.until;
-        self.until = self.until.min(end);
-        is_news
+    /// Brings the end forward.
+    pub(super) fn end_at(&mut self, end: f64) {
+        self.channels.until = self.channels.until.min(end);
     }
 
     /// The earliest pending key; with lookahead, a cheaper lower bound serves as well.
@@ -154,131 +142,112 @@ impl<E: Executor + ?Sized> Worker<E> {
         self.region().outbox().take_earliest()
     }
 
-    pub(super) fn has_packets_for(&mut self, to: RegionId) -> bool {
-        self.region().outbox().has_packets_for(to)
+    pub(super) fn has_packets_for(&mut self, to: Peer) -> bool {
+        let region = self.channel(to).region;
+        self.region().outbox().has_packets_for(region)
     }
 
-    pub(super) fn post<N: Serialize>(&mut self, to: RegionId, note: &N) -> Result<()> {
-        self.post_frame(to, Some(note), false)
+    pub(super) fn post(&mut self, to: Peer, note: &impl Serialize) -> Result<()> {
+        self.post_frame(to, Kind::Note, &mut |bytes| append(bytes, note))
     }
 
-    fn post_frame<N: Serialize>(
+    pub(super) fn post_frame(
         &mut self,
-        to: RegionId,
-        note: Option<&N>,
-        last: bool,
+        to: Peer,
+        kind: Kind,
+        write_note: &mut dyn FnMut(&mut Vec<u8>) -> postcard::Result<()>,
     ) -> Result<()> {
-        let Self { executor, transport, header, until, .. } = self;
-        executor.region_mut().outbox().flush(to, |packets| {
-            let (until, has_note, packet_bytes) = (*until, note.is_some(), packets.len());
-            header.clear();
-            append(header, &Header { until, last, has_note, packet_bytes }).map_err(garbled)?;
-            note.map_or(Ok(()), |note| append(header, note)).map_err(garbled)?;
-            transport.send(to, [header, packets])
-        })
+        let region = self.channel(to).region;
+        let Self { executor, channels, .. } = self;
+        executor
+            .region_mut()
+            .outbox()
+            .flush(region, |packets| channels.post(to, kind, write_note, packets))
     }
 
     /// Fetches what has arrived, without waiting.
     pub(super) fn poll(&mut self) -> Result<()> {
-        self.transport.receive(&mut self.inboxes, false)
+        self.channels.fetch(false)
     }
 
     /// Waits until something more arrives.
     pub(super) fn wait(&mut self) -> Result<()> {
-        let started = Instant::now();
-        let received = self.transport.receive(&mut self.inboxes, true);
-        self.waited += started.elapsed();
-        received
+        self.channels.fetch(true)
     }
 
-    /// Reads one fetched frame, and delivers its packets.
-    pub(super) fn next<N: DeserializeOwned>(&mut self, from: RegionId) -> Result<Option<N>> {
-        self.next_by(from, |bytes| take(bytes))
-    }
-
-    fn next_by<N>(
+    /// Reads a peer's fetched frames of this round, and delivers their packets.
+    pub(super) fn read(
         &mut self,
-        from: RegionId,
-        take_note: impl FnOnce(&mut &[u8]) -> postcard::Result<N>,
-    ) -> Result<Option<N>> {
-        let (inbox, read) = (&mut self.inboxes[from.index()], &mut self.read[from.index()]);
-        if inbox.is_empty() || self.ended[from.index()] {
-            return Ok(None);
-        }
-        let mut rest = &inbox[*read..];
-        let header: Header = take(&mut rest).map_err(garbled)?;
-        let note = header.has_note.then(|| take_note(&mut rest)).transpose().map_err(garbled)?;
-        let (packets, rest) = rest.split_at(header.packet_bytes);
-        if !packets.is_empty() {
-            self.executor.deliver(packets)?;
-        }
-        *read = inbox.len() - rest.len();
-        if *read >= rest.len() {
-            inbox.drain(..std::mem::take(read));
-        }
-        self.until = self.until.min(header.until);
-        self.ended[from.index()] = header.last;
-        Ok(note)
-    }
-
-    /// Hears one note from every other worker, waiting as need be.
-    pub(super) fn collect<N: DeserializeOwned>(&mut self, mut hear: impl FnMut(N)) -> Result<()> {
-        self.collect_by(|_, bytes| take(bytes).map(&mut hear))
-    }
-
-    /// The same for notes that would need allocating: `take_note` reads each from the bytes.
-    pub(super) fn collect_by(
-        &mut self,
-        mut take_note: impl FnMut(RegionId, &mut &[u8]) -> postcard::Result<()>,
+        from: Peer,
+        read_note: &mut dyn FnMut(Kind, &mut &[u8]) -> postcard::Result<()>,
     ) -> Result<()> {
-        for from in self.others() {
-            while self.next_by(from, |bytes| take_note(from, bytes))?.is_none() {
-                self.wait()?;
+        while let Some(mut frame) = self.channels.next(from)? {
+            read_note(frame.kind, &mut frame.note).map_err(garbled)?;
+            if !frame.packets.is_empty() {
+                self.executor.deliver(frame.packets)?;
             }
         }
         Ok(())
     }
 
-    /// A barrier: posts `note` to every other worker, and hears theirs.
-    pub(super) fn exchange<N: Serialize + DeserializeOwned>(
+    /// A barrier, which delivers all the packets so far. Returns the other workers' values, combined.
+    pub(super) fn exchange<T: Value>(
         &mut self,
-        note: &N,
-        hear: impl FnMut(N),
-    ) -> Result<()> {
+        own: T,
+        combine: fn(T, T) -> T,
+    ) -> Result<Option<T>> {
+        self.exchange_notes(own, combine, &mut |_, _| Ok(()), &mut |_, _| Ok(()))
+    }
+
+    /// The same, with a note for each peer.
+    pub(super) fn exchange_notes<T: Value>(
+        &mut self,
+        own: T,
+        combine: fn(T, T) -> T,
+        write: &mut WriteNote<'_>,
+        read: &mut ReadNote<'_>,
+    ) -> Result<Option<T>> {
         self.heed_fault();
-        self.others().try_for_each(|to| self.post(to, note))?;
-        self.collect(hear)
+        self.channels.is_at_barrier = true;
+        let mut reduction = Reduction::new(combine);
+        reduction.contribute(own);
+        reduction.advance(self, write)?;
+        loop {
+            reduction.listen(self, read)?;
+            if reduction.advance(self, write)? {
+                self.channels.is_at_barrier = false;
+                return Ok(reduction.close(self));
+            }
+            self.wait()?;
+        }
     }
 
-    /// Posts a last frame, and reads up to everyone else's. Nothing is in flight afterwards.
-    pub(super) fn close<N: Serialize + DeserializeOwned>(
-        &mut self,
-        note: Option<&N>,
-    ) -> Result<()> {
-        self.close_hearing(note, |_, _| {})
+    /// A barrier that returns every worker's value, combined.
+    pub(super) fn reduce<T: Value>(&mut self, own: T, combine: fn(T, T) -> T) -> Result<T> {
+        Ok(self.exchange(own, combine)?.map_or(own, |others| combine(own, others)))
     }
 
-    /// The same, with the notes that it reads on the way.
-    pub(super) fn close_hearing<N: Serialize + DeserializeOwned>(
-        &mut self,
-        note: Option<&N>,
-        mut hear: impl FnMut(RegionId, N),
-    ) -> Result<()> {
+    /// A barrier that returns the least key of the other workers.
+    pub(super) fn least_elsewhere(&mut self, own: Key) -> Result<Key> {
+        Ok(self.exchange(own, Key::min)?.unwrap_or(Key::NEVER))
+    }
+
+    /// Posts a last frame to each peer, and reads up to theirs. Nothing is on its way here afterwards.
+    pub(super) fn close(&mut self) -> Result<()> {
         self.heed_fault();
         if self.is_last_phase {
             self.region().refresh_ghosts();
         }
-        self.others().try_for_each(|to| self.post_frame(to, note, true))?;
-        for from in self.others() {
-            while !self.has_ended(from) {
-                match self.next(from)? {
-                    Some(note) => hear(from, note),
-                    None if self.has_ended(from) => {}
-                    None => self.wait()?,
-                }
+        self.peers().try_for_each(|to| self.post_frame(to, Kind::Last, &mut |_| Ok(())))?;
+        assert!(self.region().outbox().is_empty(), "packets go only to neighbouring regions");
+        for from in self.peers() {
+            self.read(from, &mut |_, _| Ok(()))?;
+            while !self.channel(from).has_ended {
+                self.wait()?;
+                self.read(from, &mut |_, _| Ok(()))?;
             }
         }
-        self.ended.fill(false);
+        self.channels.all.iter_mut().for_each(|channel| channel.has_ended = false);
         self.take_sent();
         Ok(())
     }
@@ -293,17 +262,12 @@ impl<E: Executor + ?Sized> Worker<E> {
         self.begin(f64::INFINITY);
         self.edits += 1;
         loop {
-            let (own, mut others) =
-                (Bounds { pending: self.region().first_key(), sent: self.take_sent() }, Key::NEVER);
-            self.exchange(&own, |note| others = others.min(note.least()))?;
+            let own = Bounds { pending: self.region().first_key(), sent: self.take_sent() };
+            let others = self.least_elsewhere(own.least())?;
             if own.least().min(others) >= Key::after_edits(now) {
-                return self.close::<Bounds>(None);
+                return self.close();
             }
             self.lead(&own, others, Key::after_edits(now));
         }
-    }
-
-    pub(super) fn abandon(&mut self) {
-        self.transport.abandon();
     }
 }

@@ -5,6 +5,7 @@ use super::{
     lists::{Lists, deal},
     origins::Origins,
     shape::Shape,
+    wiring::Wiring,
 };
 use crate::capacity::ensure_memory_on_each_rank;
 use crate::memory::{roomy, try_make_room};
@@ -130,7 +131,7 @@ impl<E: Clone> Graph<E> {
 impl<E: Clone> From<Graph<E>> for Topology<E> {
     fn from(graph: Graph<E>) -> Self {
         if let Err(flaw) = graph.check() {
-            return Self { shape: Err(flaw), data: Arc::default(), partition: None };
+            return Self::wired(Wiring::new(Err(flaw), Vec::new()));
         }
         let Graph { entities, from, mut to, mut data, mut delays, has_loops } = graph;
         let (mut offsets, unordered) = from.finish(entities);
@@ -146,7 +147,7 @@ impl<E: Clone> From<Graph<E>> for Topology<E> {
         to.shrink_to_fit();
         data.shrink_to_fit();
         let lists = Lists::new(offsets, to, delays, has_loops);
-        Self { shape: Ok(Shape::Graph(Arc::new(lists))), data: Arc::new(data), partition: None }
+        Self::wired(Wiring::new(Ok(Shape::Graph(Arc::new(lists))), data))
     }
 }
 
@@ -179,7 +180,9 @@ mod tests {
                 incoming[to as usize].push((EntityId(from), own.len() as u32));
                 own.push((to, edge.to_string(), delay));
             }
-            let Topology { shape: Ok(Shape::Graph(lists)), data, .. } = graph.into() else {
+            let topology = Topology::from(graph);
+            let Wiring { shape: Ok(Shape::Graph(lists)), data, .. } = topology.wiring().clone()
+            else {
                 panic!("the graph is sound");
             };
             for id in (0..ENTITIES).map(EntityId) {

@@ -98,6 +98,13 @@ impl Grid {
         Ok(Self { is_cubic: self.is_cubic, ..grid })
     }
 
+    /// A box with these sides as a lattice of its own, which is open where it has been cut out.
+    pub(super) fn part(&self, sides: [u32; 3]) -> Self {
+        let periodic = [0, 1, 2].map(|axis| self.periodic[axis] && sides[axis] == self.sides[axis]);
+        Self::new(self.cell.clone(), &sides[..self.dimensions], periodic)
+            .expect("a part is within the limits that the whole is")
+    }
+
     pub(super) fn new(cell: Cell, given: &[u32], periodic: [bool; 3]) -> Result<Self, Flaw> {
         if given.contains(&0) {
             return Err(Flaw::malformed("a lattice cannot have a side of 0"));
@@ -186,7 +193,12 @@ impl Grid {
 
     /// How many sites make up the layers that an event can reach on one side of its own.
     pub(crate) fn margin(&self) -> u32 {
-        self.wide().cell.span(self.dimensions - 1).max(1).saturating_mul(self.layer_size())
+        self.reach(self.dimensions - 1).max(1).saturating_mul(self.layer_size())
+    }
+
+    /// How many cells far an event can reach along an axis.
+    pub(super) fn reach(&self, axis: usize) -> u32 {
+        self.wide().cell.span(axis)
     }
 
     /// How far apart in number two cells are that adjoin along y, and along z.
@@ -207,7 +219,7 @@ impl Grid {
 
     /// Whether a cell is one site, which reaches only into the cells that touch it.
     pub(crate) fn is_compact(&self) -> bool {
-        self.sublattices == 1 && (0..3).all(|axis| self.wide().cell.span(axis) <= 1)
+        self.sublattices == 1 && (0..3).all(|axis| self.reach(axis) <= 1)
     }
 
     /// Whether each site's location is its position.
@@ -227,13 +239,19 @@ impl Grid {
 
     /// The site's cell, and its place in the basis.
     #[inline(always)]
-    fn split(&self, EntityId(id): EntityId) -> ([u32; 3], u32) {
+    pub(super) fn split(&self, EntityId(id): EntityId) -> ([u32; 3], u32) {
         let [sublattices, width, height] = self.divisors;
         let (cell, sublattice) =
             if self.sublattices == 1 { (id, 0) } else { sublattices.divide(id) };
         let (line, x) = width.divide(cell);
         let (z, y) = if self.sides[2] == 1 { (0, line) } else { height.divide(line) };
         ([x, y, z], sublattice)
+    }
+
+    /// The inverse.
+    #[inline(always)]
+    pub(super) fn site(&self, [x, y, z]: [u32; 3], sublattice: u32) -> EntityId {
+        EntityId(((z * self.sides[1] + y) * self.sides[0] + x) * self.sublattices + sublattice)
     }
 
     #[inline(always)]
@@ -278,7 +296,13 @@ impl Grid {
             axis >= self.dimensions || (at[axis] >= 2 * first.max(1) && at[axis] + first <= last)
         };
         (self.sublattices == 1 && is_deep(0) && is_deep(1) && is_deep(2))
-            .then(|| self.stencils[self.stencils.len() / 2].offsets.as_slice())
+            .then(|| self.inner_offsets())
+    }
+
+    /// Those offsets, in a lattice that has such a site.
+    #[inline(always)]
+    pub(super) fn inner_offsets(&self) -> &[u32] {
+        &self.stencils[self.stencils.len() / 2].offsets
     }
 
     /// The edge of `neighbor` that leads back along edge `edge` of `stencil`.

@@ -141,7 +141,7 @@ mod tests {
     use crate::topology::cell::length;
 
     fn grid(topology: Topology) -> std::sync::Arc<Grid> {
-        let Ok(Shape::Grid(grid)) = topology.shape else { panic!("not a lattice") };
+        let Ok(Shape::Grid(grid)) = topology.shape() else { panic!("not a lattice") };
         grid
     }
 
@@ -208,10 +208,10 @@ mod tests {
             (Lattice::square().basis([[0.0; 2]; 0]), "1 to 256 sites"),
             (Lattice::square().shells(0), "1 to 64 shells"),
         ] {
-            let flaw = lattice.cells([4; 2]).shape.unwrap_err();
+            let flaw = lattice.cells([4; 2]).shape().unwrap_err();
             assert!(format!("{flaw:?}").contains(reason), "{flaw:?}");
         }
-        let flaw = Lattice::fcc().shells(60).cells([4; 3]).shape.unwrap_err();
+        let flaw = Lattice::fcc().shells(60).cells([4; 3]).shape().unwrap_err();
         assert!(format!("{flaw:?}").contains("fewer shells"), "{flaw:?}");
     }
 }

@@ -3,7 +3,8 @@
 use super::edge_index::{EdgeIndex, FEW_EDGES};
 use super::reversed::{Incoming, Reversed};
 use super::{EntityId, Flaw};
-use crate::memory::{filled, prefetch};
+use crate::memory::{filled, prefetch, roomy};
+use crate::numeric::digest::digest;
 use std::sync::OnceLock;
 
 /// A few hubs put nearly every pair of entities within two edges, and those would not fit in memory.
@@ -17,6 +18,10 @@ pub(crate) struct Lists {
     /// Empty if all are zero.
     pub(crate) delays: Vec<f64>,
     pub(crate) has_loops: bool,
+    /// How many edges the graph has, listed here or not.
+    pub(super) all_edges: usize,
+    /// The digest of the whole graph, if only some entities' edges are listed.
+    whole: Option<u64>,
     /// The same entities, with an edge to each that the model reaches, if that is more than the neighbours.
     wide: Option<Box<Self>>,
     watchers: OnceLock<Incoming<EntityId>>,
@@ -32,7 +37,48 @@ impl Lists {
         has_loops: bool,
     ) -> Self {
         let (watchers, edges_to, index) = Default::default();
-        Self { offsets, targets, delays, has_loops, wide: None, watchers, edges_to, index }
+        let (all_edges, whole, wide) = (targets.len(), None, None);
+        Self {
+            offsets,
+            targets,
+            delays,
+            has_loops,
+            all_edges,
+            whole,
+            wide,
+            watchers,
+            edges_to,
+            index,
+        }
+    }
+
+    /// The same graph with only the edges of the `kept` entities, which are in order.
+    pub(super) fn narrowed(&self, kept: &[EntityId]) -> Self {
+        let edges = || kept.iter().flat_map(|&id| self.edges(id));
+        let origins = kept.iter().flat_map(|&id| self.edges(id).map(move |_| id.0));
+        let offsets = starts(self.entities(), origins);
+        let mut targets = roomy(offsets[offsets.len() - 1]);
+        targets.extend(edges().map(|edge| self.targets[edge]));
+        let delays = edges().filter_map(|edge| self.delays.get(edge).copied()).collect();
+        Self {
+            all_edges: self.all_edges,
+            whole: Some(self.digest()),
+            wide: self.wide.as_ref().map(|wide| Box::new(wide.narrowed(kept))),
+            ..Self::new(offsets, targets, delays, self.has_loops)
+        }
+    }
+
+    pub(crate) fn is_narrowed(&self) -> bool {
+        self.whole.is_some()
+    }
+
+    /// Whether the model reaches beyond the neighbours, and so looks along the edges of ghosts.
+    pub(crate) fn is_widened(&self) -> bool {
+        self.wide.is_some()
+    }
+
+    pub(super) fn digest(&self) -> u64 {
+        self.whole.unwrap_or_else(|| digest(&(&self.offsets, &self.targets, &self.delays)))
     }
 
     /// The same graph, for a model that reaches `hops` edges far.

@@ -1,6 +1,8 @@
 //! Who neighbours whom, and how that is split among regions.
 
+mod boxes;
 pub(crate) mod cell;
+pub(crate) mod complete;
 mod cut;
 mod edge_index;
 pub mod generate;
@@ -15,6 +17,7 @@ pub(crate) mod pattern;
 pub(crate) mod reversed;
 mod routes;
 pub(crate) mod shape;
+pub(crate) mod wiring;
 
 pub use graph::Graph;
 pub use lattice::Lattice;
@@ -22,10 +25,13 @@ pub use partition::Partition;
 pub use routes::Routes;
 
 use crate::{Error, ErrorKind};
+use complete::Complete;
 use grid::Grid;
 use serde::{Deserialize, Serialize};
 use shape::Shape;
-use std::{fmt, sync::Arc};
+use std::fmt;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use wiring::Wiring;
 
 /// The most entities that a model may have.
 pub(crate) const MAX_ENTITIES: u64 = i32::MAX as u64;
@@ -73,10 +79,8 @@ impl fmt::Display for EntityId {
 /// assert_eq!(Topology::from(Graph::undirected(3, [(0, 1), (1, 2)])).entities(), 3);
 /// ```
 pub struct Topology<E = ()> {
-    /// A topology that cannot be built keeps the reason, which the run reports.
-    pub(crate) shape: Result<Shape, Flaw>,
-    /// One value for each edge of a graph; a single one for the other shapes.
-    pub(crate) data: Arc<Vec<E>>,
+    wiring: Arc<Mutex<Wiring<E>>>,
+    entities: u32,
     pub(crate) partition: Option<Partition>,
 }
 
@@ -125,7 +129,7 @@ impl Topology {
 
     /// `size` entities, each a neighbour of all the others.
     pub fn complete(size: u32) -> Self {
-        Self::of(counted(size.into()).map(Shape::Complete))
+        Self::of(counted(size.into()).map(Complete::new).map(Shape::Complete))
     }
 
     /// One entity alone, as for a well-mixed system.
@@ -136,22 +140,40 @@ impl Topology {
     /// Gives a lattice the full neighbourhood of 2, 8 or 26, in order of z, then y, then x.
     #[must_use]
     pub fn with_diagonals(self) -> Self {
-        let shape = self.shape.and_then(|shape| match shape {
+        let shape = self.shape().and_then(|shape| match shape {
             Shape::Grid(grid) => grid.with_diagonals().map(Shape::grid),
             _ => Err(Flaw::malformed("only a lattice has diagonals")),
         });
-        Self { shape, ..self }
+        Self { partition: self.partition, ..Self::of(shape) }
     }
 
     fn of(shape: Result<Shape, Flaw>) -> Self {
-        Self { shape, data: Arc::new(vec![()]), partition: None }
+        Self::wired(Wiring::new(shape, vec![()]))
     }
 }
 
 impl<E> Topology<E> {
+    fn wired(wiring: Wiring<E>) -> Self {
+        let entities = wiring.shape.as_ref().map_or(0, Shape::entities);
+        Self { wiring: Arc::new(Mutex::new(wiring)), entities, partition: None }
+    }
+
+    pub(crate) fn wiring(&self) -> MutexGuard<'_, Wiring<E>> {
+        self.wiring.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn shape(&self) -> Result<Shape, Flaw> {
+        self.wiring().shape.clone()
+    }
+
+    /// Frees the edges of this and of all its clones, such as one in a model's table.
+    pub(crate) fn release(&self) {
+        self.wiring().release();
+    }
+
     /// How many entities there are; 0 if the topology is impossible.
     pub fn entities(&self) -> u32 {
-        self.shape.as_ref().map_or(0, Shape::entities)
+        self.entities
     }
 
     /// Splits the entities among workers in your own way. The history does not depend on it.
@@ -159,18 +181,13 @@ impl<E> Topology<E> {
     pub fn with_partition(self, partition: Partition) -> Self {
         Self { partition: Some(partition), ..self }
     }
-
-    /// The same, for a model whose events read or write entities up to `hops` edges away.
-    pub(crate) fn reaching(self, hops: u8) -> Self {
-        Self { shape: self.shape.and_then(|shape| shape.reaching(hops)), ..self }
-    }
 }
 
 impl<E> Clone for Topology<E> {
     fn clone(&self) -> Self {
         Self {
-            shape: self.shape.clone(),
-            data: self.data.clone(),
+            wiring: self.wiring.clone(),
+            entities: self.entities,
             partition: self.partition.clone(),
         }
     }

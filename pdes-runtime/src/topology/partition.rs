@@ -1,6 +1,6 @@
 //! Which region owns each entity.
 
-use super::{EntityId, cut, lists::Lists, shape::Shape};
+use super::{EntityId, boxes::Boxes, cut, lists::Lists, shape::Shape};
 use crate::{Error, ErrorKind, Result};
 use std::{fmt, ops::Range, sync::Arc};
 
@@ -33,7 +33,7 @@ impl Partition {
         Self(Rule::Given(Arc::new(owner)))
     }
 
-    /// Blocks of consecutive numbers, as most topologies have by default.
+    /// Blocks of consecutive numbers, which on a lattice are slabs.
     pub fn blocks() -> Self {
         Self(Rule::Blocks)
     }
@@ -67,6 +67,7 @@ impl RegionId {
 pub(crate) enum Owners {
     /// Region `r` owns the numbers from element `r` up to element `r + 1`.
     Blocks(Vec<u32>),
+    Boxes(Boxes),
     Table {
         owners: Vec<RegionId>,
         regions: usize,
@@ -80,8 +81,16 @@ impl Owners {
                 Self::chosen(shape, regions, &**owner)?
             }
             (Shape::Graph(lists), None) if regions > 1 => Self::searched(shape, lists, regions),
+            (Shape::Grid(grid), None) if let Some(boxes) = Boxes::new(grid, regions) => {
+                Self::Boxes(boxes)
+            }
             _ => Self::Blocks(equal_blocks(shape, regions)),
         })
+    }
+
+    /// The first region owns every entity.
+    pub(crate) fn undivided(shape: &Shape, regions: usize) -> Self {
+        Self::Blocks([0].into_iter().chain(vec![shape.entities(); regions]).collect())
     }
 
     /// Blocks need no search and few tables. Only a much narrower cut
@@ -122,6 +131,7 @@ impl Owners {
     pub(crate) fn regions(&self) -> usize {
         match self {
             Self::Blocks(starts) => starts.len() - 1,
+            Self::Boxes(boxes) => boxes.all.len(),
             Self::Table { regions, .. } => *regions,
         }
     }
@@ -132,14 +142,28 @@ impl Owners {
             Self::Blocks(starts) => {
                 RegionId(starts[1..].partition_point(|&end| end <= id.0) as u16)
             }
+            Self::Boxes(boxes) => boxes.owner(id),
             Self::Table { owners, .. } => owners[id.index()],
         }
+    }
+
+    /// Visits the regions that hold an entity, some of them more than once.
+    #[inline]
+    pub(super) fn each_holder(&self, shape: &Shape, id: EntityId, mut visit: impl FnMut(RegionId)) {
+        visit(self.of(id));
+        shape.each_watcher(id, |watcher| visit(self.of(watcher)));
+    }
+
+    /// The regions, but for those whose blocks are empty.
+    pub(super) fn occupied(&self) -> impl Iterator<Item = RegionId> {
+        RegionId::all(self.regions()).filter(|&it| self.block(it).is_none_or(|it| !it.is_empty()))
     }
 
     pub(crate) fn block(&self, region: RegionId) -> Option<Range<u32>> {
         match self {
             Self::Blocks(starts) => Some(starts[region.index()]..starts[region.index() + 1]),
-            Self::Table { .. } => None,
+            Self::Boxes(boxes) if boxes.all[region.index()].cells() == 0 => Some(0..0),
+            Self::Boxes(_) | Self::Table { .. } => None,
         }
     }
 }
@@ -174,7 +198,7 @@ mod tests {
     /// The owners of a ring of entities with the given numbers, and the edges that they cut.
     fn halves(number: impl Fn(u32) -> u32) -> (Owners, usize) {
         let pairs: Vec<_> = (0..SIZE).map(|k| (number(k), number((k + 1) % SIZE))).collect();
-        let shape = Topology::from(Graph::undirected(SIZE, pairs.clone())).shape.unwrap();
+        let shape = Topology::from(Graph::undirected(SIZE, pairs.clone())).shape().unwrap();
         let owners = Owners::new(&shape, 2, None).unwrap();
         let is_cut = |&&(a, b): &&(u32, u32)| owners.of(EntityId(a)) != owners.of(EntityId(b));
         let cut = pairs.iter().filter(is_cut).count();
@@ -192,7 +216,7 @@ mod tests {
     #[test]
     fn blocks_stay_where_no_split_is_better() {
         let pairs = (0..40).flat_map(|b| (0..b).map(move |a| (a, b)));
-        let shape = Topology::from(Graph::undirected(40, pairs)).shape.unwrap();
+        let shape = Topology::from(Graph::undirected(40, pairs)).shape().unwrap();
         assert!(!splits_into_blocks(&shape, 2));
         assert_eq!(Owners::new(&shape, 2, None).unwrap().block(RegionId(0)), Some(0..20));
     }

@@ -94,7 +94,7 @@ impl Routes {
     }
 
     fn new<E>(topology: &Topology<E>, length: fn(f64) -> f64) -> Result<Self> {
-        let shape = topology.shape.as_ref().map_err(super::Flaw::error)?;
+        let shape = &topology.shape().map_err(|flaw| flaw.error())?;
         let entities = shape.entities() as usize;
         let bytes = 4.0 * (entities as f64).powi(2) + 2.0 * size_of::<Hop>() as f64 * shape.edges();
         ensure_memory_on_each_rank(&format!("the routes among {entities} entities"), bytes)?;

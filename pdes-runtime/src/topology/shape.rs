@@ -5,15 +5,14 @@
 //! must go by the reach, as [`Shape::each_neighbor`] and [`Shape::each_watcher`] do.
 
 use super::cell::{Bond, Vector};
-use super::{EntityId, Flaw, grid::Grid, lists::Lists};
+use super::{EntityId, Flaw, complete::Complete, grid::Grid, lists::Lists};
 use crate::numeric::digest::digest;
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Shape {
     Grid(Arc<Grid>),
-    /// Edge `k` of entity `i` leads to `i + 1 + k`, wrapping.
-    Complete(u32),
+    Complete(Complete),
     Graph(Arc<Lists>),
 }
 
@@ -34,7 +33,7 @@ impl Shape {
     pub(crate) fn entities(&self) -> u32 {
         match self {
             Self::Grid(grid) => grid.entities(),
-            Self::Complete(size) => *size,
+            Self::Complete(Complete { size, .. }) => *size,
             Self::Graph(lists) => lists.entities(),
         }
     }
@@ -45,7 +44,7 @@ impl Shape {
         match self {
             Self::Grid(grid) => entities * grid.max_degree() as f64,
             Self::Complete(_) => entities * (entities - 1.0),
-            Self::Graph(lists) => lists.targets.len() as f64,
+            Self::Graph(lists) => lists.all_edges as f64,
         }
     }
 
@@ -55,7 +54,7 @@ impl Shape {
         let edges = match self {
             Self::Grid(_) => return false,
             Self::Complete(_) => self.edges(),
-            Self::Graph(lists) => lists.wide().targets.len() as f64,
+            Self::Graph(lists) => lists.wide().all_edges as f64,
         };
         edges > 32.0 * f64::from(self.entities())
     }
@@ -70,7 +69,7 @@ impl Shape {
     pub(crate) fn degree(&self, id: EntityId) -> usize {
         match self {
             Self::Grid(grid) => grid.stencil(id).offsets.len(),
-            Self::Complete(size) => *size as usize - 1,
+            Self::Complete(Complete { size, .. }) => *size as usize - 1,
             Self::Graph(lists) => lists.edges(id).len(),
         }
     }
@@ -123,7 +122,7 @@ impl Shape {
     pub(crate) fn targets(&self, id: EntityId) -> impl Iterator<Item = EntityId> {
         let (base, listed, others): (_, &[u32], _) = match self {
             Self::Grid(grid) => (id.0, &grid.stencil(id).offsets, 0..0),
-            Self::Complete(size) => (0, &[], 1..*size),
+            Self::Complete(Complete { size, .. }) => (0, &[], 1..*size),
             Self::Graph(lists) => (0, &lists.targets[lists.edges(id)], 0..0),
         };
         let listed = listed.iter().map(move |offset| base.wrapping_add(*offset));
@@ -146,7 +145,7 @@ impl Shape {
                     visit(EntityId(id.0.wrapping_add(*offset)), 0.0);
                 }
             }
-            Self::Complete(size) => {
+            Self::Complete(Complete { size, .. }) => {
                 (1..*size).for_each(|k| visit(EntityId((id.0 + k) % size), 0.0))
             }
             Self::Graph(lists) => {
@@ -178,7 +177,7 @@ impl Shape {
                     visit(watcher, grid.edge_back(stencil, edge, watcher));
                 }
             }
-            Self::Complete(size) => {
+            Self::Complete(Complete { size, .. }) => {
                 (1..*size).for_each(|k| visit(EntityId((id.0 + k) % size), size - k - 1));
             }
             Self::Graph(lists) => {
@@ -191,8 +190,8 @@ impl Shape {
     pub(crate) fn digest(&self) -> u64 {
         match self {
             Self::Grid(grid) => grid.digest(),
-            Self::Complete(size) => digest(size),
-            Self::Graph(lists) => digest(&(&lists.offsets, &lists.targets, &lists.delays)),
+            Self::Complete(Complete { size, .. }) => digest(size),
+            Self::Graph(lists) => lists.digest(),
         }
     }
 }

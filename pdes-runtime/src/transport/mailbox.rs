@@ -5,10 +5,17 @@ use loom::sync::{Condvar, Mutex, atomic};
 #[cfg(not(loom))]
 use std::sync::{Condvar, Mutex, atomic};
 
+use super::Deliver;
+use crate::topology::partition::RegionId;
 use atomic::{AtomicBool, Ordering, fence};
 use std::sync::PoisonError;
 
-/// The bytes from one sender. Each has its own cache lines, so senders never contend.
+/// Senders share so many slots, which is about as many as there are neighbours.
+const MOST_SLOTS: usize = 8;
+/// Each send is stored after its sender and its length.
+type Label = [[u8; size_of::<usize>()]; 2];
+
+/// The bytes from some senders. Each slot has its own cache lines.
 #[derive(Default)]
 #[repr(align(128))]
 struct Slot {
@@ -30,7 +37,7 @@ pub(super) struct Mailbox {
 impl Mailbox {
     pub(super) fn new(senders: usize) -> Self {
         Self {
-            slots: (0..senders).map(|_| Slot::default()).collect(),
+            slots: (0..senders.min(MOST_SLOTS)).map(|_| Slot::default()).collect(),
             closed: AtomicBool::new(false),
             asleep: AtomicBool::new(false),
             sleep_lock: Mutex::new(()),
@@ -38,10 +45,13 @@ impl Mailbox {
         }
     }
 
-    pub(super) fn put(&self, sender: usize, parts: [&[u8]; 2]) {
-        let slot = &self.slots[sender];
+    pub(super) fn put(&self, sender: usize, parts: &[&[u8]]) {
+        let slot = &self.slots[sender % self.slots.len()];
+        let label: Label =
+            [sender, parts.iter().map(|part| part.len()).sum()].map(usize::to_ne_bytes);
         {
             let mut bytes = slot.bytes.lock().unwrap_or_else(PoisonError::into_inner);
+            bytes.extend_from_slice(label.as_flattened());
             parts.iter().for_each(|part| bytes.extend_from_slice(part));
             slot.full.store(true, Ordering::Relaxed);
         }
@@ -58,18 +68,19 @@ impl Mailbox {
         self.closed.load(Ordering::Relaxed)
     }
 
-    /// Appends each sender's bytes to its inbox, and says whether there were any.
-    pub(super) fn take(&self, inboxes: &mut [Vec<u8>]) -> bool {
-        let mut any = false;
-        for (slot, inbox) in
-            self.slots.iter().zip(inboxes).filter(|(slot, _)| slot.full.load(Ordering::Relaxed))
-        {
+    pub(super) fn take(&self, deliver: &mut Deliver<'_>) {
+        for slot in self.slots.iter().filter(|slot| slot.full.load(Ordering::Relaxed)) {
             let mut bytes = slot.bytes.lock().unwrap_or_else(PoisonError::into_inner);
-            inbox.append(&mut bytes);
+            let mut rest = &bytes[..];
+            while let Some(label) = rest.as_chunks().0.first_chunk() {
+                let [sender, length] = Label::map(*label, usize::from_ne_bytes);
+                let sent;
+                (sent, rest) = rest[size_of::<Label>()..].split_at(length);
+                deliver(RegionId(sender as u16), sent);
+            }
+            bytes.clear();
             slot.full.store(false, Ordering::Relaxed);
-            any = true;
         }
-        any
     }
 
     /// Whether there are bytes to take, or a sender has failed.
@@ -116,14 +127,12 @@ mod tests {
             let mailbox = Arc::new(Mailbox::new(2));
             let senders = [(0, &b"ab"[..]), (1, &b"c"[..])].map(|(sender, bytes)| {
                 let mailbox = mailbox.clone();
-                thread::spawn(move || {
-                    bytes.chunks(1).for_each(|byte| mailbox.put(sender, [byte, &[]]))
-                })
+                thread::spawn(move || bytes.chunks(1).for_each(|byte| mailbox.put(sender, &[byte])))
             });
             let mut inboxes = [Vec::new(), Vec::new()];
             while inboxes.concat().len() < 3 {
                 mailbox.sleep();
-                mailbox.take(&mut inboxes);
+                mailbox.take(&mut |sender, bytes| inboxes[sender.index()].extend_from_slice(bytes));
             }
             assert_eq!(inboxes, [&b"ab"[..], &b"c"[..]]);
             senders.into_iter().for_each(|sender| sender.join().unwrap());

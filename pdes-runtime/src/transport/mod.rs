@@ -7,6 +7,7 @@ mod mpi;
 mod ranks;
 mod spin;
 pub(crate) mod threads;
+pub(crate) mod tree;
 
 pub(crate) use ranks::{Audience, OneProcess, Ranks};
 
@@ -14,12 +15,15 @@ use crate::Result;
 use crate::topology::partition::RegionId;
 use std::sync::Arc;
 
+/// Takes the bytes of one send, with their sender.
+pub(crate) type Deliver<'a> = dyn FnMut(RegionId, &[u8]) + 'a;
+
 /// One worker's connection to all the others. Bytes from one sender arrive in order, and whole.
 pub(crate) trait Transport: Send {
     /// Never waits for the receiver.
-    fn send(&mut self, to: RegionId, parts: [&[u8]; 2]) -> Result<()>;
-    /// Appends what has arrived to each sender's inbox. With `wait`, it waits until something has.
-    fn receive(&mut self, inboxes: &mut [Vec<u8>], wait: bool) -> Result<()>;
+    fn send(&mut self, to: RegionId, parts: &[&[u8]]) -> Result<()>;
+    /// Shows what has arrived to `deliver`. With `wait`, it waits until something has.
+    fn receive(&mut self, wait: bool, deliver: &mut Deliver<'_>) -> Result<()>;
     /// Tells the others that this worker has failed, so that none waits for it.
     fn abandon(&mut self);
 }

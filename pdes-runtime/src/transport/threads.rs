@@ -1,6 +1,6 @@
 //! Workers in one process.
 
-use super::{Transport, affinity::Affinity, mailbox::Mailbox, spin::SpinWait};
+use super::{Deliver, Transport, affinity::Affinity, mailbox::Mailbox, spin::SpinWait};
 use crate::topology::partition::RegionId;
 use crate::{Error, ErrorKind, Result};
 use std::sync::{Arc, OnceLock};
@@ -34,7 +34,7 @@ pub(crate) fn abandoned() -> Error {
 }
 
 impl Transport for Threads {
-    fn send(&mut self, to: RegionId, parts: [&[u8]; 2]) -> Result<()> {
+    fn send(&mut self, to: RegionId, parts: &[&[u8]]) -> Result<()> {
         if let Some(spin) = &self.spin {
             spin.affinity.publish();
         }
@@ -42,12 +42,12 @@ impl Transport for Threads {
         Ok(())
     }
 
-    fn receive(&mut self, inboxes: &mut [Vec<u8>], wait: bool) -> Result<()> {
+    fn receive(&mut self, wait: bool, deliver: &mut Deliver<'_>) -> Result<()> {
         let mailbox = &self.mailboxes[self.own];
         if wait && !self.spin.as_mut().is_some_and(|it| it.spin_until(|| mailbox.is_ready())) {
             mailbox.sleep();
         }
-        mailbox.take(inboxes);
+        mailbox.take(deliver);
         if mailbox.is_closed() { Err(abandoned()) } else { Ok(()) }
     }
 

@@ -88,13 +88,17 @@ const OTHER_MODELS: [(&str, &str, f64); 13] = [
     ("wireless", "stations=16 mobiles=100", 25.0),
 ];
 
+fn protocols() -> impl Iterator<Item = Protocol> {
+    Backend::ALL.iter().flat_map(|backend| backend.protocols())
+}
+
 // One test, since the counts are those of the whole process.
 #[test]
 fn events_allocate_nothing_and_memory_stays_flat() {
     let mut base = Options::new().threads(2);
     // A small journal is full before the warm-up ends.
     base.tuning.optimism = 512;
-    let protocols = Protocol::ALL.iter().map(|&protocol| base.clone().protocol(protocol));
+    let protocols = protocols().map(|protocol| base.clone().protocol(protocol));
     let mut failures = Vec::new();
     for way in protocols.chain([base.clone().backend(Backend::Sequential)]) {
         // With no lookahead to use, these take a barrier every few events, so they get fewer.
@@ -120,7 +124,7 @@ fn events_allocate_nothing_and_memory_stays_flat() {
     for model in heaps::MODELS.map(|model| model()) {
         let settings = Parameters::default();
         assert_one_history(model, &settings, &Options::new(), 10.0, &[2, 3]);
-        for &protocol in Protocol::ALL {
+        for protocol in self::protocols() {
             let mut way = base.clone().protocol(protocol);
             // Every entry of a journal has lists of its own, which must all grow in the warm-up.
             way.tuning.optimism = 48;

@@ -35,7 +35,7 @@ impl Listed {
     pub(super) fn new<M: Program>(Region { world, clocks, setup, .. }: &Region<M>) -> Option<Self> {
         let lanes = clocks.queue.slots.lanes.iter().zip(&setup.draws);
         let pace: f64 = lanes.map(|(lane, draw)| lane.slots.len() as f64 * draw.bound()).sum();
-        let applies = world.layout.owners.regions() == 1
+        let applies = world.layout.own().len() == world.layout.entities() as usize
             && world.layout.own().len() >= ROW
             && !clocks.follows_rates()
             && clocks.dispenser().is_none()

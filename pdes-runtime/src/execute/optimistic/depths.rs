@@ -86,7 +86,7 @@ impl Depths {
 
 #[cold]
 fn measure(layout: &Layout) -> Depths {
-    if let Some(grid) = layout.lattice() {
+    if let Some(grid) = layout.lattice().filter(|_| layout.line_gap().is_none()) {
         return Depths::Slab { own: layout.own_range(), layer: grid.margin() };
     }
     if layout.shape.is_dense() {

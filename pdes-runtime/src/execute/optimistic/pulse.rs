@@ -26,14 +26,14 @@ pub(crate) struct Beat {
 
 impl Pulse {
     #[inline(always)]
-    pub(super) fn begin(&self, Beat { time, entity, handler }: Beat) {
+    pub(crate) fn begin(&self, Beat { time, entity, handler }: Beat) {
         let handler = handler.map_or(0, |it| ((it.kind as u64 + 1) << 16) | it.index as u64);
         self.time.store(time.to_bits(), Relaxed);
         self.place.store(RUNNING | handler << 32 | u64::from(entity.0), Relaxed);
     }
 
     #[inline(always)]
-    pub(super) fn rest(&self) {
+    pub(crate) fn rest(&self) {
         self.place.store(0, Relaxed);
     }
 

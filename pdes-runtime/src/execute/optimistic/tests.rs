@@ -6,7 +6,7 @@ use crate::prelude::*;
 use crate::program::sight::World;
 use crate::region::event::outside;
 use crate::region::setup::{Setup, Tracing};
-use crate::topology::layout::Layout;
+use crate::topology::layout::Division;
 use crate::topology::partition::{Owners, RegionId};
 
 const LINKS: u32 = 40;
@@ -62,12 +62,12 @@ impl Link {
 
 fn halves(reach: u32, ballast: usize) -> [Box<dyn Speculates>; 2] {
     let topology = Topology::ring(LINKS);
-    let shape = topology.shape.unwrap();
+    let shape = topology.shape().unwrap();
     let owners = Arc::new(Owners::new(&shape, 2, None).unwrap());
     [0, 1].map(|region| {
-        let layout = Layout::new(shape.clone(), owners.clone(), RegionId(region), false);
+        let layout = Division::new(&shape, &owners, false).layout(RegionId(region));
         let model = Arc::new(crate::program::threaded::Common(Fuse { reach, ballast }));
-        let world = World::new(model, topology.data.clone(), layout);
+        let world = World::new(model, topology.wiring().data.clone(), layout);
         let (draws, tracing) = (vec![Draw::None; 3], Tracing::Off);
         let setup =
             Setup { seed: 1, draws, dispenser: None, lookahead: 0.0, records: false, tracing };

@@ -2,7 +2,7 @@
 
 use super::attempts::{Attempts, SweptClock};
 use super::singly;
-use super::vector::{Band, DueSites};
+use super::vector::{Band, DueSites, Numbering};
 use crate::memory::LINE_BYTES;
 use crate::numeric::{earlier, earliest};
 use crate::program::sight::Sight;
@@ -30,6 +30,7 @@ pub(super) fn sweep<M: Program>(
     if !finder.search(next, band, limit) {
         return earliest(&next[own]);
     }
+    let numbering = finder.numbering(region.world.layout.line_gap().unwrap_or(0));
     let mut least = f64::INFINITY;
     for index in 0..attempts.clocks.len() {
         let (clock, queue) = (attempts.clocks[index].clone(), &region.clocks.queue);
@@ -38,13 +39,19 @@ pub(super) fn sweep<M: Program>(
         if index + 1 < attempts.clocks.len() {
             attempts.choose(own.clone(), times);
         }
-        least = earlier(least, attempts.finder.take(times, clock.draws.counting_from(id.0), due));
+        let draws = clock.draws.counting_from(id.0);
+        least = earlier(least, attempts.finder.take(times, draws, numbering, due));
         if due.len() == 0 {
             continue;
         }
         let edges = region.world.layout.edges(id, first);
-        let shared =
-            Shared { clock, first, sites: own.len(), id_shift: id.0.wrapping_sub(first.0) };
+        let shared = Shared {
+            clock,
+            first,
+            sites: own.len(),
+            id_shift: id.0.wrapping_sub(first.0),
+            numbering,
+        };
         // With the degree a constant, the loops over neighbours unroll.
         let is_usual = match edges.places.len() {
             4 => run::<M, 4>(Pattern::of(&edges), region, attempts, due, shared),
@@ -70,8 +77,9 @@ struct Shared {
     clock: SweptClock,
     first: Place,
     sites: usize,
-    /// An entity's number less its place.
+    /// The first entity's number less its place.
     id_shift: u32,
+    numbering: Numbering,
 }
 
 /// Moves on the clocks of the due sites, and runs the attempts that are accepted. It runs none and
@@ -82,7 +90,7 @@ fn run<M: Program, const N: usize>(
     region: &mut Region<M>,
     attempts: &mut Attempts,
     due: &mut DueSites,
-    Shared { clock, first, sites, id_shift }: Shared,
+    Shared { clock, first, sites, id_shift, numbering }: Shared,
 ) -> bool {
     // A closure, so that a lone handler's index stays a constant inside other closures.
     let index = clock.handler.index;
@@ -90,6 +98,7 @@ fn run<M: Program, const N: usize>(
         kind: 0,
         index: if M::KINDS[0].handlers.len() == 1 { 0 } else { index },
     };
+    let shift = move |offset| id_shift.wrapping_add(numbering.skipped(offset));
     // Rates first, with no branch on their outcome: the sites are independent of one another.
     let times = &mut region.clocks.queue.times[clock.first_slot + first.index()..][..sites];
     let (world, around) = (&region.world, pattern.neighborhood(first.0));
@@ -104,7 +113,7 @@ fn run<M: Program, const N: usize>(
             #[inline(always)]
             move |offset, states| {
                 let place = Place(first.0 + offset);
-                let (state, states, id, edges) = around.site(states, place, id_shift);
+                let (state, states, id, edges) = around.site(states, place, shift(offset));
                 M::rate(only().index, state, &Sight::with_edges(world, states, id, place, edges))
             },
         );
@@ -121,7 +130,7 @@ fn run<M: Program, const N: usize>(
             let (_, place, edges) = pattern.site(first.0 + due.site(next).0, id_shift);
             prefetch::site(region, only(), place, &edges);
         }
-        let (handler, (id, place, edges)) = (only(), pattern.site(first.0 + offset, id_shift));
+        let (handler, (id, place, edges)) = (only(), pattern.site(first.0 + offset, shift(offset)));
         let clock = ClockId { handler, id, place, edge: 0 };
         let (random, edges) = (clock.key::<M>(now).random(&region.seed, id), Some(edges));
         let call = Call { handler, id, place, now, random, sender: id, subject: None, edges };

@@ -2,7 +2,7 @@
 
 use crate::program::traits::{Traits, all_handlers};
 use crate::program::{HandlerId, Kind, Trigger};
-use crate::topology::{EntityId, shape::Shape};
+use crate::topology::{EntityId, complete::Complete, shape::Shape};
 
 /// An entity is due in about one sweep of its degree plus one, so greater degrees find too few.
 const MOST_EDGES: usize = 32;
@@ -33,7 +33,7 @@ pub(crate) fn attempt_rate(
 fn is_sparse_and_symmetric(shape: &Shape) -> bool {
     match shape {
         Shape::Grid(grid) => grid.max_degree() <= MOST_EDGES,
-        Shape::Complete(size) => *size as usize <= MOST_EDGES,
+        Shape::Complete(Complete { size, .. }) => *size as usize <= MOST_EDGES,
         Shape::Graph(lists) => (0..shape.entities()).map(EntityId).all(|id| {
             let ends = |id| &lists.targets[lists.edges(id)];
             ends(id).len() <= MOST_EDGES

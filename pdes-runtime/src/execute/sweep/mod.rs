@@ -111,7 +111,10 @@ impl<M: Program> Sweeps for Bound<M, Sweep> {
                 (Form::Column, Some(it)) => {
                     singly::column(region, attempts, places, it.line, limit)
                 }
-                _ => singly::irregular(region, attempts, places, limit),
+                (Form::Border, Some(it)) => {
+                    singly::irregular(region, attempts, places, it.line, limit)
+                }
+                _ => singly::irregular(region, attempts, places, 1, limit),
             };
         });
         let clock = segments.all.iter().fold(until, |clock, it| clock.min(it.earliest));

@@ -36,12 +36,12 @@ pub(super) struct Route {
 impl Route {
     /// The segments have so many `sites` in all.
     pub(super) fn new(segments: &Segments, sites: usize) -> Self {
-        let (count, tier) = (segments.all.len(), segments.tier);
+        let (count, tier) = (segments.all.len(), segments.tier.unwrap_or(0));
         let fits = |&depth: &usize| {
             (depth + 2) * tier * sites <= CACHED_SITES * count
                 && count > 2 * (depth * depth + 1) * tier
         };
-        let is_large = segments.extent.is_some() && sites > NEAR_SITES;
+        let is_large = segments.tier.is_some() && sites > NEAR_SITES;
         Self { count, tier, depth: DEPTHS.rev().find(fits).filter(|_| is_large), round: 0 }
     }
 

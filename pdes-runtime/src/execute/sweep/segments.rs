@@ -4,7 +4,7 @@
 //! lines have other neighbours than the rest, and make a column on each side.
 
 use super::vector::{DueSites, Extent};
-use crate::topology::layout::Layout;
+use crate::topology::layout::{Layout, Place};
 use std::ops::Range;
 
 /// Lines shorter than this gain nothing from vectors.
@@ -35,6 +35,8 @@ pub(super) enum Form {
     Band,
     /// The first, and those whole lines after it. They too have the same edges.
     Column,
+    /// The same on the boundary of a box, where each has its ghosts in other places.
+    Border,
 }
 
 /// A region's segments, in the order of their places.
@@ -44,8 +46,8 @@ pub(super) struct Segments {
     /// That of the lattice, unless the segments are irregular.
     pub(super) extent: Option<Extent>,
     /// How many make a tier: a layer, or a band of a square lattice. It has neighbours only in the
-    /// tiers on either side.
-    pub(super) tier: usize,
+    /// tiers on either side. A box has none, since all its lines wait for ghosts.
+    pub(super) tier: Option<usize>,
 }
 
 impl Segments {
@@ -77,19 +79,27 @@ impl Segments {
                 || start.is_multiple_of(page)
                 || end.is_multiple_of(page)
         };
+        let is_box = layout.line_gap().is_some();
+        let is_listed = |place| is_box && !layout.is_interior(Place(place));
         let mut start = own.start;
         while start < own.end {
             let lines = (0..most_lines.min(MOST_LINES as u32))
                 .take_while(|k| !is_alone(start + k * line))
                 .count();
             let end = start + line * lines.max(1) as u32;
-            segments.add(start..end - line + 1, Form::Column);
-            segments.add_in_pieces(start + 1..end - 1, Form::Band);
-            segments.add(start + line - 1..end, Form::Column);
+            let column = |first| if is_listed(first) { Form::Border } else { Form::Column };
+            if is_listed(start + 1) {
+                segments.add_in_pieces(start..end, Form::Irregular);
+            } else {
+                segments.add(start..end - line + 1, column(start));
+                segments.add_in_pieces(start + 1..end - 1, Form::Band);
+                segments.add(start + line - 1..end, column(start + line - 1));
+            }
             start = end;
         }
         let least = if grid.dimensions == 1 { 1 } else { BAND_SEGMENTS };
-        segments.tier = least.max(segments.all.len() * layer as usize / own.len());
+        segments.tier =
+            (!is_box).then(|| least.max(segments.all.len() * layer as usize / own.len()));
         let (line, page) = (line as usize, page as usize);
         segments.extent = Some(Extent { line, layer: layer as usize, page, places });
         segments
@@ -128,10 +138,13 @@ mod tests {
         ];
         let kinds = |sides| [Topology::torus(sides), Topology::grid(sides).with_diagonals()];
         sides.into_iter().flat_map(kinds).flat_map(|topology: Topology| {
-            let shape = topology.shape.unwrap();
+            let shape = topology.shape().unwrap();
             [(1, 0), (3, 0), (3, 1), (3, 2)].map(|(regions, region)| {
-                let owners = Arc::new(Owners::new(&shape, regions, None).unwrap());
-                Layout::new(shape.clone(), owners, RegionId(region), true)
+                let owners = Arc::new(
+                    Owners::new(&shape, regions, Some(&crate::Partition::blocks())).unwrap(),
+                );
+                crate::topology::layout::Division::new(&shape, &owners, true)
+                    .layout(RegionId(region))
             })
         })
     }

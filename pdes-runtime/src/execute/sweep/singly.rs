@@ -11,16 +11,17 @@ use crate::region::event::{Current, ghosts, handler, timers};
 use crate::topology::layout::Place;
 use std::ops::Range;
 
-/// Runs each entity that is due before `limit`. Returns the earliest time seen.
+/// Runs each `step`th entity that is due before `limit`. Returns the earliest time seen.
 #[inline(never)]
 pub(super) fn irregular<M: Program>(
     region: &mut Region<M>,
     attempts: &mut Attempts,
     places: Range<u32>,
+    step: usize,
     limit: f64,
 ) -> f64 {
     let mut earliest = f64::INFINITY;
-    for place in places.map(Place) {
+    for place in places.step_by(step).map(Place) {
         let (layout, times) = (&region.world.layout, attempts.next(&region.clocks.queue));
         let (id, time) = (layout.id(place), times[place.index()]);
         earliest = earlier(earliest, time);

@@ -18,7 +18,7 @@ pub(crate) mod rates;
 mod schedule;
 pub(crate) mod sums;
 pub(crate) mod timers;
-mod trace;
+pub(super) mod trace;
 mod varying;
 
 pub(crate) use current::Current;

@@ -1,4 +1,4 @@
-//! What changes a region without being an event: the start of a run, and edits from Rust.
+//! What changes a region without being an event: the start of a run or of an epoch, and edits from Rust.
 
 use super::changes::{self, Change, Digests};
 use super::{Current, effects, guards, rates};
@@ -28,24 +28,38 @@ pub(crate) fn start<M: Program>(region: &mut Region<M>) {
     if const { M::HAS_ONE_KIND && M::HAS_CLOCKS } && start_thinned_clocks(region) {
         return;
     }
-    start_each(region, |_| true);
+    start_each(region, 0.0, |_| true);
 }
 
-/// The same, but only the entities that `have_rates` start their clocks.
+/// Draws every clock afresh, and counts messages from the epoch's number.
+pub(in crate::region) fn begin_epoch<M: Program>(region: &mut Region<M>, number: u64, now: f64) {
+    let first = Count::sent_before_epoch(number);
+    region.entities.columns.sent.iter_mut().for_each(|sent| *sent = first.max(*sent));
+    if M::HAS_CLOCKS {
+        // With no rate on record, a clock draws a time even if its rate is as it was.
+        region.clocks.rates.fill(0.0);
+        for place in region.world.layout.own() {
+            rates::restart_clocks(region, &mut event(region, place, now, Count::FIRST_DRAW));
+        }
+    }
+}
+
+/// A start at any time, in which only the entities that `have_rates` start their clocks.
 #[inline(always)]
-pub(in crate::region) fn start_each<M: Program>(
+pub(crate) fn start_each<M: Program>(
     region: &mut Region<M>,
+    now: f64,
     have_rates: impl Fn(Place) -> bool,
 ) {
     for place in region.world.layout.own().filter(|&place| M::TRAITS.starts || have_rates(place)) {
-        start_entity(region, place, have_rates(place));
+        start_entity(region, place, now, have_rates(place));
         if region.outputs.fault.is_some() {
             break;
         }
     }
 }
 
-fn start_entity<M: Program>(region: &mut Region<M>, place: Place, has_rates: bool) {
+fn start_entity<M: Program>(region: &mut Region<M>, place: Place, now: f64, has_rates: bool) {
     let kind = region.entities.kind(place);
     for (index, declared) in M::KINDS[kind].handlers.iter().enumerate() {
         if const { M::TRAITS.starts }
@@ -53,7 +67,7 @@ fn start_entity<M: Program>(region: &mut Region<M>, place: Place, has_rates: boo
             && region.entities.status(&region.world.layout, place) != Status::Finished
         {
             let handler = HandlerId { kind, index };
-            let event = &mut event(region, place, 0.0, Count::start(index));
+            let event = &mut event(region, place, now, Count::start(index));
             let Region { world, entities, effects, .. } = region;
             entities.call(world, event.call(handler), effects, |state, scope| {
                 M::handle(index, state, scope);
@@ -66,7 +80,7 @@ fn start_entity<M: Program>(region: &mut Region<M>, place: Place, has_rates: boo
         }
     }
     if M::HAS_CLOCKS && has_rates {
-        rates::restart_clocks(region, &mut event(region, place, 0.0, Count::FIRST_DRAW));
+        rates::restart_clocks(region, &mut event(region, place, now, Count::FIRST_DRAW));
     }
 }
 

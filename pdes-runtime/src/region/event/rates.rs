@@ -16,7 +16,10 @@ use crate::region::clocks::{ClockId, Clocks};
 use crate::region::entities::checked_rate;
 use crate::region::setup::Draw;
 use crate::topology::pattern::Pattern;
-use crate::topology::{EntityId, layout::Place};
+use crate::topology::{
+    EntityId,
+    layout::{Edges, Place},
+};
 
 /// Says where a clock's edge ends, if the caller knows. See [`checked_rate`] for why it is a closure.
 pub(super) trait End: FnOnce() -> Option<(EntityId, Place)> {}
@@ -250,8 +253,13 @@ fn refresh_around<M: Program, const N: usize>(
     (place, id_shift): (Place, u32),
     changed: Fields,
 ) -> bool {
-    let steps = pattern.site(0, 0).2.places;
-    let neighbor = |k: usize| pattern.site(place.0.wrapping_add(steps[k]), id_shift);
+    let Edges { ids, places: steps, .. } = pattern.site(0, 0).2;
+    let neighbor = |k: usize| {
+        pattern.site(
+            place.0.wrapping_add(steps[k]),
+            id_shift.wrapping_add(ids[k]).wrapping_sub(steps[k]),
+        )
+    };
     for (index, declared) in M::KINDS[0].handlers.iter().enumerate() {
         let handler = HandlerId { kind: 0, index };
         let Trigger::Poisson(clock) = declared.trigger else { continue };

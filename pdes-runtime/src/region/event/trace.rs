@@ -51,10 +51,7 @@ fn trace<M: Program>(
     let Region { world, entities, effects, seed, .. } = &*region;
     let (row, mut state) = (world.layout.own_index(event.place), String::new());
     if region.setup.tracing == Tracing::States {
-        // A state that JSON cannot hold, such as a map with tuples as keys, shows as its digest.
-        let stored = Stored::<M>(&entities.states[event.place.index()]);
-        state = serde_json::to_string(&stored)
-            .unwrap_or_else(|_| format!("\"digest {:016x}\"", digest(&stored)));
+        state = as_json::<M>(&entities.states[event.place.index()]);
     }
     let mut sent = Vec::new();
     let first = entities.columns.sent.get(row).copied().unwrap_or(0);
@@ -74,4 +71,11 @@ fn trace<M: Program>(
     let entry = LogEntry::Event(Traced { handler, ran, identity, state, changed, sent, promise });
     let logged = Box::new(Logged { key: event.key, entity: event.id, entry });
     event.output(&mut region.outputs, Output::Logged(logged));
+}
+
+/// A state that JSON cannot hold, such as a map with tuples as keys, shows as its digest.
+pub(in crate::region) fn as_json<M: Program>(state: &M::State) -> String {
+    let stored = Stored::<M>(state);
+    serde_json::to_string(&stored)
+        .unwrap_or_else(|_| format!("\"digest {:016x}\"", digest(&stored)))
 }

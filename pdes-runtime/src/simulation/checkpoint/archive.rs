@@ -3,7 +3,7 @@
 
 use crate::disk::{Draft, unwritable};
 use crate::{Result, ensure_memory};
-use serde::{Serialize, de::DeserializeOwned};
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
 use std::fs::File;
 use std::io::{Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -25,12 +25,12 @@ pub(super) const BAD_CHECKSUM: &str = "it is corrupted: its contents do not matc
 pub(crate) struct Tag(pub(crate) [u8; 4]);
 
 impl Tag {
-    pub(super) fn head(self, length: u64) -> Vec<u8> {
+    fn head(self, length: u64) -> Vec<u8> {
         [&self.0[..], &length.to_le_bytes()].concat()
     }
 
     /// Each checksum goes on from the one before, so a chunk cannot be dropped or moved.
-    pub(super) fn checksum(self, contents: &[u8], before: u32) -> u32 {
+    fn checksum(self, contents: &[u8], before: u32) -> u32 {
         let mut hasher = crc32fast::Hasher::new_with_initial(before);
         hasher.update(&self.head(contents.len() as u64));
         hasher.update(contents);
@@ -38,24 +38,68 @@ impl Tag {
     }
 }
 
+/// How far an archive, or a part of one, has been written.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(super) struct Position {
+    pub(super) offset: u64,
+    pub(super) checksum: u32,
+    /// How many bytes the checksum covers.
+    covered: u64,
+}
+
+impl Position {
+    /// Gives `write` the bytes of a chunk, and moves past them.
+    pub(super) fn pass(
+        &mut self,
+        tag: Tag,
+        contents: &[u8],
+        write: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let length = contents.len() as u64;
+        self.checksum = tag.checksum(contents, self.checksum);
+        (self.offset, self.covered) =
+            (self.offset + HEAD + length + TAIL, self.covered + HEAD + length);
+        [&tag.head(length), contents, &self.checksum.to_le_bytes()].into_iter().try_for_each(write)
+    }
+
+    /// Where a part would end that started here, given where it ends by itself.
+    pub(super) fn followed_by(self, part: Self) -> Self {
+        let mut hasher = crc32fast::Hasher::new_with_initial(self.checksum);
+        hasher.combine(&crc32fast::Hasher::new_with_initial_len(part.checksum, part.covered));
+        let (offset, covered) = (self.offset + part.offset, self.covered + part.covered);
+        Self { offset, checksum: hasher.finalize(), covered }
+    }
+
+    /// The contents of a chunk that ends at a multiple of `unit`.
+    pub(super) fn padding(self, unit: u64) -> Vec<u8> {
+        let least = self.offset + HEAD + TAIL;
+        vec![0; (least.next_multiple_of(unit) - least) as usize]
+    }
+}
+
 /// Writes an archive, which replaces the file only when it is finished.
 pub(crate) struct Writer {
     pub(super) path: PathBuf,
     pub(super) draft: Draft,
-    pub(super) checksum: u32,
+    pub(super) position: Position,
 }
 
 impl Writer {
     pub(crate) fn create(path: &Path) -> Result<Self> {
         let mut draft = Draft::create(path)?;
         draft.write(&[&MAGIC[..], &FORMAT.to_le_bytes()].concat())?;
-        Ok(Self { path: path.to_owned(), draft, checksum: 0 })
+        let position = Position { offset: PREAMBLE, ..Position::default() };
+        Ok(Self { path: path.to_owned(), draft, position })
     }
 
     pub(crate) fn chunk(&mut self, tag: Tag, contents: &[u8]) -> Result<()> {
-        self.checksum = tag.checksum(contents, self.checksum);
-        let pieces = [&tag.head(contents.len() as u64), contents, &self.checksum.to_le_bytes()];
-        pieces.into_iter().try_for_each(|piece| self.draft.write(piece))
+        self.position.pass(tag, contents, |piece| self.draft.write(piece))
+    }
+
+    /// Goes on after the chunks that others have written.
+    pub(super) fn skip_to(&mut self, position: Position) -> Result<()> {
+        self.position = position;
+        self.draft.seek(position.offset)
     }
 
     /// Writes a chunk that holds one value.
@@ -156,10 +200,14 @@ pub(crate) struct Chunk {
 }
 
 impl Chunk {
+    fn stored_checksum(&self, medium: &mut Medium) -> Result<u32, String> {
+        medium.array(self.at.saturating_add(self.length).min(medium.length)).map(u32::from_le_bytes)
+    }
+
     /// Reads the contents and returns their checksum, if it is the stored one.
     fn read(&self, medium: &mut Medium, contents: &mut Vec<u8>) -> Result<u32, String> {
         medium.read(self.at, self.length, contents)?;
-        let stored = u32::from_le_bytes(medium.array(self.at + self.length)?);
+        let stored = self.stored_checksum(medium)?;
         let is_whole = stored == self.tag.checksum(contents, self.before);
         if is_whole { Ok(stored) } else { Err(BAD_CHECKSUM.to_owned()) }
     }
@@ -173,9 +221,13 @@ pub(crate) struct Archive {
 }
 
 impl Archive {
-    pub(crate) fn open(mut medium: Medium) -> Result<Self, String> {
+    /// A chunk whose tag `is_skipped` is checked only when it is read.
+    pub(crate) fn open(
+        mut medium: Medium,
+        is_skipped: impl Fn(Tag) -> bool,
+    ) -> Result<Self, String> {
         let mut chunks = Vec::new();
-        Self::scan(&mut medium, &mut chunks).map_err(|cause| {
+        Self::scan(&mut medium, &mut chunks, &is_skipped).map_err(|cause| {
             // A damaged length points past the end of a file that is all there.
             let last = medium.array::<{ HEAD as usize }>(medium.length.saturating_sub(HEAD + TAIL));
             let is_all_there = last.is_ok_and(|head| head[..] == END.head(0));
@@ -194,18 +246,25 @@ impl Archive {
     /// The chunks before the first that is not whole, if there are any.
     pub(super) fn open_unfinished(mut medium: Medium) -> Result<Self, String> {
         let mut chunks = Vec::new();
-        match Self::scan(&mut medium, &mut chunks) {
+        match Self::scan(&mut medium, &mut chunks, &|_| false) {
             Err(cause) if chunks.is_empty() => Err(cause),
             _ => Ok(Self { medium: Mutex::new(medium), chunks }),
         }
     }
 
-    fn scan(medium: &mut Medium, chunks: &mut Vec<Chunk>) -> Result<(), String> {
+    fn scan(
+        medium: &mut Medium,
+        chunks: &mut Vec<Chunk>,
+        is_skipped: &dyn Fn(Tag) -> bool,
+    ) -> Result<(), String> {
         let (mut contents, mut start, mut before) = (Vec::new(), PREAMBLE, 0);
         loop {
             let (tag, length) = (Tag(medium.array(start)?), medium.array(start + 4)?);
             let chunk = Chunk { tag, at: start + HEAD, length: u64::from_le_bytes(length), before };
-            before = chunk.read(medium, &mut contents)?;
+            before = match is_skipped(tag) {
+                true => chunk.stored_checksum(medium)?,
+                false => chunk.read(medium, &mut contents)?,
+            };
             start = chunk.at + chunk.length + TAIL;
             match tag {
                 END if start == medium.length => return Ok(()),

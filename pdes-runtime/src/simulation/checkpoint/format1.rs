@@ -149,18 +149,19 @@ impl File {
         let ledger = ledger::Ledger(self.accounts.into_iter().map(Account::migrate).collect());
         let (mut batches, mut dispenser) = (Vec::new(), None);
         for part in self.parts {
-            batches.push(Batch { content: Content::Entity, bytes: part.entities });
-            batches.push(Batch { content: Content::Message, bytes: part.messages });
+            batches.push(Batch::of(Content::Entity, part.entities));
+            batches.push(Batch::of(Content::Message, part.messages));
             dispenser = dispenser.or(part.dispenser);
         }
         if let Some((dispenser, order)) = dispenser {
             let (bytes, mut listed) = (postcard::to_stdvec(&dispenser.migrate())?, Vec::new());
             order.iter().try_for_each(|slot| crate::bytes::append(&mut listed, slot))?;
-            batches.push(Batch { content: Content::Dispenser, bytes });
-            batches.push(Batch { content: Content::Listed, bytes: listed });
+            batches.push(Batch::of(Content::Dispenser, bytes));
+            batches.push(Batch::of(Content::Listed, listed));
         }
         let snapshot = Snapshot {
             state,
+            epoch: None,
             schema: Schema::Digest(self.schema),
             inputs: Inputs::default(),
             ledger,

@@ -1,7 +1,7 @@
 //! An archive that grows a chunk at a time and has no end mark, as an ensemble's checkpoint does.
 //! A kill may leave its last chunk cut short, and then that one is not read.
 
-use super::archive::{Archive, FORMAT, Medium, PREAMBLE, Tag, Writer};
+use super::archive::{Archive, FORMAT, Medium, PREAMBLE, Position, Tag, Writer};
 use crate::Result;
 use crate::disk::{is_stream, unwritable};
 use std::fs::File;
@@ -17,7 +17,7 @@ const SYNC_EVERY: Duration = Duration::from_secs(1);
 pub(crate) struct Journal {
     path: PathBuf,
     file: File,
-    checksum: u32,
+    position: Position,
     synced: Instant,
 }
 
@@ -43,17 +43,20 @@ impl Journal {
 
     /// Puts what has been written so far in the place of the old file, and goes on from there.
     pub(crate) fn begin(start: Writer) -> Result<Self> {
-        let Writer { path, draft, checksum } = start;
+        let Writer { path, draft, position } = start;
         draft.commit()?;
         let file = File::options().append(true).open(&path).map_err(|e| unwritable(&path, e))?;
-        Ok(Self { path, file, checksum, synced: Instant::now() })
+        Ok(Self { path, file, position, synced: Instant::now() })
     }
 
     pub(crate) fn append(&mut self, tag: Tag, value: &impl serde::Serialize) -> Result<()> {
         let contents = postcard::to_stdvec(value).map_err(|e| unwritable(&self.path, e))?;
-        self.checksum = tag.checksum(&contents, self.checksum);
-        let chunk = [&tag.head(contents.len() as u64), &contents, &self.checksum.to_le_bytes()[..]];
-        self.file.write_all(&chunk.concat()).map_err(|cause| unwritable(&self.path, cause))?;
+        let mut chunk = Vec::new();
+        self.position.pass(tag, &contents, |piece| {
+            chunk.extend_from_slice(piece);
+            Ok(())
+        })?;
+        self.file.write_all(&chunk).map_err(|cause| unwritable(&self.path, cause))?;
         if self.synced.elapsed() > SYNC_EVERY { self.sync() } else { Ok(()) }
     }
 

@@ -5,10 +5,11 @@ mod format1;
 mod format2;
 pub(super) mod journal;
 mod outline;
+mod parts;
 pub(super) mod progress;
 pub(super) mod schema;
 
-use super::records::Records;
+use super::records::{Records, content_of};
 use super::snapshot::Snapshot;
 use super::{AnySimulation, ModelType, Options};
 use crate::disk::Claim;
@@ -43,8 +44,12 @@ pub(crate) fn refusal(path: &Path, cause: impl Display) -> Error {
 impl Checkpoint {
     /// Reads a checkpoint. A file that is cut short, corrupted or of a newer format is refused.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let contents = decode(path).map_err(|cause| refusal(path, cause))?;
+        Self::open(path.as_ref(), false)
+    }
+
+    /// If it `is_shared` among ranks, each checks only the records that it reads.
+    pub(crate) fn open(path: &Path, is_shared: bool) -> Result<Self> {
+        let contents = decode(path, is_shared).map_err(|cause| refusal(path, cause))?;
         Ok(Self { path: path.to_owned(), contents: Arc::new(contents) })
     }
 
@@ -94,7 +99,7 @@ impl Checkpoint {
         path.is_file() && Medium::open(path).and_then(|mut medium| medium.format()).is_ok()
     }
 
-    /// Continues the simulation, with the saved parameters, seed and sampling.
+    /// Continues the simulation, with the saved parameters, seed, sampling and epoch.
     ///
     /// A model whose saved types, totals or input files have changed is refused, with what differs.
     /// What a dispenser saved continues on the same protocol, unless `options` name another.
@@ -126,7 +131,7 @@ impl AnySimulation {
     }
 }
 
-fn decode(path: &Path) -> Result<Contents, String> {
+fn decode(path: &Path, is_shared: bool) -> Result<Contents, String> {
     let mut medium = Medium::open(path)?;
     match medium.format()? {
         0 => Err("it is corrupted: there is no format 0".to_owned()),
@@ -134,7 +139,9 @@ fn decode(path: &Path) -> Result<Contents, String> {
         _ if journal::Journal::starts(&mut medium) => {
             Err("it holds an ensemble, not one run".to_owned())
         }
-        archive::FORMAT => format2::read(Archive::open(medium)?),
+        archive::FORMAT => {
+            format2::read(Archive::open(medium, |tag| is_shared && content_of(tag).is_some())?)
+        }
         newer => {
             Err(format!("its format, {newer}, is newer than this program's, {}", archive::FORMAT))
         }

@@ -100,13 +100,14 @@ impl Survey<'_> {
         Ok(())
     }
 
-    pub(super) fn check_memory(&self, setup: &Setup, ranks: usize) -> Result<()> {
+    /// A process holds so many `copies` of the model, or such a share of one.
+    pub(super) fn check_memory(&self, setup: &Setup, copies: f64) -> Result<()> {
         let timers = all_handlers(self.kinds)
             .filter(|(_, handler)| matches!(handler.trigger, Trigger::Timer))
             .count();
         let slots = self.clocks().map(|(.., clock)| self.slots(clock.per_edge)).sum::<f64>()
             + timers as f64 * self.slots(false);
-        if slots / ranks as f64 > MAX_ENTITIES as f64 {
+        if slots * copies.min(1.0) > MAX_ENTITIES as f64 {
             return Err(too_many(self.model, &format!("{slots:.3e} timers and clocks are")));
         }
         let is_lean =
@@ -120,7 +121,7 @@ impl Survey<'_> {
         let entity = self.model.model_type().state_bytes
             + extras.iter().map(|&(used, bytes)| usize::from(used) * bytes).sum::<usize>();
         let bytes = self.slots(false) * entity as f64 + slots * if is_lean { 9.0 } else { 20.0 };
-        ensure_memory_on_each_rank(&sizing_parameter(self.model), bytes / ranks as f64)
+        ensure_memory_on_each_rank(&sizing_parameter(self.model), bytes * copies)
     }
 }
 

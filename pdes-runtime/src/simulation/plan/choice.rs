@@ -99,6 +99,9 @@ impl Survey<'_> {
             }
             Some(threads) => Ok(vec![threads]),
             None if self.ranks > 1 => Ok(vec![1]),
+            None if options.protocol == Some(Protocol::TimeStrips) => {
+                Ok(vec![cores().min(MAX_THREADS)])
+            }
             None if options.tuning.switching == Switching::Random => Ok(vec![3, 2, 1]),
             None => {
                 let most = cores().min(MAX_THREADS).min(self.shape.entities() as usize).max(1);

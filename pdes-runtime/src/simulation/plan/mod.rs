@@ -10,8 +10,8 @@ pub(crate) use method::Method;
 #[cfg(feature = "studies")]
 pub(crate) use obstacle::looks;
 
-use super::Options;
 use super::blueprint::{Blueprint, guarded};
+use super::{Options, epoch::Epochs};
 use crate::Result;
 use crate::error::refuse;
 use crate::execute::sweep;
@@ -35,6 +35,7 @@ pub(crate) struct Plan {
     /// The model's own length of a run.
     pub(crate) until: f64,
     pub(crate) sampling: Sampling,
+    pub(crate) epochs: Option<Epochs>,
     pub(crate) lookahead: Lookahead,
     pub(crate) setup: Setup,
     /// Whether anything reads neighbours, so that regions need ghosts.
@@ -80,6 +81,13 @@ impl Plan {
         let lookahead = survey.lookahead();
         let methods = survey.methods(options, &lookahead)?;
         let method @ Method { backend, protocol, .. } = methods[0];
+        let epochs = options.epoch.map(Epochs::new).transpose()?;
+        let has_strips = protocol == Some(Protocol::TimeStrips);
+        if has_strips && epochs.is_none() {
+            return refuse(
+                "`time-strips` needs an epoch: give `--epoch` a time that holds some thousands of events",
+            );
+        }
         let draws =
             all_handlers(kinds).map(|(id, handler)| survey.draw(id, handler, backend)).collect();
         let setup = Setup {
@@ -90,7 +98,8 @@ impl Plan {
             records: options.records,
             tracing: options.tracing,
         };
-        survey.check_memory(&setup, ranks)?;
+        let copies = if has_strips { 1.0 + method.threads as f64 } else { 1.0 / ranks as f64 };
+        survey.check_memory(&setup, copies)?;
         let reads = survey.traits.coupled
             || survey.traits.starts_by_looking
             || model.model_type().observes_neighbors;
@@ -107,6 +116,7 @@ impl Plan {
             tuning: options.tuning,
             until: model.until(),
             sampling,
+            epochs,
             lookahead,
             setup,
             reads,
@@ -122,9 +132,14 @@ impl Plan {
         self.setup.draws.iter().map(bound).sum()
     }
 
+    /// Whether each worker runs the whole model, over a strip of time.
+    pub(super) fn has_strips(&self) -> bool {
+        self.method.protocol == Some(Protocol::TimeStrips)
+    }
+
     /// Which events this run saves.
     pub(super) fn saving(&self) -> Saving {
-        // In a dense topology, nothing is far from a rim.
+        // In a dense topology, nothing is far from a boundary.
         let may_skip =
             self.method.protocol == Some(Protocol::Asynchronous) && !self.shape.is_dense();
         if may_skip { self.tuning.saving } else { Saving::Full }

@@ -16,6 +16,7 @@ const ROUND: Duration = Duration::from_millis(10);
 
 pub(super) struct Dealer<'a> {
     pub(super) model: ModelType,
+    pub(super) epoch: Option<f64>,
     pub(super) ranks: &'a (dyn Ranks + 'static),
     pub(super) pool: &'a rayon::ThreadPool,
     /// No run before this one is wanted. It rises as results are settled, and so alike on every rank.
@@ -104,7 +105,11 @@ impl Dealer<'_> {
             }
             for (rank, bid) in bids.into_iter().enumerate() {
                 for (index, parcel) in bid.finished {
-                    settle(index, parcel.and_then(|parcel| parcel.open(self.model)), rank != own);
+                    settle(
+                        index,
+                        parcel.and_then(|parcel| parcel.open(self.model, self.epoch)),
+                        rank != own,
+                    );
                 }
             }
             if is_over {

@@ -261,8 +261,15 @@ impl Ensemble {
             first.store(collector.next(), Relaxed);
         };
         let ranks = &*self.run.options.ranks;
-        Dealer { model, ranks, pool: &pool, first: &first, wanted: &wanted }
-            .deal(&attempt, &settle)?;
+        Dealer {
+            model,
+            epoch: self.run.options.epoch,
+            ranks,
+            pool: &pool,
+            first: &first,
+            wanted: &wanted,
+        }
+        .deal(&attempt, &settle)?;
         Ok(collector.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 }

@@ -63,7 +63,7 @@ impl Parcel {
         }
     }
 
-    pub(super) fn open(self, model: ModelType) -> Result<Replica> {
+    pub(super) fn open(self, model: ModelType, epoch: Option<f64>) -> Result<Replica> {
         let declared = model.parameters();
         let params = self.params.iter().map(|(name, json)| {
             let name = declared.iter().find(|it| it.name == name).map_or("", |it| it.name);
@@ -80,10 +80,13 @@ impl Parcel {
             params: params.collect::<Result<_>>()?,
             seed: self.seed,
             sampling: self.sampling,
+            epoch,
             backend: self.backend,
             protocol: self.protocol,
             threads: 1,
             ranks: 1,
+            ghosts: 0,
+            peers: 0,
             time,
             stop: self.stop,
             events: self.events,

@@ -13,6 +13,9 @@ use std::sync::Arc;
 /// A chunk that holds a point's index, a replica's, and its [`Parcel`].
 const RUN: Tag = Tag(*b"run ");
 
+/// A chunk that holds the epoch, if there is one.
+const EPOCH: Tag = Tag(*b"epoc");
+
 /// All that decides the results of an ensemble's runs.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Design {
@@ -40,6 +43,7 @@ pub struct SavedEnsemble(Arc<Contents>);
 struct Contents {
     path: PathBuf,
     design: Design,
+    epoch: Option<f64>,
     archive: Archive,
     runs: BTreeMap<(usize, usize), Chunk>,
 }
@@ -55,7 +59,8 @@ impl SavedEnsemble {
                 archive.read(chunk, &mut bytes)?;
                 runs.insert(postcard::from_bytes(&bytes).map_err(malformed)?, *chunk);
             }
-            Ok(Contents { path: path.to_owned(), design: archive.value(HEADER)?, archive, runs })
+            let (design, epoch) = (archive.value(HEADER)?, archive.optional(EPOCH)?);
+            Ok(Contents { path: path.to_owned(), design, epoch, archive, runs })
         };
         read().map(Arc::new).map(Self).map_err(|cause| refusal(path, cause))
     }
@@ -99,6 +104,7 @@ impl SavedEnsemble {
         self.keep("the time between samples", &mut run.sample_every, saved.sample_every)?;
         self.keep("the warm-up", &mut run.averaging.warmup, saved.warmup)?;
         self.keep("the sampling", &mut run.options.sampling, saved.sampling)?;
+        self.keep("the epoch", &mut run.options.epoch, self.0.epoch)?;
         if !ensemble.sweep.is_empty() && ensemble.sweep != saved.sweep {
             return self.refuse("it sweeps other values, and they cannot change");
         } else if ensemble.is_paired && !saved.is_paired {
@@ -165,7 +171,10 @@ impl SavedEnsemble {
         let read = self.0.archive.read(chunk, &mut bytes).and_then(|()| {
             postcard::from_bytes::<((usize, usize), Parcel)>(&bytes).map_err(malformed)
         });
-        Some(read.or_else(|cause| self.refuse(cause)).and_then(|(_, parcel)| parcel.open(model)))
+        Some(
+            read.or_else(|cause| self.refuse(cause))
+                .and_then(|(_, parcel)| parcel.open(model, self.0.epoch)),
+        )
     }
 }
 
@@ -193,6 +202,7 @@ impl RunLog {
         };
         let (mut writer, mut bytes) = (Writer::create(path)?, Vec::new());
         writer.value(HEADER, &design)?;
+        run.options.epoch.iter().try_for_each(|epoch| writer.value(EPOCH, epoch))?;
         if let Some(saved) = &ensemble.saved {
             for chunk in saved.0.runs.values() {
                 saved.0.archive.read(chunk, &mut bytes).or_else(|cause| saved.refuse(cause))?;

@@ -38,19 +38,19 @@ pub(super) fn measure() -> Result<Machine> {
 }
 
 fn time_supersteps(transport: &mut impl Transport, other: RegionId) -> Result<Machine> {
-    let (mut inboxes, mut bytes) = ([Vec::new(), Vec::new()], Vec::new());
+    let (mut inbox, mut bytes) = (Vec::new(), Vec::new());
     let mut superstep = |packets: u32| {
         bytes.clear();
         for k in 0..packets {
             let packet: Packet = (k.into(), k.into(), k, k, 0.0);
             crate::bytes::append(&mut bytes, &packet).map_err(failed)?;
         }
-        transport.send(other, [&bytes, &[]])?;
+        transport.send(other, &[&bytes])?;
         // Both sides send the same, so each knows how much is due.
-        while inboxes[other.index()].len() < bytes.len() {
-            transport.receive(&mut inboxes, true)?;
+        while inbox.len() < bytes.len() {
+            transport.receive(true, &mut |_, sent| inbox.extend_from_slice(sent))?;
         }
-        let inbox = &mut inboxes[other.index()];
+
         let mut rest = &inbox[..bytes.len()];
         while !rest.is_empty() {
             rest =

@@ -1,6 +1,6 @@
 //! The snapshots that one run writes as it goes.
 
-use crate::study::snapshots::Folder;
+use crate::study::{SnapshotFormat, snapshots::Folder};
 use crate::{AnySimulation, Checkpoint, Result, ensure_memory};
 
 /// About what an entity with a few fields costs, in a frame and in its file.
@@ -44,7 +44,12 @@ impl Album {
         if self.written_at == Some(simulation.time()) {
             return Ok(());
         }
-        let (frame, number) = (simulation.frame()?, self.count);
+        let frame = match self.folder.format {
+            SnapshotFormat::Vtk => simulation.frame()?,
+            // The other formats have no edges, which ranks would have to gather.
+            _ => simulation.frame_on(simulation.plan().shape.clone())?,
+        };
+        let number = self.count;
         self.count += 1;
         if self.is_writer { self.folder.write(number, &frame) } else { Ok(()) }
     }

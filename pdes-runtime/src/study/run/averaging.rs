@@ -79,6 +79,15 @@ impl Averager {
         self.recorder.next_time()
     }
 
+    /// The times at which it will look, up to [`block_end`](Self::block_end).
+    pub(super) fn upcoming(&self) -> impl Iterator<Item = f64> {
+        self.recorder.upcoming()
+    }
+
+    pub(super) fn block_end(&self) -> f64 {
+        self.recorder.block_end()
+    }
+
     /// Takes what is due now, and says whether the run is precise enough to stop.
     pub(super) fn look(&mut self, simulation: &mut AnySimulation) -> Result<bool> {
         if !self.recorder.look(simulation)? || self.targets.is_empty() {

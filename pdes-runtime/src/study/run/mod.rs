@@ -12,8 +12,8 @@ use super::watch::{Watch, unwatched};
 use super::{Quantiles, SnapshotFormat};
 use crate::disk::{Claim, lead_to_one};
 use crate::error::refuse;
-use crate::simulation::{Progress, Spacing, multiples};
-use crate::transport::Audience;
+use crate::simulation::{Pauses, Progress, Spacing, multiples};
+
 use crate::{
     AnySimulation, Checkpoint, ModelType, Options, Parameters, Report, Result, Stop, Tracing,
     ensure_memory,
@@ -288,9 +288,6 @@ impl Run {
         let mut save_times = save_times.into_iter().flatten().filter(|&at| at > from).peekable();
 
         // Only the first rank writes, and all must hear of its failures and of any interrupt.
-        let any = |own: Result<bool>| -> Result<bool> {
-            Ok(ranks.gather(own.map(|own| vec![own]), Audience::Everyone)?.contains(&true))
-        };
         let agree = |own: Result<()>| ranks.agree(own.as_ref().err());
         let mut averager = self.averaging.start(&simulation, self.saved.as_ref(), until)?;
         let album = self.paths.snapshots.as_ref().map(|path| {
@@ -348,7 +345,7 @@ impl Run {
                 break Stop::Exhausted;
             } else if now >= until.min(f64::MAX) {
                 break Stop::Until;
-            } else if any(Ok(watch((now - from) / (until - from)).is_break()))? {
+            } else if ranks.any(Ok(watch((now - from) / (until - from)).is_break()))? {
                 break Stop::Interrupted;
             } else if save_times.next_if_eq(&now).is_some() {
                 save(
@@ -365,7 +362,17 @@ impl Run {
                 .copied()
                 .into_iter()
                 .chain(averager.as_ref().map(Averager::next_time));
-            let ran = simulation.run_toward(pauses.fold(goal, f64::min));
+            let pause = pauses.fold(goal, f64::min);
+            // A snapshot or a checkpoint needs the entities, which strips of time do not keep on their way.
+            if album.is_none() && simulation.looks_ahead() {
+                let end = save_times.peek().map_or(next_goal(now, until), |&at| at.min(until));
+                let mut lookahead = Pauses::until(end);
+                lookahead.add(sample_times.clone(), end);
+                lookahead.add([goal].into_iter(), end);
+                averager.iter().for_each(|it| lookahead.add(it.upcoming(), it.block_end()));
+                simulation.expect_pauses(lookahead);
+            }
+            let ran = simulation.run_toward(pause);
             // What led up to a fault is worth having.
             let mut written = streams.drain(&mut simulation);
             if flushed.elapsed() > FLUSH_EVERY {

@@ -14,7 +14,7 @@ pub(in crate::study) struct Folder {
     path: PathBuf,
     /// What comes before a file's number.
     prefix: String,
-    format: SnapshotFormat,
+    pub(in crate::study) format: SnapshotFormat,
 }
 
 impl Folder {

@@ -100,6 +100,16 @@ impl Recorder {
         self.state.schedule.next().0
     }
 
+    /// That time and those after it, as far as they are known: up to the end of the block.
+    pub(in crate::study) fn upcoming(&self) -> impl Iterator<Item = f64> {
+        let schedule = &self.state.schedule;
+        schedule.left().map(|probe| schedule.due(probe).0)
+    }
+
+    pub(in crate::study) fn block_end(&self) -> f64 {
+        self.state.schedule.due(*self.state.schedule.left().end()).0
+    }
+
     /// Takes whatever is due now. Returns whether this is a time to judge the precision.
     pub(in crate::study) fn look(&mut self, simulation: &mut AnySimulation) -> Result<bool> {
         let (now, mut is_milestone) = (simulation.time(), false);

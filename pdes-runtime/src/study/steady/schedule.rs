@@ -7,6 +7,7 @@
 
 use crate::Random;
 use serde::{Deserialize, Serialize};
+use std::ops::RangeInclusive;
 
 /// Blocks are joined in pairs when there are this many.
 pub(super) const MOST_BLOCKS: usize = 128;
@@ -66,12 +67,21 @@ impl Schedule {
     }
 
     pub(super) fn next(&self) -> (f64, Due) {
+        self.due(self.probed)
+    }
+
+    /// The probes that this block has yet to make. The last stands for its boundary.
+    pub(super) fn left(&self) -> RangeInclusive<u64> {
+        self.probed..=self.cells
+    }
+
+    pub(super) fn due(&self, probe: u64) -> (f64, Due) {
         let at = |within: f64| self.warmup + (self.block as f64 + within) * self.block_length;
-        if self.probed == self.cells {
+        if probe == self.cells {
             return (at(if self.has_begun() { 1.0 } else { 0.0 }), Due::Boundary);
         }
-        let offset = self.random.fork(at(0.0).to_bits()).fork(self.probed).uniform();
-        (at((self.probed as f64 + offset) / self.cells as f64), Due::Probe)
+        let offset = self.random.fork(at(0.0).to_bits()).fork(probe).uniform();
+        (at((probe as f64 + offset) / self.cells as f64), Due::Probe)
     }
 
     pub(super) fn pass_probe(&mut self) {

@@ -4,12 +4,12 @@
 //! regions have run. They then restore from the journal what it reaches, and repeat it.
 
 use crate::Result;
+use crate::bytes::{append, take};
 use crate::execute::{OptimismLimits, Speculates};
 use crate::queue::key::Key;
 use crate::sync::worker::Worker;
 use crate::sync::{Figures, Scheme, Tuning, ratio};
-use crate::topology::{EntityId, partition::RegionId, shape::Shape};
-use serde::{Deserialize, Serialize};
+use crate::topology::{EntityId, shape::Shape};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Form {
@@ -19,9 +19,7 @@ pub(crate) enum Form {
     Concurrent,
 }
 
-#[derive(Serialize, Deserialize)]
 struct Note {
-    from: u16,
     lower_bound: Key,
     /// The sender's next border event: exactly, if it has reached it, or else its time.
     border: Key,
@@ -31,16 +29,17 @@ struct Note {
 pub(crate) struct BorderZone {
     form: Form,
     tuning: Tuning,
-    /// The border events that the other workers have reached.
+    /// By peer, the border event that it has reached, and the earliest event here next to that.
     candidates: Vec<Option<EntityId>>,
+    answers: Vec<Option<Key>>,
     supersteps: u64,
     border_events: u64,
 }
 
 impl BorderZone {
-    pub(crate) fn new(form: Form, tuning: &Tuning, regions: usize) -> Self {
-        let candidates = vec![None; regions];
-        Self { form, tuning: *tuning, candidates, supersteps: 0, border_events: 0 }
+    pub(crate) fn new(form: Form, tuning: &Tuning, peers: usize) -> Self {
+        let (candidates, answers) = (vec![None; peers], Vec::new());
+        Self { form, tuning: *tuning, candidates, answers, supersteps: 0, border_events: 0 }
     }
 
     fn note(&self, worker: &mut Worker<dyn Speculates>) -> Note {
@@ -61,7 +60,7 @@ impl BorderZone {
             ),
         };
         let lower_bound = worker.executor.lower_bound().min(worker.take_sent());
-        Note { from: worker.id.0, lower_bound, border, entity: reached.map(|(_, id)| id) }
+        Note { lower_bound, border, entity: reached.map(|(_, id)| id) }
     }
 
     /// The earliest event known at this region's entities next to `entity`.
@@ -86,15 +85,19 @@ impl BorderZone {
     /// A superstep in which each worker learns whether its border event may run.
     fn is_cleared(&mut self, worker: &mut Worker<dyn Speculates>, own: &Note) -> Result<bool> {
         self.supersteps += 1;
-        for to in worker.others() {
-            let answer = self.candidates[to.index()]
-                .map(|entity| Self::earliest_next_to(worker, own, entity));
-            worker.post(to, &answer)?;
-        }
+        let answer = |it: &Option<_>| it.map(|entity| Self::earliest_next_to(worker, own, entity));
+        self.answers.clear();
+        self.answers.extend(self.candidates.iter().map(answer));
         let mut cleared = own.entity.is_some();
-        worker.collect(|earliest: Option<Key>| {
-            cleared &= earliest.is_none_or(|earliest| own.border < earliest)
-        })?;
+        worker.exchange_notes(
+            (),
+            |(), ()| (),
+            &mut |to, note| append(note, &self.answers[to.0]),
+            &mut |_, note| {
+                cleared &= take::<Option<Key>>(note)?.is_none_or(|earliest| own.border < earliest);
+                Ok(())
+            },
+        )?;
         Ok(cleared)
     }
 }
@@ -105,16 +108,20 @@ impl Scheme for BorderZone {
     fn run(&mut self, worker: &mut Worker<dyn Speculates>) -> Result<()> {
         loop {
             let own = self.note(worker);
-            let (mut gvt, mut border) = (own.lower_bound, own.border);
-            worker.exchange(&own, |note| {
-                (gvt, border) = (gvt.min(note.lower_bound), border.min(note.border));
-                self.candidates[RegionId(note.from).index()] = note.entity;
-            })?;
+            let least = |a: [Key; 2], b: [Key; 2]| [a[0].min(b[0]), a[1].min(b[1])];
+            let bounds = [own.lower_bound, own.border];
+            let others = worker.exchange_notes(
+                bounds,
+                least,
+                &mut |_, note| append(note, &own.entity),
+                &mut |from, note| take(note).map(|entity| self.candidates[from.0] = entity),
+            )?;
+            let [gvt, border] = least(bounds, others.unwrap_or(bounds));
             self.supersteps += 1;
             worker.executor.commit(gvt);
             if gvt >= worker.until() {
                 worker.executor.settle(gvt);
-                return worker.close::<Note>(None);
+                return worker.close();
             }
             let safe = gvt.next();
             let form = self.form;

@@ -7,7 +7,7 @@
 
 use super::Window;
 use crate::Result;
-use crate::bytes::{take, take_each};
+use crate::bytes::{append, take_each};
 use crate::execute::{Executor, Gathers};
 use crate::numeric::after;
 use crate::queue::key::Key;
@@ -16,12 +16,22 @@ use crate::sync::{Figures, Scheme, Tuning, ratio};
 use crate::topology::{EntityId, layout::Place, shape::Shape};
 use serde::{Deserialize, Serialize};
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 struct Round {
-    bounds: Bounds,
+    least: Key,
     /// In the last round: the events within the lag, and those that ran.
     due: u64,
     ran: u64,
+}
+
+impl Round {
+    fn and(self, other: Self) -> Self {
+        Self {
+            least: self.least.min(other.least),
+            due: self.due + other.due,
+            ran: self.ran + other.ran,
+        }
+    }
 }
 
 pub(crate) struct BoundedLag {
@@ -33,7 +43,9 @@ pub(crate) struct BoundedLag {
     /// Entities that may act earlier than their neighbours have been told.
     frontier: Vec<(Place, f64)>,
     current: Vec<(Place, f64)>,
+    /// Estimates for each peer, and those that have come from any.
     remote: Vec<Vec<(EntityId, f64)>>,
+    heard: Vec<(EntityId, f64)>,
     rounds: u64,
     minor_rounds: u64,
     ordered_rounds: u64,
@@ -49,6 +61,7 @@ impl BoundedLag {
             frontier: Vec::new(),
             current: Vec::new(),
             remote: Vec::new(),
+            heard: Vec::new(),
             rounds: 0,
             minor_rounds: 0,
             ordered_rounds: 0,
@@ -88,7 +101,8 @@ impl BoundedLag {
                 match other {
                     _ if arrival >= end || other == id => {}
                     _ if layout.owns(place) => self.lower(place, arrival),
-                    _ => self.remote[layout.owners.of(other).index()].push((other, arrival)),
+                    _ => self.remote[worker.channels.peer(layout.owners.of(other)).0]
+                        .push((other, arrival)),
                 }
             });
         }
@@ -99,21 +113,20 @@ impl BoundedLag {
         loop {
             self.minor_rounds += 1;
             self.pass_estimates(worker, end);
-            let mut falling =
+            let falling =
                 !self.frontier.is_empty() || self.remote.iter().any(|list| !list.is_empty());
-            for to in worker.others() {
-                worker.post(to, &(falling, &self.remote[to.index()]))?;
-                self.remote[to.index()].clear();
-            }
-            let heard = &mut self.remote[worker.id.index()];
-            worker.collect_by(|_, bytes| {
-                falling |= take::<bool>(bytes)?;
-                take_each(bytes, |estimate| heard.push(estimate))
-            })?;
-            while let Some((id, time)) = self.remote[worker.id.index()].pop() {
+            let Self { remote, heard, .. } = self;
+            let elsewhere = worker.exchange_notes(
+                falling,
+                |a, b| a || b,
+                &mut |to, note| append(note, &remote[to.0]),
+                &mut |_, note| take_each(note, |estimate| heard.push(estimate)),
+            )?;
+            remote.iter_mut().for_each(Vec::clear);
+            while let Some((id, time)) = self.heard.pop() {
                 self.lower(worker.layout().place(id), time);
             }
-            if !falling {
+            if !falling && elsewhere != Some(true) {
                 return Ok(());
             }
         }
@@ -127,8 +140,7 @@ impl BoundedLag {
             opaque_until(worker, place, time).max(after(time, least))
         };
         let own = self.frontier.iter().map(reach).fold(f64::INFINITY, f64::min);
-        let mut earliest = own;
-        worker.exchange(&own, |other| earliest = earliest.min(other))?;
+        let earliest = worker.reduce(own, f64::min)?;
         while let Some((place, _)) = self.frontier.pop() {
             self.alpha[place.index()] = earliest;
             self.lowered.push(place);
@@ -140,7 +152,7 @@ impl BoundedLag {
     fn run_round(&mut self, worker: &mut Worker<dyn Gathers>, gvt: Key) -> Result<u64> {
         let end = after(gvt.time(), self.lag).min(worker.until().time());
         self.alpha.resize(worker.layout().held().len(), f64::INFINITY);
-        self.remote.resize(worker.regions(), Vec::new());
+        self.remote.resize(worker.peers().len(), Vec::new());
         let due = worker.executor.gather(end, &mut self.frontier) as u64;
         match worker.layout().shape {
             Shape::Complete(_) => self.estimate_for_all(worker)?,
@@ -165,14 +177,13 @@ impl Scheme for BoundedLag {
         let (mut due, mut ran) = (0, 0);
         loop {
             let bounds = Bounds { pending: worker.region().first_key(), sent: worker.take_sent() };
-            let mut others = Key::NEVER;
-            worker.exchange(&Round { bounds, due, ran }, |round| {
-                (others, due, ran) =
-                    (others.min(round.bounds.least()), due + round.due, ran + round.ran);
-            })?;
-            let gvt = bounds.least().min(others);
+            let own = Round { least: bounds.least(), due, ran };
+            let others = worker.exchange(own, Round::and)?;
+            let all = others.map_or(own, |others| own.and(others));
+            let (gvt, others) = (all.least, others.map_or(Key::NEVER, |others| others.least));
+            (due, ran) = (all.due, all.ran);
             if gvt >= worker.until() {
-                return worker.close::<Round>(None);
+                return worker.close();
             }
             self.rounds += 1;
             if due > 0 || self.lag == 0.0 {

@@ -9,7 +9,7 @@ use crate::sync::{Tuning, worker::Worker};
 use crate::topology::partition::RegionId;
 
 pub(super) struct Link {
-    target: Option<RegionId>,
+    pub(super) target: Option<RegionId>,
     /// The workers whose links end here, and which need to hear this one's clock.
     pub(super) followers: Vec<RegionId>,
     check: f64,
@@ -33,7 +33,9 @@ impl Link {
         };
         Self {
             target: target(worker.id),
-            followers: worker.others().filter(|&other| target(other) == Some(worker.id)).collect(),
+            followers: RegionId::all(if tuning.check > 0.0 { regions } else { 0 })
+                .filter(|&other| target(other) == Some(worker.id))
+                .collect(),
             check: tuning.check,
             checking: false,
             random: all.fork(worker.id.0.into()).fork(0),

@@ -30,7 +30,7 @@ impl Scheme for LockStep {
         let (mut clock, mut end) = (0.0f64, worker.until().time());
         worker.executor.begin();
         loop {
-            worker.exchange(&{ clock }, |other| clock = clock.min(other))?;
+            clock = worker.reduce(clock, f64::min)?;
             let until = worker.until().time();
             // A clock says only whether the end that its sweep knew has been reached.
             if std::mem::replace(&mut end, until) == until && clock >= until {
@@ -40,7 +40,7 @@ impl Scheme for LockStep {
             clock = worker.executor.sweep(limit, until).clock;
             self.sweeps += 1;
         }
-        worker.close::<f64>(None)?;
+        worker.close()?;
         worker.executor.end();
         Ok(())
     }
@@ -66,8 +66,8 @@ pub(super) fn sweep_once(
     let until = worker.until().time();
     worker.executor.begin();
     worker.executor.sweep(until, until);
-    let mut are_at_rest = worker.executor.is_at_rest();
-    worker.close_hearing(Some(&{ are_at_rest }), |_, theirs| are_at_rest &= theirs)?;
+    let are_at_rest = worker.reduce(worker.executor.is_at_rest(), |a, b| a && b)?;
+    worker.close()?;
     worker.executor.end();
     if are_at_rest { Ok(()) } else { scheme.run(worker) }
 }

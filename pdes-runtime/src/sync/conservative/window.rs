@@ -18,12 +18,11 @@ impl Scheme for Window {
 
     fn run(&mut self, worker: &mut Worker<dyn Executor>) -> Result<()> {
         loop {
-            let (own, mut others) =
-                (Bounds { pending: worker.lower_bound(), sent: worker.take_sent() }, Key::NEVER);
-            worker.exchange(&own, |note| others = others.min(note.least()))?;
+            let own = Bounds { pending: worker.lower_bound(), sent: worker.take_sent() };
+            let others = worker.least_elsewhere(own.least())?;
             let gvt = own.least().min(others);
             if gvt >= worker.until() {
-                return worker.close::<Bounds>(None);
+                return worker.close();
             }
             self.rounds += 1;
             if worker.regions() == 1 {
@@ -49,8 +48,8 @@ impl Scheme for Window {
 
 /// Promises can widen the strip, but are known only once the packets have been delivered.
 fn promised_end(worker: &mut Worker<dyn Executor>, gvt: Key) -> Result<Key> {
-    let (own, mut others) = (worker.region().promise(Key::NEVER), Key::NEVER);
-    worker.exchange(&own, |promise| others = others.min(promise))?;
+    let own = worker.region().promise(Key::NEVER);
+    let others = worker.least_elsewhere(own)?;
     // One end for all keeps the workers abreast. If that is no way ahead, the earliest leads.
     Ok(if own.min(others).time() > gvt.time() { own.min(others) } else { others })
 }

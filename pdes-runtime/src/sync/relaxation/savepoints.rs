@@ -50,7 +50,7 @@ struct Outcome {
 }
 
 impl Outcome {
-    fn and(&mut self, other: Self) {
+    fn and(mut self, other: Self) -> Self {
         self.seconds = self.seconds.max(other.seconds);
         self.events += other.events;
         self.reach.median = self.reach.median.max(other.reach.median);
@@ -58,6 +58,7 @@ impl Outcome {
         self.is_overrun |= other.is_overrun;
         self.has_failed |= other.has_failed;
         self.next_time = self.next_time.min(other.next_time);
+        self
     }
 }
 
@@ -185,16 +186,13 @@ impl Savepoints {
 
     fn set_savepoint(&mut self, worker: &mut Worker<dyn Speculates>, until: f64) -> Result<()> {
         let has_room = self.savepoints > 0 || can_double(self.processes);
-        let mut all_can = has_room && worker.executor.is_at_rest();
-        worker.exchange(&{ all_can }, |can| all_can &= can)?;
-        if !all_can {
+        if !worker.reduce(has_room && worker.executor.is_at_rest(), |a, b| a && b)? {
             self.wary_until = until;
             return Ok(());
         }
         let started = Instant::now();
         worker.executor.set_savepoint();
-        let mut price = started.elapsed().as_secs_f64();
-        worker.exchange(&{ price }, |other| price = price.max(other))?;
+        let price = worker.reduce(started.elapsed().as_secs_f64(), f64::max)?;
         if self.savepoints > 0 {
             // The first also pays for its memory.
             self.price = price;
@@ -216,7 +214,7 @@ impl Savepoints {
         worker.executor.save_as_deep_as(edge);
         worker.begin_phase(end);
         self.time_warp.run(worker)?;
-        let mut all = Outcome {
+        let own = Outcome {
             seconds: started.elapsed().as_secs_f64(),
             events: worker.statistics().events.saturating_sub(before),
             reach: worker.executor.take_reach(),
@@ -224,7 +222,7 @@ impl Savepoints {
             has_failed: worker.region().fault().is_some(),
             next_time: worker.region().time_bound().max(end),
         };
-        worker.exchange(&{ all }, |other| all.and(other))?;
+        let all = worker.reduce(own, Outcome::and)?;
         self.experience.learn(&all, end - start);
         self.unedited_seconds += all.seconds;
         self.savepoint.iter_mut().for_each(|savepoint| savepoint.seconds += all.seconds);

@@ -35,12 +35,10 @@ impl Scheme for Synchronous {
     fn run(&mut self, worker: &mut Worker<dyn Speculates>) -> Result<()> {
         let (mut window, mut cost, mut executed) = (None::<(f64, Key)>, Cost::default(), 0);
         loop {
-            let mut gvt = worker.executor.lower_bound().min(worker.take_sent());
-            worker.exchange(&(gvt, executed), |(bound, events)| {
-                (gvt, executed) = (gvt.min(bound), events.max(executed));
-            })?;
+            let own = (worker.executor.lower_bound().min(worker.take_sent()), executed);
+            let (gvt, busiest) = worker.reduce(own, |a, b| (a.0.min(b.0), u64::max(a.1, b.1)))?;
             worker.executor.commit(gvt);
-            cost.add(executed);
+            cost.add(busiest);
             if let Some((start, end)) = window {
                 let is_overlong = self.width.is_none() || cost.is_excessive();
                 if gvt >= end.min(worker.until()) || (is_overlong && gvt.time() > start) {
@@ -52,7 +50,7 @@ impl Scheme for Synchronous {
             }
             if gvt >= worker.until() {
                 worker.executor.settle(gvt);
-                return worker.close::<(Key, u64)>(None);
+                return worker.close();
             }
             let end = self.width.map_or(Key::NEVER, |width| Key::at(after(gvt.time(), width)));
             let (_, end) = *window.get_or_insert((gvt.time(), end));

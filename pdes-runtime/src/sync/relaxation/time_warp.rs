@@ -80,31 +80,27 @@ impl Scheme for TimeWarp {
     type Executor = dyn Speculates;
 
     fn run(&mut self, worker: &mut Worker<dyn Speculates>) -> Result<()> {
-        let (mut reduction, mut gvt) = (GvtReduction::new(worker.regions()), Key::default());
+        let (mut reduction, mut gvt) = (GvtReduction::new(), Key::default());
         let (mut waited, mut elsewhere) = (false, Key::default());
         let least_lead = self.least_lead(worker);
         let step = (least_lead / STEPS).max(LEAST_STEP);
         self.lead = self.lead.max(least_lead);
         loop {
-            worker.poll()?;
-            for from in worker.others() {
-                while let Some(report) = worker.next(from)? {
-                    reduction.hear(from, report);
-                }
-            }
-            if let Some(round) = reduction.close_round(worker) {
+            if let Some(round) = reduction.poll(worker, &mut |_, _| Ok(()))? {
                 (gvt, elsewhere) = (round.gvt, round.elsewhere);
                 worker.executor.commit(gvt);
                 self.adapt_reach(worker, gvt);
                 self.adapt_lead(std::mem::take(&mut waited) && gvt < elsewhere, least_lead);
                 self.rounds += 1;
+                if round.is_last {
+                    worker.executor.settle(gvt);
+                    return worker.close();
+                }
             }
-            // After an overrun the phase is void, so it ends at once.
-            let faulted =
-                worker.heed_fault() | (worker.executor.is_overrun() && worker.end_at(0.0));
-            if gvt >= worker.until() {
-                worker.executor.settle(gvt);
-                return worker.close::<Option<Key>>(None);
+            worker.heed_fault();
+            if worker.executor.is_overrun() {
+                // The phase is void, so it ends at once.
+                worker.end_at(0.0);
             }
             let end = Key::at(gvt.time() + self.reach);
             let limits = super::limits(worker, &self.tuning, gvt, end, step);
@@ -117,14 +113,13 @@ impl Scheme for TimeWarp {
             let sent = worker.take_sent();
             reduction.note_sent(sent);
             elsewhere = elsewhere.min(sent);
-            let report =
-                reduction.may_report().then(|| reduction.report(worker.executor.lower_bound()));
-            for to in worker.others() {
-                if faulted || report.is_some() || worker.has_packets_for(to) {
-                    worker.post(to, &report)?;
+            reduction.report(worker, |worker| worker.executor.lower_bound())?;
+            for to in worker.peers() {
+                if worker.has_packets_for(to) {
+                    worker.post(to, &())?;
                 }
             }
-            if !ran && !reduction.is_complete(worker) {
+            if !ran && !reduction.is_complete() {
                 waited = true;
                 worker.wait()?;
             }

@@ -3,13 +3,21 @@
 //! Owned entities take consecutive places, in order of their numbers, so that comparing places
 //! breaks ties as comparing numbers would.
 
+mod division;
+mod patch;
+mod places;
+mod subset;
 mod table;
+
+pub(crate) use division::Division;
 
 use super::partition::{Owners, RegionId};
 use super::{EntityId, shape::Shape};
 use super::{cell::Bond, grid::Grid};
+use patch::Patch;
 use smallvec::SmallVec;
-use std::ops::Range;
+use std::collections::BTreeSet;
+use std::ops::{Range, RangeInclusive};
 use std::sync::{Arc, OnceLock};
 use table::Table;
 
@@ -18,6 +26,9 @@ use table::Table;
 pub(crate) struct Place(pub(crate) u32);
 
 impl Place {
+    /// That of an entity which is not held.
+    const NOWHERE: Self = Self(u32::MAX);
+
     #[inline(always)]
     pub(crate) fn index(self) -> usize {
         self.0 as usize
@@ -82,8 +93,7 @@ pub(crate) struct Layout {
     /// Whether the lattice continues into ghost layers, and so does not wrap along its last axis.
     slab: bool,
     table: Option<Table>,
-    /// `0..entities` twice over, of which a slice is the neighbours in a complete graph.
-    everyone: OnceLock<Vec<u32>>,
+
     boundary: OnceLock<Vec<Place>>,
 }
 
@@ -91,8 +101,8 @@ pub(crate) struct Layout {
 pub(crate) type Holders = SmallVec<[RegionId; 8]>;
 
 impl Layout {
-    /// `reads` says whether entities read their neighbours, and so need ghosts on a complete graph.
-    pub(crate) fn new(shape: Shape, owners: Arc<Owners>, region: RegionId, reads: bool) -> Self {
+    fn new(division: &Division, region: RegionId) -> Self {
+        let Division { shape, owners, reads, .. } = division;
         let entities = shape.entities();
         let mut layout = Self {
             has_loops: shape.has_loops(),
@@ -107,26 +117,26 @@ impl Layout {
             interior: 0..entities,
             slab: false,
             table: None,
-            everyone: OnceLock::new(),
+
             boundary: OnceLock::new(),
-            owners,
+            owners: owners.clone(),
         };
-        match (&shape, layout.owners.block(region)) {
+        match (shape, owners.block(region)) {
             (_, Some(block)) if block.len() == entities as usize => {}
             (_, Some(block)) if block.is_empty() => layout.span(0, 0, 0..0, 0..0),
-            (Shape::Complete(_), Some(block)) if reads => layout.span(0, entities, block, 0..0),
+            (Shape::Complete(_), Some(block)) if *reads => layout.span(0, entities, block, 0..0),
             (Shape::Complete(_), Some(Range { start, end })) => {
                 layout.span(start, end - start, 0..end - start, 0..0);
             }
             (Shape::Graph(_), Some(block)) if shape.is_close_knit() => {
                 layout.span(0, entities, block, 0..0);
             }
-            (Shape::Grid(grid), Some(block)) => layout.cut_slab(grid, block),
-            _ => layout.tabulate(),
+            (Shape::Grid(grid), Some(block)) => layout.cut_slab(division, grid, block),
+            _ => layout.tabulate(division),
         }
         layout.has_boundary = match layout.table {
             None => layout.interior.len() < layout.own.len(),
-            Some(_) => layout.own().any(|place| !layout.is_interior(place)),
+            Some(_) => !layout.boundary().is_empty(),
         };
         layout
     }
@@ -135,13 +145,13 @@ impl Layout {
         (self.start, self.held, self.own, self.interior) = (start, held, own, interior);
     }
 
-    fn cut_slab(&mut self, grid: &Grid, block: Range<u32>) {
+    fn cut_slab(&mut self, division: &Division, grid: &Grid, block: Range<u32>) {
         let (margin, len) = (grid.margin().min(self.entities), block.len() as u32);
         let ghosts = |beyond: u32| if grid.layers_wrap() { margin } else { margin.min(beyond) };
         let (below, above) = (ghosts(block.start), ghosts(self.entities - block.end));
         if below + above > self.entities - len {
             // One layer would be a ghost on both sides.
-            return self.tabulate();
+            return self.tabulate(division);
         }
         let (start, own) =
             ((block.start + self.entities - below) % self.entities, below..below + len);
@@ -160,7 +170,7 @@ impl Layout {
         (0..self.held).map(Place)
     }
 
-    pub(crate) fn own(&self) -> impl ExactSizeIterator<Item = Place> + use<> {
+    pub(crate) fn own(&self) -> impl ExactSizeIterator<Item = Place> + Clone + use<> {
         self.own.clone().map(Place)
     }
 
@@ -188,7 +198,7 @@ impl Layout {
     pub(crate) fn owns_entity(&self, id: EntityId) -> bool {
         let Range { start, end } = self.own_ids;
         id.0.wrapping_sub(start) < end - start
-            || self.table.as_ref().is_some_and(|table| self.owns(Place(table.places[id.index()])))
+            || self.table.as_ref().is_some_and(|table| self.owns(table.place(id)))
     }
 
     /// Whether the entity is owned, and no edge joins it to another region.
@@ -196,14 +206,14 @@ impl Layout {
     pub(crate) fn is_interior(&self, place: Place) -> bool {
         match &self.table {
             None => self.interior.contains(&place.0),
-            Some(table) => table.on_boundary.get(place.index()) == Some(&false),
+            Some(table) => self.owns(place) && !table.boundary.contains(place),
         }
     }
 
     /// The owned entities that an edge joins to another region.
     pub(crate) fn boundary(&self) -> &[Place] {
         self.boundary.get_or_init(|| {
-            if self.table.is_none() && !self.interior.is_empty() {
+            if !self.interior.is_empty() {
                 let sides = [self.own.start..self.interior.start, self.interior.end..self.own.end];
                 return sides.into_iter().flatten().map(Place).collect();
             }
@@ -218,8 +228,16 @@ impl Layout {
                 let id = place.0 + self.start;
                 EntityId(id.min(id.wrapping_sub(self.entities)))
             }
-            Some(_) if place.index() < self.own_ids.len() => EntityId(self.own_ids.start + place.0),
-            Some(table) => table.ids[place.index()],
+            Some(table) => self.id_in(table, place),
+        }
+    }
+
+    #[inline(always)]
+    fn id_in(&self, table: &Table, place: Place) -> EntityId {
+        if place.index() < self.own_ids.len() {
+            EntityId(self.own_ids.start + place.0)
+        } else {
+            table.id(place)
         }
     }
 
@@ -228,7 +246,17 @@ impl Layout {
     pub(crate) fn own_ids(&self, first: Place, ids: &mut [EntityId]) {
         match &self.table {
             None => ids.iter_mut().zip(self.id(first).0..).for_each(|(id, it)| *id = EntityId(it)),
-            Some(table) => ids.copy_from_slice(&table.ids[first.index()..][..ids.len()]),
+            Some(table) => self.own_ids_in(table, first, ids),
+        }
+    }
+
+    fn own_ids_in(&self, table: &Table, first: Place, ids: &mut [EntityId]) {
+        let (line, mut done) = (table.patch.as_ref().map_or(1, Patch::line), 0);
+        while done < ids.len() {
+            let place = Place(first.0 + done as u32);
+            let run = ids[done..].iter_mut().take((line - place.0 % line) as usize);
+            done +=
+                run.zip(self.id_in(table, place).0..).map(|(id, it)| *id = EntityId(it)).count();
         }
     }
 
@@ -240,31 +268,73 @@ impl Layout {
                 let place = id.0.wrapping_sub(self.start);
                 Place(place.min(place.wrapping_add(self.entities)))
             }
-            Some(_) if self.own_ids.contains(&id.0) => Place(id.0 - self.own_ids.start),
-            Some(table) => Place(table.places[id.index()]),
+            Some(table) => self.place_in(table, id),
         }
     }
 
-    /// The lattice, if places follow it line by line.
-    pub(crate) fn lattice(&self) -> Option<&Grid> {
-        match &self.shape {
-            Shape::Grid(grid) if self.table.is_none() => Some(grid),
-            _ => None,
+    #[inline(always)]
+    fn place_in(&self, table: &Table, id: EntityId) -> Place {
+        if self.own_ids.contains(&id.0) {
+            Place(id.0 - self.own_ids.start)
+        } else {
+            table.place(id)
         }
+    }
+
+    /// The numbers of the entities that it holds, in order.
+    pub(crate) fn held_ids(&self) -> Vec<RangeInclusive<EntityId>> {
+        let mut runs: Vec<RangeInclusive<EntityId>> = Vec::new();
+        for id in self.held().map(|place| self.id(place)) {
+            match runs.last_mut() {
+                Some(run) if run.end().0 + 1 == id.0 => *run = *run.start()..=id,
+                _ => runs.push(id..=id),
+            }
+        }
+        runs.sort_unstable_by_key(|run| *run.start());
+        runs
+    }
+
+    /// The lattice that the owned places follow line by line, if there is one: the whole, or a box of it.
+    pub(crate) fn lattice(&self) -> Option<&Grid> {
+        match (&self.shape, &self.table) {
+            (Shape::Grid(grid), None) => Some(grid),
+            _ => self.patch().map(|patch| &patch.grid),
+        }
+    }
+
+    #[inline(always)]
+    fn patch(&self) -> Option<&Patch> {
+        self.table.as_ref()?.patch.as_ref()
+    }
+
+    /// In a box, how many numbers are skipped from one line of a layer to the next.
+    pub(crate) fn line_gap(&self) -> Option<u32> {
+        self.patch().map(Patch::gap)
     }
 
     /// The edges of a site whose neighbours are all owned, and all have the same edges as it has.
     #[inline(always)]
     pub(crate) fn edges_in_bulk(&self, id: EntityId, place: Place) -> Option<Edges<'_>> {
-        let offsets = self.lattice().filter(|_| self.is_interior(place))?.bulk_offsets(id)?;
-        Some(Edges { id_base: id.0, ids: offsets, place_base: place.0, places: offsets })
+        match (&self.shape, &self.table) {
+            (Shape::Grid(_), _) if !self.is_interior(place) => None,
+            (Shape::Grid(grid), None) => {
+                let offsets = grid.bulk_offsets(id)?;
+                Some(Edges { id_base: id.0, ids: offsets, place_base: place.0, places: offsets })
+            }
+            _ => self.patch()?.edges_in_bulk(id, place),
+        }
     }
 
     /// How many sites from this one on have its edges, shifted, and those edges. Off a lattice,
     /// every entity and none.
     pub(crate) fn sites_alike(&self, id: EntityId, place: Place) -> (u32, Option<Edges<'_>>) {
         let Some(grid) = self.lattice() else { return (self.entities, None) };
-        (grid.sites_alike(id), Some(self.edges(id, place)))
+        let sites = match self.patch() {
+            None => grid.sites_alike(id),
+            Some(_) if self.is_interior(place) => grid.sites_alike(EntityId(place.0)),
+            Some(_) => 1,
+        };
+        (sites, Some(self.edges(id, place)))
     }
 
     /// The edges of an owned entity.
@@ -277,9 +347,13 @@ impl Layout {
                 Edges { id_base: id.0, ids: &stencil.offsets, place_base: place.0, places }
             }
             Shape::Graph(lists) => Edges::listed(&lists.targets[lists.edges(id)]),
-            Shape::Complete(_) => Edges::listed(self.all_but(id)),
+            Shape::Complete(all) => Edges::listed(all.but(id)),
         };
-        if self.table.is_some() { self.placed(edges, place) } else { edges }
+        self.table.as_ref().map_or(
+            edges,
+            #[inline(always)]
+            |table| self.placed(table, edges, place),
+        )
     }
 
     /// The edges of any entity, owned or not. [`place`](Self::place) finds their ends.
@@ -292,14 +366,8 @@ impl Layout {
                 Ends { base: id.0, ids: &it.offsets, bonds: &it.bonds, sublattice: it.sublattice }
             }
             Shape::Graph(lists) => listed(&lists.targets[lists.edges(id)]),
-            Shape::Complete(_) => listed(self.all_but(id)),
+            Shape::Complete(all) => listed(all.but(id)),
         }
-    }
-
-    fn all_but(&self, id: EntityId) -> &[u32] {
-        let twice =
-            self.everyone.get_or_init(|| (0..self.entities).chain(0..self.entities).collect());
-        &twice[id.index() + 1..id.index() + self.entities as usize]
     }
 
     /// Fills `list` with the owned entities that have `id` within reach, each with its place.
@@ -340,43 +408,55 @@ impl Layout {
     #[inline]
     fn each_holder(&self, id: EntityId, mut visit: impl FnMut(RegionId)) {
         if let Some(table) = &self.table {
-            let place = table.places[id.index()] as usize;
-            let listed = table.first_holders[place]..table.first_holders[place + 1];
-            return table.holders[listed].iter().copied().for_each(visit);
+            return self
+                .listed_holders(table, self.place_in(table, id))
+                .iter()
+                .copied()
+                .for_each(visit);
         }
-        let mut visit = |region| {
+        let visit = |region| {
             if region != self.region {
                 visit(region);
             }
         };
-        match (&self.shape, &*self.owners) {
+        match &self.shape {
+            Shape::Grid(_) => self.owners.each_holder(&self.shape, id, visit),
             // Off a lattice and without a table, every region counts as holding everything.
-            (Shape::Complete(_) | Shape::Graph(_), Owners::Blocks(starts)) => {
-                let occupied =
-                    |region: &RegionId| starts[region.index()] < starts[region.index() + 1];
-                RegionId::all(starts.len() - 1).filter(occupied).for_each(visit);
-            }
-            _ => {
-                visit(self.owners.of(id));
-                self.shape.each_watcher(id, |watcher| visit(self.owners.of(watcher)));
-            }
+            _ => self.owners.occupied().for_each(visit),
         }
     }
 
-    /// For each region, whether an edge joins it to this one.
-    pub(crate) fn adjacent(&self) -> Vec<bool> {
-        let mut adjacent = vec![false; self.owners.regions()];
-        let mut boundary = self.boundary();
-        let is_held_everywhere = self.table.is_none() && self.lattice().is_none();
-        if is_held_everywhere || matches!(self.shape, Shape::Complete(_)) {
-            boundary = &boundary[..boundary.len().min(1)];
+    /// The regions that this one can send packets to or get them from, in order. Each lists this one too.
+    ///
+    /// A `joint` step writes to a ghost, and so to every region that holds that.
+    pub(crate) fn neighboring_regions(&self, joint: bool) -> Vec<RegionId> {
+        let (mut found, mut holders) = (BTreeSet::new(), Holders::new());
+        if self.table.is_none() && self.lattice().is_none() {
+            found.extend(self.owners.occupied().filter(|_| self.has_boundary));
+        } else {
+            let ghosts = (0..self.own.start).chain(self.own.end..self.held).map(Place);
+            for place in self.boundary().iter().copied().chain(ghosts) {
+                if found.len() + 1 == self.owners.regions() {
+                    break;
+                }
+                let id = self.id(place);
+                if self.owns(place) || (joint && self.is_within_reach(id)) {
+                    found.extend(self.holders(id, &mut holders));
+                } else if self.table.is_some() {
+                    found.insert(self.owners.of(id));
+                }
+            }
         }
-        for id in boundary.iter().map(|&place| self.id(place)) {
-            self.each_holder(id, |region| adjacent[region.index()] = true);
-            self.shape.each_neighbor(id, |other, _| adjacent[self.owners.of(other).index()] = true);
+        found.into_iter().filter(|&region| region != self.region).collect()
+    }
+
+    /// Whether an edge leads to a ghost. A slab holds whole layers, whatever their edges.
+    fn is_within_reach(&self, ghost: EntityId) -> bool {
+        let mut is_reached = self.table.is_some();
+        if !is_reached {
+            self.shape.each_watcher(ghost, |watcher| is_reached |= self.owns_entity(watcher));
         }
-        adjacent[self.region.index()] = false;
-        adjacent
+        is_reached
     }
 }
 

@@ -2,17 +2,17 @@
 //!
 //! Every worker reads a mailbox, as in one process. Threads of one rank write to one another's
 //! directly. The rest goes through the rank's [`Router`], which has no thread of its own: any worker
-//! that polls delivers what has arrived for all of them. A gather is plain messages too, so no wait
+//! that polls delivers what has arrived for all of them. A reduction is plain messages too, so no wait
 //! is inside the MPI library, and each wait ends if the rank that it waits for has left.
 
 mod router;
 mod wire;
 
 use super::threads::abandoned;
-use super::{Audience, Ranks, Transport, mailbox::Mailbox};
+use super::{Deliver, Ranks, Transport, mailbox::Mailbox, tree::Node};
 use crate::topology::partition::RegionId;
 use crate::{Error, ErrorKind, Result};
-use router::{GroupId, Header, Router};
+use router::{GroupId, Header, Lane, Router};
 use std::sync::{Arc, Mutex, PoisonError, TryLockError};
 use std::time::{Duration, Instant};
 
@@ -25,6 +25,7 @@ const LONGEST_SLEEP: Duration = Duration::from_millis(2);
 pub(crate) struct World {
     rank: usize,
     count: usize,
+    lane: Lane,
     /// Empty once MPI has ended.
     router: Arc<Mutex<Option<Router>>>,
 }
@@ -33,7 +34,12 @@ impl World {
     pub(crate) fn start() -> Result<Self> {
         let wire = wire::Wire::start()?;
         let (rank, count) = (wire.rank(), wire.ranks());
-        Ok(Self { rank, count, router: Arc::new(Mutex::new(Some(Router::new(wire)))) })
+        Ok(Self {
+            rank,
+            count,
+            lane: Lane::Work,
+            router: Arc::new(Mutex::new(Some(Router::new(wire)))),
+        })
     }
 
     fn others(&self) -> impl Iterator<Item = usize> {
@@ -97,36 +103,32 @@ impl Ranks for World {
             (0..threads).map(|_| Mailbox::new(threads * self.count)).collect();
         let group = self.with_router(|router| router.register(&mailboxes))?;
         // No frame may leave until every rank has somewhere to put it.
-        self.gather_bytes(Vec::new(), Audience::Everyone)?;
+        (self as &dyn Ranks).agree(None)?;
         let endpoint =
             |thread| Endpoint { world: self.clone(), group, mailboxes: mailboxes.clone(), thread };
         Ok((0..threads).map(|thread| Box::new(endpoint(thread)) as _).collect())
     }
 
-    fn gather_bytes(&self, mut own: Vec<u8>, audience: Audience) -> Result<Vec<Vec<u8>>> {
-        let listens = |rank| audience == Audience::Everyone || rank == 0;
-        let listeners = self.others().filter(|&rank| listens(rank));
-        self.with_router(|router| router.send(listeners, &Header::Share, [&own, &[]]))?;
-        let share = |rank| match rank == self.rank {
-            true => Ok(std::mem::take(&mut own)),
-            false => self.wait(|| self.with_router(|router| router.take_share(rank))?.transpose()),
-        };
-        let shares = (0..if listens(self.rank) { self.count } else { 0 }).map(share).collect();
-        self.flush().and(shares)
+    fn send(&self, to: &[usize], bytes: &[u8]) -> Result<()> {
+        self.with_router(|it| it.send(to.iter().copied(), &Header::Share(self.lane), &[bytes]))?;
+        self.flush()
+    }
+
+    fn receive(&self, from: usize) -> Result<Vec<u8>> {
+        self.wait(|| self.with_router(|router| router.take_share(from, self.lane))?.transpose())
     }
 
     fn leave(&self, outcome: Result<()>) -> Result<()> {
+        if let Some(verdict) = self.with_router(|router| router.verdict.clone())? {
+            return verdict;
+        }
         let outcome = outcome.map_err(|error| super::ranks::on_rank(self.rank, error));
-        self.with_router(|router| {
-            if router.exits[self.rank].is_none() {
-                router.exits[self.rank] = Some(outcome.clone());
-                router.send(self.others(), &Header::Exit(outcome), [&[], &[]]);
-            }
-        })?;
-        let all = |router: &mut Router| router.exits.iter().cloned().collect::<Option<Vec<_>>>();
-        let outcomes = self.wait(|| self.with_router(all))?;
+        let (parent, children) = Node { own: self.rank, count: self.count }.under_one_root();
+        self.with_router(|router| router.leave(outcome.clone(), children.chain(parent)))?;
+        let leaving: &dyn Ranks = &Self { lane: Lane::Farewell, ..self.clone() };
+        let verdict = leaving.agree(outcome.as_ref().err());
         self.flush()?;
-        outcomes.into_iter().collect()
+        self.with_router(|router| router.verdict.insert(verdict).clone())?
     }
 
     fn shut_down(&self) {
@@ -144,13 +146,13 @@ impl std::fmt::Debug for World {
 struct Endpoint {
     world: World,
     group: GroupId,
-    /// Those of this rank's threads, each with a slot for every worker of every rank.
+    /// Those of this rank's threads.
     mailboxes: Arc<[Mailbox]>,
     thread: usize,
 }
 
 impl Transport for Endpoint {
-    fn send(&mut self, to: RegionId, parts: [&[u8]; 2]) -> Result<()> {
+    fn send(&mut self, to: RegionId, parts: &[&[u8]]) -> Result<()> {
         let threads = self.mailboxes.len();
         let (rank, thread) = (to.index() / threads, to.index() % threads);
         let from = self.world.rank * threads + self.thread;
@@ -162,10 +164,10 @@ impl Transport for Endpoint {
         self.world.with_router(|router| router.send([rank], &header, parts))
     }
 
-    fn receive(&mut self, inboxes: &mut [Vec<u8>], wait: bool) -> Result<()> {
+    fn receive(&mut self, wait: bool, deliver: &mut Deliver<'_>) -> Result<()> {
         let mailbox = &self.mailboxes[self.thread];
         self.world.wait(|| Ok((!wait || mailbox.is_ready()).then_some(())))?;
-        mailbox.take(inboxes);
+        mailbox.take(deliver);
         if mailbox.is_closed() { Err(abandoned()) } else { Ok(()) }
     }
 
@@ -173,6 +175,6 @@ impl Transport for Endpoint {
         self.mailboxes.iter().for_each(Mailbox::close);
         let (others, header) = (self.world.others(), Header::Abandoned(self.group));
         // If MPI has ended, nobody is waiting.
-        let _ = self.world.with_router(|router| router.send(others, &header, [&[], &[]]));
+        let _ = self.world.with_router(|router| router.send(others, &header, &[]));
     }
 }

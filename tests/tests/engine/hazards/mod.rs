@@ -15,7 +15,9 @@ mod scans;
 mod strips;
 mod sweeps;
 mod switches;
+mod time_strips;
 mod varying;
+mod wide;
 mod workers;
 
 use crate::unless_stuck;

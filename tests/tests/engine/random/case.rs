@@ -60,6 +60,7 @@ pub struct Case {
     /// How many events an entity acts in, which keeps every history finite.
     pub fuel: usize,
     pub sampling: Sampling,
+    pub epoch: Option<f64>,
     pub moves: Vec<Move>,
 }
 
@@ -104,6 +105,7 @@ impl Case {
                 Sampling::RejectionFree
             },
             moves: Self::moves(rng, network.size(), values),
+            epoch: pick(rng, &[None, None, None, Some(0.25), Some(0.3), Some(1.0)]),
             cast,
             network,
             habits,

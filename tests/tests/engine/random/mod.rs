@@ -29,7 +29,7 @@ fn cases(usual: u64) -> Range<u64> {
 /// Every exact protocol once, each with its own threads, partition, tracing and tuning.
 fn ways(base: &Options, rng: &mut Random) -> Vec<Options> {
     let vary = |mut way: Options| {
-        way.threads = Some(pick(rng, &[1, 2, 2, 2, 3, 3, 3, 8]));
+        way.threads = Some(pick(rng, &[1, 2, 2, 2, 3, 3, 3, 8, 17]));
         way.tracing = pick(rng, &[Tracing::Off, Tracing::States]);
         way.tuning.lag = pick(rng, &[None, None, Some(0.05), Some(100.0)]);
         way.tuning.optimism = pick(rng, &[way.tuning.optimism, way.tuning.optimism, 200, 1]);
@@ -62,13 +62,14 @@ fn ways(base: &Options, rng: &mut Random) -> Vec<Options> {
 /// Returns how many events the history has, and how many were undone on the way to it.
 fn check_case<M: Scripted>(number: u64) -> Result<(usize, u64), String> {
     let case = Case::new(number, M::CAST);
-    let base = Options::new().seed(number).sampling(case.sampling).records(true);
+    let mut base = Options::new().seed(number).sampling(case.sampling).records(true);
+    base.epoch = case.epoch;
     let expected = reference::history(&case, number);
     let sequential = base.clone().backend(Backend::Sequential);
     let mut all = vec![sequential.clone().tracing(Tracing::States), sequential];
     all.extend(ways(&base, &mut Random::new(!number)));
     // With no clock to fire, a dispenser has no history of its own to draw.
-    if case.bound == 0.0 && case.habits.bad_rate == 0.0 {
+    if case.epoch.is_none() && case.bound == 0.0 && case.habits.bad_rate == 0.0 {
         let traced = base.clone().tracing(Tracing::States);
         all.extend(
             Backend::Dispenser.protocols().map(|protocol| traced.clone().protocol(protocol)),

@@ -70,9 +70,16 @@ impl DueSites {
     }
 
     /// Takes the sites whose bits are set, and mixes each one's bits while more times arrive from
-    /// the cache. The clock counts entities from the start of the band.
+    /// the cache. The clock counts entities from the start of the band, and `entity` gives that count for an offset.
     #[inline(always)]
-    pub(super) fn take(&mut self, path: Path, due: &[u64], band: &[f64], clock: Thinned) {
+    pub(super) fn take(
+        &mut self,
+        path: Path,
+        due: &[u64],
+        band: &[f64],
+        clock: Thinned,
+        entity: impl Fn(u32) -> u32,
+    ) {
         let offsets = self.offsets.as_flattened_mut();
         let len = list(path, due, offsets);
         (self.len, self.sites) = (0, band.len());
@@ -86,7 +93,8 @@ impl DueSites {
             // SAFETY: the offsets rise, and the last, which fills its group, is within the band.
             let time = unsafe { *band.get_unchecked(usize::from(self.offsets.as_flattened()[k])) };
             self.times.as_flattened_mut()[k] = time;
-            self.bits.as_flattened_mut()[k] = clock.bits(entities.as_flattened()[k].into(), time);
+            self.bits.as_flattened_mut()[k] =
+                clock.bits(entity(entities.as_flattened()[k].into()), time);
         }
     }
 

@@ -13,7 +13,7 @@ mod ticks;
 
 pub(super) use due::DueSites;
 
-use crate::numeric::{earlier, earliest, thinning::Thinned, vectors::Path};
+use crate::numeric::{divisor::Divisor, earlier, earliest, thinning::Thinned, vectors::Path};
 use crate::topology::layout::{Edges, Place};
 use crate::topology::pattern::MOST_EDGES;
 use dial::Dial;
@@ -28,6 +28,21 @@ pub(super) struct Band<'a> {
     /// Those of the first site.
     pub(super) edges: Edges<'a>,
     pub(super) sites: usize,
+}
+
+/// How the numbers of a band's sites run. In a box, they jump from each line to the next.
+#[derive(Clone, Copy)]
+pub(super) struct Numbering {
+    line: Divisor,
+    gap: u32,
+}
+
+impl Numbering {
+    /// How many numbers have been skipped before the site at `offset`.
+    #[inline(always)]
+    pub(super) fn skipped(self, offset: u32) -> u32 {
+        self.gap.wrapping_mul(self.line.divide(offset.wrapping_add(1)).0)
+    }
 }
 
 /// Whether a site's time is before `limit` and before its neighbours'. It lies `offset` past the site
@@ -72,6 +87,11 @@ impl Finder {
     pub(super) fn reset(&mut self, extent: Extent, origin: f64, bound: f64) {
         self.line = extent.line;
         self.ticks.reset(Dial::new(origin, bound), extent);
+    }
+
+    /// That of every band, if so many numbers lie between lines.
+    pub(super) fn numbering(&self, gap: u32) -> Numbering {
+        Numbering { line: Divisor::new(if gap == 0 { 1 } else { self.line as u32 }), gap }
     }
 
     /// Keeps up with the earliest time.
@@ -120,12 +140,21 @@ impl Finder {
 
     /// Moves the marked sites of a band with these `times` to `due`, and makes their draws. The
     /// clock counts entities from the start of the band. Returns the earliest of their times.
-    pub(super) fn take(&mut self, times: &[f64], clock: Thinned, due: &mut DueSites) -> f64 {
+    pub(super) fn take(
+        &mut self,
+        times: &[f64],
+        clock: Thinned,
+        numbering: Numbering,
+        due: &mut DueSites,
+    ) -> f64 {
         let marked = &self.marks.due[..times.len().div_ceil(BLOCK)];
         let earliest = self.path.compiled(
             #[inline(always)]
             |path, due| {
-                due.take(path, marked, times, clock);
+                match numbering.gap {
+                    0 => due.take(path, marked, times, clock, |offset| offset),
+                    _ => due.take(path, marked, times, clock, |it| it + numbering.skipped(it)),
+                }
                 earliest(due.times())
             },
             due,

@@ -19,7 +19,12 @@ fn visit(
     let mut due_sites = Box::<DueSites>::default();
     let is_any_due = finder.search(times, band, limit);
     let own = &mut times[band.edges.place_base as usize..][..band.sites];
-    let least = finder.take(own, clock().counting_from(band.edges.id_base), &mut due_sites);
+    let least = finder.take(
+        own,
+        clock().counting_from(band.edges.id_base),
+        finder.numbering(0),
+        &mut due_sites,
+    );
     let earliest = if is_any_due { least } else { earliest(own) };
     finder.advance(&mut due_sites, clock(), own, (&[(); DueSites::SITES], 1), |offset, _| {
         rate(offset)

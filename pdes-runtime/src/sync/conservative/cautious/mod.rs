@@ -9,27 +9,26 @@ pub(crate) use sweeps::SweepsAbreast;
 
 use super::links::Link;
 use crate::execute::Executor;
-use crate::sync::{Figures, Tuning, ratio, worker::Worker};
-use crate::topology::partition::RegionId;
+use crate::sync::{Figures, Tuning, channels::Peer, ratio, worker::Worker};
 
 /// The workers that one worker waits for and talks to.
 struct Peers {
-    adjacent: Vec<RegionId>,
-    /// For each region, whether it hears of every step.
+    adjacent: Vec<Peer>,
+    /// For each peer, whether it hears of every step.
     listeners: Vec<bool>,
     link: Link,
 }
 
 impl Peers {
-    fn new<E: Executor + ?Sized>(tuning: &Tuning, seed: u64, worker: &Worker<E>) -> Self {
+    fn new<E: Executor + ?Sized>(tuning: &Tuning, seed: u64, worker: &mut Worker<E>) -> Self {
         let link = Link::new(tuning, seed, worker);
-        let mut listeners = if worker.lookahead.joint {
-            vec![true; worker.regions()]
-        } else {
-            worker.layout().adjacent()
-        };
-        let adjacent = worker.others().filter(|region| listeners[region.index()]).collect();
-        link.followers.iter().for_each(|follower| listeners[follower.index()] = true);
+        link.followers.iter().chain(&link.target).for_each(|&it| _ = worker.channels.connect(it));
+        let (peer, mut listeners) =
+            (|&it| worker.channels.peer(it), vec![false; worker.peers().len()]);
+        let adjacent: Vec<_> = worker.neighbors.iter().map(peer).collect();
+        for Peer(listener) in link.followers.iter().map(peer).chain(adjacent.iter().copied()) {
+            listeners[listener] = true;
+        }
         Self { adjacent, listeners, link }
     }
 }

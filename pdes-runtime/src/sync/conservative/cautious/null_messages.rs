@@ -5,12 +5,13 @@
 
 use super::{Counts, Peers};
 use crate::Result;
+use crate::bytes::take;
 use crate::execute::Executor;
 use crate::numeric::after;
 use crate::queue::key::Key;
 use crate::sync::gvt::GvtReduction;
-use crate::sync::{Figures, Scheme, Tuning, worker::Worker};
-use crate::topology::partition::RegionId;
+use crate::sync::{Figures, Scheme, Tuning, channels::Peer, worker::Worker};
+
 use serde::{Deserialize, Serialize};
 
 /// Events between promises: enough to pay for a frame, and few enough to keep neighbours busy.
@@ -24,39 +25,39 @@ const LEAD_PACKETS: u64 = 1 << 16;
 struct Null {
     promise: Key,
     clock: f64,
-    report: Option<Key>,
 }
 
 /// What a worker knows of the others during one run.
 struct Knowledge {
+    /// By peer.
     promises: Vec<Key>,
     clocks: Vec<f64>,
     reduction: GvtReduction,
     gvt: Key,
     /// The limit that the reduction allows.
     allowed: Key,
+    is_over: bool,
 }
 
 impl Knowledge {
-    fn new(regions: usize) -> Self {
-        let (start, reduction) = (Key::default(), GvtReduction::new(regions));
-        let (promises, clocks) = (vec![start; regions], vec![f64::NAN; regions]);
-        Self { promises, clocks, reduction, gvt: start, allowed: start }
+    fn new(peers: usize) -> Self {
+        let (start, reduction) = (Key::default(), GvtReduction::new());
+        let (promises, clocks) = (vec![start; peers], vec![f64::NAN; peers]);
+        Self { promises, clocks, reduction, gvt: start, allowed: start, is_over: false }
     }
 
     /// Reads what has come, and returns the least promise of the `adjacent` regions.
-    fn listen(&mut self, worker: &mut Worker<dyn Executor>, adjacent: &[RegionId]) -> Result<Key> {
-        worker.poll()?;
-        for from in worker.others() {
-            while let Some(Null { promise, clock, report }) = worker.next(from)? {
-                (self.promises[from.index()], self.clocks[from.index()]) = (promise, clock);
-                self.reduction.hear(from, report);
-            }
-        }
-        if let Some(round) = self.reduction.close_round(worker) {
+    fn listen(&mut self, worker: &mut Worker<dyn Executor>, adjacent: &[Peer]) -> Result<Key> {
+        let Self { promises, clocks, reduction, .. } = self;
+        let round = reduction.poll(worker, &mut |Peer(from), note| {
+            take(note)
+                .map(|Null { promise, clock }| (promises[from], clocks[from]) = (promise, clock))
+        })?;
+        if let Some(round) = round {
             (self.gvt, self.allowed) = (round.gvt, worker.lookahead.horizon(round.elsewhere));
+            self.is_over = round.is_last;
         }
-        Ok(adjacent.iter().map(|region| self.promises[region.index()]).min().unwrap_or(Key::NEVER))
+        Ok(adjacent.iter().map(|peer| self.promises[peer.0]).min().unwrap_or(Key::NEVER))
     }
 }
 
@@ -68,7 +69,7 @@ pub(crate) struct NullMessages {
 }
 
 impl NullMessages {
-    pub(crate) fn new(tuning: &Tuning, seed: u64, worker: &Worker<dyn Executor>) -> Self {
+    pub(crate) fn new(tuning: &Tuning, seed: u64, worker: &mut Worker<dyn Executor>) -> Self {
         Self { peers: Peers::new(tuning, seed, worker), counts: Counts::default(), is_dense: false }
     }
 
@@ -90,57 +91,52 @@ impl Scheme for NullMessages {
     type Executor = dyn Executor;
 
     fn run(&mut self, worker: &mut Worker<dyn Executor>) -> Result<()> {
-        let (mut known, own) = (Knowledge::new(worker.regions()), worker.id.index());
-        let mut promise = Key::default();
+        let mut known = Knowledge::new(worker.peers().len());
+        let (mut promise, mut clock) = (Key::default(), f64::NAN);
         // The last time that GVT had to pass before more could be sent, and the count of packets then.
         let mut mark = (Key::default(), worker.region().outbox().packets());
         loop {
             let promised = known.listen(worker, &self.peers.adjacent)?;
+            if known.is_over {
+                return worker.close();
+            }
             let (packets, first) = (worker.region().outbox().packets(), worker.lower_bound());
             if packets - mark.1 > LEAD_PACKETS && known.gvt >= mark.0.min(first) {
                 mark = (first, packets);
             }
-            let is_behind = |other: RegionId| known.clocks[other.index()] < known.clocks[own];
+            let is_behind = |other| known.clocks[worker.channels.peer(other).0] < clock;
             let is_held = packets - mark.1 > LEAD_PACKETS || self.peers.link.holds_back(is_behind);
             let limit = promised.max(known.allowed).min(worker.until());
             let runs = !is_held && first < limit;
             if runs {
                 self.step(worker, first, limit);
-                self.counts.step(known.clocks.iter().copied());
+                self.counts.step(known.clocks.iter().copied().chain([clock]));
             }
 
-            let (sent, faulted, first) =
-                (worker.take_sent(), worker.heed_fault(), worker.lower_bound());
+            worker.heed_fault();
+            let (sent, first) = (worker.take_sent(), worker.lower_bound());
             known.reduction.note_sent(sent);
             known.allowed = known.allowed.min(worker.lookahead.horizon(sent));
             let safe = promised.max(known.allowed);
-            if first.min(safe) >= worker.until() {
-                let report = Some(known.reduction.last_report());
-                return worker.close(Some(&Null {
-                    promise: Key::NEVER,
-                    clock: f64::INFINITY,
-                    report,
-                }));
-            }
-
             let is_blocked = !runs && (is_held || first >= safe.min(worker.until()));
-            let clock = first.min(safe).max(known.gvt).time();
-            let old = (promise, std::mem::replace(&mut known.clocks[own], clock));
-            promise = promise.max(worker.region().promise(safe));
-            let reduction = &mut known.reduction;
-            let is_due = is_blocked
-                || reduction.is_asked()
-                || self.counts.steps.is_multiple_of(REDUCE_EVERY);
-            let report = (is_due && reduction.may_report()).then(|| reduction.report(first));
-            for to in worker.others() {
+            let old = (promise, clock);
+            // One that has finished stays for the reductions, which may pass through it.
+            (promise, clock) = match first.min(safe) {
+                next if next >= worker.until() => (Key::NEVER, f64::INFINITY),
+                next => (promise.max(worker.region().promise(safe)), next.max(known.gvt).time()),
+            };
+            for to in worker.peers() {
                 let has_packets = worker.has_packets_for(to);
-                let has_news = self.peers.listeners[to.index()] && old != (promise, clock);
-                if has_packets || has_news || faulted || report.is_some() {
-                    worker.post(to, &Null { promise, clock, report })?;
+                if has_packets || (self.peers.listeners[to.0] && old != (promise, clock)) {
+                    worker.post(to, &Null { promise, clock })?;
                     self.counts.null_messages += u64::from(!has_packets);
                 }
             }
-            if is_blocked && !reduction.is_complete(worker) {
+            let is_asked = worker.peers().any(|peer| worker.channel(peer).has_reported);
+            if is_blocked || is_asked || self.counts.steps.is_multiple_of(REDUCE_EVERY) {
+                known.reduction.report(worker, |_| first)?;
+            }
+            if is_blocked && !known.reduction.is_complete() {
                 worker.wait()?;
             }
         }

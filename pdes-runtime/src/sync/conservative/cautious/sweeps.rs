@@ -3,10 +3,12 @@
 
 use super::{Counts, Peers};
 use crate::Result;
+use crate::bytes::take;
 use crate::execute::Sweeps;
+use crate::sync::channels::{Kind, Peer};
 use crate::sync::conservative::lock_step::sweep_once;
 use crate::sync::{Figures, Scheme, Tuning, worker::Worker};
-use crate::topology::partition::RegionId;
+
 use serde::{Deserialize, Serialize};
 
 /// The most sweeps that a worker makes beyond a neighbour. More would find few attempts due.
@@ -24,7 +26,7 @@ pub(crate) struct SweepsAbreast {
 }
 
 impl SweepsAbreast {
-    pub(crate) fn new(tuning: &Tuning, seed: u64, worker: &Worker<dyn Sweeps>) -> Self {
+    pub(crate) fn new(tuning: &Tuning, seed: u64, worker: &mut Worker<dyn Sweeps>) -> Self {
         Self { peers: Peers::new(tuning, seed, worker), counts: Counts::default() }
     }
 
@@ -33,19 +35,21 @@ impl SweepsAbreast {
         &mut self,
         worker: &mut Worker<dyn Sweeps>,
         progress: &mut [Progress],
+        sweeps: u64,
     ) -> Result<()> {
         loop {
             worker.poll()?;
-            for from in worker.others() {
-                while let Some(note) = worker.next(from)? {
-                    progress[from.index()] = note;
-                }
+            for from in worker.peers() {
+                worker.read(from, &mut |kind, note| match kind {
+                    Kind::Note => take(note).map(|heard| progress[from.0] = heard),
+                    _ => Ok(()),
+                })?;
             }
-            let sweeps = |region: RegionId| progress[region.index()].sweeps;
-            let trails =
-                |other, by| !worker.has_ended(other) && sweeps(other) + by < sweeps(worker.id);
+            let trails = |other: Peer, by| {
+                !worker.channel(other).has_ended && progress[other.0].sweeps + by < sweeps
+            };
             if !self.peers.adjacent.iter().any(|&other| trails(other, LEAD_SWEEPS))
-                && !self.peers.link.holds_back(|other| trails(other, 0))
+                && !self.peers.link.holds_back(|other| trails(worker.channels.peer(other), 0))
             {
                 return Ok(());
             }
@@ -58,24 +62,25 @@ impl Scheme for SweepsAbreast {
     type Executor = dyn Sweeps;
 
     fn run(&mut self, worker: &mut Worker<dyn Sweeps>) -> Result<()> {
-        let mut progress = vec![Progress { sweeps: 0, clock: f64::NAN }; worker.regions()];
-        let own = worker.id.index();
+        let mut own = Progress { sweeps: 0, clock: f64::NAN };
+        let mut progress = vec![own; worker.peers().len()];
         worker.executor.begin();
         loop {
+            // Every peer passes on the news of a fault.
             let faulted = worker.heed_fault();
-            for to in worker.others().filter(|to| faulted || self.peers.listeners[to.index()]) {
-                worker.post(to, &progress[own])?;
+            for to in worker.peers().filter(|to| faulted || self.peers.listeners[to.0]) {
+                worker.post(to, &own)?;
             }
-            self.keep_abreast(worker, &mut progress)?;
+            self.keep_abreast(worker, &mut progress, own.sweeps)?;
             let until = worker.until().time();
             let swept = worker.executor.sweep(until, until);
             if swept.finished {
                 break;
             }
-            progress[own] = Progress { sweeps: progress[own].sweeps + 1, clock: swept.clock };
-            self.counts.step(progress.iter().map(|progress| progress.clock));
+            own = Progress { sweeps: own.sweeps + 1, clock: swept.clock };
+            self.counts.step(progress.iter().chain([&own]).map(|progress| progress.clock));
         }
-        worker.close::<Progress>(None)?;
+        worker.close()?;
         worker.executor.end();
         Ok(())
     }

@@ -75,11 +75,7 @@ pub fn history(case: &Case, seed: u64) -> History {
             _ if !reference.faults.is_empty() => {}
             Move::RunUntil(time) => reference.run_until(time.max(reference.now)),
             Move::Resume => {}
-            Move::Step => {
-                if let Some(first) = reference.first() {
-                    reference.run_until(reference.pending[first].0.time.next_up());
-                }
-            }
+            Move::Step => reference.step(),
             Move::Edit { entity, edit } => reference.edit(entity, edit, edits.next().unwrap()),
         }
         if reference.faults.is_empty() {
@@ -169,7 +165,43 @@ impl<'a> Reference<'a> {
         (0..self.pending.len()).filter(is_live).min_by(order)
     }
 
+    /// The number and the start of the next epoch.
+    fn next_epoch(&self) -> (u64, f64) {
+        let mut starts =
+            (1..).map(|number| (number, number as f64 * self.case.epoch.unwrap_or(f64::INFINITY)));
+        starts.find(|&(_, start)| start > self.now).unwrap()
+    }
+
+    fn begin_epoch(&mut self, number: u64) {
+        self.paces.clear();
+        self.pending.retain(|(.., action)| !matches!(action, Action::Clock(_)));
+        for entity in 0..self.case.network.size() {
+            self.entities[entity as usize].sent = number << 32;
+            let turn = self.turn(Key::outside(self.now, entity, Count::FirstDraw), entity);
+            self.refresh(&turn, entity, true);
+        }
+    }
+
+    fn step(&mut self) {
+        while let Some(first) = self.first().filter(|_| self.faults.is_empty()) {
+            let (time, (_, start)) = (self.pending[first].0.time, self.next_epoch());
+            if time < start {
+                return self.run_until(time.next_up());
+            }
+            self.run_until(start);
+        }
+    }
+
     fn run_until(&mut self, until: f64) {
+        while let (number, start) = self.next_epoch()
+            && start <= until
+        {
+            self.run_while(|key| key.time < start);
+            self.now = start;
+            if self.faults.is_empty() {
+                self.begin_epoch(number);
+            }
+        }
         self.run_while(|key| key.time < until);
         self.now = until;
     }
