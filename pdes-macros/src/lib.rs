@@ -34,7 +34,7 @@ use proc_macro::TokenStream;
 /// /// Sites on a square lattice.
 /// #[derive(Model)]
 /// #[model(entities(Site), topology = Topology::torus([self.size; 2]), until = 10)]
-/// struct Lattice {
+/// struct Magnet {
 ///     /// Sites along each side.
 ///     #[param(default = 64, range = 1..=4096)]
 ///     size: u32,
@@ -45,13 +45,13 @@ use proc_macro::TokenStream;
 ///     flips: Tally,
 /// }
 /// # #[derive(Entity)]
-/// # #[entity(model = Lattice)]
+/// # #[entity(model = Magnet)]
 /// # struct Site;
 /// # #[handlers]
 /// # impl Site {}
 ///
-/// assert_eq!(Lattice::new(&Parameters::new().with("size", 3))?.sites, 9);
-/// assert!(Lattice::new(&Parameters::new().with("size", 0)).is_err());
+/// assert_eq!(Magnet::new(&Parameters::new().with("size", 3))?.sites, 9);
+/// assert!(Magnet::new(&Parameters::new().with("size", 0)).is_err());
 /// # Ok::<(), Error>(())
 /// ```
 #[proc_macro_derive(Model, attributes(model, param, table, output))]
@@ -68,7 +68,7 @@ pub fn derive_model(input: TokenStream) -> TokenStream {
 /// | Attribute | Meaning |
 /// |---|---|
 /// | `#[shared]` | Neighbours can see it |
-/// | `#[init(expr)]` | Its first value, from `model`, `id`, `position`, `degree`, `rng` and the fields above; `Default` if left out |
+/// | `#[init(expr)]` | Its first value, from `model`, `id`, `position`, `sublattice`, `location`, `degree`, `rng` and the fields above; `Default` if left out |
 /// | `#[observe(sum)]` | An observable: `sum`, `mean`, `min`, `max`, `histogram` or `shares`, with an optional `name` |
 /// | `#[snapshot]` | Snapshots hold it, and no field that is not marked so |
 ///
@@ -100,6 +100,7 @@ pub fn derive_entity(input: TokenStream) -> TokenStream {
 /// | On a method | It |
 /// |---|---|
 /// | `#[start]`, `#[message]`, `#[timer]`, `#[poisson]`, `#[change]` | Handles that kind of event |
+/// | `#[process]` | Is an `async fn` that takes model time |
 /// | `#[reaction(field: A + B -> C + D, rate = ..)]` | Is a reaction among neighbouring sites |
 /// | `#[rate(of = handler)]` | Gives a Poisson handler's rate |
 /// | `#[observe(..)]`, `#[draw]`, `#[snapshot]` | Gives an observable, draws the entity, or lists its objects |
@@ -192,7 +193,8 @@ pub fn derive_data(input: TokenStream) -> TokenStream {
     expand::data(input.into()).into()
 }
 
-/// Lets an enum be a parameter or a column of a record. Its variants are written in kebab-case.
+/// Lets an enum be a parameter or a column of a record, where its variants are written in kebab-case.
+/// It can also name the categories of `#[observe(shares)]`.
 ///
 /// ```
 /// use pdes_runtime::prelude::*;

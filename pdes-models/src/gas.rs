@@ -1,5 +1,6 @@
 //! A lattice gas on six lattices: a hop whose rate sees the surroundings of both its ends.
 
+// ANCHOR: model
 use pdes_runtime::{math::exp, prelude::*};
 
 /// The lattices, with 4, 6, 3, 6, 8 and 12 nearest neighbours.
@@ -100,3 +101,4 @@ impl Site {
         }
     }
 }
+// ANCHOR_END: model

@@ -19,7 +19,7 @@ struct Catalyst {
     made: Tally,
 }
 
-#[derive(Clone, Copy, Default, Data)]
+#[derive(Clone, Copy, Default, Data, Choice)]
 enum Species {
     #[default]
     Vacant,
@@ -31,6 +31,7 @@ enum Species {
 #[entity(model = Catalyst)]
 struct Site {
     #[shared]
+    #[observe(shares)]
     holds: Species,
 }
 // ANCHOR_END: model
@@ -50,19 +51,13 @@ impl Site {
     }
     // ANCHOR_END: reactions
 
-    // ANCHOR: observe
-    /// The shares of the sites that are vacant, hold CO and hold O.
-    #[observe(shares, of = 3)]
-    fn cover(&self) -> usize {
-        self.holds as usize
-    }
-
+    // ANCHOR: draw
     #[draw]
     fn draw(&self, cx: &View<Self>, canvas: &mut Canvas) {
         let [x, y, _] = cx.position();
         canvas.cell(x, y, [Color::WHITE, Color::BLACK, Color::RED][self.holds as usize]);
     }
-    // ANCHOR_END: observe
+    // ANCHOR_END: draw
 }
 
 fn main() -> std::process::ExitCode {

@@ -46,6 +46,34 @@ impl<S: Species> Surroundings<'_, S> {
     }
 
     /// How many of the nearest neighbours hold a species.
+    ///
+    /// A reaction's rate has the surroundings of its site `k` as `around[k]`:
+    ///
+    /// ```
+    /// # use pdes_runtime::prelude::*;
+    /// # #[derive(Model)]
+    /// # #[model(entities(Site), topology = Topology::ring(8))]
+    /// # struct Town {}
+    /// #[derive(Entity)]
+    /// #[entity(model = Town)]
+    /// struct Site {
+    ///     #[shared]
+    ///     #[init(id.0 < 2)]
+    ///     #[observe(sum)]
+    ///     full: bool,
+    /// }
+    ///
+    /// #[handlers]
+    /// impl Site {
+    ///     /// A molecule leaves only if it has company.
+    ///     #[reaction(full: true -> false, rate = around[0].count(true) as f64)]
+    ///     fn desorb() {}
+    /// }
+    /// # let mut simulation = Simulation::new(Town {}, &Options::new())?;
+    /// # simulation.run_until(100.0)?;
+    /// # assert_eq!(simulation.sample()?["full"], 1.0);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn count(&self, species: S) -> usize {
         self.count_in(1, species)
     }

@@ -1,6 +1,6 @@
 //! The names of processes, and of messages that can be cancelled.
 
-use super::host::NoLetters;
+use super::host::NoMessages;
 use super::slab::SlotId;
 use crate::{Address, EntityId};
 use serde::{Deserialize, Serialize};
@@ -17,9 +17,45 @@ pub struct Handle {
 /// The address of a process that lives on an entity of kind `K`, and receives messages of type `L`.
 ///
 /// No other process ever has it. A process that travels gets a new one.
+///
+/// ```
+/// # use pdes_runtime::prelude::*;
+/// # #[derive(Model)]
+/// # #[model(entities(Kitchen), topology = Topology::single())]
+/// # struct Town {}
+/// #[derive(Clone, Data)]
+/// struct Order(u32);
+///
+/// #[derive(Entity)]
+/// #[entity(model = Town)]
+/// struct Kitchen {
+///     #[observe(sum)]
+///     meals: u32,
+/// }
+///
+/// #[handlers]
+/// impl Kitchen {
+///     #[process(start, sends(Order))]
+///     async fn waiter(&mut self, cx: &mut Context<Self>) {
+///         let cook: Process<Self, Order> = cx.spawn(Self::cook());
+///         cx.tell(cook, 1.0, Order(3));
+///         cx.join(cook).await;
+///     }
+///
+///     #[process(receives(Order), writes(meals))]
+///     async fn cook(&mut self, cx: &mut Context<Self>) {
+///         let Order(meals) = cx.receive().await;
+///         self.meals += meals;
+///     }
+/// }
+/// # let mut simulation = Simulation::new(Town {}, &Options::new())?;
+/// # simulation.run_until(100.0)?;
+/// # assert_eq!(simulation.sample()?["meals"], 3.0);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Serialize, Deserialize)]
 #[serde(bound = "")]
-pub struct Process<K, L = NoLetters> {
+pub struct Process<K, L = NoMessages> {
     pub(super) host: EntityId,
     pub(super) handle: Handle,
     #[serde(skip)]
@@ -84,6 +120,35 @@ impl<K, L> fmt::Debug for Process<K, L> {
 }
 
 /// Names a message from [`schedule_cancellable`](crate::Context::schedule_cancellable).
+///
+/// ```
+/// # use pdes_runtime::prelude::*;
+/// # #[derive(Model)]
+/// # #[model(entities(Shop), topology = Topology::single())]
+/// # struct Town {}
+/// #[derive(Clone, Data)]
+/// struct Reminder;
+///
+/// # #[derive(Entity)]
+/// # #[entity(model = Town)]
+/// # struct Shop;
+/// #[handlers]
+/// impl Shop {
+///     #[start(schedules(Reminder))]
+///     fn start(&self, cx: &mut Context<Self>) {
+///         let ticket: Ticket = cx.schedule_cancellable(5.0, Reminder);
+///         assert!(cx.cancel(ticket));
+///     }
+///
+///     #[message]
+///     fn remind(&self, _: Reminder) {
+///         unreachable!("it was cancelled");
+///     }
+/// }
+/// # let mut simulation = Simulation::new(Town {}, &Options::new())?;
+/// # simulation.run_until(10.0)?;
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Ticket {
     pub(super) host: EntityId,

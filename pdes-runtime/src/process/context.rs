@@ -14,7 +14,7 @@ use crate::program::{Program, Scope, When};
 use crate::{Context, Entity, Timer};
 use std::marker::PhantomData;
 
-type LetterOf<E, D> = <E as Receives<<D as Declaration>::Method>>::Letter;
+type ReceivedBy<E, D> = <E as Receives<<D as Declaration>::Method>>::Received;
 
 impl<E: Entity, D: Declaration + ?Sized> Context<'_, '_, E, D> {
     /// Starts a process on this entity, as in `cx.spawn(Self::car(30.0))`. It first runs when the
@@ -28,7 +28,7 @@ impl<E: Entity, D: Declaration + ?Sized> Context<'_, '_, E, D> {
     }
 
     /// The address of the running process.
-    pub fn me(&self) -> Process<E, E::Letter>
+    pub fn me(&self) -> Process<E, E::Received>
     where
         E: IsProcess<D::Method>,
     {
@@ -58,7 +58,7 @@ impl<E: Entity, D: Declaration + ?Sized> Context<'_, '_, E, D> {
 
     /// Waits for the oldest unread message.
     #[inline]
-    pub fn receive(&self) -> Receive<E, LetterOf<E, D>>
+    pub fn receive(&self) -> Receive<E, ReceivedBy<E, D>>
     where
         E: Receives<D::Method>,
     {
@@ -69,8 +69,8 @@ impl<E: Entity, D: Declaration + ?Sized> Context<'_, '_, E, D> {
     #[inline]
     pub fn receive_if(
         &self,
-        mut condition: impl FnMut(&LetterOf<E, D>) -> bool,
-    ) -> Receive<E, LetterOf<E, D>>
+        mut condition: impl FnMut(&ReceivedBy<E, D>) -> bool,
+    ) -> Receive<E, ReceivedBy<E, D>>
     where
         E: Receives<D::Method>,
     {

@@ -82,7 +82,7 @@ pub enum Post<F, L> {
 
 /// What a process receives if it declares no `receives(..)`.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-pub enum NoLetters {}
+pub enum NoMessages {}
 
 /// A process of kind `K` with its arguments, such as `Self::car(30.0)`, for
 /// [`spawn`](crate::Context::spawn).
@@ -122,7 +122,7 @@ pub trait Carries<L>: Host {
 )]
 pub trait IsProcess<In>: Host {
     /// What it receives.
-    type Letter;
+    type Received;
 }
 
 /// The method `In` declares `receives(..)`.
@@ -130,9 +130,9 @@ pub trait IsProcess<In>: Host {
     message = "receiving is not declared here",
     note = "add `receives(YourMessage)` to the attribute of the process"
 )]
-pub trait Receives<In>: Host + Carries<<Self as Receives<In>>::Letter> {
+pub trait Receives<In>: Host + Carries<<Self as Receives<In>>::Received> {
     /// The type that it names.
-    type Letter;
+    type Received;
 }
 
 /// The method `In` declares `travels`.

@@ -2,6 +2,14 @@
 //!
 //! A process is an `async fn` with `#[process]` in a [`#[handlers]`](macro@crate::handlers) block. The
 //! guide's page *Processes* teaches them.
+//!
+//! | For an example of | See |
+//! |---|---|
+//! | Starting a process, sending it a message and waiting for its end | [`Process`] |
+//! | Time-outs, the first of two waits, and interrupts | [`Wait`] |
+//! | Sharing servers, an amount or items | [`Resource`], [`Container`], [`Store`] |
+//!
+//! The other types are mostly what those methods return, and a model seldom names them.
 
 // The kernel knows nothing of processes. A kind that has any keeps a `Table` beside its fields, and gets
 // a few handlers that run them: two timers, a message, a start and a change handler. So every back end
@@ -28,7 +36,7 @@ mod waits;
 
 pub use address::{Process, Ticket};
 pub use facility::{Container, Get, Grant, Request, Resource, Store, Transfer};
-pub use host::{Call, NoLetters};
+pub use host::{Call, NoMessages};
 pub use scalar::Scalar;
 pub use waits::{
     Either, Hold, Interrupt, Interruptible, Join, Or, Receive, Travel, Until, Wait, Within,

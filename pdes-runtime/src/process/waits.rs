@@ -14,6 +14,41 @@ use serde::{Deserialize, Serialize};
 use std::marker::PhantomData;
 
 /// Something that a process can `.await`. It does nothing until then.
+///
+/// ```
+/// # use pdes_runtime::prelude::*;
+/// # #[derive(Model)]
+/// # #[model(entities(Shop), topology = Topology::single())]
+/// # struct Town {}
+/// #[derive(Entity)]
+/// #[entity(model = Town)]
+/// struct Shop {
+///     #[init(Resource::new(1))]
+///     tills: Resource,
+///     #[init(Container::new(10.0, 0.0))]
+///     tank: Container,
+/// }
+///
+/// #[handlers]
+/// impl Shop {
+///     #[process(start, writes(tills, tank))]
+///     async fn customer(&mut self, cx: &mut Context<Self>) {
+///         self.tills.request().await;
+///         let second = self.tills.request().within(2.0).await;
+///         assert!(second.is_none());
+///
+///         let first = self.tank.take(1.0).or(cx.hold(3.0)).await;
+///         assert!(matches!(first, Either::Right(())));
+///
+///         cx.interrupt(cx.me());
+///         let nap = cx.hold(4.0).interruptible().await;
+///         assert_eq!(nap.map_err(Interrupt::left), Err(4.0));
+///     }
+/// }
+/// # let mut simulation = Simulation::new(Town {}, &Options::new())?;
+/// # simulation.run_until(10.0)?;
+/// # Ok::<(), Error>(())
+/// ```
 pub trait Wait: Sized {
     /// What the wait gives.
     type Output;
@@ -153,7 +188,7 @@ impl<W: Wait> Wait for Within<W> {
     }
 }
 
-/// Which of two waits ended, and what it gave.
+/// Which of two waits ended, and what it gave. See [`Wait::or`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Either<A, B> {
     /// The one before `.or`.

@@ -14,7 +14,7 @@ const MAX_STALLS: u32 = 100_000;
 
 /// The amounts of a network's species, and what happens to them next.
 ///
-/// Every method takes the network that it was made from.
+/// Its methods take the network that it was made from. [The module](super) has an example.
 ///
 /// # Panics
 ///

@@ -7,6 +7,8 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 
 /// The species, reactions, rules and events of a file. It does not change during a run.
+///
+/// [The module](super) has an example.
 #[derive(Clone, Debug)]
 pub struct ReactionNetwork {
     pub(super) file: String,
@@ -21,7 +23,7 @@ pub struct ReactionNetwork {
     pub(super) observables: Vec<(String, Formula)>,
 }
 
-/// A species whose molecules are counted.
+/// A species whose molecules are counted, from [`ReactionNetwork::species`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Species(pub(super) Variable);
 

@@ -5,6 +5,7 @@ use crate::sync::{Backend, Protocol};
 use serde::Serialize;
 
 /// The part of a run that one back end, protocol and thread count ran, in one turn or several.
+/// A [`Report`](crate::Report) lists them.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Stage {

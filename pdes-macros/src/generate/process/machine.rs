@@ -36,7 +36,7 @@ pub fn resume(process: &Ident) -> Ident {
 
 /// The type of its messages.
 pub fn letter(process: &Method) -> TokenStream {
-    let none = quote!(::pdes_runtime::process::NoLetters);
+    let none = quote!(::pdes_runtime::process::NoMessages);
     process.process.receives.as_ref().map_or(none, ToTokens::to_token_stream)
 }
 

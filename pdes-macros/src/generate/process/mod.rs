@@ -217,7 +217,8 @@ fn mail(enums: &mut Enums<'_>, implement: Implement<'_>) -> (TokenStream, TokenS
     for (number, it) in block.methods.iter().enumerate().filter(|(_, it)| it.role == Role::Process)
     {
         let (number, letter) = (index(number), machine::letter(it));
-        let (method, letter) = (quote!(<__pdes::Method<#number>>), quote!(type Letter = #letter;));
+        let (method, letter) =
+            (quote!(<__pdes::Method<#number>>), quote!(type Received = #letter;));
         items.extend(implement(quote!(IsProcess #method), letter.clone()));
         items.extend(
             it.process.receives.as_ref().map(|_| implement(quote!(Receives #method), letter)),

@@ -6,6 +6,15 @@ use crate::input::text::Text;
 use std::path::Path;
 
 /// Who met whom, and when.
+///
+/// ```
+/// use pdes_runtime::input::{Contacts, Text};
+///
+/// let contacts = Contacts::parse(&Text::new("diary.csv", "t,i,j\n20,ann,bo\n40,bo,cy\n"))?;
+/// assert_eq!(contacts.network.edges(), [(0, 1), (1, 2)]);
+/// assert_eq!(contacts.times, [20.0, 40.0]);
+/// # Ok::<(), pdes_runtime::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Contacts {

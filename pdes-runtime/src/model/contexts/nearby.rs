@@ -46,6 +46,43 @@ impl<F> Deref for Nearby<F> {
 }
 
 /// The neighbours of kind `K` of a neighbour, in edge order and without the entity that is looking.
+///
+/// A `lateral` method gets it from `cx.around`. A reaction has [`Surroundings`](crate::Surroundings) instead.
+///
+/// ```
+/// # use pdes_runtime::prelude::*;
+/// # #[derive(Model)]
+/// # #[model(entities(Site), topology = Topology::ring(8))]
+/// # struct Town {}
+/// #[derive(Entity)]
+/// #[entity(model = Town)]
+/// struct Site {
+///     #[shared]
+///     #[init(id.0 < 3)]
+///     #[observe(sum)]
+///     full: bool,
+/// }
+///
+/// #[handlers]
+/// impl Site {
+///     /// A particle hops only to a site that has no other particle beside it.
+///     #[rate(of = hop, per_edge, lateral, reads(neighbors.full))]
+///     fn hop_rate(&self, cx: &View<Self>) -> f64 {
+///         let is_crowded = cx.around(cx.partner()).any(|site| site.full);
+///         f64::from(self.full && !cx.partner().full && !is_crowded)
+///     }
+///
+///     #[poisson(writes(full, neighbors.full))]
+///     fn hop(&mut self, cx: &mut Context<Self>) {
+///         self.full = false;
+///         *cx.joint(cx.partner()).full = true;
+///     }
+/// }
+/// # let mut simulation = Simulation::new(Town {}, &Options::new())?;
+/// # simulation.run_until(100.0)?;
+/// # assert_eq!(simulation.sample()?["full"], 3.0);
+/// # Ok::<(), Error>(())
+/// ```
 #[must_use = "iterators are lazy"]
 pub struct Around<'a, K: Who, L> {
     sight: Sight<'a, K::Of>,

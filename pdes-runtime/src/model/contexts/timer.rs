@@ -19,6 +19,38 @@ pub(crate) struct Key {
 }
 
 /// A timer of kind `E` for each key. That of `#[timer] fn expire(.., flow: u32)` is `E::EXPIRE`.
+///
+/// ```
+/// # use pdes_runtime::prelude::*;
+/// # #[derive(Model)]
+/// # #[model(entities(Router), topology = Topology::single())]
+/// # struct Town {}
+/// #[derive(Entity)]
+/// #[entity(model = Town)]
+/// struct Router {
+///     #[observe(sum)]
+///     last: u32,
+/// }
+///
+/// #[handlers]
+/// impl Router {
+///     #[start]
+///     fn start(&self, cx: &mut Context<Self>) {
+///         cx.set_timer(Self::EXPIRE.key(7), 1.0);
+///         cx.set_timer(Self::EXPIRE.key(8), 2.0);
+///         cx.cancel_timer(Self::EXPIRE.key(8));
+///     }
+///
+///     #[timer(writes(last))]
+///     fn expire(&mut self, flow: u32) {
+///         self.last = flow;
+///     }
+/// }
+/// # let mut simulation = Simulation::new(Town {}, &Options::new())?;
+/// # simulation.run_until(100.0)?;
+/// # assert_eq!(simulation.sample()?["last"], 7.0);
+/// # Ok::<(), Error>(())
+/// ```
 pub struct KeyedTimer<E, K> {
     handler: usize,
     line: usize,

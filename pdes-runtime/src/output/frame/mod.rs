@@ -12,6 +12,29 @@ use std::f64::consts::TAU;
 /// A table with a row for each entity or object at one time: its place, and its values.
 ///
 /// A `#[snapshot]` method adds its entity's objects to one.
+///
+/// ```
+/// # use pdes_runtime::prelude::*;
+/// # #[derive(Model)]
+/// # #[model(entities(Lane), topology = Topology::single())]
+/// # struct Town {}
+/// # #[derive(Entity)]
+/// # #[entity(model = Town)]
+/// # struct Lane;
+/// #[handlers]
+/// impl Lane {
+///     #[snapshot]
+///     fn cars(&self, cx: &View<Self>, frame: &mut Frame) {
+///         frame.object(1.5 * cx.now(), 0.0, 0.0).with("speed", 1.5);
+///     }
+/// }
+/// # let mut simulation = Simulation::new(Town {}, &Options::new())?;
+///
+/// simulation.run_until(2.0)?;
+/// # #[cfg(feature = "studies")]
+/// assert_eq!(simulation.frame()?.places(), [[3.0, 0.0, 0.0]]);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Frame {
     time: f64,

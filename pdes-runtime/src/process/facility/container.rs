@@ -9,6 +9,42 @@ use serde::{Deserialize, Serialize};
 /// An amount, such as fuel in a tank, that processes put in and take out. It is a field of their host.
 ///
 /// Those that take are served in the order in which they came, and so are those that put.
+///
+/// ```
+/// # use pdes_runtime::prelude::*;
+/// # #[derive(Model)]
+/// # #[model(entities(Station), topology = Topology::single())]
+/// # struct Town {}
+/// #[derive(Entity)]
+/// #[entity(model = Town)]
+/// struct Station {
+///     #[init(Container::new(200.0, 10.0))]
+///     tank: Container,
+///     #[observe(sum)]
+///     sold: f64,
+/// }
+///
+/// #[handlers]
+/// impl Station {
+///     #[process(start, writes(tank, sold))]
+///     async fn car(&mut self, cx: &mut Context<Self>) {
+///         self.tank.take(40.0).await;
+///         self.sold += 40.0;
+///     }
+///
+///     #[process(start, writes(tank))]
+///     async fn truck(&mut self, cx: &mut Context<Self>) {
+///         cx.hold(5.0).await;
+///         self.tank.put(100.0).await;
+///     }
+/// }
+/// # let mut simulation = Simulation::new(Town {}, &Options::new())?;
+/// # simulation.run_until(4.0)?;
+/// # assert_eq!(simulation.sample()?["sold"], 0.0);
+/// # simulation.run_until(6.0)?;
+/// # assert_eq!(simulation.sample()?["sold"], 40.0);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Container {
     desk: Desk,

@@ -14,6 +14,42 @@ use smallvec::SmallVec;
 ///
 /// Requests are served by priority, and those of equal priority in the order in which they came.
 /// None overtakes the first in line. What a process holds is released when it ends or travels.
+///
+/// ```
+/// # use pdes_runtime::prelude::*;
+/// # #[derive(Model)]
+/// # #[model(entities(Shop), topology = Topology::single())]
+/// # struct Town {}
+/// #[derive(Entity)]
+/// #[entity(model = Town)]
+/// struct Shop {
+///     #[init(Resource::new(1))]
+///     tills: Resource,
+///     #[observe(sum)]
+///     served: u32,
+/// }
+///
+/// #[handlers]
+/// impl Shop {
+///     #[start]
+///     fn open(&self, cx: &mut Context<Self>) {
+///         cx.spawn(Self::customer(false));
+///         cx.spawn(Self::customer(true));
+///     }
+///
+///     #[process(writes(tills, served))]
+///     async fn customer(&mut self, cx: &mut Context<Self>, is_urgent: bool) {
+///         let till = self.tills.request().priority(is_urgent).await;
+///         cx.hold(2.0).await;
+///         self.tills.release(till);
+///         self.served += 1;
+///     }
+/// }
+/// # let mut simulation = Simulation::new(Town {}, &Options::new())?;
+/// # simulation.run_until(3.0)?;
+/// # assert_eq!(simulation.sample()?["served"], 1.0);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Resource {
     desk: Desk,

@@ -13,6 +13,42 @@ use std::marker::PhantomData;
 ///
 /// Those that get are served in the order in which they came, and so are those that put. Its default
 /// has no limit.
+///
+/// ```
+/// # use pdes_runtime::prelude::*;
+/// # #[derive(Model)]
+/// # #[model(entities(Shop), topology = Topology::single())]
+/// # struct Town {}
+/// #[derive(Entity)]
+/// #[entity(model = Town)]
+/// struct Shop {
+///     #[init(Store::new(10))]
+///     shelf: Store<u32>,
+///     #[observe(sum)]
+///     sold: u32,
+/// }
+///
+/// #[handlers]
+/// impl Shop {
+///     #[process(start, writes(shelf))]
+///     async fn baker(&mut self, cx: &mut Context<Self>) {
+///         for grams in 500..503u32 {
+///             cx.hold(1.0).await;
+///             self.shelf.put(grams).await;
+///         }
+///     }
+///
+///     #[process(start, writes(shelf, sold))]
+///     async fn buyer(&mut self, cx: &mut Context<Self>) {
+///         let grams = self.shelf.get().await;
+///         self.sold += grams;
+///     }
+/// }
+/// # let mut simulation = Simulation::new(Town {}, &Options::new())?;
+/// # simulation.run_until(100.0)?;
+/// # assert_eq!(simulation.sample()?["sold"], 500.0);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Store<T> {
     desk: Desk,

@@ -36,6 +36,38 @@ struct Design {
 }
 
 /// The finished runs of an [`Ensemble`], for [`Ensemble::resume`].
+///
+/// ```
+/// # use pdes_runtime::prelude::*;
+/// # #[derive(Model)]
+/// # #[model(entities(Counter), topology = Topology::single())]
+/// # struct Geiger {
+/// #     #[output]
+/// #     clicks: Tally,
+/// # }
+/// # #[derive(Entity)]
+/// # #[entity(model = Geiger)]
+/// # struct Counter;
+/// # #[handlers]
+/// # impl Counter {
+/// #     #[poisson(rate = 2.0)]
+/// #     fn click(&self, cx: &mut Context<Self>) {
+/// #         cx.count(cx.model().clicks);
+/// #     }
+/// # }
+/// # let path = std::env::temp_dir().join(format!("geiger-{}.ckpt", std::process::id()));
+/// use pdes_runtime::study::SavedEnsemble;
+///
+/// let ensemble = || Ensemble::new(ModelType::of::<Geiger>(), &Parameters::new(), &Options::new());
+/// ensemble().replicas(4).checkpoint(&path).run()?;
+///
+/// let saved = SavedEnsemble::read(&path)?;
+/// assert_eq!(saved.runs(), 4);
+/// let report = ensemble().resume(saved).replicas(6).run()?;
+/// assert_eq!(report.points[0].seeds.len(), 6);
+/// # std::fs::remove_file(path).ok();
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct SavedEnsemble(Arc<Contents>);
 

@@ -6,7 +6,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 /// Fewer parts than this say nothing of the skewness.
 const LEAST_FOR_SKEWNESS: usize = 8;
 
-/// An estimate, and how far off it may be. What is not known is NaN.
+/// One observable of a [`Steady`](super::Steady) state, and how far off it may be. What is not known is NaN.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Average {

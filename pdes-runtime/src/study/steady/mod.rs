@@ -24,6 +24,32 @@ use crate::Histogram;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// The observables in the steady state.
+///
+/// ```
+/// # use pdes_runtime::prelude::*;
+/// # #[derive(Model)]
+/// # #[model(entities(Counter), topology = Topology::single())]
+/// # struct Geiger {
+/// #     #[output]
+/// #     clicks: Tally,
+/// # }
+/// # #[derive(Entity)]
+/// # #[entity(model = Geiger)]
+/// # struct Counter;
+/// # #[handlers]
+/// # impl Counter {
+/// #     #[poisson(rate = 2.0)]
+/// #     fn click(&self, cx: &mut Context<Self>) {
+/// #         cx.count(cx.model().clicks);
+/// #     }
+/// # }
+/// // `Geiger` has a tally of clicks, which come at rate 2.
+/// let run = Run::new(ModelType::of::<Geiger>(), &Parameters::new(), &Options::new());
+/// let steady = run.until(1000.0).warmup(10.0).run()?.steady.unwrap();
+/// let rate = steady.get("clicks").unwrap();
+/// assert!((rate.mean - 2.0).abs() < 4.5 * rate.error);
+/// # Ok::<(), Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Steady {
     warmup: f64,
