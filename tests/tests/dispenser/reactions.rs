@@ -1,8 +1,8 @@
 //! Well-mixed reactions against their master equations.
 
 use crate::{assert_fits, assert_unbiased, each_way};
-use pdes_runtime::prelude::*;
-use pdes_tests::{expectation, master_equation, parameters};
+use pdes_runtime::{Protocol, prelude::*};
+use pdes_tests::{assert_mean, expectation, master_equation, parameters};
 
 /// One experiment after another, each of unit length.
 #[derive(Model)]
@@ -121,4 +121,84 @@ fn dimerisation() {
         vec![(n.saturating_sub(2), 0.1 * free * (free - 1.0)), (n + 2, 0.45 * (14.0 - free))]
     };
     assert_law("start=14 binding=0.2 splitting=0.9", &master_equation(14, jumps, 1.0));
+}
+
+/// Molecules that come while a lamp is lit, at a rate that varies in time, and then decay.
+#[derive(Model)]
+#[model(entities(Cell), topology = Topology::single())]
+struct Driven {}
+
+#[derive(Entity)]
+#[entity(model = Driven)]
+struct Cell {
+    is_dark: bool,
+    #[observe(sum)]
+    driven: u32,
+    #[observe(sum)]
+    delayed: u32,
+    #[observe(sum)]
+    steady: u32,
+}
+
+#[handlers]
+impl Cell {
+    #[poisson(rate = 20.0 * now, when = !self.is_dark, monotone, stretch = 0.5, writes(driven))]
+    fn drive(&mut self) {
+        self.driven += 1;
+    }
+
+    #[poisson(rate = f64::from(self.driven), writes(driven))]
+    fn decay(&mut self) {
+        self.driven -= 1;
+    }
+
+    #[poisson(rate = 0.5, when = !self.is_dark, writes(is_dark))]
+    fn darken(&mut self) {
+        self.is_dark = true;
+    }
+
+    #[poisson(rate = 1.0, when = self.delayed == 0)]
+    fn postpone(&self, cx: &mut Context<Self>) {
+        cx.set_timer(Self::RIPEN, 0.6);
+    }
+
+    #[timer(writes(delayed))]
+    fn ripen(&mut self) {
+        self.delayed += 1;
+    }
+
+    /// Many events between the others, as the shortcut for one entity needs.
+    #[poisson(rate = 100.0, writes(steady))]
+    fn flow(&mut self) {
+        self.steady += 1;
+    }
+}
+
+fn driven(seed: u64, pauses: u32) -> Simulation<Driven> {
+    let options = Options::new().protocol(Protocol::Linear).seed(seed);
+    let mut simulation = Simulation::new(Driven {}, &options).unwrap();
+    for pause in 1..=pauses {
+        simulation.run_until(f64::from(pause) / f64::from(pauses)).unwrap();
+    }
+    simulation
+}
+
+#[test]
+fn timers_and_varying_rates_fall_among_fast_reactions() {
+    let samples: Vec<_> = (0..4000).map(|seed| driven(seed, 1).sample().unwrap()).collect();
+    // The integral of 20 t exp(-t / 2) exp(t - 1) up to 1.
+    let lit = 20.0 * (4.0 - 2.0 * 0.5_f64.exp()) / 1.0_f64.exp();
+    // Some event by 0.4 has no other within 0.6 of it.
+    let ripe = 0.4 * (-0.6_f64).exp();
+    for (name, exact) in [("driven", lit), ("delayed", ripe), ("steady", 100.0)] {
+        assert_mean(name, samples.iter().map(|sample| sample[name]), exact, 0.04 * exact);
+    }
+}
+
+#[test]
+fn pauses_too_close_for_the_shortcut_leave_the_history_as_it_is() {
+    for seed in 0..50 {
+        let [whole, paused] = [1, 100].map(|pauses| driven(seed, pauses).fingerprint().unwrap());
+        assert_eq!(whole, paused, "seed {seed}");
+    }
 }

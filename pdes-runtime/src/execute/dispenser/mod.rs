@@ -27,7 +27,7 @@ impl<M: Program> Way<M> for Dispensing {
     fn advance(&mut self, region: &mut Region<M>, limit: &Key, stop_at: u64) {
         let until = limit.time();
         while region.outputs.fault.is_none() && region.outputs.statistics.events < stop_at {
-            if const { well_mixed::suits(M::KINDS) } && well_mixed::applies(region) {
+            if const { well_mixed::suits::<M>() } && well_mixed::applies(region) {
                 well_mixed::run(region, until);
                 if region.outputs.fault.is_some() {
                     return;

@@ -1,5 +1,5 @@
-//! A shortcut for one entity that has a few clocks and nothing else. It makes the same draws as the
-//! general path, and keeps the state and the rates in registers.
+//! A shortcut for one entity that has a few clocks. It makes the same draws as the general path, and
+//! keeps the state and the rates in registers. Timers and rates that vary in time are left to that path.
 
 use crate::dispenser::{AnySelector, Dispenser, Method, Stream};
 use crate::numeric::random::Random;
@@ -8,22 +8,27 @@ use crate::program::effects::Effects;
 use crate::program::others::Others;
 use crate::program::sight::{Sight, World};
 use crate::program::traits::Traits;
-use crate::program::{HandlerId, Kind, Program, Trigger};
+use crate::program::{Clock, HandlerId, Program, Trigger};
 use crate::region::Region;
 use crate::region::clocks::ClockId;
 use crate::region::entities::checked_rate;
-use crate::region::event::{Current, handler, rates};
+use crate::region::event::{Current, handler, next, rates};
 use crate::region::setup::{Draw, Tracing};
 use crate::topology::{EntityId, layout::Place};
 
 const MOST_CLOCKS: usize = 24;
+/// How many events must be expected before the next timer or attempt, to repay copying the state.
+const LEAST_EVENTS: f64 = 4.0;
 
 /// Whether a model's declarations allow the shortcut.
-pub(super) const fn suits(kinds: &[Kind]) -> bool {
+pub(super) const fn suits<M: Program>() -> bool {
+    let kinds = M::KINDS;
     let Traits { messages, timers, change_handlers, retires, promises, coupled, varies, .. } =
         Traits::of(kinds);
-    let is_small = kinds.len() == 1 && kinds[0].handlers.len() <= MOST_CLOCKS;
-    is_small && !(messages || timers || change_handlers || retires || promises || coupled || varies)
+    let is_small = M::HAS_CLOCKS && kinds.len() == 1 && kinds[0].handlers.len() <= MOST_CLOCKS;
+    let copies_heap_often = (timers || varies) && M::HAS_HEAP_STATE;
+    is_small
+        && !(messages || copies_heap_often || change_handlers || retires || promises || coupled)
 }
 
 /// Whether its run does too.
@@ -47,6 +52,9 @@ fn event<M: Program>(seed: &Random, handler: HandlerId, now: f64) -> Current<'st
 /// Runs events until one is at or after `until`, or needs more than the usual.
 #[inline(never)]
 pub(super) fn run<M: Program>(region: &mut Region<M>, until: f64) {
+    let is_queued = const { M::HAS_TIMERS || M::HAS_VARYING_RATES };
+    let queued = is_queued.then(|| next::lead(region)).flatten().map(|(time, _)| time);
+    let until = queued.map_or(until, |time| time.min(until));
     let Region { world, entities, clocks, outputs, effects, seed, .. } = region;
     let count = M::KINDS[0].handlers.len();
     let Some(Dispenser { selector: AnySelector::Linear(linear), stream, .. }) = clocks.dispenser()
@@ -54,6 +62,9 @@ pub(super) fn run<M: Program>(region: &mut Region<M>, until: f64) {
         return;
     };
     let Stream { random, mut since, next: None } = stream.clone() else { return };
+    if queued.is_some() && linear.rates.iter().sum::<f64>() * (until - since) < LEAST_EVENTS {
+        return;
+    }
     // Apart from one another and from the region, these can stay in registers.
     let (mut state, mut rates, mut bounds) =
         (M::duplicate(&entities.states[0]), [0.0; MOST_CLOCKS], [0.0; MOST_CLOCKS]);
@@ -108,7 +119,9 @@ pub(super) fn run<M: Program>(region: &mut Region<M>, until: f64) {
     handler::conclude(region, clock(last), since);
     if region.outputs.fault.is_none() {
         // This brings the selector up to date, and names a rate that is a fault.
-        rates::restart_clocks(region, &mut event(&region.seed, last, since));
+        let is_stale = |clock: Clock| !clock.varies || clock.own.meets(M::declared(last).writes);
+        let event = &mut event(&region.seed, last, since);
+        rates::refresh_each(region, event, EntityId(0), Place(0), is_stale);
     }
 }
 
@@ -123,7 +136,8 @@ struct Vessel<'a, M: Program> {
 }
 
 impl<M: Program> Vessel<'_, M> {
-    /// Runs a handler, and evaluates the rates that it affects. False if either is at fault.
+    /// Runs a handler, and evaluates the rates that it affects. False if either is at fault, or if a timer
+    /// or an attempt has to be set.
     #[inline(always)]
     fn react(&mut self, handler: HandlerId, now: f64, seed: &Random) -> bool {
         let (world, others) = (self.world, Others::all(&[]));
@@ -131,7 +145,7 @@ impl<M: Program> Vessel<'_, M> {
         call.on(world, self.state, others, 0.0, self.effects, |state, scope| {
             M::handle(handler.index, state, scope);
         });
-        if self.effects.breach.is_some() {
+        if self.effects.breach.is_some() || (M::HAS_TIMERS && !self.effects.timers.is_empty()) {
             return false;
         }
         let sight =
@@ -141,6 +155,9 @@ impl<M: Program> Vessel<'_, M> {
                 && !clock.per_edge
                 && clock.own.meets(M::declared(handler).writes)
             {
+                if clock.varies {
+                    return false;
+                }
                 match checked_rate(other, self.bounds[other.index], || (&*self.state, sight)) {
                     Ok(rate) => self.rates[other.index] = rate,
                     Err(_) => return false,

@@ -118,11 +118,14 @@ fn run_locally<M: Program>(
 }
 
 /// Follows a handler that an executor has called and counted itself, for a clock that fired at `now`.
-/// Such a handler can only add to outputs, or fail.
+/// Such a handler can only add to outputs, set timers, or fail.
 #[inline(always)]
 pub(crate) fn conclude<M: Program>(region: &mut Region<M>, clock: ClockId, now: f64) {
     let effects = &mut region.effects;
-    if effects.breach.is_some() || (M::HAS_RECORDS && !effects.records.is_empty()) {
+    if effects.breach.is_some()
+        || (M::HAS_RECORDS && !effects.records.is_empty())
+        || (M::HAS_TIMERS && !effects.timers.is_empty())
+    {
         conclude_as_event(region, clock, now);
     } else if !effects.terms.is_empty() {
         region.outputs.post(&mut effects.terms, now);

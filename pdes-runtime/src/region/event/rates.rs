@@ -168,7 +168,7 @@ fn refresh_readers<M: Program>(
 /// Refreshes those of an entity's clocks whose declarations make them stale. Where rates are summed,
 /// it only says which sums are.
 #[inline(always)]
-pub(super) fn refresh_each<M: Program>(
+pub(crate) fn refresh_each<M: Program>(
     region: &mut Region<M>,
     event: &mut Current<'_, M>,
     id: EntityId,

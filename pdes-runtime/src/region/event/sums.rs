@@ -21,7 +21,7 @@ use smallvec::SmallVec;
 
 /// Which of an entity's entries a change has reached.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Stale {
+pub(crate) struct Stale {
     pub(super) own: bool,
     pub(super) edges: bool,
 }
