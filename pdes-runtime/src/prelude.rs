@@ -18,5 +18,6 @@ pub use pdes_macros::{
     change, draw, entity, helper, message, model, observe, poisson, process, rate, reaction,
     snapshot, start, timer,
 };
-pub use rand::{RngExt as _, seq::SliceRandom as _};
+pub use rand::RngExt as _;
+pub use rand::seq::{IndexedRandom as _, IteratorRandom as _, SliceRandom as _};
 pub use rand_distr::Distribution as _;

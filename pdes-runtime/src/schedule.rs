@@ -61,6 +61,19 @@ impl<T> Schedule<T> {
         self.values[self.step(time).0].clone()
     }
 
+    /// When the first step after `time` starts, or infinity. A process that follows the schedule
+    /// holds until then.
+    ///
+    /// ```
+    /// let staff = pdes_runtime::Schedule::new([(0.0, 3), (8.0, 6)])?;
+    /// assert_eq!([7.0, 8.0].map(|hour| staff.next_step(hour)), [8.0, f64::INFINITY]);
+    /// assert_eq!(staff.every(24.0)?.next_step(8.0), 24.0);
+    /// # Ok::<(), pdes_runtime::Error>(())
+    /// ```
+    pub fn next_step(&self, time: f64) -> f64 {
+        self.step(time).1.to
+    }
+
     /// The step that holds a time, and its stretch.
     pub(crate) fn step(&self, time: f64) -> (usize, Stretch) {
         let cycle = self.period.map_or(Stretch::ALL, |period| Stretch::ALL.cut_every(period, time));
@@ -86,7 +99,7 @@ mod tests {
             let Stretch { from, to } = schedule.step(time).1;
             assert!(from == time && to > from);
             assert_eq!([from, to.next_down()].map(|it| schedule.at(it)), [step % 3; 2]);
-            time = to;
+            time = schedule.next_step(time);
         }
     }
 

@@ -63,12 +63,15 @@ fn values(block: &Block, method: &Method, errors: &mut Errors) {
         }
     }
     let expressions = [&method.lookahead, &method.bound, &method.rate, &method.when];
-    for cx in expressions.into_iter().flatten().filter_map(|value| mention(value, "cx")) {
-        errors.at(
-            cx,
-            "an attribute has no `cx`; write `model.parameter`, or a \
-             `#[rate]` method to read neighbours",
-        );
+    for value in expressions.into_iter().flatten() {
+        let Some(cx) = mention(value, "cx") else { continue };
+        let is_rate = method.rate.as_ref().is_some_and(|rate| std::ptr::eq(rate, value));
+        let mend = if is_rate && text(value).contains("cx.now()") {
+            "the time is `now`"
+        } else {
+            "write `model.parameter`, or a `#[rate]` method to read neighbours"
+        };
+        errors.at(cx, format!("an attribute has no `cx`; {mend}"));
     }
     let in_range = |number: f64| number.fract() == 0.0 && number.abs() <= 100.0;
     if let Some(priority) =

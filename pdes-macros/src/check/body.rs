@@ -72,6 +72,8 @@ fn refused_calls(block: &Block, caller: &Method) -> Vec<(Ident, String)> {
                 "`{callee}` takes `&mut self`, but {}; call it from a handler",
                 changes_nothing(caller)
             )),
+            // It is not awaited, which `processes` reports.
+            Some(method) if method.role == Role::Process => None,
             Some(method) => obstacle(block, Some(caller), method),
             None if may_write && caller.declarations.writes_all.is_none() => Some(format!(
                 "`{callee}` takes `&mut self`, so it may write any field; put \

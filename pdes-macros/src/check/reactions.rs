@@ -118,7 +118,12 @@ fn expressions(reaction: &Reaction, errors: &mut Errors) {
     } else if let Some(word) =
         mention(&all, "cx").or(mention(&all, "self").filter(|_| !self_uses(&all).is_empty()))
     {
-        errors.at(&word, format!("a reaction has no `{word}`; use `model`, `sublattice`, `around` and the variables of its equation"));
+        let mend = if word == "self" {
+            "to read other fields, write a `#[poisson]` handler instead"
+        } else {
+            "use `model`, `now`, `sublattice`, `around` and the variables of its equation"
+        };
+        errors.at(&word, format!("a reaction has no `{word}`; {mend}"));
     } else if let Some(word) = mention(&conditions, "around").or(mention(&conditions, "now")) {
         errors.at(
             &word,

@@ -88,6 +88,12 @@ impl Reaction {
                 return None;
             }
         };
+        if is_punct(equation.get(arrow - 1), '<') {
+            let message =
+                "a reaction goes one way; write its reverse as another, with its own rate";
+            errors.at(&equation[arrow - 1], message);
+            return None;
+        }
         let reactants = side(&equation[2..arrow], Pat::parse_multi, attribute, errors)?;
         let products = side(&equation[arrow + 2..], syn::parse::Parse::parse, attribute, errors)?;
         let keys = [KEYS, Stretches::KEYS].concat();

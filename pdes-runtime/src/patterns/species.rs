@@ -7,7 +7,8 @@ pub type Held = u8;
 #[diagnostic::on_unimplemented(
     message = "a reaction cannot change a field of type `{Self}`",
     label = "its values cannot be listed",
-    note = "use a `bool`, or an enum with `#[derive(Clone, Data)]` and up to 256 variants that have no fields"
+    note = "use a `bool`, or an enum with `#[derive(Clone, Data)]` and up to 256 variants that have no fields",
+    note = "to change a count of molecules, write a `#[poisson]` handler"
 )]
 pub trait Species: Sized + 'static {
     /// How many values there are.

@@ -8,6 +8,10 @@ use pdes_runtime::prelude::*;
 struct Control {
     #[param(default = "none")]
     scene: String,
+    #[table(vec![(1.0, 7), (2.0, 8), (4.0, 9)])]
+    route: Vec<(f64, u32)>,
+    #[table(Schedule::new([(0.0, 3), (1.0, 6)])?.every(5.0)?)]
+    staff: Schedule<u32>,
 }
 
 #[derive(Clone, Debug, Data)]
@@ -29,6 +33,8 @@ impl Stage {
         match cx.model().scene.as_str() {
             _ if cx.id().0 > 0 => {}
             "loops" => _ = cx.spawn(Self::loops(vec![1, 2])),
+            "lists" => _ = cx.spawn(Self::lists(vec!["a".to_owned(), "b".to_owned()])),
+            "shifts" => _ = cx.spawn(Self::shifts()),
             "expressions" => _ = cx.spawn(Self::expressions()),
             "calls" => _ = cx.spawn(Self::calls()),
             "interrupts" => _ = cx.spawn(Self::interrupts()),
@@ -77,6 +83,40 @@ impl Stage {
             }
         };
         note!(cx, "{found}");
+    }
+
+    #[process]
+    async fn lists(&self, cx: &mut Context<Self>, names: Vec<String>) {
+        let (model, short) = (cx.model(), 0.5);
+        for delay in [1.0, 2.0 * short] {
+            cx.hold(delay).await;
+            note!(cx, "held {delay}");
+        }
+        'stops: for (k, &(delay, stop)) in model.route.iter().enumerate().rev() {
+            for name in names {
+                let name: String = name;
+                cx.hold(delay).await;
+                match stop {
+                    9 => continue 'stops,
+                    8 => note!(cx, "{name} at {k}"),
+                    _ => break 'stops,
+                }
+            }
+        }
+        for &(delay, _) in &cx.model().route[3..] {
+            cx.hold(delay).await;
+        }
+        let long = model.route.iter().filter(|stop| stop.0 > 3.0).choose(cx.rng());
+        let name = names[1..].choose(cx.rng());
+        note!(cx, "{long:?} {name:?}");
+    }
+
+    #[process]
+    async fn shifts(&self, cx: &mut Context<Self>) {
+        while cx.now() < 10.0 {
+            note!(cx, "staff {}", cx.model().staff.at(cx.now()));
+            cx.hold_until(cx.model().staff.next_step(cx.now())).await;
+        }
     }
 
     #[process(writes(level))]
@@ -266,6 +306,17 @@ impl Stage {
 #[test]
 fn loops_go_on_where_they_waited() {
     assert_scene::<Control>("loops", &["6 total 3", "8 item 2", "9 item 1", "11 at 10"]);
+}
+
+#[test]
+fn a_loop_over_a_list_goes_on_at_the_next_item() {
+    let last = r#"11 Some((4.0, 9)) Some("b")"#;
+    assert_scene::<Control>("lists", &["1 held 1", "2 held 1", "8 a at 1", "10 b at 1", last]);
+}
+
+#[test]
+fn a_process_follows_a_schedule() {
+    assert_scene::<Control>("shifts", &["0 staff 3", "1 staff 6", "5 staff 3", "6 staff 6"]);
 }
 
 #[test]

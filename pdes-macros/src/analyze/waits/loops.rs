@@ -1,16 +1,17 @@
 //! Rewrites each loop that has a wait in it as `'end: { loop { 'next: { .. } } }`, where `break` and
 //! `continue` name those blocks. They then mean the same in a copy of the body outside the loop.
 
-use super::first_wait;
+use super::{first_wait, steady::Steady};
 use crate::errors::Errors;
-use crate::tokens::at;
+use crate::tokens::{at, name};
 use proc_macro2::Span;
-use quote::{format_ident, quote};
+use quote::{format_ident, quote, quote_spanned};
 use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, ExprForLoop, Label, Lifetime, RangeLimits, parse_quote};
+use syn::{Expr, ExprForLoop, ExprPath, Ident, Label, Lifetime, RangeLimits, parse_quote};
 
-pub fn simplify(body: &mut syn::Block, errors: &mut Errors) {
-    Loops { around: Vec::new(), count: 0, errors }.visit_block_mut(body);
+pub fn simplify(body: &mut syn::Block, cx: &Ident, errors: &mut Errors) {
+    Loops { around: Vec::new(), count: 0, steady: Steady::new(body, cx), errors }
+        .visit_block_mut(body);
 }
 
 struct Loop {
@@ -22,6 +23,7 @@ struct Loop {
 struct Loops<'a> {
     around: Vec<Loop>,
     count: usize,
+    steady: Steady<'a>,
     errors: &'a mut Errors,
 }
 
@@ -79,6 +81,36 @@ impl Loops<'_> {
             }
         }))
     }
+
+    /// A loop over a list that cannot change. It keeps a count, and finds the item again at each turn.
+    fn indexed(&self, written: &ExprForLoop, [end, next]: &[Lifetime; 2]) -> Option<Expr> {
+        let ExprForLoop { pat, expr: list, body, .. } = written;
+        let turn = format_ident!("{}_turn", end.ident, span = at(list));
+        let item = match &**list {
+            // The local must outlast this turn.
+            Expr::Path(path) if is_local(path) => {
+                quote_spanned!(at(list)=> #list.iter().nth(#turn).cloned())
+            }
+            _ => quote_spanned!(at(list)=> ::core::iter::IntoIterator::into_iter(#list).nth(#turn)),
+        };
+        self.steady.holds_for(list).then(|| {
+            parse_quote!(#end: {
+                let mut #turn: usize = 0;
+                loop {
+                    if let ::core::option::Option::Some(#pat) = #item {
+                        #turn += 1;
+                        #next: #body
+                    } else {
+                        break #end
+                    }
+                }
+            })
+        })
+    }
+}
+
+fn is_local(path: &ExprPath) -> bool {
+    path.path.get_ident().is_some_and(|it| !name(it).starts_with(char::is_uppercase))
 }
 
 impl VisitMut for Loops<'_> {
@@ -105,9 +137,10 @@ impl VisitMut for Loops<'_> {
                 let body = &it.body;
                 let waits = first_wait(&parse_quote!(#body)).is_some();
                 if let Some(blocks) = self.within(it.label.clone(), waits, &mut it.body).blocks {
-                    *expression = Self::counted(it, &blocks).unwrap_or_else(|| {
-                        let message = "an iterator cannot be kept across a wait; loop over a range, \
-                                       as in `for k in 0..list.len()`";
+                    let simple = Self::counted(it, &blocks).or_else(|| self.indexed(it, &blocks));
+                    *expression = simple.unwrap_or_else(|| {
+                        let message = "this may change during a wait; copy the items first, as in \
+                                       `let list: Vec<u32> = ..;`, or loop over a range";
                         self.errors.at(&it.expr, message);
                         parse_quote!(())
                     });

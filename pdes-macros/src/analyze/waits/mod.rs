@@ -7,6 +7,7 @@
 mod flow;
 mod loops;
 mod rest;
+mod steady;
 
 pub use flow::{Local, Wait};
 pub use rest::{from_start, from_wait};
@@ -35,9 +36,10 @@ impl Body {
             parse_quote!(let #pat: #ty = #argument;)
         };
         block.stmts.splice(..0, process.payload().enumerate().map(bind));
-        loops::simplify(&mut block, errors);
+        let cx = cx_of(process);
+        loops::simplify(&mut block, &cx, errors);
         Numbering(0).visit_block_mut(&mut block);
-        let (locals, waits) = flow::follow(&block, &cx_of(process), errors);
+        let (locals, waits) = flow::follow(&block, &cx, errors);
         Self { block, locals, waits }
     }
 }

@@ -33,4 +33,22 @@ impl Site {
     async fn for_a_number(&self, cx: &mut Context<Self>) {
         self.secret.await;
     }
+
+    #[process]
+    async fn over_a_changing_list(&self, cx: &mut Context<Self>, mut delay: f64) {
+        for _ in [delay, delay] {
+            cx.hold(delay).await;
+            delay += 1.0;
+        }
+    }
+
+    #[process(writes(secret))]
+    async fn writer(&mut self, cx: &mut Context<Self>) {
+        cx.hold(1.0).await;
+    }
+
+    #[start]
+    fn spawned_as_a_call(&self, cx: &mut Context<Self>) {
+        cx.spawn(self.writer(cx));
+    }
 }

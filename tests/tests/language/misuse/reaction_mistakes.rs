@@ -47,4 +47,13 @@ impl Site {
 
     #[reaction(holds: Co -> Empty, rate = 1.0)]
     fn sound() {}
+
+    #[reaction(holds: Co <-> Empty, rate = 1.0)]
+    fn both_ways() {}
+
+    #[reaction(holds: Co -> Empty, rate = self.heat)]
+    fn other_field() {}
+
+    #[poisson(rate = 1.0 + cx.now().sin(), bound = 2.0)]
+    fn daily(&self) {}
 }
