@@ -75,6 +75,7 @@ fn by_state(kinds: &Kinds<'_>, handlers: &[TokenStream]) -> TokenStream {
         match &mut state.0 { #(#state::#tags(it) => #handlers::handle_in(it, handler, scope),)* #never }
     };
     let rate = pass(quote!(&), quote!(rate_of), quote!(handler, sight));
+    let reach = pass(quote!(&), quote!(rate_reach), quote!(handler, sight));
     let [rate_at, envelope] = [quote!(rate_at), quote!(envelope_of)]
         .map(|function| pass(quote!(&), function, quote!(handler, sight, time)));
     let observe = pass(quote!(&), quote!(scan), quote!(sight, time, scan));
@@ -89,6 +90,9 @@ fn by_state(kinds: &Kinds<'_>, handlers: &[TokenStream]) -> TokenStream {
 
         #[inline(always)]
         fn rate(handler: usize, #looking) -> f64 { #rate }
+
+        #[inline(always)]
+        fn rate_reach(handler: usize, #looking) -> u8 { #reach }
 
         #[inline(always)]
         fn rate_at(handler: usize, #looking, time: f64) -> f64 { #rate_at }
@@ -281,7 +285,7 @@ fn storage(kinds: &Kinds<'_>) -> TokenStream {
 
         #[inline(always)]
         fn blocks(state: &Self::State, visit: &mut impl FnMut(__pdes::Block)) {
-            match &state.0 { #(#state::#tags(it) => #anatomy::blocks(&it.0, visit),)* #never }
+            match &state.0 { #(#state::#tags(it) => __pdes::Handlers::state_blocks(it, visit),)* #never }
         }
 
         #[inline(always)]

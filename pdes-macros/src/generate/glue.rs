@@ -189,7 +189,28 @@ fn clocks(block: &Block) -> TokenStream {
     let timed_rate = by_handler(quote!(fn rate_at(#timed) -> f64), timed_rates, quote!(0.0));
     let signature = quote!(fn envelope_of(#timed) -> __pdes::Envelope);
     let envelope = by_handler(signature, envelopes, quote!(__pdes::Envelope::NONE));
-    quote!(#rate #bound #timed_rate #envelope)
+    let reach = reaches(block);
+    quote!(#rate #reach #bound #timed_rate #envelope)
+}
+
+/// What an entity's own state says about the reach of its rates that read beyond the neighbours.
+fn reaches(block: &Block) -> Option<TokenStream> {
+    let model = own::model(block);
+    let [handler, sight, holds] = ["handler", "sight", "holds"].map(local);
+    let clocks = numbered(block).filter(|(_, it)| it.role == Role::Poisson);
+    let far = clocks.filter(|(_, clock)| block.rate_of(clock).unwrap_or(clock).reach() > 1);
+    let arms = far.filter_map(|(k, clock)| match (&clock.reactions, &clock.when) {
+        (Some(_), _) => Some(quote!(#k => __pdes::Reacting::<Self, #k>::reach(self, *#sight))),
+        (None, Some(when)) => Some(quote!(#k => {
+            let model = #sight.model();
+            let #holds: bool = #when;
+            if #holds { u8::MAX } else { 0 }
+        })),
+        (None, None) => None,
+    });
+    let signature =
+        quote!(fn rate_reach(&self, #handler: usize, #sight: &__pdes::Sight<'_, #model>) -> u8);
+    by_handler(signature, arms.collect(), quote!(u8::MAX))
 }
 
 fn observing(block: &Block) -> TokenStream {

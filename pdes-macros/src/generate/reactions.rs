@@ -192,7 +192,7 @@ pub fn implementations(block: &Block) -> TokenStream {
                     match #instance.reaction { #(#numbers => #products)* _ => false }
                 }
 
-                fn rate(model: &#model, #instance: &__pdes::Instance, #around: &[__pdes::Shells], #time: f64) -> f64 {
+                fn rate(model: &#model, #instance: &__pdes::Instance, #around: &[__pdes::Shells<'_>], #time: f64) -> f64 {
                     #opening
                     match #instance.reaction { #(#numbers => #rates)* _ => 0.0 }
                 }

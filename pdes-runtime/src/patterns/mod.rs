@@ -62,9 +62,15 @@ impl Instance {
     }
 
     fn with(mut self, held: Held, sublattice: usize) -> Self {
+        self.push(held, sublattice);
+        self
+    }
+
+    #[inline]
+    fn push(&mut self, held: Held, sublattice: usize) {
         let next = usize::from(self.sites);
         (self.held[next], self.sublattices[next]) = (held, sublattice as u8);
-        Self { sites: self.sites + 1, ..self }
+        self.sites += 1;
     }
 }
 
@@ -90,7 +96,7 @@ pub trait Reactions<const H: usize>: Entity {
     /// Writes what each site holds afterwards. False if the reaction does not apply.
     fn products(model: &Self::Model, instance: &Instance, products: &mut [Held]) -> bool;
     /// The rate of an instance that applies.
-    fn rate(model: &Self::Model, instance: &Instance, around: &[Shells], now: f64) -> f64;
+    fn rate(model: &Self::Model, instance: &Instance, around: &[Shells<'_>], now: f64) -> f64;
 }
 
 /// The same without the types, so that the search and the table are compiled once.
@@ -99,7 +105,7 @@ trait Rules {
     fn species(&self) -> usize;
     fn admits(&self, reaction: usize, site: usize, held: Held) -> bool;
     fn products(&self, instance: &Instance) -> Option<[Held; MOST_SITES]>;
-    fn rate(&self, instance: &Instance, around: &[Shells]) -> f64;
+    fn rate(&self, instance: &Instance, around: &[Shells<'_>]) -> f64;
 }
 
 /// One site's share of the reactions behind a handler.
@@ -130,7 +136,7 @@ impl<K: Reactions<H>, const H: usize> Rules for Reacting<'_, K, H> {
         K::products(self.sight.model(), instance, &mut products).then_some(products)
     }
 
-    fn rate(&self, instance: &Instance, around: &[Shells]) -> f64 {
+    fn rate(&self, instance: &Instance, around: &[Shells<'_>]) -> f64 {
         let rate = self.now.map_or(1.0, |now| K::rate(self.sight.model(), instance, around, now));
         let name = K::CLAUSES[instance.reaction].name;
         let is_valid = (0.0..f64::INFINITY).contains(&rate);
@@ -147,6 +153,13 @@ impl<'a, K: Reactions<H>, const H: usize> Reacting<'a, K, H> {
     pub fn new(state: &K, sight: Sight<'a, K::Model>, now: f64) -> Self {
         let ends = sight.world.layout.ends(sight.id);
         Self { sight, ends, held: state.held(), now: Some(now), kind: PhantomData }
+    }
+
+    /// How many edges far a site looks for its instances, while it holds what it does.
+    #[inline(always)]
+    pub fn reach(state: &K, sight: Sight<'a, K::Model>) -> u8 {
+        let table = Self::room(sight).get();
+        table.unwrap_or_else(|| Self::new(state, sight, f64::NAN).table()).start(state.held()).reach
     }
 
     /// How many instances it has; a shared one counts in part.
@@ -168,12 +181,18 @@ impl<'a, K: Reactions<H>, const H: usize> Reacting<'a, K, H> {
             total += table.rates[row + column];
             columns.insert(column);
         });
-        (if table.rest.is_empty() { total } else { self.add_searched(table, total) }, columns)
+        let is_searched = !table.rest.is_empty() && table.start(self.held).may_fit(columns);
+        (if is_searched { self.add_searched(table, total) } else { total }, columns)
+    }
+
+    #[inline(always)]
+    fn room(sight: Sight<'a, K::Model>) -> &'a OnceLock<Table> {
+        &sight.world.reactions.0[K::Model::lane(Self::HANDLER)]
     }
 
     #[inline(always)]
     fn table(self) -> &'a Table {
-        let room = &self.sight.world.reactions.0[K::Model::lane(Self::HANDLER)];
+        let room = Self::room(self.sight);
         room.get().unwrap_or_else(|| self.fill(room))
     }
 
@@ -202,7 +221,7 @@ impl<'a, K: Reactions<H>, const H: usize> Reacting<'a, K, H> {
             return;
         }
         visit(Table::ALONE, self.sight.id);
-        // Without pairs the neighbours are not declared, and may not be in this region.
+        // Otherwise the neighbours are not declared, and may not be in this region.
         if const { has_pairs(K::CLAUSES) } {
             for (id, bond) in self.ends.iter() {
                 if id != self.sight.id
@@ -320,9 +339,10 @@ impl<K: Entity, const H: usize> Clone for Reacting<'_, K, H> {
 
 impl<K: Entity, const H: usize> Copy for Reacting<'_, K, H> {}
 
+/// Whether any pattern has several sites.
 const fn has_pairs(mut clauses: &[Clause]) -> bool {
     while let [first, others @ ..] = clauses {
-        if first.sites == 2 {
+        if first.sites >= 2 {
             return true;
         }
         clauses = others;

@@ -10,7 +10,6 @@ use smallvec::SmallVec;
 const ANGLE_TOLERANCE: f64 = 1.0;
 
 /// Distinct sites, each a neighbour of the one before.
-#[derive(Clone, Copy)]
 struct Path {
     instance: Instance,
     ids: [EntityId; MOST_SITES],
@@ -27,13 +26,20 @@ impl Path {
         &self.ids[..self.len()]
     }
 
-    fn with(mut self, id: EntityId, offset: Vector, held: Held, sublattice: usize) -> Self {
+    #[inline]
+    fn push(&mut self, id: EntityId, offset: Vector, held: Held, sublattice: usize) {
         let next = self.len();
         (self.ids[next], self.offsets[next]) = (id, offset);
-        Self { instance: self.instance.with(held, sublattice), ..self }
+        self.instance.push(held, sublattice);
     }
 
-    fn start(reaction: usize) -> Self {
+    /// Leaves no trace, so that paths can be compared whole.
+    fn pop(&mut self) {
+        self.instance.sites -= 1;
+        self.ids[self.len()] = EntityId::default();
+    }
+
+    fn empty(reaction: usize) -> Self {
         Self {
             instance: Instance::new(reaction),
             ids: Default::default(),
@@ -60,14 +66,13 @@ impl Search<'_> {
         let Some(held) = (self.held)(first).filter(|&it| self.rules.admits(reaction, 0, it)) else {
             return;
         };
-        let path =
-            Path::start(reaction).with(first, [0.0; 3], held, self.layout.shape.sublattice(first));
+        let path = &mut Path::empty(reaction);
+        path.push(first, [0.0; 3], held, self.layout.shape.sublattice(first));
         let clause = &self.rules.clauses()[reaction];
         self.extend(clause, path, &|id, _| (self.held)(id), &mut |path| {
             let Some(products) = self.rules.products(&path.instance) else { return };
-            let looked_at = if clause.is_lateral { path.ids() } else { &[] };
-            let around: SmallVec<[_; 2]> =
-                looked_at.iter().map(|&id| self.around(path, id)).collect();
+            let around =
+                path.ids.map(|center| Shells { center, pattern: path.ids(), search: self });
             let rate = self.rules.rate(&path.instance, &around);
             let occurrence = Occurrence { instance: path.instance, ids: path.ids, products };
             visit(occurrence, rate / f64::from(self.equivalents(clause, path, products)));
@@ -78,13 +83,13 @@ impl Search<'_> {
     fn extend(
         &self,
         clause: &Clause,
-        path: Path,
-        held: &dyn Fn(EntityId, Vector) -> Option<Held>,
+        path: &mut Path,
+        held: &impl Fn(EntityId, Vector) -> Option<Held>,
         visit: &mut dyn FnMut(&Path),
     ) {
         let next = path.len();
         if next == clause.sites {
-            return visit(&path);
+            return visit(path);
         }
         let last = path.offsets[next - 1];
         for (id, bond) in self.layout.ends(path.ids[next - 1]).iter() {
@@ -98,12 +103,9 @@ impl Search<'_> {
                         makes_angle(difference(path.offsets[next - 2], last), bond.offset, angle)
                     }))
             {
-                self.extend(
-                    clause,
-                    path.with(id, offset, species, bond.sublattice.into()),
-                    held,
-                    visit,
-                );
+                path.push(id, offset, species, bond.sublattice.into());
+                self.extend(clause, path, held, visit);
+                path.pop();
             }
         }
     }
@@ -119,8 +121,11 @@ impl Search<'_> {
         };
         // Parallel edges of a graph lead along one path several times, and each is a bond of its own.
         let mut found = SmallVec::<[_; 6]>::from_elem(path.ids, 1);
-        for first in (0..path.len()).filter(|&k| self.rules.admits(reaction, 0, held[k])) {
-            let start = Path::start(reaction).with(
+        // Only a longer path can start at the same site and go another way.
+        let firsts = usize::from(path.len() <= 2)..path.len();
+        for first in firsts.filter(|&k| self.rules.admits(reaction, 0, held[k])) {
+            let start = &mut Path::empty(reaction);
+            start.push(
                 path.ids[first],
                 path.offsets[first],
                 held[first],
@@ -142,12 +147,6 @@ impl Search<'_> {
             });
         }
         found.len() as u32
-    }
-
-    fn around(&self, path: &Path, center: EntityId) -> Shells {
-        let others = self.layout.ends(center).iter().filter(|(id, _)| !path.ids().contains(id));
-        let sites = others.filter_map(|(id, bond)| Some(((self.held)(id)?, id, *bond)));
-        Shells { center, sites: sites.collect() }
     }
 }
 

@@ -1,18 +1,26 @@
 //! What the rate of a reaction sees around one of its sites.
 
-use super::{Alphabet, Held, Species};
+use super::{Alphabet, Held, Search, Species};
 use crate::topology::{EntityId, cell::Bond};
-use smallvec::SmallVec;
 use std::marker::PhantomData;
 
 /// The neighbours of one site of a reaction, without the reaction's own sites.
-pub struct Surroundings<'a, S>(&'a Shells, PhantomData<S>);
+pub struct Surroundings<'a, S>(&'a Shells<'a>, PhantomData<S>);
 
 /// The same, with species by number.
-#[derive(Default)]
-pub struct Shells {
+pub struct Shells<'a> {
     pub(super) center: EntityId,
-    pub(super) sites: SmallVec<[(Held, EntityId, Bond); 12]>,
+    pub(super) pattern: &'a [EntityId],
+    pub(super) search: &'a Search<'a>,
+}
+
+impl Shells<'_> {
+    #[inline]
+    fn sites(&self) -> impl Iterator<Item = (Held, EntityId, &Bond)> {
+        let Search { layout, held, .. } = self.search;
+        let others = layout.ends(self.center).iter().filter(|(id, _)| !self.pattern.contains(id));
+        others.filter_map(|(id, bond)| Some((held(id)?, id, bond)))
+    }
 }
 
 /// A site in the [`Surroundings`] of another.
@@ -34,7 +42,10 @@ pub struct Adjacent<S> {
 impl<K, S> Alphabet<K, S> {
     /// The surroundings of each of a reaction's sites.
     #[inline(always)]
-    pub fn surroundings<'a, const N: usize>(&self, all: &'a [Shells]) -> [Surroundings<'a, S>; N] {
+    pub fn surroundings<'a, const N: usize>(
+        &self,
+        all: &'a [Shells<'a>],
+    ) -> [Surroundings<'a, S>; N] {
         std::array::from_fn(|site| Surroundings(&all[site], PhantomData))
     }
 }
@@ -81,12 +92,12 @@ impl<S: Species> Surroundings<'_, S> {
     /// How many sites of a shell do.
     pub fn count_in(&self, shell: usize, species: S) -> usize {
         let wanted = (species.number(), shell);
-        self.0.sites.iter().filter(|(held, _, bond)| (*held, bond.shell.into()) == wanted).count()
+        self.0.sites().filter(|(held, _, bond)| (*held, bond.shell.into()) == wanted).count()
     }
 
     /// The sites of every shell, in edge order.
     pub fn iter(&self) -> impl Iterator<Item = Adjacent<S>> {
-        self.0.sites.iter().map(|&(held, id, bond)| Adjacent {
+        self.0.sites().map(|(held, id, bond)| Adjacent {
             species: S::numbered(held),
             id,
             shell: bond.shell.into(),

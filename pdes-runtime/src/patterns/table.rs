@@ -48,6 +48,25 @@ impl Columns {
     }
 }
 
+/// What can start at a site that holds some species.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Start {
+    /// How many edges far its reactions read.
+    pub(super) reach: u8,
+    /// Whether one that is not in the table needs a search whatever the neighbours hold.
+    is_always_searched: bool,
+    /// The columns in which the others can have their second site.
+    seconds: Columns,
+}
+
+impl Start {
+    /// Whether a search can find anything at a site whose neighbours are in these columns.
+    #[inline(always)]
+    pub(super) fn may_fit(self, neighbors: Columns) -> bool {
+        self.is_always_searched || self.seconds.meet(neighbors)
+    }
+}
+
 /// A row for each sublattice and species. Its first entry is for the site alone, and the others are
 /// for each shell, sublattice and species of a neighbour.
 pub(super) struct Table {
@@ -59,6 +78,8 @@ pub(super) struct Table {
     choices: Vec<Vec<Choice>>,
     /// The reactions that are not in it.
     pub(super) rest: Vec<usize>,
+    /// By species.
+    starts: Vec<Start>,
 }
 
 impl Table {
@@ -84,7 +105,8 @@ impl Table {
         let choices = vec![Vec::new(); entries];
         // An edge of a graph need not have one that leads back.
         let is_mutual = !matches!(shape, Shape::Graph(_));
-        let mut table = Self { species, sublattices, width, rates: Vec::new(), choices, rest };
+        let (rates, starts) = (Vec::new(), Vec::new());
+        let mut table = Self { species, sublattices, width, rates, choices, rest, starts };
         for reaction in listed {
             for (sublattice, bonds) in bonds.iter().enumerate() {
                 let in_shell =
@@ -111,7 +133,34 @@ impl Table {
         if is_mutual && table.rest.is_empty() {
             table.narrow_disturbances(shells);
         }
+        table.starts = (0..species).map(|held| table.find_start(rules, held as Held)).collect();
         table
+    }
+
+    fn find_start(&self, rules: &dyn Rules, held: Held) -> Start {
+        let pairs = |sublattice| {
+            let row = self.row(sublattice, held);
+            self.rates.get(row + 1..row + self.width).unwrap_or_default()
+        };
+        let has_pairs = (0..self.sublattices).flat_map(pairs).any(|&rate| rate > 0.0);
+        let mut start = Start { reach: has_pairs.into(), ..Start::default() };
+        for &reaction in self.rest.iter().filter(|&&it| rules.admits(it, 0, held)) {
+            let Clause { sites, shell, is_lateral, .. } = rules.clauses()[reaction];
+            start.reach = start.reach.max(sites as u8 - 1 + u8::from(is_lateral));
+            start.is_always_searched |= sites == 1 || self.rates.is_empty();
+            let species = (0..self.species).map(|it| it as Held);
+            for second in species.filter(|&it| rules.admits(reaction, 1, it)) {
+                for end in 0..self.sublattices {
+                    start.seconds.insert(self.column(shell, end, second));
+                }
+            }
+        }
+        start
+    }
+
+    #[inline(always)]
+    pub(super) fn start(&self, held: Held) -> Start {
+        self.starts[usize::from(held)]
     }
 
     /// Works out which neighbours each reaction of one site disturbs.

@@ -6,7 +6,7 @@
 
 use super::slab::{Id, LineId, Log};
 use crate::memory::prefetch_all;
-use crate::program::Tracking;
+use crate::program::{Block, Tracking};
 use serde::{Deserialize, Serialize};
 
 /// The children of an entry in a heap.
@@ -73,6 +73,11 @@ pub(super) struct Lines {
 impl Lines {
     pub(super) fn new(count: usize) -> Self {
         Self { lines: vec![Line::default(); count], ..Self::default() }
+    }
+
+    #[inline]
+    pub(super) fn block(&self) -> Block {
+        Block::of(self.lines.as_slice())
     }
 
     /// An empty line.

@@ -1,6 +1,6 @@
 //! A list with holes, whose edits can be undone.
 
-use crate::program::Tracking;
+use crate::program::{Block, Tracking};
 use serde::{Deserialize, Serialize};
 use std::mem::{replace, swap};
 use std::num::NonZeroU32;
@@ -131,6 +131,11 @@ impl<I: Id, T: Clone> Slab<I, T> {
             Cell::Occupied(value) => Some(value),
             Cell::Vacant(_) => None,
         }
+    }
+
+    #[inline]
+    pub(super) fn block(&self) -> Block {
+        Block::of(self.cells.as_slice())
     }
 
     pub(super) fn values(&self) -> impl Iterator<Item = &T> {

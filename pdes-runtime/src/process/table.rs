@@ -9,7 +9,7 @@ use crate::Data;
 use crate::model::contract::{Anatomy, Handlers};
 use crate::model::storage::{Annex, Whole};
 use crate::program::effects::Breach;
-use crate::program::{Program, Scope, Status, Tracking, Trigger};
+use crate::program::{Block, Program, Scope, Status, Tracking, Trigger};
 use serde::{Deserialize, Serialize};
 use std::any::Any;
 
@@ -156,6 +156,9 @@ pub trait Guests<K: Anatomy>: Annex {
     fn track(&mut self, _saved: &mut Self, _: Tracking) {}
     /// Visits the name and the wait of each process.
     fn each_process(&self, _: &mut dyn FnMut(&'static str, &'static str)) {}
+    /// See [`Program::blocks`].
+    #[inline(always)]
+    fn table_blocks(&self, _: &mut impl FnMut(Block)) {}
     /// Runs `body`, which is the handler of this number.
     fn attend(
         &mut self,
@@ -207,6 +210,15 @@ impl<K: Host + Handlers> Guests<K> for Processes<K::Frame, K::Mail> {
         for (name, wait) in self.0.contents.frames.values().flatten().map(K::describe) {
             visit(name, wait);
         }
+    }
+
+    #[inline]
+    fn table_blocks(&self, visit: &mut impl FnMut(Block)) {
+        let Table { scheduler, contents } = &*self.0;
+        visit(Block::of(&*self.0));
+        visit(scheduler.lines.block());
+        visit(scheduler.slots.block());
+        visit(contents.frames.block());
     }
 
     #[inline]

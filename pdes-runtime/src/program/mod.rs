@@ -138,7 +138,10 @@ pub trait Program: Sized + ThreadSafe + 'static {
     fn receive(message: Self::Message, state: &mut Self::State, scope: &mut Scope<'_, Self>);
     /// The rate of a Poisson handler; for a clock on each edge, along [`Sight::subject`].
     fn rate(handler: usize, state: &Self::State, sight: &Sight<'_, Self>) -> f64;
-    /// The same at a time, for a rate that reads the time.
+    /// How many edges far a rate that reads beyond the neighbours can see, until the entity's own
+    /// state changes. It may be too many.
+    fn rate_reach(handler: usize, state: &Self::State, sight: &Sight<'_, Self>) -> u8;
+    /// The rate at a time, for one that reads the time.
     fn rate_at(handler: usize, state: &Self::State, sight: &Sight<'_, Self>, time: f64) -> f64;
     /// What bounds such a rate over the stretch that holds `time`.
     fn envelope(

@@ -8,7 +8,7 @@ use crate::output::{Frame, ledger::Output, scan::Scan};
 use crate::picture::Canvas;
 use crate::process::plumbing::Guests;
 use crate::program::{
-    Birth, Envelope, Handler, Kind, Program, Scope, Sight, Threaded, Tracking, TypeProbe,
+    Birth, Block, Envelope, Handler, Kind, Program, Scope, Sight, Threaded, Tracking, TypeProbe,
 };
 
 /// A model's enums of shared fields and of messages, as far as they concern `K`.
@@ -136,7 +136,13 @@ pub trait Handlers<Unit = ()>: Anatomy {
         0.0
     }
 
-    /// The same at a time, if it reads the time.
+    /// See [`Program::rate_reach`].
+    #[inline(always)]
+    fn rate_reach(&self, _: usize, _: &Sight<'_, Self::Model>) -> u8 {
+        u8::MAX
+    }
+
+    /// The rate at a time, if it reads the time.
     #[inline(always)]
     fn rate_at(&self, _: usize, _: &Sight<'_, Self::Model>, _: f64) -> f64 {
         0.0
@@ -238,6 +244,13 @@ pub trait Handlers<Unit = ()>: Anatomy {
     /// See [`Program::duplicate_fields`].
     fn duplicate_fields(state: &Whole<Self, Self::Guests>) -> Whole<Self, Self::Guests> {
         Whole(state.0.duplicate(), Guests::vacant())
+    }
+
+    /// See [`Program::blocks`].
+    #[inline(always)]
+    fn state_blocks(state: &Whole<Self, Self::Guests>, visit: &mut impl FnMut(Block)) {
+        state.0.blocks(visit);
+        state.1.table_blocks(visit);
     }
 
     /// See [`Program::each_process`].

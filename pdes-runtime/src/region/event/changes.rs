@@ -225,7 +225,11 @@ fn notify_neighbors<M: Program>(
         let mut stale = Stale::default();
         each_handler!(Watchers of region.entities.kind(place), |handler| {
             match M::declared(handler).trigger {
-                Trigger::Poisson(clock) if M::HAS_CLOCKS && clock.reach == 1 && reaches(clock.neighbors, kind, fields) => {
+                Trigger::Poisson(clock)
+                    if M::HAS_CLOCKS
+                        && reaches(clock.neighbors, kind, fields)
+                        && far_rates::reach(region, (handler, clock), id, place) == 1 =>
+                {
                     if region.clocks.sums_rates() {
                         stale.add::<M>(handler);
                     } else if region.clocks.follows_rates() {

@@ -1,12 +1,33 @@
 //! Rates that read beyond the neighbours.
 
 use super::{Current, rates};
+use crate::program::constants::{Constants, each_handler};
 use crate::program::declarations::reaches;
-use crate::program::{Clock, Fields, Program};
+use crate::program::{Clock, Fields, HandlerId, Program, Sight, Trigger, others::Others, panics};
 use crate::region::Region;
+use crate::region::clocks::{ClockId, Clocks};
 use crate::topology::{EntityId, layout::Place};
 
-/// Refreshes every such clock that may have read these `fields` of an entity.
+/// How many edges far an entity's clock can see now. Most sites around a change often see less far
+/// than their kind declares.
+#[inline(always)]
+pub(super) fn reach<M: Program>(
+    region: &Region<M>,
+    (handler, clock): (HandlerId, Clock),
+    id: EntityId,
+    place: Place,
+) -> u8 {
+    if !M::HAS_FAR_RATES || clock.reach == 1 {
+        return 1;
+    }
+    let (world, states) = (&region.world, region.entities.states.as_slice());
+    let sight = Sight { world, id, place, others: Others::all(states), subject: None, edges: None };
+    // The rate panics too, and reports it.
+    panics::catch(|| M::rate_reach(handler.index, &states[place.index()], &sight))
+        .unwrap_or(u8::MAX)
+}
+
+/// Refreshes every clock that sees beyond its neighbours, and may have read these `fields` of an entity.
 #[inline(never)]
 pub(super) fn refresh<M: Program>(
     region: &mut Region<M>,
@@ -22,9 +43,17 @@ pub(super) fn refresh<M: Program>(
         // An entity is not within its own reach, but may be its own neighbour.
         watchers.push((changed, at, 0));
     }
-    let is_stale = |clock: Clock| clock.reach > 1 && reaches(clock.neighbors, kind, fields);
     for &(id, place, _) in &watchers {
-        rates::refresh_each(region, event, id, place, is_stale);
+        each_handler!(Clocks of region.entities.kind(place), |handler| {
+            if let Trigger::Poisson(clock) = M::declared(handler).trigger
+                && reaches(clock.neighbors, kind, fields)
+                && reach(region, (handler, clock), id, place) > 1
+            {
+                for edge in 0..Clocks::<M>::count(&region.world.layout, handler, id) {
+                    rates::refresh(region, event, ClockId { handler, id, place, edge }, || None);
+                }
+            }
+        });
     }
     region.effects.watchers = watchers;
 }

@@ -181,3 +181,70 @@ fn long_lateral_and_varying_patterns_have_one_history() {
     let settings = parameters("trial=changing honeycomb=true size=5");
     assert_one_history(model, &settings, &Options::new(), 0.6, &[2]);
 }
+
+/// Vacancies (`C`) in an alloy, in which most sites see less far than their kind declares.
+macro_rules! alloy {
+    ($module:ident, { $($idle:tt)* }, $guard:expr) => {
+        mod $module {
+            use super::*;
+
+            #[derive(Model)]
+            #[model(entities(Atom), topology = Lattice::fcc().cells([3, 3, 6]), sampling = rejection_free)]
+            pub struct Alloy {}
+
+            #[derive(Entity)]
+            #[entity(model = Alloy)]
+            pub struct Atom {
+                #[shared]
+                #[init([A, A, A, A, B, B, C][rng.below(7)])]
+                holds: Species,
+                stirs: u32,
+            }
+
+            #[handlers]
+            impl Atom {
+                #[reaction(holds: A + C -> C + A, rate = 1.0)]
+                fn host() {}
+
+                #[reaction(holds: B + C -> C + B, rate = 0.5 + around[1].count(B) as f64)]
+                fn solute() {}
+
+                $($idle)*
+
+                #[rate(of = stir, per_edge, lateral, reads(neighbors.holds))]
+                fn stir_rate(&self, cx: &View<Self>) -> f64 {
+                    let around = cx.around(cx.partner()).filter(|site| site.holds == B);
+                    f64::from(self.holds == C) * around.count() as f64
+                }
+
+                #[poisson(when = self.holds == C || !$guard, writes(stirs))]
+                fn stir(&mut self) {
+                    self.stirs += 1;
+                }
+            }
+        }
+    };
+}
+
+alloy!(near, {}, true);
+alloy!(
+    far,
+    {
+        #[reaction(holds: x + y -> x + y, rate = 0 * around[1].count(x))]
+        fn idle() {}
+    },
+    false
+);
+
+#[test]
+fn sites_that_see_less_far_have_the_history_of_those_that_see_everything() {
+    let [near, far] = [ModelType::of::<near::Alloy>(), ModelType::of::<far::Alloy>()];
+    let outcome = |model: ModelType| {
+        let mut simulation = model.start(&Parameters::new(), &sequential()).unwrap();
+        simulation.run_until(0.3).unwrap();
+        (simulation.events(), simulation.fingerprint().unwrap())
+    };
+    assert!(outcome(near).0 > 200);
+    assert_eq!(outcome(near), outcome(far));
+    assert_one_history(near, &Parameters::new(), &Options::new(), 0.1, &[2]);
+}
