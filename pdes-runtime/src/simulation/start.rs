@@ -189,7 +189,7 @@ pub(super) fn build_regions(
 ) -> Result<Vec<Box<dyn AnyRegion>>> {
     let (threads, division) = (plan.method.threads, Division::new(&plan.shape, owners, plan.reads));
     pool.map(0..threads, |thread| {
-        if thread > 0 {
+        if thread > 0 && plan.uses_heap {
             shed_foreign_blocks();
         }
         // A sweep has only arrays, and leaves some of those untouched.
