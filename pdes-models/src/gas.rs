@@ -70,21 +70,21 @@ impl Site {
     // ANCHOR: hop
     #[rate(of = hop, per_edge, lateral, classes, bound = model.rates[0], reads(neighbors.full))]
     fn hop_rate(&self, cx: &View<Self>) -> f64 {
-        if !self.full || cx.partner().full {
+        if cx.partner().full {
             return 0.0;
         }
         let here = cx.neighbors().filter(|site| site.full).count();
         let there = cx.around(cx.partner()).filter(|site| site.full).count();
         cx.model().rates[here.saturating_sub(there)]
     }
-    // ANCHOR_END: hop
 
-    #[poisson(writes(full, neighbors.full))]
+    #[poisson(when = self.full, writes(full, neighbors.full))]
     fn hop(&mut self, cx: &mut Context<Self>) {
         self.full = false;
         *cx.joint(cx.partner()).full = true;
         cx.count(cx.model().hops);
     }
+    // ANCHOR_END: hop
 
     /// Bonds with a particle at both ends, for each site.
     #[observe(mean, reads(neighbors.full))]

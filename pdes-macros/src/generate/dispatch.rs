@@ -75,6 +75,7 @@ fn by_state(kinds: &Kinds<'_>, handlers: &[TokenStream]) -> TokenStream {
         match &mut state.0 { #(#state::#tags(it) => #handlers::handle_in(it, handler, scope),)* #never }
     };
     let rate = pass(quote!(&), quote!(rate_of), quote!(handler, sight));
+    let enabled = pass(quote!(&), quote!(is_enabled), quote!(handler, model));
     let reach = pass(quote!(&), quote!(rate_reach), quote!(handler, sight));
     let [rate_at, envelope] = [quote!(rate_at), quote!(envelope_of)]
         .map(|function| pass(quote!(&), function, quote!(handler, sight, time)));
@@ -90,6 +91,9 @@ fn by_state(kinds: &Kinds<'_>, handlers: &[TokenStream]) -> TokenStream {
 
         #[inline(always)]
         fn rate(handler: usize, #looking) -> f64 { #rate }
+
+        #[inline(always)]
+        fn is_enabled(handler: usize, state: &Self::State, model: &Self) -> bool { #enabled }
 
         #[inline(always)]
         fn rate_reach(handler: usize, #looking) -> u8 { #reach }

@@ -189,25 +189,31 @@ fn clocks(block: &Block) -> TokenStream {
     let timed_rate = by_handler(quote!(fn rate_at(#timed) -> f64), timed_rates, quote!(0.0));
     let signature = quote!(fn envelope_of(#timed) -> __pdes::Envelope);
     let envelope = by_handler(signature, envelopes, quote!(__pdes::Envelope::NONE));
-    let reach = reaches(block);
-    quote!(#rate #reach #bound #timed_rate #envelope)
+    let (enabled, reach) = (conditions(block), reaches(block));
+    quote!(#rate #enabled #reach #bound #timed_rate #envelope)
 }
 
-/// What an entity's own state says about the reach of its rates that read beyond the neighbours.
+/// The `when` of each clock that the modeler has written.
+fn conditions(block: &Block) -> Option<TokenStream> {
+    let (model, [handler, given, holds]) =
+        (own::model(block), ["handler", "given", "holds"].map(local));
+    let clocks =
+        numbered(block).filter(|(_, it)| it.role == Role::Poisson && it.reactions.is_none());
+    let arms = clocks.filter_map(|(k, clock)| {
+        let when = clock.when.as_ref()?;
+        Some(quote!(#k => { let model = #given; let #holds: bool = #when; #holds }))
+    });
+    let signature = quote!(fn is_enabled(&self, #handler: usize, #given: &#model) -> bool);
+    by_handler(signature, arms.collect(), quote!(true))
+}
+
+/// What a site's species says about the reach of its reactions that read beyond the neighbours.
 fn reaches(block: &Block) -> Option<TokenStream> {
     let model = own::model(block);
-    let [handler, sight, holds] = ["handler", "sight", "holds"].map(local);
-    let clocks = numbered(block).filter(|(_, it)| it.role == Role::Poisson);
+    let [handler, sight] = ["handler", "sight"].map(local);
+    let clocks = numbered(block).filter(|(_, it)| it.reactions.is_some());
     let far = clocks.filter(|(_, clock)| block.rate_of(clock).unwrap_or(clock).reach() > 1);
-    let arms = far.filter_map(|(k, clock)| match (&clock.reactions, &clock.when) {
-        (Some(_), _) => Some(quote!(#k => __pdes::Reacting::<Self, #k>::reach(self, *#sight))),
-        (None, Some(when)) => Some(quote!(#k => {
-            let model = #sight.model();
-            let #holds: bool = #when;
-            if #holds { u8::MAX } else { 0 }
-        })),
-        (None, None) => None,
-    });
+    let arms = far.map(|(k, _)| quote!(#k => __pdes::Reacting::<Self, #k>::reach(self, *#sight)));
     let signature =
         quote!(fn rate_reach(&self, #handler: usize, #sight: &__pdes::Sight<'_, #model>) -> u8);
     by_handler(signature, arms.collect(), quote!(u8::MAX))

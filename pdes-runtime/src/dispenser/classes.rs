@@ -1,7 +1,7 @@
 //! The n-fold way: one list for each distinct rate, so that an event takes constant time.
 
 use super::members::{Members, NO_SET, SetId};
-use super::{FORESIGHT, Selector, first_past, search_past};
+use super::{FORESIGHT, Selector, first_past, running_sums, search_past};
 use crate::numeric::random::Random;
 
 /// Entries in the cache of rates: one for each value of a byte of the hash.
@@ -102,12 +102,9 @@ impl Selector for Classes {
 
     #[inline]
     fn total(&mut self) -> f64 {
-        let mut total = 0.0;
-        for (sum, &(rate, list)) in self.sums.iter_mut().zip(&self.classes) {
-            total += rate * f64::from(self.members.len(list));
-            *sum = total;
-        }
-        total
+        let terms =
+            self.classes.iter().map(|&(rate, list)| rate * f64::from(self.members.len(list)));
+        running_sums(terms, &mut self.sums)
     }
 
     #[inline]

@@ -1,7 +1,7 @@
 //! Composition-rejection: one group for each power of two, and rejection inside the group.
 
 use super::members::{Members, NO_SET, SetId};
-use super::{Selector, first_past, search_past};
+use super::{Selector, first_past, running_sums, search_past};
 use crate::memory::{filled, prefetch};
 use crate::numeric::random::Random;
 use std::hint::select_unpredictable;
@@ -15,6 +15,18 @@ struct Group {
     unit: f64,
     /// The exact sum of its rates, in those units.
     weight: u128,
+    /// Its place in the order.
+    rank: usize,
+}
+
+impl Group {
+    #[inline(always)]
+    fn total(&self) -> f64 {
+        const HALF: u32 = 48;
+        // Two halves convert in hardware, and a whole `u128` does not.
+        let (high, low) = ((self.weight >> HALF) as i64, self.weight as i64 & ((1 << HALF) - 1));
+        self.unit * (high as f64 * (1u64 << HALF) as f64 + low as f64)
+    }
 }
 
 pub(crate) struct Groups {
@@ -25,6 +37,8 @@ pub(crate) struct Groups {
     by_exponent: Vec<SetId>,
     /// The groups in order of rate, so that a pick does not depend on the order in which they arose.
     ordered: Vec<SetId>,
+    /// In that order, the total of each, and their running sums.
+    totals: Vec<f64>,
     sums: Vec<f64>,
     foreseen: Foreseen,
 }
@@ -57,6 +71,7 @@ impl Groups {
             groups: Vec::new(),
             by_exponent: vec![NO_SET; 2048],
             ordered: Vec::new(),
+            totals: Vec::new(),
             sums: Vec::new(),
             foreseen: Foreseen::default(),
         }
@@ -70,8 +85,14 @@ impl Groups {
     #[cold]
     fn add_group(&mut self, exponent: usize) {
         self.by_exponent[exponent] = self.members.add_set();
-        self.groups.push(Group { unit: libm::scalbn(1.0, exponent as i32 - 1075), weight: 0 });
+        self.groups.push(Group {
+            unit: libm::scalbn(1.0, exponent as i32 - 1075),
+            weight: 0,
+            rank: 0,
+        });
         self.ordered = self.by_exponent.iter().copied().filter(|&list| list != NO_SET).collect();
+        (0..).zip(&self.ordered).for_each(|(rank, &set)| self.groups[set as usize].rank = rank);
+        self.totals = self.ordered.iter().map(|&set| self.groups[set as usize].total()).collect();
         self.sums.push(0.0);
     }
 }
@@ -79,35 +100,33 @@ impl Groups {
 impl Selector for Groups {
     #[inline]
     fn set(&mut self, slot: u32, rate: f64) {
-        if let Some(old) = self.groups.get_mut(self.members.set_of(slot) as usize) {
-            old.weight -= u128::from(self.weights[slot as usize]);
-        }
         // A subnormal rate counts as zero: its mean wait is longer than any finite time.
         let exponent = (rate.to_bits() >> FRACTION_BITS & 0x7ff) as usize;
         if exponent > 0 && self.by_exponent[exponent] == NO_SET {
             self.add_group(exponent);
         }
-        let list = self.by_exponent[exponent];
+        let (list, weight) = (
+            self.by_exponent[exponent],
+            rate.to_bits() & ((1 << FRACTION_BITS) - 1) | 1 << FRACTION_BITS,
+        );
+        let before = std::mem::replace(&mut self.weights[slot as usize], weight);
+        if before == weight && self.members.set_of(slot) == list {
+            return;
+        }
+        if let Some(old) = self.groups.get_mut(self.members.set_of(slot) as usize) {
+            old.weight -= u128::from(before);
+            self.totals[old.rank] = old.total();
+        }
         if let Some(new) = self.groups.get_mut(list as usize) {
-            let weight = rate.to_bits() & ((1 << FRACTION_BITS) - 1) | 1 << FRACTION_BITS;
-            self.weights[slot as usize] = weight;
             new.weight += u128::from(weight);
+            self.totals[new.rank] = new.total();
         }
         self.members.move_to(slot, list);
     }
 
     #[inline]
     fn total(&mut self) -> f64 {
-        const HALF: u32 = 48;
-        let mut total = 0.0;
-        for (sum, &list) in self.sums.iter_mut().zip(&self.ordered) {
-            let Group { unit, weight } = self.groups[list as usize];
-            // Two halves convert in hardware, and a whole `u128` does not.
-            let (high, low) = ((weight >> HALF) as i64, weight as i64 & ((1 << HALF) - 1));
-            total += unit * (high as f64 * (1u64 << HALF) as f64 + low as f64);
-            *sum = total;
-        }
-        total
+        running_sums(self.totals.iter().copied(), &mut self.sums)
     }
 
     fn pick(&mut self, random: &mut Random) -> u32 {

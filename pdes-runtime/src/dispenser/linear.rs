@@ -1,6 +1,6 @@
 //! A scan of all the rates: the quickest way for a handful.
 
-use super::{Selector, search_past};
+use super::{Selector, running_sums, search_past};
 use crate::numeric::random::Random;
 
 pub(crate) struct Linear {
@@ -22,12 +22,7 @@ impl Selector for Linear {
 
     #[inline(always)]
     fn total(&mut self) -> f64 {
-        let mut total = 0.0;
-        for (sum, rate) in self.sums.iter_mut().zip(&self.rates) {
-            total += rate;
-            *sum = total;
-        }
-        total
+        running_sums(self.rates.iter().copied(), &mut self.sums)
     }
 
     #[inline(always)]

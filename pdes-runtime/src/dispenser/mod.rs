@@ -280,6 +280,15 @@ impl Dispenser {
     }
 }
 
+/// Returns the total.
+#[inline(always)]
+fn running_sums(terms: impl Iterator<Item = f64>, sums: &mut [f64]) -> f64 {
+    sums.iter_mut().zip(terms).fold(0.0, |total, (sum, term)| {
+        *sum = total + term;
+        *sum
+    })
+}
+
 /// The index at which the running sums first pass `target`; never one that adds nothing.
 #[inline(always)]
 pub(crate) fn first_past(sums: &[f64], target: f64) -> usize {

@@ -77,16 +77,20 @@ impl Uniform {
         let len = batch.len().min(TRIAL.saturating_sub(tried).max(1) as usize);
         for attempt in &mut batch[..len] {
             let next = time + random.exponential(self.mean_wait);
-            is_precise &= next > time;
-            time = if next > time { next } else { time.next_up() };
-            let stream = random.bits();
-            let index = match self.pools.len() {
-                1 => 0,
-                _ => first_past(&self.sums, Random::unit(stream) * self.ceiling),
+            time = if next > time {
+                next
+            } else {
+                std::hint::cold_path();
+                is_precise = false;
+                time.next_up()
             };
-            let Pool { lane, ref slots, bound } = self.pools[index];
+            let stream = random.bits();
+            let Pool { lane, ref slots, bound } = *match &self.pools[..] {
+                [only] => only,
+                pools => &pools[first_past(&self.sums, Random::unit(stream) * self.ceiling)],
+            };
             // The slot takes the leading bits of a draw, and what they leave is uniform again.
-            let scaled = u128::from(random.bits()) * slots.len() as u128;
+            let scaled = u128::from(random.bits()) * (slots.end - slots.start) as u128;
             let (slot, threshold) =
                 (slots.start + (scaled >> 64) as usize, Random::unit(scaled as u64) * bound);
             *attempt = Attempt { time, threshold, stream, lane, slot: slot as u32 };

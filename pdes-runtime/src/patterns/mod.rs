@@ -21,8 +21,11 @@ use crate::model::declarations::Listed;
 use crate::model::diagnostics::After;
 use crate::model::kinds::{Entity, Index};
 use crate::program::constants::Constants;
-use crate::program::{HandlerId, Scope, Sight, Trigger};
-use crate::topology::{EntityId, layout::Ends};
+use crate::program::{HandlerId, Program, Scope, Sight, Trigger, others::Others, sight::World};
+use crate::topology::{
+    EntityId,
+    layout::{Edges, Place},
+};
 use search::Search;
 use std::marker::PhantomData;
 use std::sync::OnceLock;
@@ -108,10 +111,21 @@ trait Rules {
     fn rate(&self, instance: &Instance, around: &[Shells<'_>]) -> f64;
 }
 
+/// A site's edges, and what a lattice says of them.
+#[derive(Clone, Copy)]
+struct Neighborhood<'a> {
+    edges: Edges<'a>,
+    /// Empty off a lattice, where every edge is of class 0.
+    classes: &'a [u32],
+    sublattice: usize,
+}
+
 /// One site's share of the reactions behind a handler.
 pub struct Reacting<'a, K: Entity, const H: usize> {
-    sight: Sight<'a, K::Model>,
-    ends: Ends<'a>,
+    world: &'a World<K::Model>,
+    id: EntityId,
+    place: Place,
+    others: Others<'a, <K::Model as Program>::State>,
     held: Held,
     /// Without a time, every rate counts as 1.
     now: Option<f64>,
@@ -133,11 +147,11 @@ impl<K: Reactions<H>, const H: usize> Rules for Reacting<'_, K, H> {
 
     fn products(&self, instance: &Instance) -> Option<[Held; MOST_SITES]> {
         let mut products = [0; MOST_SITES];
-        K::products(self.sight.model(), instance, &mut products).then_some(products)
+        K::products(&self.world.model, instance, &mut products).then_some(products)
     }
 
     fn rate(&self, instance: &Instance, around: &[Shells<'_>]) -> f64 {
-        let rate = self.now.map_or(1.0, |now| K::rate(self.sight.model(), instance, around, now));
+        let rate = self.now.map_or(1.0, |now| K::rate(&self.world.model, instance, around, now));
         let name = K::CLAUSES[instance.reaction].name;
         let is_valid = (0.0..f64::INFINITY).contains(&rate);
         assert!(is_valid, "the rate of `{name}` is {rate:?}, but must be finite and at least 0");
@@ -151,15 +165,14 @@ impl<'a, K: Reactions<H>, const H: usize> Reacting<'a, K, H> {
     /// The site that `sight` belongs to, at a time.
     #[inline(always)]
     pub fn new(state: &K, sight: Sight<'a, K::Model>, now: f64) -> Self {
-        let ends = sight.world.layout.ends(sight.id);
-        Self { sight, ends, held: state.held(), now: Some(now), kind: PhantomData }
+        let Sight { world, id, place, others, .. } = sight;
+        Self { world, id, place, others, held: state.held(), now: Some(now), kind: PhantomData }
     }
 
     /// How many edges far a site looks for its instances, while it holds what it does.
     #[inline(always)]
     pub fn reach(state: &K, sight: Sight<'a, K::Model>) -> u8 {
-        let table = Self::room(sight).get();
-        table.unwrap_or_else(|| Self::new(state, sight, f64::NAN).table()).start(state.held()).reach
+        Self::new(state, sight, f64::NAN).table().start(state.held()).reach
     }
 
     /// How many instances it has; a shared one counts in part.
@@ -170,64 +183,84 @@ impl<'a, K: Reactions<H>, const H: usize> Reacting<'a, K, H> {
     /// The sum of its instances' rates.
     #[inline(always)]
     pub fn total(self) -> f64 {
-        self.survey(self.table()).0
+        self.survey(self.table(), self.neighborhood()).0
     }
 
     /// That sum, and the columns of the table that its neighbours are in.
     #[inline(always)]
-    fn survey(self, table: &Table) -> (f64, Columns) {
-        let (row, mut total, mut columns) = (self.row(table), 0.0, Columns::default());
-        self.each_column(table, |column, _| {
-            total += table.rates[row + column];
-            columns.insert(column);
-        });
-        let is_searched = !table.rest.is_empty() && table.start(self.held).may_fit(columns);
-        (if is_searched { self.add_searched(table, total) } else { total }, columns)
+    fn survey(self, table: &Table, around: Neighborhood<'a>) -> (f64, Columns) {
+        let (row, mut total, mut columns) =
+            (table.row(around.sublattice, self.held), 0.0, Columns::default());
+        self.each_column(
+            table,
+            around,
+            #[inline(always)]
+            |column, _| {
+                total += table.rates[row + column];
+                columns.insert(column);
+            },
+        );
+        if !table.rest.is_empty() && table.start(self.held).may_fit(columns) {
+            // A copy that is made here keeps the site itself out of memory.
+            total = Self { ..self }.add_searched(table, total);
+        }
+        (total, columns)
     }
 
     #[inline(always)]
-    fn room(sight: Sight<'a, K::Model>) -> &'a OnceLock<Table> {
-        &sight.world.reactions.0[K::Model::lane(Self::HANDLER)]
+    fn neighborhood(self) -> Neighborhood<'a> {
+        match self.world.layout.edges_with_stencil(self.id, self.place) {
+            (edges, Some(it)) => {
+                Neighborhood { edges, classes: &it.classes, sublattice: it.sublattice }
+            }
+            (edges, None) => Neighborhood { edges, classes: &[], sublattice: 0 },
+        }
     }
 
     #[inline(always)]
     fn table(self) -> &'a Table {
-        let room = Self::room(self.sight);
-        room.get().unwrap_or_else(|| self.fill(room))
+        let room = &self.world.reactions.0[K::Model::lane(Self::HANDLER)];
+        match room.get() {
+            Some(table) => table,
+            None => Self { ..self }.fill(room),
+        }
     }
 
     #[cold]
     fn fill(self, room: &'a OnceLock<Table>) -> &'a Table {
         let trigger = K::Model::declared(Self::HANDLER).trigger;
         let varies = matches!(trigger, Trigger::Poisson(clock) if clock.varies);
-        room.get_or_init(|| Table::new(&self, &self.sight.world.layout.shape, !varies))
-    }
-
-    #[inline(always)]
-    fn row(self, table: &Table) -> usize {
-        table.row(self.ends.sublattice, self.held)
+        room.get_or_init(|| Table::new(&self, &self.world.layout.shape, !varies))
     }
 
     /// What another site holds, unless it is of another kind.
     #[inline(always)]
-    fn held_by(self, id: EntityId) -> Option<Held> {
-        K::of(self.sight.link_to(id).state(0)).map(K::held)
+    fn held_at(self, place: Place) -> Option<Held> {
+        K::of(self.others.get(place)).map(K::held)
     }
 
-    /// Visits the site's columns in the table, each with the other site that it concerns.
+    /// Visits the site's columns in the table, each with the edge that it concerns.
     #[inline(always)]
-    fn each_column(self, table: &Table, mut visit: impl FnMut(usize, EntityId)) {
+    fn each_column(
+        self,
+        table: &Table,
+        around: Neighborhood<'a>,
+        mut visit: impl FnMut(usize, Option<usize>),
+    ) {
         if table.rates.is_empty() {
             return;
         }
-        visit(Table::ALONE, self.sight.id);
+        visit(Table::ALONE, None);
         // Otherwise the neighbours are not declared, and may not be in this region.
         if const { has_pairs(K::CLAUSES) } {
-            for (id, bond) in self.ends.iter() {
-                if id != self.sight.id
-                    && let Some(held) = self.held_by(id)
+            let Neighborhood { edges, classes, .. } = around;
+            for (edge, &offset) in edges.places.iter().enumerate() {
+                let (place, class) =
+                    (edges.place_at(offset), classes.get(edge).copied().unwrap_or(0));
+                if place != self.place
+                    && let Some(held) = self.held_at(place)
                 {
-                    visit(table.column(bond.shell.into(), bond.sublattice.into(), held), id);
+                    visit(Table::column_in(class as usize, K::species(), held), Some(edge));
                 }
             }
         }
@@ -235,9 +268,11 @@ impl<'a, K: Reactions<H>, const H: usize> Reacting<'a, K, H> {
 
     /// Visits the instances that are not in the table.
     fn search(self, table: &Table, visit: &mut dyn FnMut(Occurrence, f64)) {
-        let own = self.sight.id;
-        let held = &|id| if id == own { Some(self.held) } else { self.held_by(id) };
-        let search = Search { rules: &self, layout: &self.sight.world.layout, held };
+        let own = self.id;
+        let held = &|id| {
+            if id == own { Some(self.held) } else { self.held_at(self.world.layout.place(id)) }
+        };
+        let search = Search { rules: &self, layout: &self.world.layout, held };
         table.rest.iter().for_each(|&reaction| search.each(reaction, own, visit));
     }
 
@@ -251,8 +286,9 @@ impl<'a, K: Reactions<H>, const H: usize> Reacting<'a, K, H> {
     #[inline(never)]
     fn choose(self, table: &Table, target: f64) -> Option<Occurrence> {
         // Rounding may leave a rest at the end, so the last that can happen stands until one is hit.
-        let (row, mut rest, mut chosen) = (self.row(table), target, None);
-        self.each_column(table, |column, other| {
+        let around @ Neighborhood { edges, sublattice, .. } = self.neighborhood();
+        let (row, mut rest, mut chosen) = (table.row(sublattice, self.held), target, None);
+        self.each_column(table, around, |column, other| {
             if rest >= 0.0 && table.rates[row + column] > 0.0 {
                 chosen = Some((row + column, other, rest));
                 rest -= table.rates[row + column];
@@ -260,8 +296,9 @@ impl<'a, K: Reactions<H>, const H: usize> Reacting<'a, K, H> {
         });
         let mut chosen = chosen.and_then(|(entry, other, target)| {
             let choice = table.choose(entry, target)?;
-            let mut ids = [self.sight.id; MOST_SITES];
-            ids[usize::from(!choice.is_reversed)] = other;
+            let mut ids = [self.id; MOST_SITES];
+            ids[usize::from(!choice.is_reversed)] =
+                other.map_or(self.id, |edge| EntityId(edges.id_base.wrapping_add(edges.ids[edge])));
             Some(Occurrence { instance: choice.instance, ids, products: choice.products })
         });
         if rest >= 0.0 && !table.rest.is_empty() {
@@ -298,8 +335,9 @@ impl<K, S> Alphabet<K, S> {
         K: Reactions<H> + Handlers<Model: Wraps<K>>,
     {
         let site = Reacting::<K, H>::new(state, scope.sight(), scope.now());
-        let table = site.table();
-        let ((total, columns), alone) = (site.survey(table), site.row(table) + Table::ALONE);
+        let (table, around) = (site.table(), site.neighborhood());
+        let (total, columns) = site.survey(table, around);
+        let alone = table.row(around.sublattice, site.held) + Table::ALONE;
         let target = scope.rng().uniform() * total;
         // Most events of most models change one site, and need no second look at the neighbours.
         if table.rates.get(alone).is_some_and(|&rate| target < rate) {
@@ -311,9 +349,9 @@ impl<K, S> Alphabet<K, S> {
             }
             return Some(instance);
         }
-        let Occurrence { instance, ids, products } = site.choose(table, target)?;
+        let Occurrence { instance, ids, products } = Reacting { ..site }.choose(table, target)?;
         for k in (0..instance.sites.into()).filter(|&k| products[k] != instance.held[k]) {
-            if ids[k] == site.sight.id {
+            if ids[k] == site.id {
                 *own(state) = self.species(products[k]);
             } else {
                 let other = <K::Model as Wraps<K>>::shared(scope.joint_with(ids[k]));

@@ -247,6 +247,12 @@ impl Table {
 
     #[inline(always)]
     pub(super) fn column(&self, shell: usize, sublattice: usize, held: Held) -> usize {
-        1 + ((shell - 1) * self.sublattices + sublattice) * self.species + usize::from(held)
+        Self::column_in((shell - 1) * self.sublattices + sublattice, self.species, held)
+    }
+
+    /// The same for a bond of this class, among so many species.
+    #[inline(always)]
+    pub(super) fn column_in(class: usize, species: usize, held: Held) -> usize {
+        1 + class * species + usize::from(held)
     }
 }

@@ -138,6 +138,8 @@ pub trait Program: Sized + ThreadSafe + 'static {
     fn receive(message: Self::Message, state: &mut Self::State, scope: &mut Scope<'_, Self>);
     /// The rate of a Poisson handler; for a clock on each edge, along [`Sight::subject`].
     fn rate(handler: usize, state: &Self::State, sight: &Sight<'_, Self>) -> f64;
+    /// False if a Poisson handler's rate is zero until the entity's own state changes.
+    fn is_enabled(handler: usize, state: &Self::State, model: &Self) -> bool;
     /// How many edges far a rate that reads beyond the neighbours can see, until the entity's own
     /// state changes. It may be too many.
     fn rate_reach(handler: usize, state: &Self::State, sight: &Sight<'_, Self>) -> u8;

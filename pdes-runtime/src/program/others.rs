@@ -35,7 +35,7 @@ impl<'a, S> Others<'a, S> {
     }
 
     #[inline(always)]
-    pub(super) fn get(&self, place: Place) -> &'a S {
+    pub(crate) fn get(&self, place: Place) -> &'a S {
         assert!(place.index() < self.states.len(), "a neighbour that is read has been declared");
         if self.borrowed == Some(place) {
             std::hint::cold_path();

@@ -3,9 +3,9 @@
 use super::{Program, others::Others, threaded::Common};
 use crate::numeric::random::Random;
 use crate::patterns::Tables;
-use crate::topology::cell::Bond;
-use crate::topology::layout::{Edges, Layout, Place};
+use crate::topology::layout::{Edges, Ends, Layout, Place};
 use crate::topology::{EntityId, complete::Complete, shape::Shape};
+use crate::topology::{cell::Bond, grid::Stencil};
 use std::{any::Any, cell::OnceCell, sync::Arc};
 
 /// What never changes during a run.
@@ -109,6 +109,8 @@ pub struct Sight<'a, M: Program> {
     pub(crate) subject: Option<Subject>,
     /// Given where the caller knows them already, as along a line of a lattice.
     pub(crate) edges: Option<Edges<'a>>,
+    /// Given where the neighbours have these edges too, and places differ as numbers do.
+    pub(crate) bulk: Option<&'a Stencil>,
 }
 
 /// The edge that an event or a rate is about.
@@ -122,7 +124,15 @@ pub(crate) struct Subject {
 impl<'a, M: Program> Sight<'a, M> {
     #[inline(always)]
     pub(crate) fn new(world: &'a World<M>, place: Place, others: Others<'a, M::State>) -> Self {
-        Self { world, id: world.layout.id(place), place, others, subject: None, edges: None }
+        Self {
+            world,
+            id: world.layout.id(place),
+            place,
+            others,
+            subject: None,
+            edges: None,
+            bulk: None,
+        }
     }
 
     /// The view of a site whose edges the caller knows already.
@@ -134,7 +144,15 @@ impl<'a, M: Program> Sight<'a, M> {
         place: Place,
         edges: Edges<'a>,
     ) -> Self {
-        Self { world, id, place, others: Others::all(states), subject: None, edges: Some(edges) }
+        Self {
+            world,
+            id,
+            place,
+            others: Others::all(states),
+            subject: None,
+            edges: Some(edges),
+            bulk: None,
+        }
     }
 
     /// The model.
@@ -225,10 +243,22 @@ impl<'a, M: Program> Sight<'a, M> {
         self.world.layout.shape.bonds(self.id).get(edge).unwrap_or(&Bond::PLAIN)
     }
 
+    /// The edges of a neighbour.
+    #[inline(always)]
+    pub(crate) fn ends_of(&self, neighbor: EntityId) -> Ends<'a> {
+        match self.bulk {
+            Some(stencil) => Ends::of(neighbor, stencil),
+            None => self.world.layout.ends(neighbor),
+        }
+    }
+
     /// One edge, which leads to another entity within reach.
     #[inline(always)]
     pub(crate) fn link_to(&self, id: EntityId) -> Links<'a, M> {
-        let place = self.world.layout.place(id);
+        let place = match self.bulk {
+            Some(_) => Place(id.0.wrapping_sub(self.id.0).wrapping_add(self.place.0)),
+            None => self.world.layout.place(id),
+        };
         let edges = Edges { id_base: id.0, ids: &[0], place_base: place.0, places: &[0] };
         Links { edges, others: self.others, data: &[] }
     }

@@ -24,6 +24,7 @@ pub(crate) struct Clocks<M> {
     /// If there is one, it keeps the Poisson clocks, and the queue only timers and clocks that vary.
     dispenser: Option<Dispenser>,
     draws: Vec<Draw>,
+    bounds: Vec<f64>,
     follows_rates: bool,
     sums_rates: bool,
     model: PhantomData<fn(M)>,
@@ -115,6 +116,7 @@ impl<M: Program> Clocks<M> {
             sums_rates,
             dispenser,
             draws: setup.draws.clone(),
+            bounds: setup.draws.iter().map(|draw| draw.bound()).collect(),
             model: PhantomData,
         }
     }
@@ -183,7 +185,7 @@ impl<M: Program> Clocks<M> {
     /// where it goes unused.
     #[inline(always)]
     pub(crate) fn bound(&self, handler: HandlerId) -> f64 {
-        self.draws.get(M::lane(handler)).map_or(0.0, |draw| draw.bound())
+        self.bounds.get(M::lane(handler)).copied().unwrap_or(0.0)
     }
 
     /// How many timers or clocks the handler has at this entity.

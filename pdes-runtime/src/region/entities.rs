@@ -158,7 +158,7 @@ impl Call<'_> {
     ) {
         let Self { handler, id, place, now, random, sender, subject, edges } = self;
         let subject = subject.map(|edge| Subject { edge, end: None });
-        let sight = Sight { world, id, place, others, subject, edges };
+        let sight = Sight { world, id, place, others, subject, edges, bulk: None };
         let outcome = panics::catch(|| {
             let lookahead = sight.model().lookahead(handler);
             let hosting = None;

@@ -31,8 +31,8 @@ pub struct ModelType {
     pub(crate) observes_neighbors: bool,
     pub(crate) is_speculation_safe: bool,
     pub(crate) state_bytes: usize,
-/// Whether its entities or messages may keep something on the heap.
-pub(super) uses_heap: bool,
+    /// Whether its entities or messages may keep something on the heap.
+    pub(super) uses_heap: bool,
     pub(super) executors: Executors,
     pub(super) probes: fn() -> Vec<Probes>,
     pub(super) forms: &'static [super::forms::Form],
@@ -58,7 +58,7 @@ impl ModelType {
             observes_neighbors: M::OBSERVES_NEIGHBORS,
             is_speculation_safe: M::SPECULATION_SAFE,
             state_bytes: size_of::<M::State>(),
-uses_heap: std::mem::needs_drop::<(M::State, M::Message)>(),
+            uses_heap: std::mem::needs_drop::<(M::State, M::Message)>(),
             executors: const { Executors::of::<M>() },
             probes: M::probes,
             forms: &[],

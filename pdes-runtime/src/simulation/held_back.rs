@@ -56,7 +56,9 @@ impl AnySimulation {
         let (events, threads) = (turn.events as f64, turn.method.threads as f64);
         let (in_a_pause, in_a_round) = (events / turn.pauses as f64, events / figure("rounds"));
         if in_a_pause < FEW_IN_A_PAUSE * threads {
-            format!("with {in_a_pause:.0} events between pauses for samples or averages (take fewer samples, or a larger model)")
+            format!(
+                "with {in_a_pause:.0} events between pauses for samples or averages (take fewer samples, or a larger model)"
+            )
         } else if turn.undone > turn.events / 4 {
             format!("undoing {:.1} events for each one kept", turn.undone as f64 / events)
         } else if turn.method.backend == Backend::Conservative

@@ -7,6 +7,9 @@ use crate::numeric::{digest::digest, divisor::Divisor};
 /// The most edges that all of a lattice's stencils may hold.
 const MOST_STENCIL_EDGES: usize = 1 << 22;
 
+/// More would not stay in the cache.
+const MOST_TERMS: u32 = 1 << 17;
+
 /// The neighbours of every site of one sublattice that lies as near to each face, as wrapping offsets.
 #[derive(Debug, Default)]
 pub(crate) struct Stencil {
@@ -15,6 +18,8 @@ pub(crate) struct Stencil {
     pub(crate) slab_offsets: Vec<u32>,
     pub(crate) bonds: Vec<Bond>,
     pub(crate) sublattice: usize,
+    /// For each bond, a number for its shell and the sublattice that it leads to.
+    pub(crate) classes: Vec<u32>,
     /// Each bond's number among all those of its sublattice, and that of the bond which leads back.
     numbers: Vec<u32>,
     opposites: Vec<u32>,
@@ -58,8 +63,14 @@ pub(crate) struct Grid {
     /// Of the sublattices, and of the first two sides.
     divisors: [Divisor; 3],
     zones: [Zones; 3],
+    /// Along each axis, the first cell of the bulk and how many it has. With a basis there is none.
+    bulk: Option<[(u32, u32); 3]>,
     /// By zone of z, y and x, and then by sublattice.
     stencils: Vec<Stencil>,
+    /// The index of a site's stencil is a term for its place in its line, plus one for the line. They
+    /// are listed unless they are very many.
+    terms: [Vec<u16>; 2],
+    line: Divisor,
     /// Whether it is a `torus` or a `grid`.
     is_cubic: bool,
     /// The same sites, with an edge to each that the model reaches, if that is more than the neighbours.
@@ -118,7 +129,15 @@ impl Grid {
                 "the lattice's cell has too many bonds; take fewer shells",
             ));
         }
+        let bulk = [0, 1, 2].map(|axis| match zones[axis] {
+            _ if axis >= given.len() => (0, 1),
+            Zones { first, last, .. } => {
+                let start = 2 * first.max(1);
+                (start, (last + 1).saturating_sub(first + start))
+            }
+        });
         let mut grid = Self {
+            bulk: (sublattices == 1).then_some(bulk),
             sides,
             sublattices,
             dimensions: given.len(),
@@ -127,10 +146,18 @@ impl Grid {
             divisors: [sublattices, sides[0], sides[1]].map(Divisor::new),
             zones,
             stencils: Vec::new(),
+            terms: Default::default(),
+            line: Divisor::new(sides[0] * sublattices),
             is_cubic: false,
             wide: None,
         };
         grid.stencils = (0..stencils).map(|index| grid.make_stencil(index)).collect();
+        let (line, lines) = (sides[0] * sublattices, sides[1] * sides[2]);
+        if line + lines <= MOST_TERMS && stencils <= u16::MAX.into() {
+            let term = |id| grid.stencil_index(EntityId(id)) as u16;
+            grid.terms =
+                [(0..line).map(term).collect(), (0..lines).map(|k| term(k * line)).collect()];
+        }
         Ok(grid)
     }
 
@@ -161,6 +188,9 @@ impl Grid {
             stencil.offsets.push(offset(self.dimensions));
             stencil.slab_offsets.push(offset(self.dimensions - 1));
             stencil.bonds.push(*bond);
+            stencil
+                .classes
+                .push((u32::from(bond.shell) - 1) * self.sublattices + u32::from(bond.sublattice));
             stencil.numbers.push(number);
             stencil.opposites.push(self.cell.opposite(sublattice, bond));
         }
@@ -270,15 +300,18 @@ impl Grid {
 
     #[inline(always)]
     pub(crate) fn stencil(&self, id: EntityId) -> &Stencil {
-        let (at, sublattice) = self.split(id);
-        self.stencil_at(at, sublattice)
+        let ((line, within), [along, across]) = (self.line.divide(id.0), &self.terms);
+        &self.stencils[match (along.get(within as usize), across.get(line as usize)) {
+            (Some(&along), Some(&across)) => usize::from(along) + usize::from(across),
+            _ => self.stencil_index(id),
+        }]
     }
 
-    #[inline(always)]
-    fn stencil_at(&self, at: [u32; 3], sublattice: u32) -> &Stencil {
-        let [x, y, z] = &self.zones;
+    #[inline(never)]
+    fn stencil_index(&self, id: EntityId) -> usize {
+        let ((at, sublattice), [x, y, z]) = (self.split(id), &self.zones);
         let zone = (z.of(at[2]) * y.count + y.of(at[1])) * x.count + x.of(at[0]);
-        &self.stencils[(zone * self.sublattices + sublattice) as usize]
+        (zone * self.sublattices + sublattice) as usize
     }
 
     /// How many sites from this one on have its stencil.
@@ -290,19 +323,22 @@ impl Grid {
     /// The offsets of a site whose neighbours all have the same offsets as it has.
     #[inline(always)]
     pub(crate) fn bulk_offsets(&self, id: EntityId) -> Option<&[u32]> {
-        let at = self.position(id);
-        let is_deep = |axis: usize| {
-            let Zones { first, last, .. } = self.zones[axis];
-            axis >= self.dimensions || (at[axis] >= 2 * first.max(1) && at[axis] + first <= last)
-        };
-        (self.sublattices == 1 && is_deep(0) && is_deep(1) && is_deep(2))
-            .then(|| self.inner_offsets())
+        Some(&self.bulk_stencil(id)?.offsets)
     }
 
-    /// Those offsets, in a lattice that has such a site.
     #[inline(always)]
-    pub(super) fn inner_offsets(&self) -> &[u32] {
-        &self.stencils[self.stencils.len() / 2].offsets
+    pub(super) fn bulk_stencil(&self, EntityId(id): EntityId) -> Option<&Stencil> {
+        let ([_, width, height], [xs, ys, zs]) = (self.divisors, self.bulk?);
+        let is_within = |at: u32, (first, len): (u32, u32)| at.wrapping_sub(first) < len;
+        let (line, x) = width.divide(id);
+        let (z, y) = if self.sides[2] == 1 { (0, line) } else { height.divide(line) };
+        (is_within(x, xs) & is_within(y, ys) & is_within(z, zs)).then(|| self.inner_stencil())
+    }
+
+    /// That of the bulk, in a lattice that has any.
+    #[inline(always)]
+    pub(super) fn inner_stencil(&self) -> &Stencil {
+        &self.stencils[self.stencils.len() / 2]
     }
 
     /// The edge of `neighbor` that leads back along edge `edge` of `stencil`.

@@ -148,8 +148,15 @@ impl<M: Program> Vessel<'_, M> {
         if self.effects.breach.is_some() || (M::HAS_TIMERS && !self.effects.timers.is_empty()) {
             return false;
         }
-        let sight =
-            Sight { world, id: EntityId(0), place: Place(0), others, subject: None, edges: None };
+        let sight = Sight {
+            world,
+            id: EntityId(0),
+            place: Place(0),
+            others,
+            subject: None,
+            edges: None,
+            bulk: None,
+        };
         each_handler!(Clocks of 0, |other| {
             if let Trigger::Poisson(clock) = M::declared(other).trigger
                 && !clock.per_edge

@@ -103,7 +103,9 @@ fn run_in_turn<M: Program>(region: &mut Region<M>, attempts: &[Attempt]) {
                 return;
             }
             let clock = region.clocks.identify(&region.world.layout, attempt);
-            if !timers::judge(region, clock, || attempt) {
+            if let Some(rate) = timers::judge(region, clock, || attempt.threshold) {
+                timers::accept(region, clock, attempt, rate);
+            } else {
                 let statistics = &mut region.outputs.statistics;
                 (statistics.events, statistics.last_time) = (statistics.events + 1, attempt.time);
             }

@@ -68,7 +68,10 @@ impl Segments {
             // A ring is one line, with its ghosts.
             1 => (1, places as u32),
             _ if line > LONGEST_IN_BAND => (1, LEAST_PAGE.next_multiple_of(line)),
-            2 => (DueSites::SITES as u32 / line, BANDED_PAGE.min(places as u32).next_multiple_of(line)),
+            2 => (
+                DueSites::SITES as u32 / line,
+                BANDED_PAGE.min(places as u32).next_multiple_of(line),
+            ),
             _ => (DueSites::SITES as u32 / line, layer),
         };
         // The ticks beside a band must lie in one page. This also sets apart each face and boundary.

@@ -94,7 +94,7 @@ pub struct Around<'a, K: Who, L> {
 impl<'a, K: Who, L> Around<'a, K, L> {
     #[inline(always)]
     pub(super) fn new(sight: Sight<'a, K::Of>, center: EntityId, lens: L) -> Self {
-        let ends = sight.world.layout.ends(center);
+        let ends = sight.ends_of(center);
         Self { sight, ends, edges: 0..ends.len(), lens }
     }
 }

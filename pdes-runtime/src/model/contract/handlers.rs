@@ -136,6 +136,12 @@ pub trait Handlers<Unit = ()>: Anatomy {
         0.0
     }
 
+    /// See [`Program::is_enabled`].
+    #[inline(always)]
+    fn is_enabled(&self, _: usize, _: &Self::Model) -> bool {
+        true
+    }
+
     /// See [`Program::rate_reach`].
     #[inline(always)]
     fn rate_reach(&self, _: usize, _: &Sight<'_, Self::Model>) -> u8 {

@@ -21,10 +21,25 @@ pub(super) fn reach<M: Program>(
         return 1;
     }
     let (world, states) = (&region.world, region.entities.states.as_slice());
-    let sight = Sight { world, id, place, others: Others::all(states), subject: None, edges: None };
+    let sight = Sight {
+        world,
+        id,
+        place,
+        others: Others::all(states),
+        subject: None,
+        edges: None,
+        bulk: None,
+    };
     // The rate panics too, and reports it.
-    panics::catch(|| M::rate_reach(handler.index, &states[place.index()], &sight))
-        .unwrap_or(u8::MAX)
+    let state = &states[place.index()];
+    let reach = || {
+        if M::is_enabled(handler.index, state, &world.model) {
+            M::rate_reach(handler.index, state, &sight)
+        } else {
+            0
+        }
+    };
+    panics::catch(reach).unwrap_or(u8::MAX)
 }
 
 /// Refreshes every clock that sees beyond its neighbours, and may have read these `fields` of an entity.

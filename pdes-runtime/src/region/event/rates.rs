@@ -48,8 +48,35 @@ pub(super) fn try_rate<M: Program>(
             (&states[place.index()], Sight::with_edges(world, states, id, place, edges))
         });
     }
-    let sight = Sight { world, id, place, others: Others::all(states), subject, edges: None };
+    let sight =
+        Sight { world, id, place, others: Others::all(states), subject, edges: None, bulk: None };
     checked_rate(handler, bound, move || (&states[place.index()], sight))
+}
+
+/// The rate at an attempt. In the bulk of a lattice, one that looks along an edge or beyond it finds
+/// every site by one stencil.
+#[inline(always)]
+pub(super) fn attempted_rate<M: Program>(
+    region: &Region<M>,
+    clock: ClockId,
+    end: impl End,
+) -> Result<f64, Breach> {
+    let (world, states) = (&region.world, region.entities.states.as_slice());
+    let (ClockId { handler, id, place, .. }, bound) = (clock, region.clocks.bound(clock.handler));
+    if const { M::WATCHES_EDGES || M::HAS_FAR_RATES }
+        && let Some(stencil) = world.layout.bulk_stencil(id, place)
+    {
+        let offsets = stencil.offsets.as_slice();
+        let edges = Edges { id_base: id.0, ids: offsets, place_base: place.0, places: offsets };
+        let subject = clock.subject::<M>().map(|edge| Subject { edge, end: None });
+        let sight = Sight {
+            subject,
+            bulk: Some(stencil),
+            ..Sight::with_edges(world, states, id, place, edges)
+        };
+        return checked_rate(handler, bound, move || (&states[place.index()], sight));
+    }
+    try_rate(region, clock, bound, end)
 }
 
 /// The clock's rate, for callers that are not on the path of every event.

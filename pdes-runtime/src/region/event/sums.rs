@@ -78,7 +78,15 @@ impl Group {
         if entities.status(&world.layout, place) != Status::Active {
             return Ok(());
         }
-        let sight = Sight { world, id, place, others: Others::all(states), subject, edges: None };
+        let sight = Sight {
+            world,
+            id,
+            place,
+            others: Others::all(states),
+            subject,
+            edges: None,
+            bulk: None,
+        };
         let state = &states[place.index()];
         each_rate(clocks, entities.kind(place), subject.is_some(), move || (state, sight), visit)
     }

@@ -4,7 +4,7 @@ use super::trace::{Outcome, count};
 use super::{Current, handler, rates, schedule, varying};
 use crate::numeric::random::Random;
 use crate::program::constants::Constants;
-use crate::program::{HandlerId, Program, Trigger};
+use crate::program::{HandlerId, Program, Trigger, effects::Breach};
 use crate::queue::attempt::Attempt;
 use crate::region::Region;
 use crate::region::clocks::ClockId;
@@ -73,26 +73,34 @@ pub(crate) fn attempt<M: Program>(
     (next, is_accepted)
 }
 
-/// Runs the clock's handler if its rate accepts an attempt that was drawn ahead. False if it does not.
-/// See [`checked_rate`](crate::region::entities::checked_rate) for why the attempt comes in a closure.
+/// `None` if the clock's rate rejects an attempt that was drawn ahead; else whether the rate is sound.
+/// See [`checked_rate`](crate::region::entities::checked_rate) for why the threshold comes in a closure.
 #[inline(always)]
-pub(crate) fn judge<'a, M: Program>(
+pub(crate) fn judge<M: Program>(
+    region: &Region<M>,
+    clock: ClockId,
+    threshold: impl FnOnce() -> f64,
+) -> Option<Result<(), Breach>> {
+    match rates::attempted_rate(region, clock, || None) {
+        Ok(rate) if rate <= threshold() => None,
+        rate => Some(rate.map(drop)),
+    }
+}
+
+/// Runs the handler of an attempt that [`judge`] has not rejected.
+#[inline(always)]
+pub(crate) fn accept<M: Program>(
     region: &mut Region<M>,
     clock: ClockId,
-    attempt: impl FnOnce() -> &'a Attempt,
-) -> bool {
-    let Attempt { time, threshold, stream, .. } = *attempt();
-    let rate = rates::try_rate(region, clock, region.clocks.bound(clock.handler), || None);
-    if rate.as_ref().is_ok_and(|&rate| rate <= threshold) {
-        return false;
-    }
-    let (key, random) = (clock.key::<M>(time), Random::from_identity(stream));
+    attempt: &Attempt,
+    rate: Result<(), Breach>,
+) {
+    let (key, random) = (clock.key::<M>(attempt.time), Random::from_identity(attempt.stream));
     let event = &mut Current { key, id: clock.id, place: clock.place, random, undo: None };
     match rate {
-        Ok(_) => handler::run(region, event, clock.handler.index, clock.subject::<M>()),
+        Ok(()) => handler::run(region, event, clock.handler.index, clock.subject::<M>()),
         Err(breach) => event.fail(&mut region.outputs, clock.id, clock.handler, breach),
     }
-    true
 }
 
 /// Fires a timer that was set at zero delay, unless it has been set again since.

@@ -29,7 +29,7 @@ fn ask<M: Program, T>(
     let (states, ClockId { id, place, .. }) = (region.entities.states.as_slice(), clock);
     let subject = clock.subject::<M>().map(|edge| Subject { edge, end: None });
     let (world, others) = (&region.world, Others::all(states));
-    let sight = Sight { world, id, place, others, subject, edges: None };
+    let sight = Sight { world, id, place, others, subject, edges: None, bulk: None };
     panics::catch(|| ask(&states[place.index()], &sight)).map_err(Breach::Panic)
 }
 

@@ -40,7 +40,7 @@ pub(crate) struct Plan {
     pub(crate) setup: Setup,
     /// Whether anything reads neighbours, so that regions need ghosts.
     pub(crate) reads: bool,
-pub(super) uses_heap: bool,
+    pub(super) uses_heap: bool,
     /// What leaves a conservative protocol no lookahead, and what to try.
     pub(crate) obstacle: Option<String>,
     /// Whether pdes may choose a speculative protocol that the options do not name.
@@ -119,7 +119,9 @@ impl Plan {
             sampling,
             epochs,
             lookahead,
-            setup, reads, uses_heap: model.model_type().uses_heap,
+            setup,
+            reads,
+            uses_heap: model.model_type().uses_heap,
             obstacle,
             may_speculate,
             forgoes_speculation,

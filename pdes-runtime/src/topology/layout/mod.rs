@@ -11,9 +11,9 @@ mod table;
 
 pub(crate) use division::Division;
 
+use super::grid::{Grid, Stencil};
 use super::partition::{Owners, RegionId};
-use super::{EntityId, shape::Shape};
-use super::{cell::Bond, grid::Grid};
+use super::{EntityId, cell::Bond, shape::Shape};
 use patch::Patch;
 use smallvec::SmallVec;
 use std::collections::BTreeSet;
@@ -51,11 +51,14 @@ pub(crate) struct Ends<'a> {
     ids: &'a [u32],
     /// Empty off a lattice.
     bonds: &'a [Bond],
-    /// That of the entity itself.
-    pub(crate) sublattice: usize,
 }
 
 impl<'a> Ends<'a> {
+    #[inline(always)]
+    pub(crate) fn of(id: EntityId, stencil: &'a Stencil) -> Self {
+        Self { base: id.0, ids: &stencil.offsets, bonds: &stencil.bonds }
+    }
+
     #[inline(always)]
     pub(crate) fn iter(self) -> impl Iterator<Item = (EntityId, &'a Bond)> {
         (0..self.len()).map(move |edge| self.get(edge))
@@ -325,6 +328,15 @@ impl Layout {
         }
     }
 
+    /// The same, if places are numbers less a constant, with the stencil that all those sites have.
+    #[inline(always)]
+    pub(crate) fn bulk_stencil(&self, id: EntityId, place: Place) -> Option<&Stencil> {
+        match &self.shape {
+            Shape::Grid(grid) if self.interior.contains(&place.0) => grid.bulk_stencil(id),
+            _ => None,
+        }
+    }
+
     /// How many sites from this one on have its edges, shifted, and those edges. Off a lattice,
     /// every entity and none.
     pub(crate) fn sites_alike(&self, id: EntityId, place: Place) -> (u32, Option<Edges<'_>>) {
@@ -340,31 +352,40 @@ impl Layout {
     /// The edges of an owned entity.
     #[inline(always)]
     pub(crate) fn edges(&self, id: EntityId, place: Place) -> Edges<'_> {
-        let edges = match &self.shape {
+        self.edges_with_stencil(id, place).0
+    }
+
+    /// The same, with its stencil on a lattice.
+    #[inline(always)]
+    pub(crate) fn edges_with_stencil(
+        &self,
+        id: EntityId,
+        place: Place,
+    ) -> (Edges<'_>, Option<&Stencil>) {
+        let (edges, stencil) = match &self.shape {
             Shape::Grid(grid) => {
                 let stencil = grid.stencil(id);
                 let places = if self.slab { &stencil.slab_offsets } else { &stencil.offsets };
-                Edges { id_base: id.0, ids: &stencil.offsets, place_base: place.0, places }
+                (
+                    Edges { id_base: id.0, ids: &stencil.offsets, place_base: place.0, places },
+                    Some(stencil),
+                )
             }
-            Shape::Graph(lists) => Edges::listed(&lists.targets[lists.edges(id)]),
-            Shape::Complete(all) => Edges::listed(all.but(id)),
+            Shape::Graph(lists) => (Edges::listed(&lists.targets[lists.edges(id)]), None),
+            Shape::Complete(all) => (Edges::listed(all.but(id)), None),
         };
-        self.table.as_ref().map_or(
-            edges,
-            #[inline(always)]
-            |table| self.placed(table, edges, place),
-        )
+        match &self.table {
+            Some(table) => (self.placed(table, edges, place), stencil),
+            None => (edges, stencil),
+        }
     }
 
     /// The edges of any entity, owned or not. [`place`](Self::place) finds their ends.
     #[inline(always)]
     pub(crate) fn ends(&self, id: EntityId) -> Ends<'_> {
-        let listed = |ids| Ends { base: 0, ids, bonds: &[], sublattice: 0 };
+        let listed = |ids| Ends { base: 0, ids, bonds: &[] };
         match &self.shape {
-            Shape::Grid(grid) => {
-                let it = grid.stencil(id);
-                Ends { base: id.0, ids: &it.offsets, bonds: &it.bonds, sublattice: it.sublattice }
-            }
+            Shape::Grid(grid) => Ends::of(id, grid.stencil(id)),
             Shape::Graph(lists) => listed(&lists.targets[lists.edges(id)]),
             Shape::Complete(all) => listed(all.but(id)),
         }

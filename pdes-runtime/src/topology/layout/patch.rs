@@ -24,7 +24,7 @@ impl Patch {
         self.whole.site([0, 1, 2].map(|axis| at[axis] + self.corner[axis]), sublattice)
     }
 
-    #[inline(never)]
+    #[inline]
     pub(super) fn place(&self, id: EntityId) -> Option<Place> {
         let (at, sublattice) = self.whole.split(id);
         let at = [0, 1, 2].map(|axis| at[axis].wrapping_sub(self.corner[axis]));
@@ -41,7 +41,7 @@ impl Patch {
     #[inline(never)]
     pub(super) fn edges_in_bulk(&self, id: EntityId, place: Place) -> Option<Edges<'_>> {
         let (places, ids) =
-            (self.grid.bulk_offsets(EntityId(place.0))?, self.whole.inner_offsets());
+            (self.grid.bulk_offsets(EntityId(place.0))?, &self.whole.inner_stencil().offsets);
         Some(Edges { id_base: id.0, ids, place_base: place.0, places })
     }
 

@@ -22,14 +22,15 @@ impl Places {
         Self { entities: entities as usize, by_number: Vec::new(), hashed: HashMap::default() }
     }
 
+    /// `None` unless the places are in an array.
     #[inline(always)]
-    pub(super) fn get(&self, id: EntityId) -> Place {
-        self.by_number.get(id.index()).copied().unwrap_or_else(|| self.look_up(id))
+    pub(super) fn by_number(&self, id: EntityId) -> Option<Place> {
+        self.by_number.get(id.index()).copied()
     }
 
-    #[inline(never)]
-    fn look_up(&self, id: EntityId) -> Place {
-        self.hashed.get(&id).copied().unwrap_or(Place::NOWHERE)
+    #[inline]
+    pub(super) fn get(&self, id: EntityId) -> Place {
+        self.by_number(id).or_else(|| self.hashed.get(&id).copied()).unwrap_or(Place::NOWHERE)
     }
 
     #[inline]

@@ -38,6 +38,14 @@ impl Table {
     /// The inverse.
     #[inline(always)]
     pub(super) fn place(&self, id: EntityId) -> Place {
+        match self.places.by_number(id) {
+            Some(place) if self.patch.is_none() => place,
+            _ => self.search(id),
+        }
+    }
+
+    #[inline(never)]
+    fn search(&self, id: EntityId) -> Place {
         self.patch.as_ref().and_then(|patch| patch.place(id)).unwrap_or_else(|| self.places.get(id))
     }
 
