@@ -90,7 +90,9 @@ impl Load {
     }
 }
 
-/// Beyond two processors a barrier takes more hops, and a message goes to each of the others.
+/// Beyond two processors a barrier takes more hops, and a frame goes to each relative in a tree.
 pub(super) fn barrier_seconds(costs: &Costs, participants: usize) -> f64 {
-    costs.l * (participants as f64).log2() + costs.g * participants.saturating_sub(2) as f64
+    const MOST_RELATIVES: usize = 6;
+    let relatives = participants.saturating_sub(1).min(MOST_RELATIVES);
+    costs.l * (participants as f64).log2() + costs.g * relatives.saturating_sub(1) as f64
 }

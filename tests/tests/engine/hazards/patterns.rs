@@ -230,7 +230,8 @@ alloy!(near, {}, true);
 alloy!(
     far,
     {
-        #[reaction(holds: x + y -> x + y, rate = 0 * around[1].count(x))]
+        // The rate is always zero, but it reads the surroundings of every site.
+        #[reaction(holds: x + y -> x + y, rate = around[1].count(x) / 100)]
         fn idle() {}
     },
     false
