@@ -135,6 +135,18 @@ impl<'a, M: Program> Sight<'a, M> {
         }
     }
 
+    /// The view of an entity that changes nothing.
+    #[inline(always)]
+    pub(crate) fn of(
+        world: &'a World<M>,
+        states: &'a [M::State],
+        id: EntityId,
+        place: Place,
+    ) -> Self {
+        let others = Others::all(states);
+        Self { world, id, place, others, subject: None, edges: None, bulk: None }
+    }
+
     /// The view of a site whose edges the caller knows already.
     #[inline(always)]
     pub(crate) fn with_edges(
@@ -144,15 +156,7 @@ impl<'a, M: Program> Sight<'a, M> {
         place: Place,
         edges: Edges<'a>,
     ) -> Self {
-        Self {
-            world,
-            id,
-            place,
-            others: Others::all(states),
-            subject: None,
-            edges: Some(edges),
-            bulk: None,
-        }
+        Self { edges: Some(edges), ..Self::of(world, states, id, place) }
     }
 
     /// The model.

@@ -188,9 +188,9 @@ impl Grid {
             stencil.offsets.push(offset(self.dimensions));
             stencil.slab_offsets.push(offset(self.dimensions - 1));
             stencil.bonds.push(*bond);
-            stencil
-                .classes
-                .push((u32::from(bond.shell) - 1) * self.sublattices + u32::from(bond.sublattice));
+            // The bonds of a widened lattice are in no shell, and no reaction asks for their class.
+            let shell = u32::from(bond.shell).saturating_sub(1);
+            stencil.classes.push(shell * self.sublattices + u32::from(bond.sublattice));
             stencil.numbers.push(number);
             stencil.opposites.push(self.cell.opposite(sublattice, bond));
         }

@@ -3,7 +3,7 @@
 use super::{Current, rates};
 use crate::program::constants::{Constants, each_handler};
 use crate::program::declarations::reaches;
-use crate::program::{Clock, Fields, HandlerId, Program, Sight, Trigger, others::Others, panics};
+use crate::program::{Clock, Fields, HandlerId, Program, Sight, Trigger, panics};
 use crate::region::Region;
 use crate::region::clocks::{ClockId, Clocks};
 use crate::topology::{EntityId, layout::Place};
@@ -21,16 +21,7 @@ pub(super) fn reach<M: Program>(
         return 1;
     }
     let (world, states) = (&region.world, region.entities.states.as_slice());
-    let sight = Sight {
-        world,
-        id,
-        place,
-        others: Others::all(states),
-        subject: None,
-        edges: None,
-        bulk: None,
-    };
-    // The rate panics too, and reports it.
+    let sight = Sight::of(world, states, id, place);
     let state = &states[place.index()];
     let reach = || {
         if M::is_enabled(handler.index, state, &world.model) {
@@ -39,6 +30,7 @@ pub(super) fn reach<M: Program>(
             0
         }
     };
+    // The rate panics too, and reports it.
     panics::catch(reach).unwrap_or(u8::MAX)
 }
 

@@ -8,7 +8,6 @@ use crate::numeric::thinning::{Draws, Thinned};
 use crate::program::constants::{Constants, each_handler};
 use crate::program::declarations::reaches;
 use crate::program::effects::Breach;
-use crate::program::others::Others;
 use crate::program::sight::{Sight, Subject};
 use crate::program::{Clock, Fields, HandlerId, Program, Status, Trigger};
 use crate::region::Region;
@@ -48,8 +47,7 @@ pub(super) fn try_rate<M: Program>(
             (&states[place.index()], Sight::with_edges(world, states, id, place, edges))
         });
     }
-    let sight =
-        Sight { world, id, place, others: Others::all(states), subject, edges: None, bulk: None };
+    let sight = Sight { subject, ..Sight::of(world, states, id, place) };
     checked_rate(handler, bound, move || (&states[place.index()], sight))
 }
 

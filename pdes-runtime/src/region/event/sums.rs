@@ -7,7 +7,6 @@ use crate::dispenser::Selector;
 use crate::program::constants::{Constants, each_handler};
 use crate::program::declarations::reaches;
 use crate::program::effects::Breach;
-use crate::program::others::Others;
 use crate::program::sight::{Sight, Subject, World};
 use crate::program::traits::all_handlers;
 use crate::program::{Fields, HandlerId, Program, Status, Trigger};
@@ -78,15 +77,7 @@ impl Group {
         if entities.status(&world.layout, place) != Status::Active {
             return Ok(());
         }
-        let sight = Sight {
-            world,
-            id,
-            place,
-            others: Others::all(states),
-            subject,
-            edges: None,
-            bulk: None,
-        };
+        let sight = Sight { subject, ..Sight::of(world, states, id, place) };
         let state = &states[place.index()];
         each_rate(clocks, entities.kind(place), subject.is_some(), move || (state, sight), visit)
     }

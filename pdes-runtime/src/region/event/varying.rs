@@ -9,7 +9,7 @@ use super::trace::{Outcome, count};
 use super::{Current, handler, schedule};
 use crate::program::effects::Breach;
 use crate::program::sight::{Sight, Subject};
-use crate::program::{Envelope, Program, Status, others::Others, panics};
+use crate::program::{Envelope, Program, Status, panics};
 use crate::region::Region;
 use crate::region::clocks::ClockId;
 use crate::region::undo::Flags;
@@ -28,8 +28,7 @@ fn ask<M: Program, T>(
 ) -> Result<T, Breach> {
     let (states, ClockId { id, place, .. }) = (region.entities.states.as_slice(), clock);
     let subject = clock.subject::<M>().map(|edge| Subject { edge, end: None });
-    let (world, others) = (&region.world, Others::all(states));
-    let sight = Sight { world, id, place, others, subject, edges: None, bulk: None };
+    let sight = Sight { subject, ..Sight::of(&region.world, states, id, place) };
     panics::catch(|| ask(&states[place.index()], &sight)).map_err(Breach::Panic)
 }
 
