@@ -7,7 +7,7 @@ use crate::program::constants::Constants;
 use crate::queue::calendar::Timed;
 use crate::queue::key::Key;
 use crate::region::Region;
-use crate::region::event::{Current, next, timers};
+use crate::region::event::{Current, bursts, next, timers};
 
 pub(super) struct Ordered {
     listed: Option<Listed>,
@@ -33,7 +33,7 @@ impl<M: Program> Way<M> for Ordered {
 #[inline(never)]
 pub(super) fn run<M: Program>(region: &mut Region<M>, limit: &Key, stop_at: u64) {
     loop {
-        if const { M::IS_TIMED && !M::HAS_MESSAGES && !M::IS_COUPLED }
+        if const { M::IS_TIMED && (!M::HAS_MESSAGES || M::HAS_BURSTS) && !M::IS_COUPLED }
             && region.clocks.queue.is_scanned()
         {
             run_few(region, limit.time(), stop_at);
@@ -58,16 +58,24 @@ fn run_few<M: Program>(region: &mut Region<M>, until: f64, stop_at: u64) {
         && region.outputs.fault.is_none()
         && region.pending.step.is_empty()
         && region.clocks.queue.is_scanned()
+        && let until = if M::HAS_MESSAGES { before_messages(region, until) } else { until }
         && let Some(due) = region.clocks.queue.scan().filter(|due| due.time < until)
     {
-        let event = &mut Current::new(
-            &region.seed,
-            due.key(),
-            due.entity,
-            region.world.layout.place(due.entity),
-        );
+        let place = region.world.layout.place(due.entity);
+        if M::HAS_BURSTS {
+            let budget = stop_at - region.outputs.statistics.events;
+            bursts::allow(region, (&due, place), until, budget);
+        }
+        let event = &mut Current::new(&region.seed, due.key(), due.entity, place);
         timers::fire(region, event, due.handler, due.edge);
     }
+}
+
+/// The time of the first message, or of the first answer to a packet, if that is before `until`.
+#[inline(always)]
+fn before_messages<M: Program>(region: &mut Region<M>, until: f64) -> f64 {
+    let first = region.pending.messages.peek().map_or(until, |message| message.time.min(until));
+    first.min(region.outbox.earliest().time())
 }
 
 #[inline(never)]

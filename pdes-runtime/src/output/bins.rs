@@ -19,13 +19,15 @@ impl EqualBins {
         Self { width, near: Vec::new(), far: BTreeMap::new() }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, value: f64) {
         let scaled = value / self.width;
-        self.add_to(if scaled >= 0.0 { scaled as i64 } else { scaled.floor() as i64 }, 1);
+        match self.near.get_mut(scaled as u32 as usize) {
+            Some(total) if scaled >= 0.0 => *total = total.wrapping_add(1),
+            _ => self.add_to(scaled.floor() as i64, 1),
+        }
     }
 
-    #[inline]
     pub(super) fn add_to(&mut self, bin: i64, count: u64) {
         let total = if (0..Self::NEAR).contains(&bin) {
             if self.near.len() <= bin as usize {

@@ -31,7 +31,7 @@ impl Histogram {
         histogram
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(&mut self, value: f64) {
         self.bins.add(value);
         self.sketch.add(value);

@@ -141,6 +141,21 @@ impl Ledger {
         }
     }
 
+    /// Takes all the terms of an event at `time`, each with its output.
+    #[inline(never)]
+    pub(crate) fn post_all(&mut self, terms: &mut Vec<(usize, f64)>, time: f64) {
+        for &(output, value) in terms.iter() {
+            match &mut self.0[output] {
+                Account::Histogram { sum, bins } => {
+                    sum.add(value);
+                    bins.add(value);
+                }
+                _ => self.post(output, value, time),
+            }
+        }
+        terms.clear();
+    }
+
     pub(crate) fn post_row(&mut self, output: usize, terms: &mut dyn Iterator<Item = f64>) {
         let Account::Sums(sums) = &mut self.0[output] else {
             unreachable!("only a row of sums takes a row of terms")

@@ -67,7 +67,7 @@ impl Default for Sketch {
 }
 
 impl Sketch {
-    #[inline]
+    #[inline(always)]
     pub(super) fn add(&mut self, value: f64) {
         if !(self.least..=self.greatest).contains(&value) {
             if !value.is_finite() {

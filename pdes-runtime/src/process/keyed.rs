@@ -77,7 +77,7 @@ impl Timers {
 
 /// Sets the timer of this name, whose handler's timers wait in `line`.
 pub(super) fn set(scheduler: &mut Scheduler, line: LineId, name: Name, time: f64) {
-    let order = scheduler.next_order();
+    let order = scheduler.counters.next_order();
     let Scheduler { timers, lines, .. } = scheduler;
     if timers.set(name, time, order) {
         let setting = |entry: &Entry| timers.settings.get(&(name.0, entry.subject));

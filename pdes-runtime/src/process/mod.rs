@@ -11,9 +11,9 @@
 //!
 //! The other types are mostly what those methods return, and a model seldom names them.
 
-// The kernel knows nothing of processes. A kind that has any keeps a `Table` beside its fields, and gets
-// a few handlers that run them: two timers, a message, a start and a change handler. So every back end
-// and every checkpoint treats them as it treats any other state and event.
+// A kind that has processes keeps a `Table` beside its fields, and gets a few handlers that run them: two
+// timers, a message, a start and a change handler. So every back end and every checkpoint treats them as
+// it treats any other state and event.
 //
 // A table is never copied for an event. While one may yet be undone, each part of the table logs its
 // edits, and the log is kept with the copy of the entity's fields. That is why a `Resource` holds only
@@ -22,6 +22,7 @@
 mod address;
 mod blocked;
 mod context;
+mod erased;
 mod facility;
 mod host;
 mod keyed;
@@ -42,7 +43,7 @@ pub use waits::{
     Either, Hold, Interrupt, Interruptible, Join, Or, Receive, Travel, Until, Wait, Within,
 };
 
-pub(crate) use {blocked::Blocked, table::Hosting};
+pub(crate) use {blocked::Blocked, runner::RUNNER, table::Hosting};
 
 /// What generated code builds on.
 pub(crate) mod plumbing {

@@ -67,6 +67,47 @@ pub(super) struct Slot {
     pub(super) is_killed: bool,
 }
 
+impl Slot {
+    /// `id` is its own.
+    #[inline(always)]
+    pub(super) fn set_alarm(
+        &mut self,
+        id: SlotId,
+        alarm: Alarm,
+        counters: &mut Counters,
+        lines: &mut Lines,
+    ) {
+        let (Alarm { time, is_time_out, branch }, order) = (alarm, counters.next_order());
+        (self.due, self.alarm, self.is_time_out, self.on_alarm) =
+            (time, order, is_time_out, branch);
+        let line = if is_time_out { TIME_OUTS } else { HOLDS };
+        lines.push(line, Entry { key: time, order, subject: id.index() as u64 });
+    }
+
+    /// Gives the first of its claims that wait, for the caller to withdraw.
+    #[inline(always)]
+    fn stop_waiting(&mut self) -> Option<ClaimId> {
+        (self.on_interrupt, self.awaits_mail) = (None, false);
+        self.waits.take()
+    }
+
+    /// Whether it waits for nothing and has nothing, and nobody waits for it.
+    #[inline(always)]
+    pub(super) fn is_bare(&self) -> bool {
+        self.alarm == 0
+            && [self.waits, self.grants].iter().all(Option::is_none)
+            && self.joiners.is_none()
+            && self.mail[0].is_none()
+            && matches!(self.prize, Prize::Nothing)
+    }
+}
+
+/// Whether an entry among the holds or time-outs is live.
+#[inline]
+fn is_set(slots: &Slab<SlotId, Slot>, entry: &Entry) -> bool {
+    slots.get(entry.id()).is_some_and(|slot| slot.alarm == entry.order)
+}
+
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(super) enum Stage {
     Waiting,
@@ -85,6 +126,8 @@ pub(super) struct Claim {
     pub(super) since: f64,
     pub(super) owner: SlotId,
     pub(super) line: LineId,
+    /// The amount, if it is of a resource.
+    pub(super) units: u16,
     /// The item that it would put in a store.
     pub(super) parcel: Option<ParcelId>,
     /// The owner's next claim, among those that wait or those that do not.
@@ -124,10 +167,21 @@ pub(super) struct Counters {
     pub(super) is_stirred: bool,
 }
 
+impl Counters {
+    #[inline(always)]
+    pub(super) fn next_order(&mut self) -> u64 {
+        self.order += 1;
+        self.order
+    }
+}
+
 /// What lasts only as long as an event.
 #[derive(Clone, Default)]
 pub(super) struct Running {
     pub(super) process: Option<SlotId>,
+    /// Copies of what its slot says, which are quicker to read: its wait has ended, and it is killed.
+    pub(super) is_woken: bool,
+    pub(super) is_killed: bool,
     /// The waits that it has ended since it was resumed.
     pub(super) waits: usize,
     /// Every process that could run has.
@@ -186,12 +240,6 @@ impl Scheduler {
         self.running.process.expect("only a process waits")
     }
 
-    #[inline]
-    pub(super) fn next_order(&mut self) -> u64 {
-        self.counters.order += 1;
-        self.counters.order
-    }
-
     /// A process that neither waits nor is ready.
     #[inline(always)]
     pub(super) fn admit(&mut self) -> Handle {
@@ -230,6 +278,11 @@ impl Scheduler {
     #[inline(always)]
     pub(super) fn make_ready(&mut self, id: SlotId) {
         self.slots[id].is_queued = true;
+        self.append_ready(id);
+    }
+
+    #[inline(always)]
+    fn append_ready(&mut self, id: SlotId) {
         match &mut self.counters.ready {
             Some([_, last]) => self.slots[std::mem::replace(last, id)].next = Some(id),
             none => *none = Some([id, id]),
@@ -256,39 +309,53 @@ impl Scheduler {
     }
 
     #[inline(always)]
-    pub(super) fn set_alarm(&mut self, id: SlotId, Alarm { time, is_time_out, branch }: Alarm) {
-        let order = self.next_order();
-        let slot = &mut self.slots[id];
-        (slot.due, slot.alarm, slot.is_time_out) = (time, order, is_time_out);
-        slot.on_alarm = branch;
-        let line = if is_time_out { TIME_OUTS } else { HOLDS };
-        self.lines.push(line, Entry { key: time, order, subject: id.index() as u64 });
+    pub(super) fn set_alarm(&mut self, id: SlotId, alarm: Alarm) {
+        self.slots[id].set_alarm(id, alarm, &mut self.counters, &mut self.lines);
     }
 
-    /// Ends the first hold or time-out, if it is due and its order is at most `last`.
-    #[inline]
-    pub(super) fn ring(&mut self, line: LineId, now: f64, last: u64) -> bool {
-        let due = self.lines.first(line).filter(|first| first.key <= now && first.order <= last);
-        due.inspect(|first| self.wake(first.id(), self.slots[first.id()].on_alarm)).is_some()
+    /// Ends the first hold or time-out, if it is due and its order is at most `last`. Gives its
+    /// process, for the caller to resume.
+    #[inline(always)]
+    pub(super) fn ring(&mut self, line: LineId, now: f64, last: u64) -> Option<SlotId> {
+        let first = self.lines.head(line).first;
+        if first.key > now || first.order > last {
+            return None;
+        }
+        let slot = &mut self.slots[first.id()];
+        (slot.ended, slot.alarm) = (Some(slot.on_alarm), 0);
+        let claims = slot.stop_waiting();
+        let slots = &self.slots;
+        self.lines.pop(line, move |entry| is_set(slots, entry));
+        if claims.is_some() {
+            self.withdraw(first.id(), claims);
+        }
+        Some(first.id())
     }
 
     /// Ends a wait by one of its branches, and withdraws the others.
+    #[inline(always)]
     pub(super) fn wake(&mut self, id: SlotId, branch: Branch) {
-        self.withdraw(id);
-        self.slots[id].ended = Some(branch);
-        if self.running.process != Some(id) {
-            self.make_ready(id);
+        let (is_running, slot) = (self.running.process == Some(id), &mut self.slots[id]);
+        slot.ended = Some(branch);
+        slot.is_queued |= !is_running;
+        let claims = slot.stop_waiting();
+        if claims.is_some() || slot.alarm != 0 {
+            self.withdraw(id, claims);
+        }
+        if is_running {
+            self.running.is_woken = true;
+        } else {
+            self.append_ready(id);
         }
     }
 
-    #[inline(always)]
-    fn withdraw(&mut self, id: SlotId) {
+    /// Takes a process's alarm out of its line, and likewise its claims from `next` on.
+    #[inline(never)]
+    fn withdraw(&mut self, id: SlotId, mut next: Option<ClaimId>) {
         let slot = &mut self.slots[id];
-        (slot.on_interrupt, slot.awaits_mail) = (None, false);
-        let mut next = slot.waits.take();
         if std::mem::take(&mut slot.alarm) != 0 {
             let (line, slots) = (if slot.is_time_out { TIME_OUTS } else { HOLDS }, &self.slots);
-            self.lines.withdraw(line, |it| slots.get(it.id()).is_some_and(|s| s.alarm == it.order));
+            self.lines.withdraw(line, |entry| is_set(slots, entry));
         }
         while let Some(claim) = next {
             let claim = self.claims.remove(claim);
@@ -314,70 +381,81 @@ impl Scheduler {
         claims.get(entry.id()).filter(|it| it.order == entry.order && it.stage != Stage::Preempted)
     }
 
-    /// Puts the running process in a line.
-    #[inline]
-    pub(super) fn line_up(&mut self, line: LineId, branch: Branch, now: f64, demand: Demand) {
-        let (owner, order) = (self.current(), self.next_order());
-        let (Demand { amount, priority, parcel }, next) = (demand, self.slots[owner].waits);
-        let (since, stage) = (now, Stage::Waiting);
-        let claim =
-            Claim { order, amount, priority, since, owner, line, parcel, next, branch, stage };
+    /// Puts the running process in a line. Returns whether it is the first there.
+    #[inline(always)]
+    pub(super) fn line_up(
+        &mut self,
+        line: LineId,
+        branch: Branch,
+        now: f64,
+        demand: Demand,
+    ) -> bool {
+        let (owner, order) = (self.current(), self.counters.next_order());
+        let (Demand { amount, priority, parcel }, waits) = (demand, &mut self.slots[owner].waits);
+        let (since, stage, next) = (now, Stage::Waiting, *waits);
+        let units = amount as u16;
+        let claim = Claim {
+            order,
+            amount,
+            units,
+            priority,
+            since,
+            owner,
+            line,
+            parcel,
+            next,
+            branch,
+            stage,
+        };
         let id = self.claims.insert(claim);
-        self.slots[owner].waits = Some(id);
-        self.lines.push(line, Entry { key: 0.0 - priority, order, subject: id.index() as u64 });
+        *waits = Some(id);
+        self.lines.push(line, Entry { key: 0.0 - priority, order, subject: id.index() as u64 })
     }
 
     /// The first claim in a line.
-    #[inline]
+    #[inline(always)]
     pub(super) fn first(&self, line: LineId) -> Option<(ClaimId, &Claim)> {
         self.lines.first(line).map(|entry| (entry.id(), &self.claims[entry.id()]))
     }
 
     /// Ends the wait of a claim's owner by that claim, which is then gone.
-    #[inline]
     pub(super) fn satisfy(&mut self, id: ClaimId, prize: Prize) {
         let Claim { owner, branch, .. } = self.claims[id];
         self.slots[owner].prize = prize;
         self.wake(owner, branch);
     }
 
-    /// The same, but the claim lives on among a resource's `holders`.
-    #[inline]
+    /// The same for the first claim in its line, which lives on among a resource's `holders`.
+    #[inline(always)]
     pub(super) fn grant(&mut self, id: ClaimId, holders: LineId, stage: Stage) {
-        let Claim { owner, line, amount, priority, branch, .. } = self.claims[id];
-        self.unlink(owner, id, |slot| &mut slot.waits);
         // Of equal holders, the last to be served is the first to be pre-empted.
-        let order = !self.next_order();
+        let (order, claim) = (!self.counters.next_order(), &mut self.claims[id]);
+        let Claim { owner, line, units, priority, branch, next, .. } = *claim;
         let slot = &mut self.slots[owner];
+        (claim.next, claim.order, claim.line, claim.stage) =
+            (slot.grants.replace(id), order, holders, stage);
         slot.prize = Prize::Grant(id);
-        let (next, claim) = (slot.grants.replace(id), &mut self.claims[id]);
-        (claim.next, claim.order, claim.line, claim.stage) = (next, order, holders, stage);
-        self.leave(line);
-        self.lines.totals_mut(holders).units += amount as u32;
+        unlink(&mut self.claims, &mut slot.waits, id, next);
+        let claims = &self.claims;
+        self.lines.pop(line, move |entry| Self::claim_of(claims, entry).is_some());
+        self.counters.is_stirred = true;
+        self.lines.head_mut(holders).units += u32::from(units);
         if stage == Stage::AtRisk {
-            self.lines.push(holders, Entry { key: priority, order, subject: id.index() as u64 });
+            self.put_at_risk(holders, Entry { key: priority, order, subject: id.index() as u64 });
         }
         self.wake(owner, branch);
     }
 
-    #[inline(always)]
-    fn unlink(&mut self, owner: SlotId, id: ClaimId, list: fn(&mut Slot) -> &mut Option<ClaimId>) {
-        let (after, first) = (self.claims[id].next, list(&mut self.slots[owner]));
-        let Some(mut before) = first.filter(|&first| first != id) else { return *first = after };
-        while let Some(next) = self.claims[before].next.filter(|&next| next != id) {
-            before = next;
-        }
-        self.claims[before].next = after;
+    #[inline(never)]
+    fn put_at_risk(&mut self, holders: LineId, entry: Entry) {
+        self.lines.push(holders, entry);
     }
 
     /// Takes a granted claim's units back.
-    #[inline]
-    fn vacate(&mut self, id: ClaimId) {
-        let claim = &mut self.claims[id];
-        let stage = std::mem::replace(&mut claim.stage, Stage::Preempted);
-        let Claim { line, amount, .. } = *claim;
+    #[inline(always)]
+    fn vacate(&mut self, line: LineId, units: u16, stage: Stage) {
         if stage != Stage::Preempted {
-            self.lines.totals_mut(line).units -= amount as u32;
+            self.lines.head_mut(line).units -= u32::from(units);
             self.counters.is_stirred = true;
         }
         if stage == Stage::AtRisk {
@@ -386,15 +464,15 @@ impl Scheduler {
     }
 
     /// Ends a granted claim, whether it has been pre-empted or not.
-    #[inline]
+    #[inline(always)]
     pub(super) fn release(&mut self, id: ClaimId) {
-        let owner = self.claims[id].owner;
-        self.vacate(id);
-        self.unlink(owner, id, |slot| &mut slot.grants);
-        self.claims.remove(id);
-        if self.slots[owner].is_preempted {
+        let Claim { owner, line, units, next, stage, .. } = self.claims.remove(id);
+        let slot = &mut self.slots[owner];
+        unlink(&mut self.claims, &mut slot.grants, id, next);
+        if slot.is_preempted {
             self.slots[owner].is_preempted = self.lost_grant(owner).is_some();
         }
+        self.vacate(line, units, stage);
     }
 
     /// A grant that has been pre-empted, of which its owner has not been told.
@@ -404,8 +482,9 @@ impl Scheduler {
     }
 
     pub(super) fn preempt(&mut self, id: ClaimId) {
-        let owner = self.claims[id].owner;
-        self.vacate(id);
+        let Claim { owner, line, units, stage, .. } = self.claims[id];
+        self.claims[id].stage = Stage::Preempted;
+        self.vacate(line, units, stage);
         let slot = &mut self.slots[owner];
         slot.is_preempted = true;
         match slot.on_interrupt {
@@ -434,16 +513,18 @@ impl Scheduler {
     pub(super) fn kill(&mut self, id: SlotId) -> bool {
         self.slots[id].is_killed = true;
         let is_running = self.running.process == Some(id);
-        if !is_running {
+        if is_running {
+            self.running.is_killed = true;
+        } else {
             self.retire(id);
         }
         !is_running && !self.slots[id].is_queued
     }
 
     /// Takes a process out of every line, releases what it holds, and wakes those that joined it.
-    #[inline]
     pub(super) fn retire(&mut self, id: SlotId) {
-        self.withdraw(id);
+        let claims = self.slots[id].stop_waiting();
+        self.withdraw(id, claims);
         while let Some(claim) = self.slots[id].grants {
             self.release(claim);
         }
@@ -458,4 +539,19 @@ impl Scheduler {
             self.lines.close(line);
         }
     }
+}
+
+/// Takes a claim out of the list that starts at `first`. `after` followed it.
+#[inline(always)]
+fn unlink(
+    claims: &mut Slab<ClaimId, Claim>,
+    first: &mut Option<ClaimId>,
+    id: ClaimId,
+    after: Option<ClaimId>,
+) {
+    let Some(mut before) = first.filter(|&first| first != id) else { return *first = after };
+    while let Some(next) = claims[before].next.filter(|&next| next != id) {
+        before = next;
+    }
+    claims[before].next = after;
 }

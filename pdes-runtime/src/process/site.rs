@@ -102,7 +102,7 @@ impl<K: Host, W, T> Site<K, W, T> {
         let (process, id, conditions) = (scheduler.current(), sight.id, self.conditions);
         let mut service = Service { scheduler, now: *now, terms: &mut effects.terms };
         settle(host, &mut service);
-        if service.scheduler.slots[process].is_killed {
+        if service.scheduler.running.is_killed {
             return;
         }
         let mut waiter =
@@ -118,16 +118,15 @@ impl<K: Host, W, T> Site<K, W, T> {
         if slot.is_preempted && scheduler.running.departure.is_none() {
             scheduler.refuse_deafness(process);
         } else if alarm.time < f64::INFINITY {
-            scheduler.set_alarm(process, alarm);
+            slot.set_alarm(process, alarm, &mut scheduler.counters, &mut scheduler.lines);
         }
     }
 
     /// Whether the wait goes on, so that its conditions and messages are worth a test.
     #[inline(always)]
     pub fn is_open<D: Declaration>(&self, cx: &mut Context<K, D>) -> bool {
-        let scheduler = cx.scope.scheduler();
-        let slot = &scheduler.slots[scheduler.current()];
-        slot.ended.is_none() && !slot.is_killed
+        let running = &cx.scope.scheduler().running;
+        !running.is_woken && !running.is_killed
     }
 
     /// Ends the wait if the test of this number, from the left, has passed.
@@ -149,8 +148,9 @@ impl<K: Host, W, T> Site<K, W, T> {
     pub fn poll<D: Declaration>(&self, cx: &mut Context<K, D>) -> Option<T> {
         let (now, hosting) = (cx.scope.now(), cx.scope.hosting());
         let scheduler = &mut *hosting.scheduler;
-        let process = scheduler.current();
-        let branch = scheduler.slots[process].ended?;
+        if !scheduler.running.is_woken {
+            return None;
+        }
         scheduler.running.waits += 1;
         if scheduler.running.waits > longest_chain(0) {
             scheduler.refuse("its waits all end at once, without end; give the loop a delay");
@@ -158,8 +158,10 @@ impl<K: Host, W, T> Site<K, W, T> {
         if scheduler.running.fault.is_some() {
             return None;
         }
+        scheduler.running.is_woken = false;
+        let process = scheduler.current();
         let slot = &mut scheduler.slots[process];
-        slot.ended = None;
+        let branch = slot.ended.take()?;
         let prize = std::mem::replace(&mut slot.prize, Prize::Nothing);
         Some((self.outcome)(Ending { hosting, process, prize, now }, branch))
     }

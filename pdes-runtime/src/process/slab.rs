@@ -70,6 +70,7 @@ impl<E> Log<E> {
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn push(&mut self, edit: E) {
         self.edits.push(edit);
@@ -150,20 +151,32 @@ impl<I: Id, T: Clone> Slab<I, T> {
     #[inline(always)]
     fn edit(&mut self, id: I) -> &mut Cell<I, T> {
         let cell = &mut self.cells[id.index()];
-        self.log.note(|| Edit { id, cell: Some(cell.clone()), hole: self.hole });
+        if self.log.is_on {
+            Self::save(&mut self.log, id, cell, &self.hole);
+        }
         cell
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn save(log: &mut Log<Edit<I, T>>, id: I, cell: &Cell<I, T>, hole: &Option<I>) {
+        log.edits.push(Edit { id, cell: Some(cell.clone()), hole: *hole });
     }
 
     #[inline(always)]
     pub(super) fn insert(&mut self, value: T) -> I {
-        let Some(id) = self.hole else {
-            let id = I::at(self.cells.len());
-            self.log.note(|| Edit { id, cell: None, hole: None });
-            self.cells.push(Cell::Occupied(value));
-            return id;
-        };
+        let id = self.hole.unwrap_or_else(|| self.grow());
         let Cell::Vacant(next) = replace(self.edit(id), Cell::Occupied(value)) else { broken() };
         self.hole = next;
+        id
+    }
+
+    /// Adds a cell, for the caller to fill.
+    #[inline(never)]
+    fn grow(&mut self) -> I {
+        let id = I::at(self.cells.len());
+        self.log.note(|| Edit { id, cell: None, hole: None });
+        self.cells.push(Cell::Vacant(None));
         id
     }
 

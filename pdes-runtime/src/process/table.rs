@@ -1,6 +1,7 @@
 //! The table that a host keeps beside its fields.
 
 use super::address::Handle;
+use super::erased::Erased;
 use super::facility::any_changed;
 use super::host::{FixedLine, Host};
 use super::scheduler::{HOLDS, Scheduler, TIME_OUTS, fixed_line};
@@ -11,7 +12,9 @@ use crate::model::storage::{Annex, Whole};
 use crate::program::effects::Breach;
 use crate::program::{Block, Program, Scope, Status, Tracking, Trigger};
 use serde::{Deserialize, Serialize};
-use std::any::Any;
+
+/// A host with no more processes than this gains nothing by prefetching the next.
+const CACHED: usize = 256;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Letter<L> {
@@ -43,7 +46,7 @@ struct Table<F, L> {
 /// A host's table, as its running handler has it.
 pub(crate) struct Hosting<'a> {
     pub(super) scheduler: &'a mut Scheduler,
-    contents: &'a mut dyn Any,
+    contents: Erased<'a>,
 }
 
 /// The same with its types.
@@ -55,7 +58,7 @@ pub(super) struct Typed<'a, K: Host> {
 impl Hosting<'_> {
     #[inline(always)]
     pub(super) fn typed<K: Host>(&mut self) -> Typed<'_, K> {
-        let contents = self.contents.downcast_mut().expect("a handler has its own kind's table");
+        let contents = self.contents.get_mut().expect("a handler has its own kind's table");
         Typed { scheduler: self.scheduler, contents }
     }
 
@@ -64,7 +67,7 @@ impl Hosting<'_> {
         &self,
         mut wanted: impl FnMut(&K::Mail) -> bool,
     ) -> Option<LetterId> {
-        let contents: &Contents<K::Frame, K::Mail> = self.contents.downcast_ref()?;
+        let contents: &Contents<K::Frame, K::Mail> = self.contents.get()?;
         let first = self.scheduler.slots[self.scheduler.current()].mail[0];
         contents.mail(first).find(|&letter| wanted(&contents.letters[letter].mail))
     }
@@ -95,7 +98,7 @@ impl<'a, M: Program> Scope<'a, M> {
 
 impl<K: Host> Typed<'_, K> {
     /// Adds a process that neither waits nor is ready.
-    #[inline]
+    #[inline(always)]
     pub(super) fn admit(&mut self, frame: K::Frame) -> Handle {
         let (handle, place) = (self.scheduler.admit(), self.contents.frames.insert(Some(frame)));
         debug_assert_eq!(handle.slot, place);
@@ -103,9 +106,13 @@ impl<K: Host> Typed<'_, K> {
     }
 
     /// Takes out a process that has retired, and drops its unread mail.
-    #[inline]
     pub(super) fn remove(&mut self, id: SlotId) {
         self.drain_mail(id, drop);
+        self.remove_bare(id);
+    }
+
+    #[inline(always)]
+    pub(super) fn remove_bare(&mut self, id: SlotId) {
         self.scheduler.slots.remove(id);
         self.contents.frames.remove(id);
     }
@@ -231,18 +238,20 @@ impl<K: Host + Handlers> Guests<K> for Processes<K::Frame, K::Mail> {
     ) {
         let Table { scheduler, contents } = &mut *self.0;
         match timed_lines::<K>().find(|&(_, timer)| timer == handler) {
-            Some((line, _)) => scheduler.lines.totals_mut(line).alarm = None,
+            Some((line, _)) => scheduler.lines.head_mut(line).alarm = f64::INFINITY,
             None if K::TRACKS_TIMERS && matches!(K::HANDLERS[handler].trigger, Trigger::Timer) => {
                 scheduler.timers.set((handler as u16, 0), f64::INFINITY, 0);
             }
             None => {}
         }
-        body(host, &mut scope.with(Hosting { scheduler, contents }));
+        body(host, &mut scope.with(Hosting { scheduler, contents: Erased::new(contents) }));
         if let Some(fault) = scheduler.running.fault.take() {
             scope.effects.refuse(Breach::Process(fault.1));
         }
         set_timers(host, scheduler, scope.now(), &mut scope.effects.timers);
-        if let Some(next) = scheduler.lines.first(HOLDS) {
+        if scheduler.slots.peak() > CACHED
+            && let Some(next) = scheduler.lines.first(HOLDS)
+        {
             scheduler.slots.prefetch(next.id());
             contents.frames.prefetch(next.id());
         }
@@ -251,7 +260,7 @@ impl<K: Host + Handlers> Guests<K> for Processes<K::Frame, K::Mail> {
 
 /// Each line of times, with the number of the timer that fires for its first entry.
 #[inline(always)]
-fn timed_lines<K: Host>() -> impl Iterator<Item = (LineId, usize)> {
+pub(super) fn timed_lines<K: Host>() -> impl Iterator<Item = (LineId, usize)> {
     let runners = K::RUNNERS.map_or(0, |_| 2);
     (0..runners + K::LINES.len()).filter_map(move |k| match K::RUNNERS {
         Some(timers) if k < runners => Some(([HOLDS, TIME_OUTS][k], timers[k])),
@@ -278,13 +287,13 @@ fn set_timers<K: Host>(
         && (scheduler.has_ready()
             || scheduler.counters.is_stirred
             || any_changed(host)
-            || conditions::<K>().any(|(line, _)| scheduler.lines.totals(line).len > 0));
+            || conditions::<K>().any(|(line, _)| scheduler.lines.head(line).len > 0));
     for (line, timer) in timed_lines::<K>() {
-        let first = scheduler.lines.first(line).map(|first| first.key);
-        let time = if has_work && line == HOLDS { Some(now) } else { first };
-        if time != scheduler.lines.totals(line).alarm {
-            scheduler.lines.totals_mut(line).alarm = time;
-            timers.push((timer, time.unwrap_or(f64::INFINITY)));
+        let head = scheduler.lines.head(line);
+        let time = if has_work && line == HOLDS { now } else { head.first.key };
+        if time != head.alarm {
+            scheduler.lines.head_mut(line).alarm = time;
+            timers.push((timer, time));
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::address::Handle;
 use super::facility::Service;
 use super::host::Carries;
-use super::scheduler::{Alarm, Branch, Demand, Prize, fixed_line};
+use super::scheduler::{Alarm, Branch, Demand, Prize, Scheduler, fixed_line};
 use super::slab::{LetterId, SlotId};
 use super::table::Hosting;
 use crate::EntityId;
@@ -104,7 +104,7 @@ impl<H> Waiter<'_, H> {
     /// Whether no branch has ended the wait.
     #[inline]
     pub(super) fn is_open(&self) -> bool {
-        self.service.scheduler.slots[self.service.scheduler.current()].ended.is_none()
+        !self.service.scheduler.running.is_woken
     }
 
     #[inline]
@@ -123,7 +123,7 @@ impl<H> Waiter<'_, H> {
                 after(now, delay)
             }
             When::At(time) if time >= now => time + 0.0,
-            _ => return self.refuse(when),
+            _ => return refuse(self.service.scheduler, now, when),
         };
         if time < self.alarm.time
             || (time == self.alarm.time && self.alarm.is_time_out && !is_time_out)
@@ -131,15 +131,15 @@ impl<H> Waiter<'_, H> {
             self.alarm = Alarm { time, is_time_out, branch };
         }
     }
+}
 
-    #[cold]
-    fn refuse(&mut self, when: When) {
-        let breach = match when {
-            When::After(delay) => Breach::Delay { delay, least: 0.0 },
-            When::At(time) => Breach::Time { time, earliest: self.service.now },
-        };
-        self.service.scheduler.refuse(breach.to_string());
-    }
+#[cold]
+fn refuse(scheduler: &mut Scheduler, now: f64, when: When) {
+    let breach = match when {
+        When::After(delay) => Breach::Delay { delay, least: 0.0 },
+        When::At(time) => Breach::Time { time, earliest: now },
+    };
+    scheduler.refuse(breach.to_string());
 }
 
 /// A process whose wait has ended.

@@ -35,6 +35,11 @@ pub(crate) trait Constants: Program {
         || Self::TRAITS.change_handlers
         || Self::TRAITS.coupled;
 
+    /// Whether a host may run a [`Burst`](super::burst::Burst): no rate, guard, promise or neighbour
+    /// needs attention after each of its events.
+    const HAS_BURSTS: bool = Self::HOSTS
+        && !(Self::HAS_CLOCKS || Self::HAS_GUARDS || Self::HAS_PROMISES || Self::IS_COUPLED);
+
     /// Whether a dispenser gains by keeping one sum for an entity's clocks, and one for an edge's.
     const SUMS_RATES: bool = cfg!(feature = "dispenser")
         && !Self::HAS_FAR_RATES

@@ -1,7 +1,7 @@
 //! What a handler asks for. The kernel carries it out when the handler returns.
 
 use super::Program;
-use super::{SpareMessages, spares::Spares};
+use super::{SpareMessages, burst::Burst, spares::Spares};
 use crate::output::Cell;
 use crate::topology::{EntityId, layout::Place};
 use serde::{Deserialize, Serialize};
@@ -188,6 +188,7 @@ pub(crate) struct Effects<M: Program> {
     pub(crate) recording: bool,
     /// Room for the list of those who watch a change, with their edges.
     pub(crate) watchers: Vec<(EntityId, Place, u32)>,
+    pub(crate) burst: Option<Burst>,
 }
 
 impl<M: Program> Effects<M> {
@@ -207,6 +208,7 @@ impl<M: Program> Effects<M> {
             breach: None,
             recording,
             watchers: Vec::new(),
+            burst: None,
         }
     }
 

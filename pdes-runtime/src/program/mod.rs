@@ -3,6 +3,7 @@
 //! The macros implement [`Program`] for a model. The typed language wraps [`Sight`] and [`Scope`],
 //! which themselves check only what a run alone can show.
 
+pub(crate) mod burst;
 pub(crate) mod constants;
 pub(crate) mod declarations;
 pub(crate) mod depict;

@@ -231,6 +231,14 @@ impl ClockQueue {
         self.few.get(first).map(|&event| ClockEvent { time: f64::from_bits(least), ..event })
     }
 
+    /// The earliest time that a scan would find without this slot.
+    #[inline(always)]
+    pub(crate) fn scan_others(&self, slot: u32) -> f64 {
+        let others = self.few.iter().filter(|event| event.slot != slot);
+        let bits = others.map(|event| self.times[event.slot as usize].to_bits());
+        f64::from_bits(bits.fold(NEVER.to_bits(), u64::min))
+    }
+
     #[inline(never)]
     fn find_first(&mut self, layout: &Layout) -> Option<ClockEvent> {
         loop {

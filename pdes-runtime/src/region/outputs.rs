@@ -92,9 +92,9 @@ impl Outputs {
     }
 
     /// Takes all the terms of an event at `time`.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn post(&mut self, terms: &mut Vec<(usize, f64)>, time: f64) {
-        terms.drain(..).for_each(|(output, value)| self.ledger.post(output, value, time));
+        self.ledger.post_all(terms, time);
     }
 
     pub(super) fn retain_log(&mut self, wanted: &dyn Fn(f64) -> bool) {

@@ -2,6 +2,7 @@
 
 #![allow(clippy::float_cmp, reason = "these values are exact")]
 
+mod bursts;
 mod control;
 mod generic;
 mod sharing;

@@ -70,6 +70,7 @@ pub fn definitions(block: &Block) -> TokenStream {
             #(__pdes::spawn(scope, Self::#starting());)*
         }
 
+        #[inline(always)]
         fn run_processes(&mut self, #scope) {
             __pdes::run_processes(self, scope);
         }

@@ -288,7 +288,7 @@ fn frames(
     items.extend(enums.define(&ident, &variants));
     let (never, post) = (enums.marker_arm(), enums.ty(&format_ident!("__Post")));
     let methods = quote! {
-        #[inline]
+        #[inline(always)]
         fn resume(&mut self, frame: #whole, scope: &mut __pdes::Scope<'_, #model>) -> Option<#whole> {
             match frame { #resumes #never }
         }

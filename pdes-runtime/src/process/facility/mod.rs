@@ -85,24 +85,28 @@ impl Desk {
         Whereabouts(std::ptr::from_ref(self).addr())
     }
 
-    fn waiting(&self) -> usize {
-        self.waiting.iter().sum::<u32>() as usize
+    #[inline]
+    fn waiting(&self) -> u32 {
+        self.waiting.iter().sum()
     }
 
     #[inline]
     fn report_wait(&self, claim: &Claim, service_time: f64, terms: &mut Vec<(usize, f64)>) {
-        terms.extend(self.waits.map(|output| (output as usize, service_time - claim.since)));
+        if let Some(output) = self.waits {
+            terms.push((output as usize, service_time - claim.since));
+        }
     }
 
     /// Ends a service, after which the first `queues` lines are those in which processes wait.
-    #[inline]
+    #[inline(always)]
     fn report(&mut self, level: f64, queues: usize, service: &mut Service<'_>) {
-        for (waiting, line) in self.waiting.iter_mut().zip(self.lines.iter().flatten()).take(queues)
-        {
-            *waiting = service.scheduler.lines.totals(*line).len;
+        if let Some(lines) = self.lines {
+            for (waiting, line) in self.waiting[..queues].iter_mut().zip(lines) {
+                *waiting = service.scheduler.lines.head(line).len;
+            }
         }
         self.level.follow(level, service);
-        self.queue.follow(self.waiting() as f64, service);
+        self.queue.follow(self.waiting().into(), service);
     }
 }
 
@@ -132,35 +136,40 @@ macro_rules! reports {
 
         /// How many processes wait. It is counted whenever a process waits or ends.
         pub fn waiting(&self) -> usize {
-            self.desk.waiting()
+            self.desk.waiting() as usize
         }
     };
 }
 use reports;
 
 /// Puts the running process in a line of one of its host's facilities.
-#[inline]
+#[inline(always)]
 fn line_up<H: Anatomy>(
     waiter: &mut Waiter<'_, H>,
     (place, side): (Whereabouts, Side),
     branch: Branch,
     demand: Demand,
 ) {
-    let (Service { scheduler, now, .. }, mut demand) = (&mut waiter.service, Some(demand));
+    let (service, mut demand) = (&mut waiter.service, Some(demand));
     waiter.host.facilities(&mut |facility| {
         let Some(demand) = demand.take_if(|_| facility.desk().whereabouts() == place) else {
             return;
         };
         if let Some(objection) = facility.objection(demand.amount) {
-            return scheduler.refuse(objection);
+            return service.scheduler.refuse(objection);
         }
-        let desk = facility.desk();
+        let (desk, scheduler) = (facility.desk(), &mut *service.scheduler);
         let lines = desk.lines.get_or_insert_with(|| [(); 2].map(|()| scheduler.lines.open()));
-        scheduler.line_up(lines[side as usize], branch, *now, demand);
-        desk.is_changed = true;
+        if scheduler.line_up(lines[side as usize], branch, service.now, demand) {
+            desk.is_changed = true;
+        } else {
+            // Nobody overtakes the first, who could not be served.
+            desk.waiting[side as usize] += 1;
+            desk.queue.follow(desk.waiting().into(), service);
+        }
     });
     if demand.is_some() {
-        scheduler.refuse(
+        service.scheduler.refuse(
             "it waits for something that its host does not have; a `Resource`, `Container` or \
              `Store` must be a field with that name in its type, alone or in a list or a map",
         );
@@ -169,7 +178,7 @@ fn line_up<H: Anatomy>(
 }
 
 /// Whether any facility has been changed since it was last served.
-#[inline]
+#[inline(always)]
 pub(super) fn any_changed(host: &mut impl Anatomy) -> bool {
     let mut found = false;
     host.facilities(&mut |facility| found |= facility.desk().is_changed);
@@ -177,8 +186,22 @@ pub(super) fn any_changed(host: &mut impl Anatomy) -> bool {
 }
 
 /// Serves every line, until nothing more can be.
-#[inline]
+#[inline(always)]
 pub(super) fn settle(host: &mut impl Anatomy, service: &mut Service<'_>) {
+    if service.scheduler.counters.is_stirred || any_changed(host) {
+        serve_all(host, service.scheduler, service.now, service.terms);
+    }
+}
+
+/// The service comes in pieces, so that a caller with nothing to settle need not build it in memory.
+#[inline(never)]
+fn serve_all(
+    host: &mut impl Anatomy,
+    scheduler: &mut Scheduler,
+    now: f64,
+    terms: &mut Vec<(usize, f64)>,
+) {
+    let service = &mut Service { scheduler, now, terms };
     loop {
         let is_stirred = std::mem::take(&mut service.scheduler.counters.is_stirred);
         let mut count = 0;

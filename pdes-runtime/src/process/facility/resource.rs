@@ -71,7 +71,7 @@ pub struct Grant(pub(in crate::process) u64);
 impl Grant {
     #[inline]
     fn of(id: ClaimId, claim: &Claim) -> Self {
-        Self((id.index() as u64) << 32 | (claim.order & 0xffff) << 16 | claim.amount as u64)
+        Self((id.index() as u64) << 32 | (claim.order & 0xffff) << 16 | u64::from(claim.units))
     }
 
     #[inline]
@@ -80,6 +80,7 @@ impl Grant {
     }
 
     /// How many units it is for.
+    #[inline]
     pub fn units(self) -> u32 {
         self.0 as u32 & 0xffff
     }
@@ -147,10 +148,10 @@ impl Resource {
         self.in_use
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_back(&mut self, scheduler: &mut Scheduler) {
         let (holders, owner) = (self.desk.lines.map(|[_, it]| it), scheduler.running.process);
-        while let Some(grant) = self.released.pop() {
+        for &grant in self.released.iter().rev() {
             let is_held = scheduler.claims.get(grant.claim()).is_some_and(|claim| {
                 (Some(claim.line), Some(claim.owner)) == (holders, owner)
                     && Grant::of(grant.claim(), claim) == grant
@@ -161,26 +162,36 @@ impl Resource {
                 None => scheduler.refuse("a handler releases a grant; only its process can"),
             }
         }
+        self.released.clear();
     }
 }
 
 /// Pre-empts holders of less than `priority` until `needed` units are free, if that is enough.
 #[inline(never)]
 fn make_room(scheduler: &mut Scheduler, holders: LineId, priority: f64, needed: u64) -> bool {
-    let lower = scheduler.lines.entries(holders).iter().filter(|entry| entry.key < priority);
-    let mut units = lower.filter_map(|entry| Scheduler::claim_of(&scheduler.claims, entry));
+    let lower = scheduler.lines.entries(holders).filter(|entry| entry.key < priority);
+    let mut units = lower.filter_map(|entry| Scheduler::claim_of(&scheduler.claims, &entry));
     let mut found = 0;
     let suffices = scheduler.lines.first(holders).is_some_and(|first| first.key < priority)
         && units.any(|claim| {
-            found += claim.amount as u64;
+            found += u64::from(claim.units);
             found >= needed
         });
+    drop(units);
     let mut freed = 0;
     while let Some((id, claim)) = scheduler.first(holders).filter(|_| suffices && freed < needed) {
-        freed += claim.amount as u64;
+        freed += u64::from(claim.units);
         scheduler.preempt(id);
     }
     suffices
+}
+
+#[cold]
+fn too_many(units: f64, greatest: u32) -> String {
+    match greatest {
+        ..0xffff => format!("it asks for {units} units of a resource that has {greatest}"),
+        _ => format!("it asks for {units} units at once, but the most is {}", u16::MAX),
+    }
 }
 
 impl Facility for Resource {
@@ -189,39 +200,33 @@ impl Facility for Resource {
         &mut self.desk
     }
 
-    #[inline]
+    #[inline(always)]
     fn objection(&self, units: f64) -> Option<String> {
         // A resource that is closed now may open later.
         let most = self.greatest.clamp(1, u16::MAX.into());
-        (units > most.into()).then(|| match self.greatest {
-            ..0xffff => {
-                format!("it asks for {units} units of a resource that has {}", self.greatest)
-            }
-            _ => format!("it asks for {units} units at once, but the most is {most}"),
-        })
+        (units > most.into()).then(|| too_many(units, self.greatest))
     }
 
+    #[inline]
     fn serve(&mut self, service: &mut Service<'_>) {
         let scheduler = &mut *service.scheduler;
         self.take_back(scheduler);
         if let Some([queue, holders]) = self.desk.lines {
             while let Some((id, claim)) = scheduler.first(queue) {
-                let wanted = u64::from(scheduler.lines.totals(holders).units) + claim.amount as u64;
+                let wanted =
+                    u64::from(scheduler.lines.head(holders).units) + u64::from(claim.units);
                 let (lacking, priority) =
                     (wanted.saturating_sub(self.capacity.into()), claim.priority);
-                if lacking > 0
-                    && !(self.is_preemptive && make_room(scheduler, holders, priority, lacking))
+                if lacking == 0 {
+                    self.desk.report_wait(claim, service.now, service.terms);
+                    let stage = if self.is_preemptive { Stage::AtRisk } else { Stage::Granted };
+                    scheduler.grant(id, holders, stage);
+                } else if !(self.is_preemptive && make_room(scheduler, holders, priority, lacking))
                 {
                     break;
                 }
-                // Pre-empting the claim's own process may have withdrawn it.
-                if scheduler.first(queue).is_some_and(|(first, _)| first == id) {
-                    self.desk.report_wait(&scheduler.claims[id], service.now, service.terms);
-                    let stage = if self.is_preemptive { Stage::AtRisk } else { Stage::Granted };
-                    scheduler.grant(id, holders, stage);
-                }
             }
-            self.in_use = scheduler.lines.totals(holders).units;
+            self.in_use = scheduler.lines.head(holders).units;
         }
         self.desk.report(self.in_use.into(), 1, service);
         self.reported_capacity.follow(self.capacity.into(), service);
@@ -253,7 +258,7 @@ impl Request {
 impl Wait for Request {
     type Output = Grant;
 
-    #[inline]
+    #[inline(always)]
     fn enter<H: Anatomy>(self, waiter: &mut Waiter<'_, H>, branch: Branch) {
         let Self { place, units, priority } = self;
         if priority.is_nan() {

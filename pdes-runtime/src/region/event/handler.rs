@@ -2,7 +2,7 @@
 
 use super::changes::{self, Change, Digests};
 use super::trace::{Outcome, count};
-use super::{Current, effects, guards, rates};
+use super::{Current, bursts, effects, guards, rates};
 use crate::program::constants::Constants;
 use crate::program::{Fields, HandlerId, Program, Scope};
 use crate::region::Region;
@@ -100,6 +100,9 @@ fn run_locally<M: Program>(
     let edges =
         (M::IS_COUPLED && declared.looks()).then(|| region.world.layout.edges(event.id, place));
     region.entities.call(&region.world, Call { edges, ..call }, &mut region.effects, body);
+    if M::HAS_BURSTS {
+        bursts::end(region, event);
+    }
     if M::HOSTS
         && let Some(log) = event.undo_log()
     {

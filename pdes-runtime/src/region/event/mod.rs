@@ -4,6 +4,7 @@
 //! which has [`effects`] carry out what the handler asked for, and [`changes`] and [`rates`] pass on
 //! what it wrote. Every function takes the region and the [`Current`] event.
 
+pub(crate) mod bursts;
 pub(crate) mod changes;
 mod current;
 pub(crate) mod effects;

@@ -73,7 +73,9 @@ impl Survey<'_> {
                 return parallel;
             }
         }
-        let mut alone = built(&[(Conservative, has_lookahead), (Sequential, true)]);
+        // A strip has nothing to gather from the timers of one entity.
+        let gathers = self.shape.entities() > 1 || self.traits.messages || self.traits.clocks;
+        let mut alone = built(&[(Conservative, has_lookahead && gathers), (Sequential, true)]);
         // Merging each entity's messages and clocks costs what a strip saves on a sparse graph.
         let merges = self.traits.messages && (self.traits.timers || self.traits.clocks);
         let is_sparse = matches!(self.shape, Shape::Graph(_)) && !self.shape.is_dense();

@@ -1,8 +1,9 @@
 //! Names the handler that leaves a conservative protocol no lookahead, and what to try.
 
 use super::Survey;
+use crate::process::RUNNER;
 use crate::program::traits::{all_handlers, full_name};
-use crate::program::{Clock, Handler, Sampling, Trigger};
+use crate::program::{Clock, Handler, HandlerId, Sampling, Trigger};
 use crate::sync::Lookahead;
 
 /// Whether an event of the handler, or the rate or change that sets it off, depends on neighbours.
@@ -22,7 +23,12 @@ impl Survey<'_> {
         if lookahead.exists() {
             return None;
         }
-        let name = |id| full_name(self.kinds, id);
+        let name = |id: HandlerId| match &self.kinds[id.kind] {
+            kind if kind.handlers[id.index].name == RUNNER => {
+                format!("a process of `{}`", kind.name)
+            }
+            _ => format!("`{}`", full_name(self.kinds, id)),
+        };
         let find = |wanted: fn(&Handler) -> bool| {
             all_handlers(self.kinds).find(|(_, handler)| wanted(handler)).map(|(id, _)| name(id))
         };
@@ -33,9 +39,7 @@ impl Survey<'_> {
              on a state that never happens"
         };
         Some(if let Some(handler) = find(|handler| !handler.joint.is_empty()) {
-            format!(
-                "`{handler}` changes its neighbours at once, which leaves no lookahead; {relax}"
-            )
+            format!("{handler} changes its neighbours at once, which leaves no lookahead; {relax}")
         } else if let Some(handler) = find(looks) {
             let mend = if self.sweep_rate(Sampling::Thinned).is_some() {
                 "use `thinned` sampling"
@@ -43,11 +47,11 @@ impl Survey<'_> {
                 "send the change as a message with a lookahead"
             };
             format!(
-                "`{handler}` depends on its neighbours' fields, which leaves no lookahead; {mend}, or {relax}"
+                "{handler} depends on its neighbours' fields, which leaves no lookahead; {mend}, or {relax}"
             )
         } else {
             let handler = name(self.senders().find(|&id| self.model.lookahead(id) == 0.0)?);
-            format!("`{handler}` sends with no lookahead; declare one, promise a delay, or {relax}")
+            format!("{handler} sends with no lookahead; declare one, promise a delay, or {relax}")
         })
     }
 }
