@@ -95,7 +95,8 @@ fn reductions_pass_through_a_tree_of_ranks() {
 
 #[test]
 fn strips_of_time_have_the_sequential_history() {
-    let line = "ising --set size=4 --set temperature=8 --until 3000 --epoch 5 --sample-every 70";
+    // With no field, a guess can settle on the mirror image of the true history.
+    let line = "ising --set size=4 --set temperature=3 --set field=2 --until 3000 --epoch 5 --sample-every 70";
     assert_sequential_history(line, &["--protocol time-strips".to_owned()], &[(3, 1), (2, 2)]);
     let found = report(Folder::new().over(3, &format!("{line} --protocol time-strips")));
     assert!(found["met"].as_f64() > Some(2.0), "{found}");
