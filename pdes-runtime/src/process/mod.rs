@@ -21,6 +21,7 @@
 
 mod address;
 mod blocked;
+mod claim;
 mod context;
 mod erased;
 mod facility;

@@ -1,9 +1,10 @@
 //! What a process can wait for, apart from facilities, and the ways to combine waits.
 
 use super::address::Handle;
+use super::claim::Demand;
 use super::facility::Service;
 use super::host::Carries;
-use super::scheduler::{Alarm, Branch, Demand, Prize, Scheduler, fixed_line};
+use super::scheduler::{Alarm, Branch, Prize, Scheduler, fixed_line};
 use super::slab::{LetterId, SlotId};
 use super::table::Hosting;
 use crate::EntityId;

@@ -2,7 +2,8 @@
 
 use super::{Desk, Facility, Service, Side, Whereabouts, line_up, reports};
 use crate::model::contract::Anatomy;
-use crate::process::scheduler::{Branch, Demand, Parcel, Prize};
+use crate::process::claim::Demand;
+use crate::process::scheduler::{Branch, Parcel, Prize};
 use crate::process::waits::{Ending, Wait, Waiter};
 use serde::{Deserialize, Serialize};
 

@@ -11,7 +11,8 @@ pub use container::{Container, Transfer};
 pub use resource::{Grant, Request, Resource};
 pub use store::{Get, Store};
 
-use super::scheduler::{Branch, Claim, Demand, Scheduler};
+use super::claim::{Claim, Demand};
+use super::scheduler::{Branch, Scheduler};
 use super::slab::LineId;
 use super::waits::Waiter;
 use crate::model::contract::{Accumulator, Anatomy};

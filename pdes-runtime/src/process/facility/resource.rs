@@ -3,7 +3,8 @@
 use super::{Desk, Facility, Follower, Service, Side, Whereabouts, line_up, reports};
 use crate::Gauge;
 use crate::model::contract::{Anatomy, Number};
-use crate::process::scheduler::{Branch, Claim, Demand, Prize, Scheduler, Stage};
+use crate::process::claim::{Claim, Demand, Stage};
+use crate::process::scheduler::{Branch, Prize, Scheduler};
 use crate::process::slab::{ClaimId, Id, LineId};
 use crate::process::waits::{Ending, Wait, Waiter};
 use serde::{Deserialize, Serialize};
