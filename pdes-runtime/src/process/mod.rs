@@ -23,7 +23,6 @@ mod address;
 mod blocked;
 mod claim;
 mod context;
-mod erased;
 mod facility;
 mod host;
 mod keyed;

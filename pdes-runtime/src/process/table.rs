@@ -1,7 +1,6 @@
 //! The table that a host keeps beside its fields.
 
 use super::address::Handle;
-use super::erased::Erased;
 use super::facility::any_changed;
 use super::host::{FixedLine, Host};
 use super::scheduler::{HOLDS, Scheduler, TIME_OUTS, fixed_line};
@@ -12,6 +11,7 @@ use crate::model::storage::{Annex, Whole};
 use crate::program::effects::Breach;
 use crate::program::{Block, Program, Scope, Status, Tracking, Trigger};
 use serde::{Deserialize, Serialize};
+use std::any::Any;
 
 /// A host with no more processes than this gains nothing by prefetching the next.
 const CACHED: usize = 256;
@@ -46,7 +46,7 @@ struct Table<F, L> {
 /// A host's table, as its running handler has it.
 pub(crate) struct Hosting<'a> {
     pub(super) scheduler: &'a mut Scheduler,
-    contents: Erased<'a>,
+    contents: &'a mut dyn Any,
 }
 
 /// The same with its types.
@@ -58,7 +58,7 @@ pub(super) struct Typed<'a, K: Host> {
 impl Hosting<'_> {
     #[inline(always)]
     pub(super) fn typed<K: Host>(&mut self) -> Typed<'_, K> {
-        let contents = self.contents.get_mut().expect("a handler has its own kind's table");
+        let contents = self.contents.downcast_mut().expect("a handler has its own kind's table");
         Typed { scheduler: self.scheduler, contents }
     }
 
@@ -67,7 +67,7 @@ impl Hosting<'_> {
         &self,
         mut wanted: impl FnMut(&K::Mail) -> bool,
     ) -> Option<LetterId> {
-        let contents: &Contents<K::Frame, K::Mail> = self.contents.get()?;
+        let contents: &Contents<K::Frame, K::Mail> = self.contents.downcast_ref()?;
         let first = self.scheduler.slots[self.scheduler.current()].mail[0];
         contents.mail(first).find(|&letter| wanted(&contents.letters[letter].mail))
     }
@@ -244,7 +244,7 @@ impl<K: Host + Handlers> Guests<K> for Processes<K::Frame, K::Mail> {
             }
             None => {}
         }
-        body(host, &mut scope.with(Hosting { scheduler, contents: Erased::new(contents) }));
+        body(host, &mut scope.with(Hosting { scheduler, contents }));
         if let Some(fault) = scheduler.running.fault.take() {
             scope.effects.refuse(Breach::Process(fault.1));
         }
