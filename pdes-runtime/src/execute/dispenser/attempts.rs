@@ -1,5 +1,6 @@
 //! The attempts of a uniformized dispenser, with timers and messages merged in.
 
+use super::has_queued_events;
 use crate::program::constants::Constants;
 use crate::program::{HandlerId, Program, Status, effects::Breach, panics};
 use crate::queue::attempt::Attempt;
@@ -35,7 +36,7 @@ pub(super) fn run<M: Program>(region: &mut Region<M>, until: f64) -> bool {
     while let Some(next) = batch.get(tried) {
         // The attempts before `end` see no change but that of one which is accepted.
         let mut end = until;
-        while const { M::HAS_MESSAGES || M::HAS_TIMERS || M::HAS_CHANGE_HANDLERS }
+        while const { has_queued_events::<M>() }
             && let Some((time, source)) = next::lead(region).filter(|&(time, _)| time < until)
         {
             if time > next.time {

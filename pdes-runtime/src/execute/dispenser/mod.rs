@@ -41,9 +41,7 @@ impl<M: Program> Way<M> for Dispensing {
             }
             let arrival = region.clocks.next_arrival(&mut region.outputs.statistics.imprecise);
             let mut queued = None;
-            if const {
-                M::HAS_MESSAGES || M::HAS_TIMERS || M::HAS_VARYING_RATES || M::HAS_CHANGE_HANDLERS
-            } {
+            if const { has_queued_events::<M>() } {
                 queued = next::lead(region).filter(|&(time, _)| time <= arrival);
             }
             let time = queued.map_or(arrival, |(time, _)| time);
@@ -52,14 +50,7 @@ impl<M: Program> Way<M> for Dispensing {
             };
             dispenser.stream.restart(time);
             match queued {
-                Some((_, source))
-                    if const {
-                        M::HAS_MESSAGES
-                            || M::HAS_TIMERS
-                            || M::HAS_VARYING_RATES
-                            || M::HAS_CHANGE_HANDLERS
-                    } =>
-                {
+                Some((_, source)) if const { has_queued_events::<M>() } => {
                     next::run_first(region, source, |_, _, _| None);
                 }
                 _ => {
@@ -71,6 +62,11 @@ impl<M: Program> Way<M> for Dispensing {
             }
         }
     }
+}
+
+/// Whether any event comes from a queue, and must be merged with those that are dispensed.
+const fn has_queued_events<M: Program>() -> bool {
+    M::HAS_MESSAGES || M::HAS_TIMERS || M::HAS_VARYING_RATES || M::HAS_CHANGE_HANDLERS
 }
 
 #[inline(always)]

@@ -12,7 +12,7 @@ pub(super) struct Patch {
     pub(super) grid: Grid,
 }
 
-// These stay out of line, so that the code of a slab or a graph is no longer for them.
+// Lookups in a box stay out of line, so that they do not swell the code for slabs and graphs.
 impl Patch {
     pub(super) fn new(whole: &Arc<Grid>, Cuboid { corner, sides }: Cuboid) -> Self {
         Self { whole: whole.clone(), corner, grid: whole.part(sides) }
